@@ -1,0 +1,25 @@
+// When a memetic search with no limits has done enough. The rule never looks at the clock.
+#pragma once
+
+#include "core/island.hpp"
+#include "core/problem.hpp"
+
+namespace qap {
+
+// The swaps to spend. They grow steeply with n while the optimum is within reach, and then fall
+// so that the time, with O(n^2) for each swap, levels off.
+inline std::int64_t work_budget(const Problem& problem) {
+  constexpr std::int64_t kSlowness[kWidths] = {1, 1, 1, 2, 3, 4};
+  const std::int64_t n = problem.size();
+  const std::int64_t slowness = kSlowness[static_cast<int>(problem.width())] * problem.terms();
+  const std::int64_t affordable = lesser(40'000 * n, 200'000'000'000 / (n * n)) / slowness;
+  return lesser(10'000 + n * n * n * n * 3 / 4, affordable);
+}
+
+inline bool has_converged(const Progress& progress, const Problem& problem) {
+  constexpr int kAgreeingPopulations = 5;
+  return progress.confirmations >= kAgreeingPopulations ||
+         progress.work + progress.last_work > work_budget(problem);
+}
+
+}  // namespace qap

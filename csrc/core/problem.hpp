@@ -1,0 +1,90 @@
+// Turns integer matrices into the engine's form, in the narrowest types that provably hold it.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/matrices.hpp"
+
+namespace qap {
+
+// Bits of a matrix entry, then bits of a delta.
+enum class Width : std::uint8_t { k8x16, k8x32, k16x32, k32x32, k32x64, k64x64 };
+constexpr int kWidths = 6;
+
+template <class EntryType, class WordType>
+struct Types {
+  using Entry = EntryType;
+  using Word = WordType;
+};
+
+template <class Visitor>
+auto with_types(Width width, Visitor visitor) {
+  switch (width) {
+    case Width::k8x16: return visitor(Types<std::int8_t, std::uint16_t>{});
+    case Width::k8x32: return visitor(Types<std::int8_t, std::uint32_t>{});
+    case Width::k16x32: return visitor(Types<std::int16_t, std::uint32_t>{});
+    case Width::k32x32: return visitor(Types<std::int32_t, std::uint32_t>{});
+    case Width::k32x64: return visitor(Types<std::int32_t, std::uint64_t>{});
+    default: return visitor(Types<std::int64_t, std::uint64_t>{});
+  }
+}
+
+// Row-major n x n matrices. `linear` is by facility, then location, and may be null.
+struct Input {
+  int n = 0;
+  const Cost* flow = nullptr;
+  const Cost* distance = nullptr;
+  const Cost* linear = nullptr;
+};
+
+class Problem {
+ public:
+  // Vector loads may start or end this many entries outside a matrix.
+  static constexpr int kMargin = 64;
+
+  // With `may_flip`, facilities and locations trade roles if that suits the engine better.
+  Problem(const Input& input, bool may_flip, Width at_least = Width::k8x16);
+
+  int size() const { return n_; }
+  int terms() const { return terms_; }
+  Width width() const { return width_; }
+  std::size_t nonzero_flows() const { return nonzero_flows_; }
+  bool sparse() const { return nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_; }
+
+  // The input's cost is the engine's times double_unit() / 2.
+  Cost double_unit() const { return double_unit_; }
+
+  // Converts a permutation of the input to one of the engine, and back.
+  std::vector<Gene> oriented(const std::vector<Gene>& genes) const;
+
+  Cost cost(const Gene* genes) const;
+
+  template <class Entry>
+  Matrices<Entry> matrices() const {
+    return {n_,
+            terms_,
+            static_cast<const Entry*>(flows_.get()),
+            static_cast<const Entry*>(distances_.get()),
+            linear_.empty() ? nullptr : linear_.data(),
+            kinds_.empty() ? nullptr : kinds_.data(),
+            symmetries_.empty() ? nullptr : symmetries_.data(),
+            static_cast<int>(symmetries_.size()) / n_,
+            sparse()};
+  }
+
+ private:
+  int n_;
+  int terms_ = 1;
+  Width width_ = Width::k64x64;
+  bool flipped_ = false;
+  Cost double_unit_ = 2;
+  std::size_t nonzero_flows_ = 0;
+  std::shared_ptr<const void> flows_;
+  std::shared_ptr<const void> distances_;
+  std::vector<Cost> linear_;
+  std::vector<Gene> kinds_;
+  std::vector<Gene> symmetries_;
+};
+
+}  // namespace qap

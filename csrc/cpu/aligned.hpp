@@ -1,0 +1,29 @@
+// Zeroed arrays that start on a cache line.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "core/basics.hpp"
+
+namespace qap::cpu {
+
+template <class T>
+class Aligned {
+ public:
+  explicit Aligned(std::size_t count)
+      : lines_(round_up(count * sizeof(T), sizeof(Line)) / sizeof(Line)) {}
+
+  T* data() { return reinterpret_cast<T*>(lines_.data()); }
+  const T* data() const { return reinterpret_cast<const T*>(lines_.data()); }
+  T& operator[](std::ptrdiff_t index) { return data()[index]; }
+  const T& operator[](std::ptrdiff_t index) const { return data()[index]; }
+
+ private:
+  struct alignas(64) Line {
+    unsigned char bytes[64];
+  };
+  std::vector<Line> lines_;
+};
+
+}  // namespace qap::cpu

@@ -1,0 +1,13 @@
+// The CPU back end: each thread takes whole cells, with a swap table of its own.
+#pragma once
+
+#include "core/backend.hpp"
+#include "cpu/table.hpp"
+
+namespace qap::cpu {
+
+// `problem` must outlive the back end.
+std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
+                                      int threads, TableMaker make_table);
+
+}  // namespace qap::cpu

@@ -1,0 +1,44 @@
+// The CPU's swap table (see core/swaps.hpp), behind one interface for all instruction sets.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/problem.hpp"
+#include "core/swaps.hpp"
+
+namespace qap::cpu {
+
+class Table {
+ public:
+  explicit Table(int n) : genes_(n) {}
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+  virtual ~Table() = default;
+
+  Gene* genes() { return genes_.data(); }
+
+  virtual void build(int first, int last) = 0;
+  virtual void swap(Pair pair) = 0;
+  virtual Move swap_then_least(Pair pair) = 0;
+  virtual Move least() = 0;
+  virtual Move next_within(Pair from, Threshold threshold) = 0;
+  virtual Cost delta(Pair pair) = 0;
+  virtual void toggle_ban(Pair pair) = 0;
+
+ private:
+  std::vector<Gene> genes_;
+};
+
+// Makes one table for each thread. The tables share what is read-only.
+using TableMaker = std::function<std::unique_ptr<Table>()>;
+
+// Those that this processor and operating system can run, fastest first.
+std::vector<std::string> instruction_sets();
+
+// `problem` must outlive the maker and its tables.
+TableMaker table_maker(const Problem& problem, const std::string& instruction_set);
+
+}  // namespace qap::cpu
