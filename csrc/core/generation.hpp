@@ -13,12 +13,12 @@
 namespace qap {
 
 // Writes the cell's child to `genes` and returns the local search that it is due.
-template <class Team, class Entry>
-QAP_SHARED Walk breed(const Team& team, const Matrices<Entry>& matrices, const Settings& settings,
+template <class Team>
+QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   return settings.method == Method::kPaper
-             ? paper::breed(team, matrices, settings, island, cell, genes, scratch)
-             : memetic::breed(team, matrices, settings, island, cell, genes, scratch);
+             ? paper::breed(team, problem, settings, island, cell, genes, scratch)
+             : memetic::breed(team, problem, settings, island, cell, genes, scratch);
 }
 
 // Hands in what a walk has found so far.

@@ -1,4 +1,4 @@
-// The engine's one problem form.
+// The engine's one problem form, as host and device code see it.
 #pragma once
 
 #include "core/basics.hpp"
@@ -9,24 +9,18 @@ namespace qap {
 //         + sum over i of linear[p[i]][i]
 //
 // Term 0 is symmetric and term 1, if present, antisymmetric. All diagonals are zero.
-template <class Entry>
-struct Matrices {
+struct ProblemView {
   int n;
   int terms;
-  const Entry* flows;
-  const Entry* distances;
-  const Cost* linear;  // by location, then facility; null when it is all zero
-  const Gene* kinds;   // facilities of one kind are interchangeable; null when none are
+  int entry_bytes;
+  bool sparse;  // few flows are not zero
+  const void* flows;
+  const void* distances;
+  const Cost* linear;      // by location, then facility; null when it is all zero
+  const Gene* kinds;       // facilities of one kind are interchangeable; null when none are
   const Gene* symmetries;  // relabellings of the locations that leave every cost as it is
   int symmetry_count;
-  bool sparse;  // few flows are not zero
 
-  QAP_SHARED const Entry* flow(int term, int facility) const {
-    return row_of(flows, term * n + facility, n);
-  }
-  QAP_SHARED const Entry* distance(int term, int location) const {
-    return row_of(distances, term * n + location, n);
-  }
   QAP_SHARED Cost placing(int facility, int location) const {
     return linear != nullptr ? row_of(linear, location, n)[facility] : 0;
   }
@@ -35,16 +29,40 @@ struct Matrices {
   }
 };
 
-template <class Team, class Entry>
-QAP_SHARED Cost assignment_cost(const Team& team, const Matrices<Entry>& m, const Gene* p) {
-  return team.sum(m.n, [&](int j) {
-    Cost total = m.placing(j, p[j]);
-    for (int t = 0; t < m.terms; ++t) {
-      const Entry* flow = m.flow(t, j);
-      const Entry* distance = m.distance(t, p[j]);
-      for (int i = 0; i < j; ++i) total += Cost{flow[i]} * distance[p[i]];
+// For code that knows the type of the entries.
+template <class Entry>
+struct Matrices : ProblemView {
+  QAP_SHARED explicit Matrices(const ProblemView& view) : ProblemView(view) {}
+
+  QAP_SHARED const Entry* flow(int term, int facility) const {
+    return row_of(static_cast<const Entry*>(flows), term * n + facility, n);
+  }
+  QAP_SHARED const Entry* distance(int term, int location) const {
+    return row_of(static_cast<const Entry*>(distances), term * n + location, n);
+  }
+
+  // Of facility j with those before it.
+  QAP_SHARED Cost pair_costs(const Gene* p, int j) const {
+    Cost total = 0;
+    for (int t = 0; t < terms; ++t) {
+      const Entry* flows_of_j = flow(t, j);
+      const Entry* distances_of_j = distance(t, p[j]);
+      for (int i = 0; i < j; ++i) total += Cost{flows_of_j[i]} * distances_of_j[p[i]];
     }
     return total;
+  }
+};
+
+template <class Team>
+QAP_SHARED Cost assignment_cost(const Team& team, const ProblemView& problem, const Gene* p) {
+  return team.sum(problem.n, [&](int j) {
+    const Cost placing = problem.placing(j, p[j]);
+    switch (problem.entry_bytes) {
+      case 1: return placing + Matrices<std::int8_t>(problem).pair_costs(p, j);
+      case 2: return placing + Matrices<std::int16_t>(problem).pair_costs(p, j);
+      case 4: return placing + Matrices<std::int32_t>(problem).pair_costs(p, j);
+      default: return placing + Matrices<std::int64_t>(problem).pair_costs(p, j);
+    }
   });
 }
 

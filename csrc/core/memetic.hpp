@@ -28,14 +28,14 @@ QAP_SHARED int choose_mate(const Torus& torus, const Island& island, int cell) {
 }
 
 // Writes the mirror image of `mate` that is most like `parent`; returns the genes they share.
-template <class Team, class Entry>
-QAP_SHARED int align(const Team& team, const Matrices<Entry>& matrices, const Gene* parent,
+template <class Team>
+QAP_SHARED int align(const Team& team, const ProblemView& problem, const Gene* parent,
                      const Gene* mate, Gene* aligned) {
-  const int n = matrices.n;
+  const int n = problem.n;
   const Gene* closest = nullptr;
   Cost most = n - differences(team, n, parent, mate);
-  for (int k = 0; k < matrices.symmetry_count; ++k) {
-    const Gene* map = row_of(matrices.symmetries, k, n);
+  for (int k = 0; k < problem.symmetry_count; ++k) {
+    const Gene* map = row_of(problem.symmetries, k, n);
     const Cost shared = team.sum(n, [&](int i) { return parent[i] == map[mate[i]] ? 1 : 0; });
     if (shared > most) closest = map;
     most = greater(most, shared);
@@ -45,14 +45,14 @@ QAP_SHARED int align(const Team& team, const Matrices<Entry>& matrices, const Ge
 }
 
 // Returns the genes that the parents share.
-template <class Team, class Entry>
-QAP_SHARED int cross(const Team& team, const Matrices<Entry>& matrices, const Settings& settings,
+template <class Team>
+QAP_SHARED int cross(const Team& team, const ProblemView& problem, const Settings& settings,
                      const Island& island, int cell, Gene* genes, Scratch scratch) {
   const int n = island.n;
   const Gene* parent = island.individual(cell);
   const Gene* mate = island.individual(choose_mate(settings.torus, island, cell));
   const Random random = island.random[kDrawCrossover][cell];
-  const int shared = align(team, matrices, parent, mate, scratch.mate);
+  const int shared = align(team, problem, parent, mate, scratch.mate);
   if (settings.crossover == Crossover::kOrder) {
     order_crossover(team, n, random_cut(random, n), parent, scratch.mate, genes, scratch);
   } else {
@@ -63,14 +63,14 @@ QAP_SHARED int cross(const Team& team, const Matrices<Entry>& matrices, const Se
   return shared;
 }
 
-template <class Team, class Entry>
-QAP_SHARED Walk breed(const Team& team, const Matrices<Entry>& matrices, const Settings& settings,
+template <class Team>
+QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   const int n = island.n;
   const Progress& progress = *island.progress;
   Walk walk;
   walk.random = island.random[kDrawWalk][cell];
-  walk.recipe = choose_recipe(settings, island, cell, matrices.sparse);
+  walk.recipe = choose_recipe(settings, island, cell, problem.sparse);
   walk.shared = kGenesThatStrangersShare;
   const bool is_new = progress.age == 0;
   if (is_new && starts_afresh(progress)) {
@@ -79,10 +79,10 @@ QAP_SHARED Walk breed(const Team& team, const Matrices<Entry>& matrices, const S
     copy(team, n, island.individual(cell), genes);
     kick(team, n, 1 + (is_new ? n / 4 : n * 18 / 100), island.random[kDrawMutation][cell], genes);
   } else {
-    walk.shared = cross(team, matrices, settings, island, cell, genes, scratch);
+    walk.shared = cross(team, problem, settings, island, cell, genes, scratch);
   }
-  walk.cost = assignment_cost(team, matrices, genes);
-  plan_walk(settings, progress, n, matrices.sparse, walk);
+  walk.cost = assignment_cost(team, problem, genes);
+  plan_walk(settings, progress, n, problem.sparse, walk);
   return walk;
 }
 

@@ -6,11 +6,11 @@
 
 namespace qap::paper {
 
-template <class Team, class Entry>
-QAP_SHARED void populate(const Team& team, const Matrices<Entry>& matrices, const Island& island,
+template <class Team>
+QAP_SHARED void populate(const Team& team, const ProblemView& problem, const Island& island,
                          int cell, Gene* genes) {
   newcomer(team, island, cell, genes);
-  const Cost cost = assignment_cost(team, matrices, genes);
+  const Cost cost = assignment_cost(team, problem, genes);
   copy(team, island.n, genes, island.individual(cell));
   team.once([&] { island.costs[cell] = cost; });
 }
@@ -31,8 +31,8 @@ QAP_SHARED int choose_mate(const Team& team, const Torus& torus, const Island& i
 }
 
 // Tournament and crossover. The survivor, parent or child, goes to Island::children.
-template <class Team, class Entry>
-QAP_SHARED void cross(const Team& team, const Matrices<Entry>& matrices, const Settings& settings,
+template <class Team>
+QAP_SHARED void cross(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   const int n = island.n;
   const int parent = settings.winners_overwrite ? tournament(settings.torus, island, cell) : cell;
@@ -43,7 +43,7 @@ QAP_SHARED void cross(const Team& team, const Matrices<Entry>& matrices, const S
     order_crossover(team, n, random_cut(island.random[kDrawCrossover][cell], n), survivor,
                     island.individual(mate), genes, scratch);
     const bool is_new = differences(team, n, genes, survivor) != 0;
-    const Cost child_cost = is_new ? assignment_cost(team, matrices, genes) : cost;
+    const Cost child_cost = is_new ? assignment_cost(team, problem, genes) : cost;
     if (child_cost <= cost) {
       survivor = genes;
       cost = child_cost;
@@ -57,8 +57,8 @@ QAP_SHARED void cross(const Team& team, const Matrices<Entry>& matrices, const S
 }
 
 // Mutation and transposition, which spare the best individual; greedy 2-opt is to follow.
-template <class Team, class Entry>
-QAP_SHARED Walk breed(const Team& team, const Matrices<Entry>& matrices, const Settings& settings,
+template <class Team>
+QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   const int n = island.n;
   copy(team, n, island.child(cell), genes);
@@ -80,7 +80,7 @@ QAP_SHARED Walk breed(const Team& team, const Matrices<Entry>& matrices, const S
       island.progress->generation > 0 && differences(team, n, genes, island.individual(cell)) == 0;
   Walk walk;
   walk.stage = settled ? Stage::kDone : Stage::kGreedy;
-  walk.cost = settled ? island.costs[cell] : assignment_cost(team, matrices, genes);
+  walk.cost = settled ? island.costs[cell] : assignment_cost(team, problem, genes);
   return walk;
 }
 

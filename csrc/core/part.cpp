@@ -75,8 +75,11 @@ void Part::fill_band(int first, int count, Cost* band) const {
     const Cost* rows = row_of(matrix_, first, n_);
     for (int k = 0; k < count * n_; ++k) band[k] = scaled(rows[k] + sign_ * rows[k]);
   } else {
-    for (int j = 0; j < n_; ++j) {
-      for (int i = 0; i < count; ++i) row_of(band, i, n_)[j] = scaled(unscaled(first + i, j));
+    for (int left = 0; left < n_; left += kBand) {
+      const int right = lesser(left + kBand, n_);
+      for (int i = 0; i < count; ++i) {
+        for (int j = left; j < right; ++j) row_of(band, i, n_)[j] = scaled(unscaled(first + i, j));
+      }
     }
   }
   for (int i = 0; i < count; ++i) row_of(band, i, n_)[first + i] = 0;
@@ -88,8 +91,7 @@ void Part::rescale(Cost factor) {
 }
 
 bool Part::may_match(int i, int j) const {
-  const auto shared = static_cast<std::uint64_t>(
-      mirrored_ ? 2 * row_of(matrix_, i, n_)[j] : unscaled(i, j));
+  const auto shared = static_cast<std::uint64_t>(2 * row_of(matrix_, i, n_)[j]);
   return hashes_[i] - shared * weights_[j] == hashes_[j] - shared * weights_[i];
 }
 

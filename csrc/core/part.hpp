@@ -38,11 +38,11 @@ class Part {
     return row_spread_ / static_cast<double>(scale_down_.value()) * static_cast<double>(factor_);
   }
 
-  // Whether rows i and j of a symmetric part may be equal outside columns i and j, by their hashes.
+  // Of a symmetric part: false only if exchanging i and j would change the matrix.
   bool may_match(int i, int j) const;
 
  private:
-  static constexpr int kBand = 16;  // rows at a time, so that the transpose reads whole lines
+  static constexpr int kBand = 32;  // rows at a time, so that the transpose reads whole lines
 
   void fill_band(int first, int count, Cost* band) const;
   Cost unscaled(int i, int j) const {

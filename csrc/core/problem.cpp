@@ -158,12 +158,13 @@ Width narrowest_width(const Side& flow, const Side& distance, const std::vector<
 }
 
 template <class Entry>
-std::shared_ptr<const void> narrowed(const std::vector<Part>& parts, int n) {
+std::shared_ptr<const void> narrowed(const std::vector<Part>& parts, int n, const std::function<void()>& pause) {
   auto storage = std::make_shared<std::vector<Entry>>(parts.size() * n * n +
                                                       std::size_t{2} * Problem::kMargin);
   Entry* const first = storage->data() + Problem::kMargin;
   Entry* next = first;
   for (const Part& part : parts) {
+    pause();
     part.each_row([&](int, const Cost* row) {
       next = std::transform(row, row + n, next, [](Cost x) { return static_cast<Entry>(x); });
     });
@@ -184,21 +185,27 @@ void transpose(std::vector<Cost>& matrix, int n) {
 
 }  // namespace
 
-Problem::Problem(const Input& input, bool may_flip, Width at_least) : n_(input.n) {
+Problem::Problem(const Input& input, bool may_flip, Width at_least, const std::function<void()>& pause) : n_(input.n) {
   check_range(input);
-  Side flow{input.flow, {Part(input.flow, n_, 1)}, {}};
-  Side distance{input.distance, {Part(input.distance, n_, 1)}, {}};
+  const auto part = [&](const Cost* matrix, int sign) {
+    pause();
+    return Part(matrix, n_, sign);
+  };
+  Side flow{input.flow, {part(input.flow, 1)}, {}};
+  Side distance{input.distance, {part(input.distance, 1)}, {}};
   if (!flow.parts[0].of_symmetric_matrix() && !distance.parts[0].of_symmetric_matrix()) {
     terms_ = 2;
-    flow.parts.emplace_back(input.flow, n_, -1);
-    distance.parts.emplace_back(input.distance, n_, -1);
+    flow.parts.push_back(part(input.flow, -1));
+    distance.parts.push_back(part(input.distance, -1));
   }
+  pause();
   linear_ = doubled_linear(input);
   double_unit_ = divide_out_unit(flow, distance, linear_);
 
   const auto placing = [&](int facility, int location) {
     return linear_.empty() ? 0 : row_of(linear_.data(), facility, n_)[location];
   };
+  pause();
   find_kinds(flow, n_, placing);
   if (may_flip) {
     find_kinds(distance, n_, [&](int location, int facility) { return placing(facility, location); });
@@ -216,8 +223,8 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least) : n_(input.n
   width_ = narrowest_width(flow, distance, linear_, at_least);
   with_types(width_, [&](auto types) {
     using Entry = typename decltype(types)::Entry;
-    flows_ = narrowed<Entry>(flow.parts, n_);
-    distances_ = narrowed<Entry>(distance.parts, n_);
+    flows_ = narrowed<Entry>(flow.parts, n_, pause);
+    distances_ = narrowed<Entry>(distance.parts, n_, pause);
   });
 }
 
@@ -228,10 +235,20 @@ std::vector<Gene> Problem::oriented(const std::vector<Gene>& genes) const {
   return inverse;
 }
 
-Cost Problem::cost(const Gene* genes) const {
-  return with_types(width_, [&](auto types) {
-    return assignment_cost(Solo{}, matrices<typename decltype(types)::Entry>(), genes);
-  });
+Cost Problem::cost(const Gene* genes) const { return assignment_cost(Solo{}, view(), genes); }
+
+ProblemView Problem::view() const {
+  const auto data_of = [](const auto& values) { return values.empty() ? nullptr : values.data(); };
+  return {n_,
+          terms_,
+          entry_bytes(width_),
+          nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_,
+          flows_.get(),
+          distances_.get(),
+          data_of(linear_),
+          data_of(kinds_),
+          data_of(symmetries_),
+          static_cast<int>(symmetries_.size()) / n_};
 }
 
 }  // namespace qap

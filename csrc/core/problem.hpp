@@ -1,6 +1,7 @@
 // Turns integer matrices into the engine's form, in the narrowest types that provably hold it.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -30,6 +31,14 @@ auto with_types(Width width, Visitor visitor) {
   }
 }
 
+inline int entry_bytes(Width width) {
+  return with_types(width, [](auto types) -> int { return sizeof(typename decltype(types)::Entry); });
+}
+
+inline int word_bytes(Width width) {
+  return with_types(width, [](auto types) -> int { return sizeof(typename decltype(types)::Word); });
+}
+
 // Row-major n x n matrices. `linear` is by facility, then location, and may be null.
 struct Input {
   int n = 0;
@@ -44,13 +53,14 @@ class Problem {
   static constexpr int kMargin = 64;
 
   // With `may_flip`, facilities and locations trade roles if that suits the engine better.
-  Problem(const Input& input, bool may_flip, Width at_least = Width::k8x16);
+  // `pause` is called between passes over the matrices, and may throw to abandon the set-up.
+  Problem(const Input& input, bool may_flip, Width at_least = Width::k8x16,
+          const std::function<void()>& pause = [] {});
 
   int size() const { return n_; }
   int terms() const { return terms_; }
   Width width() const { return width_; }
   std::size_t nonzero_flows() const { return nonzero_flows_; }
-  bool sparse() const { return nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_; }
 
   // The input's cost is the engine's times double_unit() / 2.
   Cost double_unit() const { return double_unit_; }
@@ -60,17 +70,11 @@ class Problem {
 
   Cost cost(const Gene* genes) const;
 
+  ProblemView view() const;
+
   template <class Entry>
   Matrices<Entry> matrices() const {
-    return {n_,
-            terms_,
-            static_cast<const Entry*>(flows_.get()),
-            static_cast<const Entry*>(distances_.get()),
-            linear_.empty() ? nullptr : linear_.data(),
-            kinds_.empty() ? nullptr : kinds_.data(),
-            symmetries_.empty() ? nullptr : symmetries_.data(),
-            static_cast<int>(symmetries_.size()) / n_,
-            sparse()};
+    return Matrices<Entry>(view());
   }
 
  private:

@@ -57,13 +57,10 @@ class Walker {
   // Does about `steps` times O(n^2) work. Returns whether the walk has ended.
   QAP_SHARED bool advance(int steps) {
     if (walk_.stage != Stage::kDone && walk_.built < n_) steps -= build(steps);
-    for (; steps > 0 && walk_.stage != Stage::kDone; --steps) {
-      if (walk_.stage == Stage::kTabu) {
-        tabu_step();
-      } else {
-        sweep_step();
-      }
+    if constexpr (Table::kCanBan) {
+      for (; steps > 0 && walk_.stage == Stage::kTabu; --steps) tabu_step();
     }
+    for (; steps > 0 && walk_.stage != Stage::kDone; --steps) sweep_step();
     return walk_.stage == Stage::kDone;
   }
 
@@ -72,10 +69,6 @@ class Walker {
     const int count = lesser(steps, n_ - walk_.built);
     table_.build(walk_.built, walk_.built + count);
     walk_.built += count;
-    if (walk_.built == n_ && walk_.stage == Stage::kTabu) {
-      team_.each(Trail::ban_slots(n_), [&](int slot) { trail_.bans[slot] = 0; });
-      walk_.next = table_.least();
-    }
     return count;
   }
 
@@ -85,6 +78,10 @@ class Walker {
 
   // Takes the least swap that is not banned, and bans its pair for a random time.
   QAP_SHARED void tabu_step() {
+    if (walk_.done == 0) {
+      team_.each(Trail::ban_slots(n_), [&](int slot) { trail_.bans[slot] = 0; });
+      walk_.next = table_.least();
+    }
     Move move = walk_.next;
     bool banned = false;
     if (walk_.cost < walk_.best_cost && move.delta >= 0) {

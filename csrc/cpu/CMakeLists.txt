@@ -1,4 +1,4 @@
-add_library(qap_cpu STATIC backend.cpp crew.cpp dispatch.cpp)
+add_library(qap_cpu STATIC backend.cpp crew.cpp dispatch.cpp sparse_sweeper.cpp)
 target_link_libraries(qap_cpu PUBLIC qap_core Threads::Threads)
 
 set(vector_bytes 16)

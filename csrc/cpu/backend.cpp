@@ -6,6 +6,7 @@
 #include "core/generation.hpp"
 #include "cpu/aligned.hpp"
 #include "cpu/crew.hpp"
+#include "cpu/sparse_sweeper.hpp"
 
 namespace qap::cpu {
 namespace {
@@ -18,6 +19,7 @@ struct Workspace {
   Trail trail() { return {best.data(), bans.data()}; }
 
   std::unique_ptr<Table> table;
+  std::unique_ptr<Sweeper> sweeper;  // made when it is first of use
   Aligned<Gene> taken;
   Aligned<Gene> list;
   Aligned<Gene> mate;
@@ -25,12 +27,11 @@ struct Workspace {
   Aligned<std::uint32_t> bans;
 };
 
-template <class Entry>
 class CpuBackend final : public Backend {
  public:
   CpuBackend(const Problem& problem, const Settings& settings, Share share, int threads,
              TableMaker make_table)
-      : matrices_(problem.matrices<Entry>()), make_table_(std::move(make_table)),
+      : problem_(problem.view()), make_table_(std::move(make_table)), make_sweeper_(sparse_sweeper_maker(problem)),
         all_(make_archipelago(settings, problem.size(), share,
                               [this](std::size_t bytes) -> void* { return memory_.emplace_back(bytes).data(); })),
         workspaces_(clamped(threads, 1, share.count * settings.torus.cells())),
@@ -46,12 +47,12 @@ class CpuBackend final : public Backend {
     }
     if (settings.method == Method::kPaper && generation == 0) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
-        paper::populate(Solo{}, matrices_, island, cell, space.table->genes());
+        paper::populate(Solo{}, problem_, island, cell, space.table->genes());
       });
     }
     if (settings.method == Method::kPaper) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
-        paper::cross(Solo{}, matrices_, settings, island, cell, space.table->genes(), space.scratch());
+        paper::cross(Solo{}, problem_, settings, island, cell, space.table->genes(), space.scratch());
       });
     }
     for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
@@ -85,17 +86,30 @@ class CpuBackend final : public Backend {
   }
 
   void raise_child(const Island& island, int cell, Workspace& space, const StopFlag& stop) const {
-    const Solo team;
-    Table& table = *space.table;
-    Walk walk = breed(team, matrices_, all_.settings, island, cell, table.genes(), space.scratch());
-    Walker walker(team, all_.n, table, walk, space.trail());
-    while (!walker.advance(slice_) && !stop) {
+    Gene* genes = space.table->genes();
+    Walk walk = breed(Solo{}, problem_, all_.settings, island, cell, genes, space.scratch());
+    if (make_sweeper_ && walk.stage != Stage::kTabu) {
+      if (!space.sweeper) space.sweeper = make_sweeper_();
+      copy(Solo{}, all_.n, genes, space.sweeper->genes());
+      genes = space.sweeper->genes();
+      improve(*space.sweeper, walk, space.trail(), stop);
+    } else {
+      improve(*space.table, walk, space.trail(), stop);
     }
-    deliver(team, island, cell, walk, table.genes(), space.trail());
+    deliver(Solo{}, island, cell, walk, genes, space.trail());
   }
 
-  Matrices<Entry> matrices_;
+  template <class AnyTable>
+  void improve(AnyTable& table, Walk& walk, Trail trail, const StopFlag& stop) const {
+    const Solo team;
+    Walker walker(team, all_.n, table, walk, trail);
+    while (!walker.advance(slice_) && !stop) {
+    }
+  }
+
+  ProblemView problem_;
   TableMaker make_table_;
+  SweeperMaker make_sweeper_;
   std::vector<Aligned<std::byte>> memory_;
   Archipelago all_;
   std::vector<std::optional<Workspace>> workspaces_;
@@ -108,10 +122,7 @@ class CpuBackend final : public Backend {
 
 std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
                                       int threads, TableMaker make_table) {
-  return with_types(problem.width(), [&](auto types) -> std::unique_ptr<Backend> {
-    return std::make_unique<CpuBackend<typename decltype(types)::Entry>>(
-        problem, settings, share, threads, std::move(make_table));
-  });
+  return std::make_unique<CpuBackend>(problem, settings, share, threads, std::move(make_table));
 }
 
 }  // namespace qap::cpu

@@ -11,25 +11,37 @@
 
 namespace qap::cpu {
 
-class Table {
+// What greedy 2-opt and annealing need.
+class Sweeper {
  public:
-  explicit Table(int n) : genes_(n) {}
-  Table(const Table&) = delete;
-  Table& operator=(const Table&) = delete;
-  virtual ~Table() = default;
+  static constexpr bool kCanBan = false;
+
+  explicit Sweeper(int n) : genes_(n) {}
+  Sweeper(const Sweeper&) = delete;
+  Sweeper& operator=(const Sweeper&) = delete;
+  virtual ~Sweeper() = default;
 
   Gene* genes() { return genes_.data(); }
 
   virtual void build(int first, int last) = 0;
   virtual void swap(Pair pair) = 0;
-  virtual Move swap_then_least(Pair pair) = 0;
-  virtual Move least() = 0;
   virtual Move next_within(Pair from, Threshold threshold) = 0;
-  virtual Cost delta(Pair pair) = 0;
-  virtual void toggle_ban(Pair pair) = 0;
 
  private:
   std::vector<Gene> genes_;
+};
+
+// ... and what tabu search needs besides.
+class Table : public Sweeper {
+ public:
+  static constexpr bool kCanBan = true;
+
+  using Sweeper::Sweeper;
+
+  virtual Move swap_then_least(Pair pair) = 0;
+  virtual Move least() = 0;
+  virtual Cost delta(Pair pair) = 0;
+  virtual void toggle_ban(Pair pair) = 0;
 };
 
 // Makes one table for each thread. The tables share what is read-only.

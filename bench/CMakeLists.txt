@@ -1,0 +1,26 @@
+# `ctest -L bench -V` runs these and shows their tables. They measure; they do not judge.
+function(add_benchmark name)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE harness ${ARGN})
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES LABELS bench RUN_SERIAL ON SKIP_RETURN_CODE 77
+                       ENVIRONMENT "QAPLIB_DEFAULT_DIR=${PROJECT_SOURCE_DIR}/../shared/qaplib")
+endfunction()
+
+if(QAPCUDA_SANITIZE)
+  return()
+endif()
+add_benchmark(cpu_bench)
+if(TARGET qap_cuda)
+  add_benchmark(cuda_bench qap_cuda)
+endif()
+
+add_executable(placements placements.cpp)
+target_link_libraries(placements PRIVATE qap_plan)
+
+# The plain rival of the Python benchmarks, with every advantage that a compiler can give it.
+add_executable(robust_tabu robust_tabu.cpp)
+target_include_directories(robust_tabu PRIVATE ${PROJECT_SOURCE_DIR}/csrc)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  target_compile_options(robust_tabu PRIVATE -march=native)
+endif()

@@ -1,0 +1,61 @@
+"""Tabulates ptxas's report on the kernels, and fails if any of them spills registers.
+
+Usage: kernels.py NVCC ARCHITECTURE...
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+SOURCES = Path(__file__).parent.parent / "csrc"
+KERNELS = ("populate", "cross", "breed", "improve", "settle")
+FIGURES = {
+    "registers": r"Used (\d+) registers",
+    "stack": r"(\d+) bytes stack frame",
+    "spills": r"(\d+) bytes spill stores",
+    "static shared": r"(\d+) bytes smem",
+    "parameters": r"(\d+) bytes cmem\[0\]",
+}
+
+
+def ptxas_report(nvcc: str, architectures: list[str]) -> str:
+    targets = [f"-gencode=arch=compute_{a},code=sm_{a}" for a in architectures]
+    with tempfile.TemporaryDirectory() as folder:
+        source, output = SOURCES / "cuda" / "kernels.cu", f"{folder}/kernels.fatbin"
+        flags = ["-std=c++17", "-O3", "-fatbin", "-Xptxas=-v", f"-I{SOURCES}", "-o", output]
+        return subprocess.run([nvcc, *flags, *targets, source], check=True, capture_output=True, text=True).stderr
+
+
+def parse(report: str) -> dict[str, dict[str, list[int]]]:
+    """Each kernel's figures, over all its widths and architectures."""
+    figures: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for entry in report.split("Compiling entry function")[1:]:
+        kernel = next(name for name in KERNELS if f"{name}_kernel" in entry.partition("\n")[0])
+        for name, pattern in FIGURES.items():
+            found = re.search(pattern, entry)
+            if not found and name in ("registers", "spills"):
+                raise SystemExit(f"ptxas reports no {name} for the {kernel} kernel")
+            figures[kernel][name].append(int(found[1]) if found else 0)
+    return figures
+
+
+def main(nvcc: str, *architectures: str) -> None:
+    report = ptxas_report(nvcc, [a.partition("-")[0] for a in architectures])
+    figures = parse(report)
+    if missing := set(KERNELS) - set(figures):
+        raise SystemExit(f"ptxas reports nothing for {sorted(missing)}")
+    print("| kernel |", " | ".join(FIGURES), "|\n" + "|---" * (len(FIGURES) + 1) + "|")
+    for kernel in KERNELS:
+        registers = figures[kernel]["registers"]
+        others = (str(max(figures[kernel][name])) for name in list(FIGURES)[1:])
+        print(f"| {kernel} | {min(registers)} to {max(registers)} |", " | ".join(others), "|")
+    print("constant bank:", max(map(int, re.findall(r"(\d+) bytes cmem\[3\]", report))), "bytes")
+    if spilling := [kernel for kernel in KERNELS if any(figures[kernel]["spills"])]:
+        raise SystemExit(f"these kernels spill registers: {spilling}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,117 @@
+// qapcuda._core: problems, the CPU back end and the host's helpers.
+#include <chrono>
+
+#include "bindings/arrays.hpp"
+#include "core/matching.hpp"
+#include "core/memetic.hpp"
+#include "core/polish.hpp"
+#include "core/search.hpp"
+#include "cpu/backend.hpp"
+
+namespace qap::bindings {
+namespace {
+
+using namespace pybind11::literals;
+
+std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>& distance,
+                                      const std::optional<Array<Cost>>& linear, bool may_flip,
+                                      int min_width, const py::object& pause) {
+  require(min_width >= 0 && min_width < kWidths, "there is no such width");
+  const py::ssize_t n = flow.shape(0);
+  const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n)};
+  const py::gil_scoped_release release;
+  return std::make_unique<Problem>(input, may_flip, static_cast<Width>(min_width), [&] {
+    if (pause.is_none()) return;
+    const py::gil_scoped_acquire acquire;
+    pause();
+  });
+}
+
+std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
+                                    int count, int threads, const std::string& instruction_set) {
+  return std::make_unique<Search>(
+      problem, cpu::make_backend(problem, settings, {first, count}, threads,
+                                 cpu::table_maker(problem, instruction_set)));
+}
+
+auto find_matching(const Array<bool>& allowed, std::uint64_t seed, int index) {
+  const py::ssize_t n = allowed.shape(0);
+  const bool* mask = square(allowed, n);
+  const py::gil_scoped_release release;
+  const Matching matching = match(mask, static_cast<int>(n), Random(seed)[-1][index]);
+  return std::pair(matching.locations, matching.conflict);
+}
+
+std::vector<Gene> polish_genes(const Array<double>& flow, const Array<double>& distance,
+                               const std::optional<Array<double>>& linear, const Array<Gene>& start,
+                               int kicks, std::int64_t max_pairs, double seconds) {
+  const auto n = static_cast<int>(flow.shape(0));
+  const RealProblem problem{n, square(flow, n), square(distance, n), square(linear, n)};
+  std::vector<Gene> genes = to_genes(start, n);
+  const py::gil_scoped_release release;
+  const auto began = std::chrono::steady_clock::now();
+  return polish(problem, std::move(genes), kicks, max_pairs, [&] {
+    return std::chrono::steady_clock::now() - began > std::chrono::duration<double>(seconds);
+  });
+}
+
+void bind_settings(py::module_& module) {
+  py::enum_<Method>(module, "Method").value("paper", Method::kPaper).value("memetic", Method::kMemetic);
+  py::enum_<Topology>(module, "Topology")
+      .value("moore", Topology::kMoore)
+      .value("von_neumann", Topology::kVonNeumann)
+      .value("panmictic", Topology::kPanmictic);
+  py::enum_<LocalSearch>(module, "LocalSearch")
+      .value("adaptive", LocalSearch::kAdaptive)
+      .value("tabu", LocalSearch::kTabu)
+      .value("annealing", LocalSearch::kAnnealing)
+      .value("greedy", LocalSearch::kGreedy);
+  py::enum_<Crossover>(module, "Crossover")
+      .value("adaptive", Crossover::kAdaptive)
+      .value("uniform", Crossover::kUniform)
+      .value("order", Crossover::kOrder)
+      .value("none", Crossover::kNone);
+  py::class_<Settings>(module, "Settings")
+      .def(py::init([](Method method, int rows, int columns, Topology topology, std::uint64_t seed,
+                       double crossover_chance, double mutation_chance, double transposition_chance,
+                       bool winners_overwrite, bool mutate_each_individual, LocalSearch local_search,
+                       Crossover crossover, double effort) {
+             return Settings{method,
+                             {rows, columns, topology},
+                             seed,
+                             to_chance(crossover_chance),
+                             to_chance(mutation_chance),
+                             to_chance(transposition_chance),
+                             winners_overwrite,
+                             mutate_each_individual,
+                             local_search,
+                             crossover,
+                             static_cast<int>(std::ceil(effort * kUnitEffort))};
+           }),
+           "method"_a, "rows"_a, "columns"_a, "topology"_a, "seed"_a, "crossover_chance"_a,
+           "mutation_chance"_a, "transposition_chance"_a, "winners_overwrite"_a,
+           "mutate_each_individual"_a, "local_search"_a, "crossover"_a, "effort"_a);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("MAX_SIZE") = kMaxSize;
+  module.attr("NO_COST") = kNoCost;
+  bind_settings(module);
+  py::class_<Problem>(module, "Problem")
+      .def(py::init(&make_problem), "flow"_a.noconvert(), "distance"_a.noconvert(),
+           "linear"_a.noconvert(), "may_flip"_a, "min_width"_a = 0, "pause"_a = py::none())
+      .def_property_readonly("double_unit", &Problem::double_unit)
+      .def_property_readonly("width", [](const Problem& p) { return static_cast<int>(p.width()); });
+  bind_search(module);
+  bind_probes(module);
+  module.def("make_search", &make_search, py::keep_alive<0, 1>(),
+             py::call_guard<py::gil_scoped_release>());
+  module.def("default_grid_side", &memetic::default_grid_side);
+  module.def("instruction_sets", &cpu::instruction_sets);
+  module.def("match", &find_matching);
+  module.def("polish", &polish_genes);
+}
+
+}  // namespace qap::bindings

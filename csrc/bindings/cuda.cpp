@@ -1,0 +1,42 @@
+// qapcuda._cuda: makes searches that run on a GPU. Their class is qapcuda._core.Search.
+#include <pybind11/pybind11.h>
+
+#include "core/search.hpp"
+#include "cuda/backend.hpp"
+
+namespace qap::bindings {
+namespace {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+// `matrices` and `tables` count through MatrixPlace and TablePlace.
+std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
+                                    int count, int device, int matrices, int tables) {
+  const cuda::Overrides overrides{static_cast<cuda::MatrixPlace>(matrices),
+                                  static_cast<cuda::TablePlace>(tables)};
+  return std::make_unique<Search>(
+      problem, cuda::make_backend(problem, settings, {first, count}, device, overrides));
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_cuda, module) {
+  py::register_local_exception<cuda::Error>(
+      module, "Error", py::module_::import("qapcuda._errors").attr("DeviceError"));
+  py::class_<cuda::Device>(module, "Device", py::module_local())
+      .def_readonly("name", &cuda::Device::name)
+      .def_readonly("major", &cuda::Device::major)
+      .def_readonly("minor", &cuda::Device::minor)
+      .def_readonly("multiprocessors", &cuda::Device::multiprocessors)
+      .def_readonly("shared_per_block", &cuda::Device::shared_per_block)
+      .def_readonly("memory", &cuda::Device::memory);
+  const py::call_guard<py::gil_scoped_release> without_gil;
+  module.def("device_count", &cuda::device_count, without_gil);
+  module.def("describe_device", &cuda::describe_device, without_gil);
+  module.def("runtime_version", &cuda::runtime_version);
+  module.def("make_search", &make_search, "problem"_a, "settings"_a, "first"_a, "count"_a,
+             "device"_a, "matrices"_a = 0, "tables"_a = 0, py::keep_alive<0, 1>(), without_gil);
+}
+
+}  // namespace qap::bindings

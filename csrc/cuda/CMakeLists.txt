@@ -1,0 +1,9 @@
+# The planner needs no CUDA, so that its tests and tables need none.
+add_library(qap_plan STATIC plan.cpp)
+target_link_libraries(qap_plan PUBLIC qap_core)
+
+if(QAP_CUDA_MAJOR)
+  add_library(qap_cuda STATIC backend.cpp runtime.cpp kernels.cu)
+  target_link_libraries(qap_cuda PUBLIC qap_plan CUDA::cudart)
+  target_compile_options(qap_cuda PRIVATE $<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:--threads=0>)
+endif()

@@ -1,0 +1,26 @@
+// The CUDA back end: a block for each cell, with the islands kept on the device.
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+#include "core/backend.hpp"
+#include "cuda/plan.hpp"
+
+namespace qap::cuda {
+
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// At least 1; with no usable GPU it throws an Error that says why.
+int device_count();
+Device describe_device(int index);
+std::string runtime_version();
+
+std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
+                                      int device, const Overrides& overrides = {});
+
+}  // namespace qap::cuda

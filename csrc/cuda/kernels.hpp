@@ -1,0 +1,36 @@
+// The kernels' argument, and the host calls that launch them.
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include "core/island.hpp"
+#include "cuda/plan.hpp"
+
+namespace qap::cuda {
+
+// Block b works on cell first_cell + b, counted through all islands, in slot b.
+struct Job {
+  Archipelago all;
+  Shape shape;
+  Plan plan;
+  ProblemView problem;
+  unsigned char* workspaces;
+  Walk* walks;
+  int* unfinished;  // counts the walks that need another launch
+  std::int64_t generation;
+  int first_cell;
+  int slice;
+};
+
+// kSettle has a block for each island instead.
+enum class Kernel : std::uint8_t { kPopulate, kCross, kBreed, kImprove, kSettle };
+
+// Lets the kernels of this job use all of the current device's shared memory.
+void allow_shared_memory(const Job& job, const Device& device);
+
+// Copies the job's matrices from global to constant memory.
+void fill_constant_memory(const Job& job, cudaStream_t stream);
+
+void launch(Kernel kernel, const Job& job, int blocks, cudaStream_t stream);
+
+}  // namespace qap::cuda

@@ -1,0 +1,142 @@
+#include "cuda/runtime.hpp"
+
+#include <mutex>
+#include <set>
+#include <string>
+
+namespace qap::cuda {
+namespace {
+
+std::string version_name(int version) {
+  return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
+}
+
+std::string explain(cudaError_t status) {
+  switch (status) {
+    case cudaErrorInsufficientDriver:
+    case cudaErrorStubLibrary: {
+      int driver = 0;
+      if (cudaDriverGetVersion(&driver) != cudaSuccess || driver == 0) {
+        return "no NVIDIA driver is installed; install one, or use the CPU";
+      }
+      return "the NVIDIA driver is too old: it supports CUDA " + version_name(driver) +
+             " and this build needs " + version_name(CUDART_VERSION) +
+             "; update the driver, or rebuild with an older CUDA compiler";
+    }
+    case cudaErrorNoDevice:
+      return "the driver finds no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES";
+    case cudaErrorMemoryAllocation:
+      return "the GPU is out of memory; free some, use fewer islands, or use the CPU";
+    case cudaErrorNoKernelImageForDevice:
+      return "this build has no code for the GPU; rebuild with CUDAARCHS set to its architecture";
+    case cudaErrorInitializationError:
+      return "CUDA could not start, as happens after a fork; use the 'spawn' start method";
+    default: return std::string(cudaGetErrorString(status)) + "; try the CPU, or `qapcuda info`";
+  }
+}
+
+// A destructor has nobody to tell. The error is cleared so that it cannot surface elsewhere.
+void forgive(cudaError_t status) {
+  if (status != cudaSuccess) static_cast<void>(cudaGetLastError());
+}
+
+struct Leases {
+  std::mutex mutex;
+  std::set<int> devices;
+};
+
+Leases& leases() {
+  static Leases instance;
+  return instance;
+}
+
+}  // namespace
+
+void check(cudaError_t status, const char* doing) {
+  if (status == cudaSuccess) return;
+  forgive(status);
+  throw Error(std::string("CUDA failed ") + doing + ": " + explain(status));
+}
+
+int device_count() {
+  int count = 0;
+  const cudaError_t status = cudaGetDeviceCount(&count);
+  check(status == cudaSuccess && count == 0 ? cudaErrorNoDevice : status, "looking for a GPU");
+  return count;
+}
+
+std::string runtime_version() { return version_name(CUDART_VERSION); }
+
+Device describe_device(int index) {
+  const int count = device_count();
+  if (index < 0 || index >= count) {
+    throw Error("there is no such device as cuda:" + std::to_string(index) + "; choose from cuda:0 to cuda:" +
+                std::to_string(count - 1));
+  }
+  cudaDeviceProp properties{};
+  check(cudaGetDeviceProperties(&properties, index), "reading the GPU's properties");
+  return {properties.name,
+          properties.major,
+          properties.minor,
+          properties.multiProcessorCount,
+          properties.maxThreadsPerBlock,
+          greater(properties.sharedMemPerBlock, properties.sharedMemPerBlockOptin),
+          properties.totalConstMem,
+          properties.totalGlobalMem};
+}
+
+DeviceScope::DeviceScope(int device) : device_(device) {
+  check(cudaGetDevice(&previous_), "selecting the GPU");
+  check(cudaSetDevice(device), "selecting the GPU");
+}
+
+DeviceScope::~DeviceScope() {
+  if (previous_ != device_) forgive(cudaSetDevice(previous_));
+}
+
+Stream::Stream(int device) : device_(device) {
+  const DeviceScope scope(device);
+  check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");
+}
+
+Stream::~Stream() {
+  int previous = device_;
+  forgive(cudaGetDevice(&previous));
+  forgive(cudaSetDevice(device_));
+  forgive(cudaStreamSynchronize(stream_));
+  for (void* allocation : allocations_) forgive(cudaFree(allocation));
+  forgive(cudaStreamDestroy(stream_));
+  forgive(cudaSetDevice(previous));
+}
+
+void* Stream::allocate(std::size_t bytes) {
+  void*& allocation = allocations_.emplace_back(nullptr);
+  check(cudaMalloc(&allocation, bytes), "allocating memory");
+  return allocation;
+}
+
+void Stream::read(const void* from, void* to_host, std::size_t bytes) const {
+  check(cudaMemcpyAsync(to_host, from, bytes, cudaMemcpyDeviceToHost, stream_), "copying results");
+  wait();
+}
+
+void Stream::write(const void* from_host, void* to, std::size_t bytes) const {
+  check(cudaMemcpyAsync(to, from_host, bytes, cudaMemcpyHostToDevice, stream_), "copying input");
+  wait();
+}
+
+void Stream::wait() const { check(cudaStreamSynchronize(stream_), "running the search"); }
+
+bool ConstantLease::try_acquire(int device) {
+  const std::lock_guard lock(leases().mutex);
+  if (leases().devices.insert(device).second) device_ = device;
+  return device_ >= 0;
+}
+
+ConstantLease::~ConstantLease() {
+  if (device_ < 0) return;
+  const std::lock_guard lock(leases().mutex);
+  leases().devices.erase(device_);
+}
+
+}  // namespace qap::cuda

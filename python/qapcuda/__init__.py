@@ -1,0 +1,33 @@
+"""A fast solver for the quadratic assignment problem, on CPUs and NVIDIA GPUs."""
+
+from qapcuda import datasets, plot
+from qapcuda._errors import DeviceError
+from qapcuda._io.qaplib import Instance, read_qaplib, write_qaplib
+from qapcuda._io.solutions import read_solution, write_solution
+from qapcuda._io.tables import read_table
+from qapcuda._model.labels import Table
+from qapcuda._parameters import Parameters
+from qapcuda._result import Progress, Result
+from qapcuda._scipy import quadratic_assignment
+from qapcuda._solve import cost, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DeviceError",
+    "Instance",
+    "Parameters",
+    "Progress",
+    "Result",
+    "Table",
+    "cost",
+    "datasets",
+    "plot",
+    "quadratic_assignment",
+    "read_qaplib",
+    "read_solution",
+    "read_table",
+    "solve",
+    "write_qaplib",
+    "write_solution",
+]

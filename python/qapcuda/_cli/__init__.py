@@ -1,0 +1,1 @@
+"""The `qapcuda` command, a client of the public functions."""

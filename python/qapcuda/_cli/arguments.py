@@ -1,0 +1,97 @@
+"""The command's arguments."""
+
+import argparse
+from typing import NoReturn
+
+import qapcuda
+from qapcuda import _core
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"qapcuda: error: {message} (see {self.prog} --help)\n")
+
+
+def number(text: str) -> int | float:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def grid(text: str) -> tuple[int, int]:
+    rows, _, columns = text.lower().partition("x")
+    return int(rows), int(columns or rows)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="qapcuda", description="Solve quadratic assignment problems.")
+    parser.add_argument("--version", action="version", version=f"qapcuda {qapcuda.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    # An abbreviation that works today could become ambiguous with the next new flag.
+    solve = commands.add_parser("solve", help="find a good assignment", allow_abbrev=False)
+    _add_problem(solve)
+    _add_search(solve)
+    _add_parameters(solve)
+    add = solve.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--output", "-o", metavar="FILE", help="write the result as .sln, .csv or .xlsx")
+    add("--plot", metavar="FILE", help="draw the layout, the convergence and the grid")
+    add("--quiet", "-q", action="store_true", help="show no progress line")
+
+    check = commands.add_parser("check", help="cost a solution file", allow_abbrev=False)
+    check.add_argument("instance", help="a QAPLIB file or name")
+    check.add_argument("solution", help="a .sln file")
+
+    info = commands.add_parser("info", help="show this machine's back ends", allow_abbrev=False)
+    info.add_argument("--check", action="store_true", help="compare every GPU with the CPU")
+    return parser
+
+
+def _add_problem(solve: argparse.ArgumentParser) -> None:
+    solve.add_argument(
+        "instance", nargs="?", help="a QAPLIB file, or a name such as nug30, tai20a or grid4x5"
+    )
+    add = solve.add_argument_group(
+        "problem", "A TABLE or PLAN is a CSV or xlsx file; BOOK.xlsx:SHEET picks a sheet."
+    ).add_argument
+    add("--flow", metavar="TABLE", help="flows: a matrix, or a from, to, amount list")
+    add("--distance", metavar="TABLE", help="distances, in the same forms")
+    add("--locations", metavar="TABLE", help="names and coordinates, in place of distances")
+    add("--metric", type=str.lower, choices=["manhattan", "euclidean"], help="default: manhattan")
+    add("--linear", metavar="TABLE", help="the cost of each facility at each location")
+    add("--allowed", metavar="TABLE", help="1, x or yes where a facility may go")
+    add("--fixed", action="append", metavar="FACILITY=LOCATION", help="a pin, or a PLAN of pins")
+    add("--initial", action="append", metavar="PLAN", help="a plan or .sln file to start from")
+    add("--maximize", action="store_true", help="look for the highest cost")
+    add("--encoding", help="of text that is neither UTF-8 nor UTF-16")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+
+
+def _add_search(solve: argparse.ArgumentParser) -> None:
+    add = solve.add_argument_group("search").add_argument
+    add("--method", choices=_core.Method.__members__, default="memetic")
+    add("--topology", choices=_core.Topology.__members__, default="moore")
+    add("--seed", type=int, help="makes the run repeatable")
+    add("--time-limit", type=float, metavar="SECONDS")
+    add("--generations", type=int, metavar="COUNT")
+    add("--target", type=number, metavar="COST", help="stop at this cost or better")
+    add("--device", default="auto", help="auto, cpu, cuda, cuda:1, or several with commas")
+    add("--threads", type=int, metavar="COUNT")
+    add("--islands", type=int, default=1, metavar="COUNT")
+    add("--scheduler", metavar="ADDRESS", help="run the islands on this Dask cluster")
+    add("--checkpoint", metavar="FILE", help="save the search here, and resume from it")
+
+
+def _add_parameters(solve: argparse.ArgumentParser) -> None:
+    add = solve.add_argument_group("parameters", "See qapcuda.Parameters.").add_argument
+    add("--grid", type=grid, metavar="ROWSxCOLUMNS")
+    add("--migration-interval", type=int, metavar="GENERATIONS")
+    add("--local-search", choices=_core.LocalSearch.__members__)
+    add("--crossover", choices=_core.Crossover.__members__)
+    add("--effort", type=float)
+    for operator in ("crossover", "mutation", "transposition"):
+        add(f"--{operator}-probability", type=float, metavar="P")
+    add("--winners-overwrite", action="store_true", default=None)
+    add("--mutation", choices=["gene", "individual"])

@@ -1,0 +1,92 @@
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Self
+
+_Costs = NDArray[np.int64]
+_Genes = NDArray[np.uint16]
+_Reals = NDArray[np.float64]
+
+MAX_SIZE: int
+NO_COST: int
+
+class _Choice:
+    __members__: ClassVar[dict[str, Self]]
+
+class Method(_Choice): ...
+class Topology(_Choice): ...
+class LocalSearch(_Choice): ...
+class Crossover(_Choice): ...
+
+class Settings:
+    def __init__(
+        self,
+        method: Method,
+        rows: int,
+        columns: int,
+        topology: Topology,
+        seed: int,
+        crossover_chance: float,
+        mutation_chance: float,
+        transposition_chance: float,
+        winners_overwrite: bool,
+        mutate_each_individual: bool,
+        local_search: LocalSearch,
+        crossover: Crossover,
+        effort: float,
+    ) -> None: ...
+
+class Problem:
+    def __init__(
+        self, flow: _Costs, distance: _Costs, linear: _Costs | None, may_flip: bool, min_width: int = 0, pause: Callable[[], None] | None = None
+    ) -> None: ...
+    @property
+    def double_unit(self) -> int: ...
+    @property
+    def width(self) -> int: ...
+
+class Search:
+    @property
+    def cost(self) -> int: ...
+    @property
+    def generation(self) -> int: ...
+    def start(self, island: int, given: Sequence[_Genes], /) -> None: ...
+    def save(self, island: int, /) -> tuple[_Costs, _Genes, _Genes, _Costs]: ...
+    def load(self, island: int, state: tuple[_Costs, _Genes, _Genes, _Costs], /) -> None: ...
+    def run(
+        self,
+        generations: int,
+        target: int,
+        until_converged: bool,
+        pause_after: float,
+        seconds: float,
+        poll: Callable[[], bool],
+        /,
+    ) -> None: ...
+    def take_journal(self) -> tuple[list[tuple[int, int, int]], dict[int, _Costs], int, _Genes]: ...
+    def best(self, island: int, /) -> _Genes: ...
+    def converged(self, island: int, /) -> bool: ...
+
+def make_search(
+    problem: Problem, settings: Settings, first: int, count: int, threads: int, isa: str, /
+) -> Search: ...
+def default_grid_side(n: int, /) -> int: ...
+def instruction_sets() -> list[str]: ...
+def match(allowed: NDArray[np.bool_], seed: int, index: int, /) -> tuple[list[int], list[int]]: ...
+def polish(
+    flow: _Reals,
+    distance: _Reals,
+    linear: _Reals | None,
+    start: _Genes,
+    kicks: int,
+    max_pairs: int,
+    seconds: float,
+    /,
+) -> list[int]: ...
+def deltas_after(
+    problem: Problem, isa: str, start: _Genes, swaps: Sequence[tuple[int, int]], /
+) -> list[int]: ...
+def apply_operator(name: str, parent: _Genes, mate: _Genes, seed: int, amount: int, /) -> list[int]: ...
+def neighbours(rows: int, columns: int, topology: Topology, cell: int, /) -> list[int]: ...

@@ -1,0 +1,63 @@
+"""The package's own exception, and what error messages have in common."""
+
+import importlib
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+
+class DeviceError(RuntimeError):
+    """A GPU that was asked for cannot be used, or has failed."""
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f'this needs {package}: pip install "qapcuda[{extra}]" '
+            f'(in a clone: pip install ".[{extra}]")',
+            name=package,
+        ) from error
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, for a message."""
+    shown = [repr(item) for item in items]
+    more = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {listed(choices)}, not {value!r}")
+
+
+def check_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def check_integer(name: str, value: object, low: int, high: int = 2**62) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if not low <= int(value) <= high:
+        limit = f"at least {low}" if int(value) < low else f"at most {high}"
+        raise ValueError(f"{name} must be {limit}, not {value}")
+    return int(value)
+
+
+def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Integers stay integers, so that large ones stay exact."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    number = int(value) if isinstance(value, numbers.Integral) else float(value)
+    if not low <= number <= high:
+        raise ValueError(f"{name} must be from {low:g} to {high:g}, not {value}")
+    return number

@@ -1,0 +1,101 @@
+"""QAPLIB's instance format: n, then the flows, then the distances."""
+
+import contextlib
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._io import catalogue
+from qapcuda._io.number_lines import NumberLine, read_number_lines
+from qapcuda._io.solutions import read_stated_solution
+from qapcuda._io.text import PathLike, write_text
+from qapcuda._model.model import make_model
+from qapcuda._model.numbers import Matrix, as_floats, as_matrix, check_size
+
+_MAX_HEADER = 3  # n, the optimum or minus a lower bound, and the best known cost
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A problem from a file or a generator.
+
+    Attributes:
+        flow: Between facilities.
+        distance: Between locations.
+        name: That of the file, without its suffix.
+        best_known: The lowest cost on record, if there is one.
+    """
+
+    flow: NDArray[Any]
+    distance: NDArray[Any]
+    name: str = ""
+    best_known: int | float | None = None
+
+
+def read_qaplib(path: PathLike) -> Instance:
+    """Reads a .dat or .qap file.
+
+    `best_known` is the package's figure if the matrices are those of a QAPLIB instance. Otherwise
+    it comes from the file, or from a .sln file of the same name beside it.
+    """
+    first, *rest = read_number_lines(path)
+    n = first.values.tolist()[0]
+    if n != int(n) or n < 0:
+        raise ValueError(f"{path}, line {first.number}: the size must be a whole number, not {n}")
+    n = int(n)
+    check_size(f"{path}, line {first.number}: the instance", n)
+
+    has_header = len(first.values) <= _MAX_HEADER and (len(rest) > 0 or n != 1)
+    stated = first.values[1:].tolist() if has_header else []
+    body = rest if has_header else [NumberLine(first.number, first.values[1:]), *rest]
+    count, expected = sum(len(line.values) for line in body), 2 * n * n
+    has_trailer = not stated and count == expected + 1 and len(body[-1].values) == 1
+    if has_trailer:
+        stated, count = body.pop().values.tolist(), expected
+    if count != expected:
+        ends = np.cumsum([len(line.values) for line in body])
+        line = body[int(np.argmax(ends > expected))] if count > expected else (body or [first])[-1]
+        fault = "has too many numbers" if count > expected else "ends too soon"
+        raise ValueError(
+            f"{path}, line {line.number}: the file {fault}: expected {expected} numbers for two "
+            f"{n} x {n} matrices, found {count}"
+        )
+
+    values = np.concatenate([np.zeros(0, np.int64), *(line.values for line in body)])
+    flow, distance = (as_matrix(str(path), half) for half in values.reshape(2, n, n))
+    stem = Path(path).with_suffix("") if Path(path).suffix == ".gz" else Path(path)
+    best_known = catalogue.best_known(flow, distance)
+    if best_known is None and stated and _could_be_a_cost(stated[-1], flow, distance):
+        best_known = stated[-1]
+    if best_known is None and stem.with_suffix(".sln").is_file():
+        with contextlib.suppress(OSError, ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            best_known = read_stated_solution(stem.with_suffix(".sln"), flow, distance).cost
+    return Instance(flow, distance, stem.stem, best_known)
+
+
+def _could_be_a_cost(number: float, flow: Matrix, distance: Matrix) -> bool:
+    """Headers also hold other numbers. No cost lies outside the rearrangement bounds."""
+    diagonal = np.eye(len(flow), dtype=bool)
+    low = high = 0.0
+    for part in (diagonal, ~diagonal):
+        flows, distances = np.sort(as_floats(flow)[part]), np.sort(as_floats(distance)[part])
+        low, high = low + flows @ distances[::-1], high + flows @ distances
+    slack = 1e-9 * (abs(low) + abs(high))
+    return bool(low - slack <= number <= high + slack)
+
+
+def write_qaplib(path: PathLike, instance: Instance) -> None:
+    """Writes the instance's matrices so that `read_qaplib` reads back the same numbers."""
+    model = make_model(instance.flow, instance.distance)
+    if model.flow.shape != model.distance.shape:
+        raise ValueError("QAPLIB's format needs as many facilities as locations")
+    blocks = [
+        "".join(" ".join(map(repr, row)) + "\n" for row in matrix.tolist())
+        for matrix in (model.flow, model.distance)
+    ]
+    write_text(path, "\n".join([f"{len(model.flow)}\n", *blocks]))

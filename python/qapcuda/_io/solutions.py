@@ -1,0 +1,75 @@
+"""QAPLIB's solution format: n and the cost, then the permutation from 1."""
+
+import math
+import warnings
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from qapcuda._io.number_lines import read_number_lines
+from qapcuda._io.text import PathLike, write_text
+from qapcuda._model.model import Places, check_permutation, make_model
+
+if TYPE_CHECKING:
+    from qapcuda._io.qaplib import Instance
+
+
+class StatedSolution(NamedTuple):
+    permutation: Places
+    cost: int | float
+    mismatch: str | None  # a message, if the file states another cost
+
+
+def read_solution(path: PathLike, instance: "Instance") -> Places:
+    """Reads a .sln file as a permutation from 0.
+
+    The file may count from 0 or 1, and may leave out n or the cost. It is read as the inverse
+    permutation if only that has the stated cost. If neither has, there is a warning.
+    """
+    solution = read_stated_solution(path, instance.flow, instance.distance)
+    if solution.mismatch:
+        warnings.warn(solution.mismatch, stacklevel=2)
+    return solution.permutation
+
+
+def read_stated_solution(path: PathLike, flow: Any, distance: Any) -> StatedSolution:
+    model = make_model(flow, distance)
+    n, locations = len(model.facilities), len(model.locations)
+    lines = read_number_lines(path)
+    numbers = [number for line in lines for number in line.values.tolist()]
+    header = numbers[: len(numbers) - n]
+    first_line = lines[0].values.tolist()
+    # A first line of "n cost" is a header, even if the permutation after it is short.
+    is_cut = len(first_line) == 2 and len(lines) > 1 and first_line[0] == n and len(header) < 2 < n
+    if len(numbers) < n or len(header) > 2 or is_cut:
+        found = len(numbers) - (len(first_line) if len(first_line) <= 2 else 0)
+        raise ValueError(
+            f"{path}, line {lines[-1].number}: expected {n} locations, found {found}"
+        )
+    if len(header) == 2 and header[0] != n:
+        raise ValueError(f"{path} is a solution for n = {header[0]}, but the instance has n = {n}")
+
+    listed = np.array(numbers[len(header) :])
+    base = 0 if 0 in listed else 1
+    try:
+        places = check_permutation("the permutation", listed - base, n, locations)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{path}: {error} (counting from 0)") from error
+    cost = model.cost(places)
+    if not header or _same(cost, header[-1]):
+        return StatedSolution(places, cost, None)
+    if n == locations and _same(inverse_cost := model.cost(np.argsort(places)), header[-1]):
+        return StatedSolution(np.argsort(places), inverse_cost, None)
+    mismatch = f"{path} states the cost {header[-1]}, but its permutation costs {cost}"
+    return StatedSolution(places, cost, None if header == [n] else mismatch)
+
+
+def _same(cost: float, stated: float) -> bool:
+    return cost == stated or (isinstance(cost, float) and math.isclose(cost, stated, rel_tol=1e-9))
+
+
+def write_solution(path: PathLike, instance: "Instance", permutation: Any) -> None:
+    """Writes a permutation, and its cost on the instance, as a .sln file."""
+    model = make_model(instance.flow, instance.distance)
+    places = model.places("permutation", permutation)
+    write_text(path, f"{len(places)} {model.cost(places)!r}\n{' '.join(map(str, places + 1))}\n")

@@ -1,0 +1,1 @@
+"""The caller's problem: checked, costed exactly and reduced to the engine's form."""

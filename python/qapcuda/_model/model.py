@@ -1,0 +1,164 @@
+"""The problem as the caller states it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._errors import check_flag, listed
+from qapcuda._model.labels import Lookup, Names, Table, aligned, as_table
+from qapcuda._model.numbers import Matrix, assignment_cost
+
+Places = NDArray[np.intp]  # a location for each facility
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Checked and aligned matrices. There may be fewer facilities than locations."""
+
+    flow: Matrix
+    distance: Matrix
+    linear: Matrix | None
+    allowed: NDArray[np.bool_] | None
+    fixed: dict[int, int]
+    maximize: bool
+    facilities: Names
+    locations: Names
+    coordinates: NDArray[Any] | None
+
+    @property
+    def has_names(self) -> bool:
+        return not isinstance(self.facilities, range) or not isinstance(self.locations, range)
+
+    @property
+    def sign(self) -> int:
+        """Makes a lower cost the better one."""
+        return -1 if self.maximize else 1
+
+    def cost(self, places: Places) -> int | float:
+        return assignment_cost(self.flow, self.distance, self.linear, places)
+
+    def places(self, option: str, value: Any) -> Places:
+        """Checks a permutation, or a mapping from facilities to locations."""
+        count = len(self.facilities)
+        if hasattr(value, "items"):
+            pairs = _pairs(option, value, self.facilities, self.locations)
+            if missing := [self.facilities[i] for i in range(count) if i not in pairs]:
+                raise ValueError(f"{option} gives no location for {listed(missing)}")
+            value = [pairs[i] for i in range(count)]
+        return check_permutation(option, value, count, len(self.locations))
+
+    def starts(self, initial: Any) -> list[Places]:
+        """Checks `initial`: one assignment or several, which must obey the constraints."""
+        if initial is None:
+            return []
+        if not isinstance(initial, Iterable):
+            raise TypeError(f"initial must be a permutation or several, not {initial!r}")
+        items = [initial] if hasattr(initial, "items") else list(initial)
+        is_several = bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
+        starts = [self.places("initial", item) for item in (items if is_several else [items])]
+        for places in starts:
+            for i, place in enumerate(places.tolist()):
+                moved = self.fixed.get(i, place) != place
+                if moved or (self.allowed is not None and not self.allowed[i, place]):
+                    raise ValueError(
+                        f"initial puts facility {self.facilities[i]!r} at location "
+                        f"{self.locations[place]!r}, against {'fixed' if moved else 'allowed'}"
+                    )
+        return starts
+
+
+def make_model(
+    flow: Any,
+    distance: Any,
+    *,
+    linear: Any = None,
+    allowed: Any = None,
+    fixed: Any = None,
+    maximize: bool = False,
+) -> Model:
+    flows, distances = square_table("F", flow), square_table("D", distance)
+    facilities, locations = flows.index, distances.index
+    if len(facilities) > len(locations):
+        raise ValueError(
+            f"there are more facilities than locations: F has shape {flows.values.shape} "
+            f"and D has shape {distances.values.shape}"
+        )
+
+    def by_facility_and_location(name: str, value: Any) -> Matrix | None:
+        if value is None:
+            return None
+        table, shape = as_table(name, value), (len(facilities), len(locations))
+        if table.values.shape != shape and not hasattr(value, "columns"):
+            raise ValueError(f"{name} must have shape {shape}, not {table.values.shape}")
+        return aligned(name, table, facilities, locations)
+
+    mask = by_facility_and_location("allowed", allowed)
+    if mask is not None and not ((mask == 0) | (mask == 1)).all():
+        raise ValueError("allowed must hold only True and False, or 1 and 0")
+    return Model(
+        flow=flows.values,
+        distance=distances.values,
+        linear=by_facility_and_location("linear", linear),
+        allowed=None if mask is None else mask.astype(bool),
+        fixed={} if fixed is None else _pairs("fixed", fixed, facilities, locations),
+        maximize=check_flag("maximize", maximize),
+        facilities=facilities,
+        locations=locations,
+        coordinates=distances.coordinates,
+    )
+
+
+def square_table(name: str, value: Any) -> Table:
+    """With its columns in the order of its rows."""
+    table = as_table(name, value)
+    if table.values.shape[0] != table.values.shape[1]:
+        raise ValueError(f"{name} must be square, but has shape {table.values.shape}")
+    only_columns_named = isinstance(table.index, range) and set(map(str, table.columns)) != set(
+        map(str, table.index)
+    )
+    names = table.columns if only_columns_named else table.index
+    return Table(aligned(name, table, names, names), names, names, table.coordinates)
+
+
+def check_permutation(option: str, value: Any, count: int, locations: int) -> Places:
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{option} must be a flat list of locations") from error
+    if array.shape != (count,):
+        raise ValueError(f"{option} must have {count} entries, but has shape {array.shape}")
+    is_whole = array.dtype.kind == "f" and bool((array == np.floor(array)).all())
+    if array.dtype.kind not in "iu" and not is_whole:
+        raise TypeError(f"{option} must hold integers, not {array.dtype}")
+    if outside := array[(array < 0) | (array >= locations)].tolist():
+        raise ValueError(
+            f"{option} holds {listed(outside)}, but the locations are 0 to {locations - 1}"
+        )
+    places = array.astype(np.intp)
+    if repeated := np.flatnonzero(np.bincount(places) > 1).tolist():
+        raise ValueError(f"{option} uses location {listed(repeated)} more than once")
+    return places
+
+
+def _pairs(option: str, value: Any, facilities: Names, locations: Names) -> dict[int, int]:
+    try:
+        items = value.items() if hasattr(value, "items") else value
+        named = [(facility, location) for facility, location in items]
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"{option} must map facilities to locations, or list (facility, location) pairs"
+        ) from error
+    find_facility, find_location = Lookup("facility", facilities), Lookup("location", locations)
+    place_of: dict[int, int] = {}
+    holder_of: dict[int, int] = {}
+    for facility, location in named:
+        i, place = find_facility(option, facility), find_location(option, location)
+        if place_of.setdefault(i, place) != place:
+            raise ValueError(f"{option} puts facility {facilities[i]!r} at two locations")
+        if holder_of.setdefault(place, i) != i:
+            both = listed([facilities[holder_of[place]], facilities[i]])
+            raise ValueError(f"{option} puts facilities {both} at location {locations[place]!r}")
+    return place_of

@@ -1,0 +1,132 @@
+"""Matrices as the package holds them: int64, float64, or Python ints where int64 is too small."""
+
+import decimal
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda import _core
+
+Matrix = NDArray[Any]
+
+_BLOCK_ENTRIES = 2**17  # small enough for a block's temporaries to stay in cache
+_LIMB_BITS = 21
+
+
+def check_size(name: str, size: int) -> None:
+    if size > _core.MAX_SIZE:
+        raise ValueError(f"{name} is too large: n = {size}, and the limit is {_core.MAX_SIZE}")
+
+
+def as_matrix(name: str, value: Any) -> Matrix:
+    """A C-ordered matrix of finite real numbers. It is `value` itself where that already is one."""
+    shape = getattr(value, "shape", (len(value),) if isinstance(value, list | tuple) else ())
+    check_size(name, max(shape, default=0))
+    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+        raise ValueError(f"{name} has masked entries; fill them first")
+    try:
+        array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a matrix, but its rows differ in length") from error
+    if array.shape == (0,):
+        array = array.reshape(0, 0)
+    if array.ndim != 2:
+        found = f"shape {array.shape}" if array.ndim else f"type {type(value).__name__}"
+        raise ValueError(f"{name} must be a matrix with two dimensions, but has {found}")
+    check_size(name, max(array.shape))
+    if array.size == 0:
+        return np.zeros(array.shape, dtype=np.int64)
+    if isinstance(value, list | tuple) and array.dtype.kind == "f" and abs(array).max() >= 2.0**63:
+        array = np.array(value, dtype=object)  # NumPy turns some lists of large ints into floats
+    return _check_finite(name, _in_standard_type(name, array))
+
+
+def _in_standard_type(name: str, array: Matrix) -> Matrix:
+    kind = array.dtype.kind
+    if kind == "u" and int(array.max()) >= 2**63:
+        return array.astype(object)
+    if kind in "biuf":
+        with np.errstate(over="ignore"):
+            return np.ascontiguousarray(array, dtype=np.float64 if kind == "f" else np.int64)
+    if kind != "O":
+        what = {"c": "complex numbers", "U": "text", "S": "text"}.get(kind, array.dtype)
+        raise TypeError(f"{name} must hold real numbers, not {what}")
+    for (i, j), entry in np.ndenumerate(array):
+        if not isinstance(entry, numbers.Real | np.bool_ | decimal.Decimal):
+            raise TypeError(f"{name} must hold real numbers, but {name}[{i}, {j}] is {entry!r}")
+    if not all(isinstance(entry, numbers.Integral | np.bool_) for entry in array.flat):
+        return as_floats(array)
+    exact: Matrix = np.frompyfunc(int, 1, 1)(array)
+    return np.ascontiguousarray(exact, dtype=np.int64 if largest(exact) < 2**63 else object)
+
+
+def _check_finite(name: str, array: Matrix) -> Matrix:
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        i, j = np.argwhere(~np.isfinite(array))[0]
+        what = "NaN" if np.isnan(array[i, j]) else "infinite"
+        raise ValueError(f"{name}[{i}, {j}] is {what}; all entries must be finite")
+    return array
+
+
+def as_floats(matrix: Matrix) -> NDArray[np.float64]:
+    try:
+        return np.ascontiguousarray(matrix, dtype=np.float64)
+    except OverflowError as error:
+        raise ValueError("an entry is too large: the limit is about 1e308") from error
+
+
+def has_floats(*matrices: Matrix | None) -> bool:
+    return any(matrix is not None and matrix.dtype.kind == "f" for matrix in matrices)
+
+
+def largest(matrix: Matrix | None) -> Any:
+    """The largest magnitude, as a Python number."""
+    if matrix is None or matrix.size == 0:
+        return 0
+    ends = np.array([matrix.min(), matrix.max()], dtype=matrix.dtype).tolist()
+    return max(abs(ends[0]), abs(ends[1]))
+
+
+def row_blocks(matrix: Matrix) -> list[slice]:
+    step = max(1, _BLOCK_ENTRIES // max(1, matrix.shape[1]))
+    return [slice(first, first + step) for first in range(0, len(matrix), step)]
+
+
+def assignment_cost(
+    flow: Matrix, distance: Matrix, linear: Matrix | None, places: NDArray[np.intp]
+) -> int | float:
+    """Exact for integers, whatever their size."""
+    terms: list[Any] = []
+    if linear is not None:
+        terms += linear[np.arange(len(places)), places].tolist()
+    for rows in row_blocks(flow):
+        flows, distances = flow[rows], distance[places[rows]].take(places, axis=1)
+        if has_floats(flow, distance):
+            with np.errstate(over="ignore", invalid="ignore"):
+                terms.append(float((as_floats(flows) * as_floats(distances)).sum()))
+        else:
+            terms.append(_exact_dot(flows.ravel(), distances.ravel()))
+    if not has_floats(flow, distance, linear):
+        return int(sum(terms))
+    if not math.isfinite(sum(terms)):
+        raise ValueError("the cost overflows floating point; scale the matrices down")
+    return math.fsum(terms)
+
+
+def _exact_dot(a: Matrix, b: Matrix) -> int:
+    if a.dtype == object or b.dtype == object:
+        return int(a.astype(object) @ b.astype(object))
+    if largest(a) * largest(b) * a.size < 2**63:
+        return int(a @ b)
+    b_limbs = _limbs(b)
+    return sum(int(x @ y) << (i + j) for i, x in _limbs(a) for j, y in b_limbs)
+
+
+def _limbs(values: Matrix) -> list[tuple[int, Matrix]]:
+    """(shift, digits) pairs whose products over a block fit 64 bits."""
+    top = _LIMB_BITS * min(2, int(largest(values)).bit_length() // _LIMB_BITS)
+    low = [(shift, (values >> shift) & (2**_LIMB_BITS - 1)) for shift in range(0, top, _LIMB_BITS)]
+    return [*low, (top, values >> top)]

@@ -1,0 +1,196 @@
+"""Reduces a model to the engine's one form: square, in integers, unconstrained, to be minimised.
+
+Pinned facilities leave the problem and become linear costs of the others. Spare locations get
+facilities with no flows. A forbidden placement costs more than any allowed assignment can.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda import _core
+from qapcuda._errors import listed
+from qapcuda._model.model import Model, Places
+from qapcuda._model.numbers import Matrix, assignment_cost, has_floats, largest
+from qapcuda._model.scaling import Integers, Scaled, to_integers
+
+Genes = NDArray[np.uint16]  # a permutation of the engine's problem
+
+
+@dataclass(frozen=True)
+class EngineInput:
+    flow: Integers
+    distance: Integers
+    linear: Integers | None
+
+    def problem(self, method: str, pause: Callable[[], None] | None = None) -> _core.Problem:
+        # The paper's operators are defined on facilities, so its sides must not trade roles.
+        return _core.Problem(self.flow, self.distance, self.linear, method != "paper", pause=pause)
+
+
+@dataclass(frozen=True)
+class Units:
+    """Converts between the engine's costs and the caller's: cost = slope * engine + base."""
+
+    slope: Fraction
+    base: Fraction
+    error: Fraction  # from rounding to integers, in the caller's units
+    is_coarse: bool  # the rounding may have hidden more than details
+    is_lossy: bool  # ... or even the typical entries
+    is_integer: bool
+
+    def to_caller(self, engine_cost: int) -> int | float:
+        cost = self.slope * engine_cost + self.base
+        return round(cost) if self.is_integer else float(cost)
+
+    def to_engine(self, target: float) -> int:
+        """The highest engine cost that may, within the rounding error, meet a target."""
+        if isinstance(target, float) and math.isinf(target):
+            return 2**62 if (target > 0) == (self.slope > 0) else -(2**62)
+        slack = self.error + (0 if self.is_integer else abs(Fraction(target)) / 2**48)
+        highest = math.floor((Fraction(target) - self.base) / self.slope + slack / abs(self.slope))
+        return max(-(2**62), min(highest, 2**62))
+
+
+class Reduction:
+    """Which facilities and locations are left to the search, and how to get there and back."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._pinned = np.array(sorted(model.fixed), dtype=np.intp)
+        self._pins = np.array([model.fixed[i] for i in self._pinned], dtype=np.intp)
+        self.facilities = np.delete(np.arange(len(model.facilities)), self._pinned)
+        self.locations = np.delete(np.arange(len(model.locations)), self._pins)
+        self.size = len(self.locations)
+        self.allowed = self._remaining_mask()
+
+    @property
+    def is_trivial(self) -> bool:
+        return self.size < 2 or len(self.facilities) == 0
+
+    def expand(self, genes: Any) -> Places:
+        places = np.empty(len(self.model.facilities), dtype=np.intp)
+        places[self._pinned] = self._pins
+        places[self.facilities] = self.locations[np.asarray(genes, np.intp)[: len(self.facilities)]]
+        return places
+
+    def contract(self, places: Places) -> Genes:
+        taken = np.searchsorted(self.locations, places[self.facilities])
+        return np.concatenate([taken, np.delete(np.arange(self.size), taken)]).astype(np.uint16)
+
+    def obeys(self, genes: Genes) -> bool:
+        return self.allowed is None or bool(self.allowed[np.arange(self.size), genes].all())
+
+    def feasible(self, seed: int, index: int = 0) -> Genes:
+        """An assignment that obeys the mask; raises if there is none."""
+        if self.allowed is None:
+            return np.arange(self.size, dtype=np.uint16)
+        genes, conflict = _core.match(self.allowed, seed, index)
+        if conflict:
+            raise ValueError(self._describe(conflict))
+        return np.array(genes, dtype=np.uint16)
+
+    def _describe(self, conflict: list[int]) -> str:
+        assert self.allowed is not None
+        who = listed((self.model.facilities[i] for i in self.facilities[conflict]), 12)
+        places = self.locations[self.allowed[conflict].any(axis=0)]
+        free = " that fixed leaves free" if self.model.fixed else ""
+        if len(places) == 0:
+            return f"allowed is impossible: facility {who} may take no location{free}"
+        return (
+            f"allowed is impossible: the {len(conflict)} facilities {who} may take only "
+            f"{len(places)} of the locations{free}: "
+            f"{listed((self.model.locations[k] for k in places), 12)}"
+        )
+
+    def _remaining_mask(self) -> NDArray[np.bool_] | None:
+        model = self.model
+        if model.allowed is None:
+            return None
+        for i, place in model.fixed.items():
+            if not model.allowed[i, place]:
+                raise ValueError(
+                    f"fixed puts facility {model.facilities[i]!r} at location "
+                    f"{model.locations[place]!r}, which allowed forbids"
+                )
+        mask = np.ones((self.size, self.size), dtype=bool)
+        mask[: len(self.facilities)] = _part(model.allowed, self.facilities, self.locations)
+        return None if mask.all() else mask
+
+    def matrices(self, flow: Matrix, distance: Matrix, linear: Matrix | None) -> list[Any]:
+        """The flows, distances and linear costs of the reduced problem, without penalties."""
+        free, vacant = self.facilities, self.locations
+        linear = None if linear is None else _part(linear, free, vacant)
+        if len(self._pinned):
+            pinned, pins = self._pinned, self._pins
+            pull = _product(_part(flow, free, pinned), _part(distance, vacant, pins).T)
+            pull += _product(_part(flow, pinned, free).T, _part(distance, pins, vacant))
+            linear = pull if linear is None else pull + linear
+        return [
+            self._padded(_part(flow, free, free)),
+            _part(distance, vacant, vacant),
+            None if linear is None else self._padded(linear),
+        ]
+
+    def _padded(self, matrix: Matrix) -> Matrix:
+        if matrix.shape != (self.size, self.size):
+            matrix = np.pad(matrix, [(0, self.size - length) for length in matrix.shape])
+        return -matrix if self.model.maximize else matrix
+
+    def to_engine(self, method: str, pause: Callable[[], None]) -> tuple[EngineInput, _core.Problem, Units]:
+        """Calls `pause`, which may raise, between its long steps."""
+        model = self.model
+        spare_bits = 0 if self.allowed is None else 1 + self.size.bit_length()
+        scaled = to_integers(model.flow, model.distance, model.linear, spare_bits, pause)
+        pause()
+        flow, distance, linear = self.matrices(scaled.flow, scaled.distance, scaled.linear)
+        pause()
+        if self.allowed is not None:
+            penalties = ~self.allowed * np.int64(_penalty(flow, distance, linear, scaled))
+            linear = penalties if linear is None else penalties + linear
+        among_pinned = assignment_cost(
+            _part(scaled.flow, self._pinned, self._pinned),
+            scaled.distance,
+            None if scaled.linear is None else scaled.linear[self._pinned],
+            self._pins,
+        )
+        matrices = EngineInput(flow, distance, linear)
+        problem = matrices.problem(method, pause)
+        units = Units(
+            slope=Fraction(model.sign * problem.double_unit, 2) / scaled.scale,
+            base=int(among_pinned) / scaled.scale,
+            error=scaled.error / scaled.scale,
+            is_coarse=scaled.is_coarse,
+            is_lossy=scaled.is_lossy,
+            is_integer=not has_floats(model.flow, model.distance, model.linear),
+        )
+        return matrices, problem, units
+
+
+def _part(matrix: Matrix, rows: Places, columns: Places) -> Matrix:
+    """Makes no copy of a whole matrix."""
+    if matrix.shape == (len(rows), len(columns)) and all(
+        np.array_equal(chosen, np.arange(len(chosen))) for chosen in (rows, columns)
+    ):
+        return matrix
+    return matrix[rows].take(columns, axis=1)
+
+
+def _product(a: Matrix, b: Matrix) -> Matrix:
+    # BLAS is many times faster than NumPy's integer product, and exact within 53 bits.
+    if a.dtype.kind == "i" and largest(a) * largest(b) * len(b) < 2**53:
+        return (a.astype(np.float64) @ b.astype(np.float64)).astype(np.int64)
+    return np.asarray(a @ b)
+
+
+def _penalty(flow: Integers, distance: Integers, linear: Integers | None, scaled: Scaled) -> int:
+    """More than the costs of any two assignments can differ by."""
+    spread = int(np.abs(flow).sum()) * (int(distance.max()) - int(distance.min()))
+    if linear is not None:
+        spread += int(np.ptp(linear, axis=1).sum())
+    return 1 + min(spread, 2 * scaled.cost_bound)

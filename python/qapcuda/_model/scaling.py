@@ -1,0 +1,187 @@
+"""Turns any matrices into integers that the engine can hold, losing as little as it can."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._model.numbers import Matrix, as_floats, has_floats, largest, row_blocks
+
+Integers = NDArray[np.int64]
+
+_COST_BITS = 55  # the engine takes 57
+_ENTRY_BITS = 41  # so that rows of the largest size also sum within that
+# Within these limits the engine uses its 16-bit multiply-add and 32-bit deltas.
+_FAST_ENTRY_BITS = 12
+_FAST_DELTA_BITS = 26
+_FAST_FROM_SIZE = 33
+_FINE_BITS = 8  # a typical entry with this many bits makes rounding harmless
+_POLISHED_FULLY = 12  # up to this size the polish makes up for any rounding
+_SAMPLE = 4096
+_MAX_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """Costs in these integers are `scale` times the caller's, give or take `error`."""
+
+    flow: Integers
+    distance: Integers
+    linear: Integers | None
+    scale: Fraction
+    error: int
+    cost_bound: int  # on the magnitude of any cost
+    is_coarse: bool = False  # rounding may have hidden more than details
+    is_lossy: bool = False  # ... or even the typical entries
+
+
+class _Sizes:
+    """Binary logarithms of a matrix's magnitudes, which neither overflow nor underflow."""
+
+    def __init__(self, matrix: Matrix | None) -> None:
+        top = largest(matrix)
+        self.is_zero = top == 0
+        self.top = self.total = self.typical = self.least = -math.inf
+        self.count = 0
+        self.decimals: int | None = 0
+        if matrix is None or self.is_zero:
+            return
+        self.top = math.log2(top)
+        total, least, samples = 0.0, math.inf, []
+        for rows in row_blocks(matrix):
+            sizes = np.abs(as_floats(matrix[rows])).ravel()
+            sizes = sizes if sizes.all() else sizes[sizes != 0]
+            self.count += sizes.size
+            total += float((sizes / float(top)).sum())
+            least = min(least, float(sizes.min(initial=math.inf)))
+            samples.append(sizes[:: 1 + sizes.size // _SAMPLE].copy())
+            if matrix.dtype.kind == "f":
+                self._count_decimals(sizes, top)
+        sample = np.sort(np.concatenate(samples))
+        self.total = self.top + math.log2(total)
+        self.typical = math.log2(sample[(len(sample) - 1) // 2])
+        self.least = math.log2(least)
+
+    def bits_kept(self, shift: int) -> float:
+        """Of a typical entry, when the matrix is multiplied by 2**shift and rounded."""
+        is_exact = self.is_zero or (self.decimals == 0 and shift >= 0)
+        return math.inf if is_exact else self.typical + shift
+
+    def _count_decimals(self, sizes: NDArray[np.float64], top: float) -> None:
+        if top >= 2**53:
+            self.decimals = None
+        for part in (sizes[:64], sizes):  # the first few rule most floats out cheaply
+            while self.decimals is not None:
+                unit = 10.0**self.decimals
+                if (np.rint(part * unit) / unit == part).all():
+                    break
+                self.decimals = self.decimals + 1 if self.decimals < _MAX_DECIMALS else None
+
+
+def to_integers(flow: Matrix, distance: Matrix, linear: Matrix | None, spare_bits: int, pause: Callable[[], None]) -> Scaled:
+    """Leaves `spare_bits` of the engine's range free, for penalties."""
+    n, bits = len(distance), _COST_BITS - spare_bits
+    matrices = (flow, distance, linear)
+    if all(m is None or m.dtype == np.int64 for m in matrices):
+        tops = [largest(m) for m in matrices]
+        bound = len(flow) ** 2 * tops[0] * tops[1] + n * tops[2]
+        if bound < 2**bits and max(tops[:2]) < 2**_ENTRY_BITS:
+            return Scaled(flow, distance, linear, Fraction(1), 0, bound)
+
+    f, d, c = (_Sizes(m) for m in matrices)
+    if (f.is_zero or d.is_zero) and not (f.is_zero and d.is_zero):
+        zeros = np.zeros(flow.shape, np.int64), np.zeros(distance.shape, np.int64)
+        return to_integers(*zeros, linear, spare_bits, pause)
+    cost_size = 1 + max(min(f.total + d.top, d.total + f.top), c.top + math.log2(n), -4000)
+    if cost_size > 1023 and has_floats(*matrices):
+        raise ValueError("costs could overflow floating point; scale the matrices down")
+    exact = _decimal_scales(f, d, c, bits - cost_size)
+    if exact:
+        flow_scale, distance_scale = exact
+        is_coarse = is_lossy = False
+    else:
+        flow_shift, distance_shift = _binary_shifts(f, d, c, n, bits - cost_size)
+        flow_scale, distance_scale = Fraction(2) ** flow_shift, Fraction(2) ** distance_shift
+        shifted = ((f, flow_shift), (d, distance_shift), (c, flow_shift + distance_shift))
+        is_coarse = any(
+            sizes.bits_kept(shift) < _FINE_BITS or 0 > sizes.least + shift > -math.inf
+            for sizes, shift in shifted
+        )
+        quadratic_bits = min(f.bits_kept(flow_shift), d.bits_kept(distance_shift))
+        linear_bits = c.bits_kept(flow_shift + distance_shift)
+        is_lossy = n > _POLISHED_FULLY and all(
+            kept < 2 for kept, sizes in ((quadratic_bits, f), (linear_bits, c)) if not sizes.is_zero
+        )
+    scale = flow_scale * distance_scale
+    pause()
+
+    def scaled_size(log_size: float, factor: Fraction) -> int:
+        shift = math.log2(factor.numerator) - math.log2(factor.denominator)
+        return math.ceil(2 ** (log_size + shift) * (1 + 1e-9))
+
+    # Each entry is off by at most a half.
+    error = scaled_size(f.total, flow_scale) + f.count * (scaled_size(d.top, distance_scale) + 1) + n
+    return Scaled(
+        _rounded(flow, flow_scale),
+        _rounded(distance, distance_scale),
+        None if linear is None else _rounded(linear, scale),
+        scale,
+        0 if exact else error,
+        scaled_size(cost_size, scale) + (0 if exact else error),
+        is_coarse,
+        is_lossy,
+    )
+
+
+def _decimal_scales(
+    f: _Sizes, d: _Sizes, c: _Sizes, room: float
+) -> tuple[Fraction, Fraction] | None:
+    """Powers of ten that make every entry whole, if there are such and they fit."""
+    if f.decimals is None or d.decimals is None or c.decimals is None:
+        return None
+    flow_decimals = max(f.decimals, c.decimals - d.decimals)
+    flow_bits, distance_bits = flow_decimals * math.log2(10), d.decimals * math.log2(10)
+    entry_bits = max(f.top + flow_bits, d.top + distance_bits)
+    if flow_bits + distance_bits > room or entry_bits > _ENTRY_BITS:
+        return None
+    return Fraction(10) ** flow_decimals, Fraction(10) ** d.decimals
+
+
+def _binary_shifts(f: _Sizes, d: _Sizes, c: _Sizes, n: int, room: float) -> tuple[int, int]:
+    """Powers of two for the flows and the distances, within `room` bits for their product."""
+    if f.is_zero:
+        return math.floor(room), 0
+
+    def share(total: float, entry_bits: int) -> tuple[int, int, float]:
+        # Typical entries get equal precision, but whole numbers need none beyond their units.
+        most_f, most_d = (
+            min(entry_bits - s.top, 0 if s.decimals == 0 else math.inf) for s in (f, d)
+        )
+        even = (total + d.typical - f.typical) / 2
+        for_f = math.floor(min(most_f, max(even, total - most_d)))
+        for_d = math.floor(min(entry_bits - d.top, total - for_f))
+        for_f = math.floor(min(entry_bits - f.top, total - for_d))
+        return for_f, for_d, min(f.bits_kept(for_f), d.bits_kept(for_d), c.bits_kept(for_f + for_d))
+
+    if n >= _FAST_FROM_SIZE:
+        step_size = max(min(f.total + d.top, d.total + f.top) - math.log2(n), c.top - 1)
+        for_f, for_d, kept = share(min(room, _FAST_DELTA_BITS - step_size), _FAST_ENTRY_BITS)
+        if kept >= _FINE_BITS:
+            return for_f, for_d
+    return share(room, _ENTRY_BITS)[:2]
+
+
+def _rounded(matrix: Matrix, scale: Fraction) -> Integers:
+    if matrix.dtype == np.int64 and scale.denominator == 1 and scale < 2**62:
+        return matrix if scale == 1 else matrix * int(scale)
+    shift = scale.numerator.bit_length() - scale.denominator.bit_length()
+    result = np.empty(matrix.shape, dtype=np.int64)
+    for rows in row_blocks(matrix):
+        block = as_floats(matrix[rows])
+        # ldexp is slow, but takes scales beyond the range of floats.
+        block = block * float(scale) if abs(shift) < 1000 else np.ldexp(block, shift)
+        result[rows] = np.rint(block, out=block)
+    return result

@@ -1,0 +1,114 @@
+"""The settings of the algorithm that a researcher may want to fix."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from qapcuda import _core
+from qapcuda._errors import check_choice, check_flag, check_integer, check_number
+
+Method = Literal["memetic", "paper"]
+Topology = Literal["moore", "von_neumann", "panmictic"]
+
+_MAX_GRID_SIDE = 128
+_PAPER_GRID = (8, 8)
+_MEMETIC_ONLY = {"local_search", "crossover", "effort"}
+_BOTH = {"grid", "migration_interval"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Settings for `solve(parameters=...)`. The defaults need no tuning.
+
+    Attributes:
+        grid: Rows and columns of the torus. By default 8 x 8 for the paper's method; the memetic
+            method chooses by the problem's size.
+        migration_interval: Generations between exchanges among islands; 0 means never.
+        crossover_probability: Paper: for each cell.
+        mutation_probability: Paper: for each gene, or each individual (see `mutation`).
+        transposition_probability: Paper: for each individual.
+        winners_overwrite: Paper: tournament winners replace the population, as in its pseudo-code.
+        mutation: Paper: what `mutation_probability` applies to.
+        local_search: Memetic: what improves each child.
+        crossover: Memetic: "none" makes each child by random swaps of one parent.
+        effort: Memetic: the length of each local search, where 1 is 2n tabu steps. By default it
+            grows with each restart.
+    """
+
+    grid: tuple[int, int] | None = None
+    migration_interval: int = 100
+    crossover_probability: float = 0.6
+    mutation_probability: float = 0.01
+    transposition_probability: float = 0.4
+    winners_overwrite: bool = False
+    mutation: Literal["gene", "individual"] = "gene"
+    local_search: Literal["adaptive", "tabu", "annealing", "greedy"] = "adaptive"
+    crossover: Literal["adaptive", "uniform", "order", "none"] = "adaptive"
+    effort: float | None = None
+
+    def __post_init__(self) -> None:
+        def keep(name: str, check: Any, *limits: float) -> None:
+            object.__setattr__(self, name, check(name, getattr(self, name), *limits))
+
+        if self.grid is not None:
+            keep("grid", _check_grid)
+        if self.effort is not None:
+            keep("effort", check_number, 1 / 16, 4096)
+        keep("migration_interval", check_integer, 0)
+        keep("winners_overwrite", check_flag)
+        for operator in ("crossover", "mutation", "transposition"):
+            keep(f"{operator}_probability", check_number, 0, 1)
+        check_choice("mutation", self.mutation, ("gene", "individual"))
+        check_choice("local_search", self.local_search, _core.LocalSearch.__members__)
+        check_choice("crossover", self.crossover, _core.Crossover.__members__)
+
+
+def _check_grid(name: str, grid: Any) -> tuple[int, int]:
+    if isinstance(grid, str) or not hasattr(grid, "__len__") or len(grid) != 2:
+        raise TypeError(f"{name} must be (rows, columns), not {grid!r}")
+    rows, columns = (check_integer(f"a side of the {name}", k, 1, _MAX_GRID_SIDE) for k in grid)
+    return rows, columns
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """All that decides the path of a search on a given problem."""
+
+    method: str
+    topology: str
+    parameters: Parameters
+    islands: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, _core.Method.__members__)
+        check_choice("topology", self.topology, _core.Topology.__members__)
+        if not isinstance(self.parameters, Parameters):
+            raise TypeError(f"parameters must be a qapcuda.Parameters, not {self.parameters!r}")
+        for field in fields(Parameters):
+            owner = "memetic" if field.name in _MEMETIC_ONLY else "paper"
+            is_set = getattr(self.parameters, field.name) != field.default
+            if is_set and field.name not in _BOTH and owner != self.method:
+                raise ValueError(f"the parameter {field.name} needs method={owner!r}")
+
+    def grid(self, n: int) -> tuple[int, int]:
+        side = _core.default_grid_side(n)
+        return self.parameters.grid or (_PAPER_GRID if self.method == "paper" else (side, side))
+
+    def settings(self, n: int) -> _core.Settings:
+        chosen = self.parameters
+        rows, columns = self.grid(n)
+        return _core.Settings(
+            method=_core.Method.__members__[self.method],
+            rows=rows,
+            columns=columns,
+            topology=_core.Topology.__members__[self.topology],
+            seed=self.seed,
+            crossover_chance=chosen.crossover_probability,
+            mutation_chance=chosen.mutation_probability,
+            transposition_chance=chosen.transposition_probability,
+            winners_overwrite=chosen.winners_overwrite,
+            mutate_each_individual=chosen.mutation == "individual",
+            local_search=_core.LocalSearch.__members__[chosen.local_search],
+            crossover=_core.Crossover.__members__[chosen.crossover],
+            effort=chosen.effort or 0,
+        )

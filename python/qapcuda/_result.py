@@ -1,0 +1,102 @@
+"""What a search reports, while it runs and at its end."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._model.model import Model
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback gets: the generations finished, the best cost so far and the time taken."""
+
+    generation: int
+    cost: int | float
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The best assignment that a search found.
+
+    Attributes:
+        permutation: `permutation[i]` is the location of facility i, from 0.
+        cost: Recomputed from the caller's matrices; an exact int for integer input.
+        generations: The generations finished, counted from the first run of a checkpoint.
+        seconds: The wall time of this call.
+        seed: Repeats the run when passed to `solve`.
+        device: "cpu" or "cuda:0", or several joined by commas.
+        stop_reason: "converged", "generations", "time_limit", "target", "callback", "interrupted",
+            "error", or "trivial" if there was nothing to choose.
+        history: The best cost after each generation. Its last entry is always `cost`.
+        initial_cost: The cost of the best `initial`, if any was given.
+    """
+
+    permutation: NDArray[np.intp]
+    cost: int | float
+    generations: int
+    seconds: float
+    seed: int
+    device: str
+    stop_reason: str
+    history: NDArray[Any]
+    initial_cost: int | float | None
+    _model: Model = field(kw_only=True)
+    _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
+
+    @property
+    def assignment(self) -> dict[Hashable, Hashable]:
+        """Each facility's location, by name where the input had names and else by number."""
+        facilities, locations = self._model.facilities, self._model.locations
+        return {facilities[i]: locations[place] for i, place in enumerate(self.permutation)}
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(cost={self.cost!r}, permutation={self.permutation!r}, "
+            f"generations={self.generations}, seconds={self.seconds:.3f}, seed={self.seed}, "
+            f"device={self.device!r}, stop_reason={self.stop_reason!r})"
+        )
+
+    def __str__(self) -> str:
+        lines = [describe_cost(self.cost)]
+        if self.initial_cost is not None:
+            change = abs(self.initial_cost - self.cost)
+            share = f" ({100 * change / abs(self.initial_cost):.1f}%)" if self.initial_cost else ""
+            verb = "gains" if self._model.maximize else "saves"
+            lines.append(
+                f"{verb}        {format_cost(change)}{share} against the initial "
+                f"{format_cost(self.initial_cost)}"
+            )
+        lines.append(
+            f"search       {self.generations} generations in {self.seconds:.2f} s on {self.device}, "
+            f"seed {self.seed}, stop reason: {self.stop_reason}"
+        )
+        if not self._model.has_names:
+            return "\n".join([*lines, f"permutation  {self.permutation.tolist()}"])
+        width = max((len(str(name)) for name in self._model.facilities), default=0)
+        pairs = (f"{name!s:{width}}  ->  {place}" for name, place in self.assignment.items())
+        return "\n".join([*lines, "", *pairs])
+
+
+def format_cost(cost: float) -> str:
+    return str(cost) if isinstance(cost, int) else f"{cost:.12g}"
+
+
+def gap_percent(cost: float, reference: float | None) -> float | None:
+    """How far `cost` lies above `reference`; None where that has no meaning."""
+    if reference is None or (reference == 0 and cost != 0):
+        return None
+    return 100 * (cost - reference) / abs(reference) if reference else 0.0
+
+
+def describe_cost(cost: float, best_known: float | None = None) -> str:
+    text = f"cost         {format_cost(cost)}"
+    if best_known is not None:
+        gap = gap_percent(cost, best_known)
+        text += f"\nbest known   {format_cost(best_known)}"
+        text += "" if gap is None else f" (gap {gap:.3f}%)"
+    return text

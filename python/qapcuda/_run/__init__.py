@@ -1,0 +1,1 @@
+"""Running a search: devices, islands, executors, checkpoints and progress."""

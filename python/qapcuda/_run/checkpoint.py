@@ -1,0 +1,136 @@
+"""Saves a whole search, and reads it back. docs/islands.md describes the file."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qapcuda._model.model import Model, Places
+from qapcuda._parameters import Algorithm
+from qapcuda._run.record import Find, IslandState, Record
+
+VERSION = 1
+_MAGIC = b"qapcuda checkpoint "
+_DIGEST_BYTES = 32
+
+
+@dataclass(frozen=True)
+class Saved:
+    problem: str  # a fingerprint
+    algorithm: dict[str, Any]
+    exchanged_at: int  # the generation after which the islands last exchanged their best
+    states: list[IslandState]
+    record: Record
+
+
+def fingerprint(model: Model, starts: list[Places]) -> str:
+    digest = hashlib.sha256(json.dumps([sorted(model.fixed.items()), model.maximize]).encode())
+    for array in (model.flow, model.distance, model.linear, model.allowed, *starts):
+        if array is None or array.dtype == object:
+            digest.update(repr(None if array is None else array.tolist()).encode())
+        else:
+            digest.update(f"{array.dtype.kind}{array.shape}".encode())
+            digest.update(np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")))
+    return digest.hexdigest()
+
+
+def describe(algorithm: Algorithm) -> dict[str, Any]:
+    """As it reads back from JSON."""
+    settings = dataclasses.asdict(algorithm)
+    return dict(json.loads(json.dumps(settings.pop("parameters") | settings)))
+
+
+def check_matches(path: Path, saved: Saved, problem: str, algorithm: Algorithm) -> None:
+    advice = "; give another path, or delete the file to start afresh"
+    if saved.problem != problem:
+        raise ValueError(f"the checkpoint {path} belongs to another problem{advice}")
+    now = describe(algorithm)
+    for name, then in saved.algorithm.items():
+        if now[name] != then:
+            raise ValueError(
+                f"the checkpoint {path} was made with {name}={then!r}, not {now[name]!r}{advice}"
+            )
+
+
+def write(path: Path, saved: Saved) -> None:
+    record, n = saved.record, len(saved.states[0].best)
+    header = {
+        "problem": saved.problem,
+        "algorithm": saved.algorithm,
+        "exchanged_at": saved.exchanged_at,
+        "unfinished_cost": record.unfinished_cost,
+        "found_islands": list(record.bests),
+        "grid_generations": list(record.grids),
+    }
+    arrays = [
+        *(np.stack(parts) for parts in zip(*saved.states, strict=True)),
+        np.array(record.finds, dtype=np.int64).reshape(-1, len(Find._fields)),
+        np.array(list(record.bests.values()), dtype=np.uint16).reshape(-1, n),
+        np.array(list(record.grids.values()), dtype=np.int64),
+        record.unfinished,
+    ]
+    content = io.BytesIO()
+    content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
+    for array in arrays:
+        np.save(content, array, allow_pickle=False)
+    _replace(path, content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Whenever the process dies, `path` holds the old content or the new."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write the checkpoint {path}: {error.strerror}") from error
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+def read(path: Path) -> Saved | None:
+    """None if there is no such file yet."""
+    try:
+        with path.open("rb") as file:
+            first_line = file.readline(64)
+            if not first_line.startswith(_MAGIC):
+                raise ValueError(f"{path} is damaged, or is not a qapcuda checkpoint")
+            content = first_line + file.read()
+    except FileNotFoundError:
+        return None
+    version = first_line.removeprefix(_MAGIC).strip()
+    if version.isdigit() and int(version) > VERSION:
+        raise ValueError(f"the checkpoint {path} has version {int(version)}; upgrade qapcuda")
+    body, digest = content[:-_DIGEST_BYTES], content[-_DIGEST_BYTES:]
+    if hashlib.sha256(body).digest() != digest:
+        raise ValueError(f"the checkpoint {path} is damaged: its checksum does not match")
+    try:
+        return _parse(io.BytesIO(body[len(first_line) :]))
+    except (ValueError, KeyError, TypeError, EOFError) as error:
+        raise ValueError(f"the checkpoint {path} is damaged: {error}") from error
+
+
+def _parse(stream: io.BytesIO) -> Saved:
+    header = json.loads(stream.readline())
+    *parts, found, bests, grids, unfinished = (np.load(stream, allow_pickle=False) for _ in range(8))
+    finds = [Find(*find) for find in found.tolist()]
+    record = Record(
+        finds,
+        dict(zip(header["found_islands"], bests, strict=True)),
+        dict(zip(header["grid_generations"], grids, strict=True)),
+        header["unfinished_cost"],
+        unfinished,
+    )
+    record.cost = min((find.cost for find in finds), default=record.cost)
+    states = [IslandState(*state) for state in zip(*parts, strict=True)]
+    return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, record)

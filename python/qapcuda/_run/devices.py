@@ -1,0 +1,158 @@
+"""Chooses where a search runs, and makes the native search there."""
+
+import ctypes
+import functools
+import importlib
+import importlib.util
+import math
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qapcuda import _core
+from qapcuda._errors import DeviceError, check_choice
+from qapcuda._run import selfcheck
+
+_CUDA_MODULE = "qapcuda._cuda"
+_CGROUPS = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
+
+
+def check_devices(device: object) -> list[str]:
+    names = list(device) if isinstance(device, list | tuple) else [device]
+    for name in names or [device]:
+        if not isinstance(name, str) or not re.fullmatch(r"auto|cpu|cuda(:[0-9]{1,6})?", name):
+            raise ValueError(
+                f"device must be 'auto', 'cpu', 'cuda', 'cuda:N' or a list of those, not {name!r}"
+            )
+    return names
+
+
+def instruction_set() -> str:
+    """The fastest that this machine runs, unless QAPCUDA_ISA names another."""
+    supported = _core.instruction_sets()
+    chosen = os.environ.get("QAPCUDA_ISA") or supported[0]
+    check_choice("on this machine, QAPCUDA_ISA", chosen, supported)
+    return chosen
+
+
+def default_threads() -> int:
+    """The processors that this process may use, within its container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, min([count or 1, *_cpu_quotas()]))
+
+
+def _cpu_quotas() -> Iterator[int]:
+    """Those of this process's control groups, version 1 or 2, and of their ancestors."""
+    for line in _words(_OWN_CGROUPS):
+        controllers, _, group = line.partition(":")[2].partition(":")
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        own = Path(group.lstrip("/"))
+        for level in (own, *own.parents):
+            if controllers:
+                folder = _CGROUPS / "cpu" / level
+                quota = _words(folder / "cpu.cfs_quota_us") + _words(folder / "cpu.cfs_period_us")
+            else:
+                quota = _words(_CGROUPS / level / "cpu.max")
+            if len(quota) == 2 and quota[0].isdigit():
+                yield math.ceil(int(quota[0]) / int(quota[1]))
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text().split()
+    except OSError:
+        return []
+
+
+def cuda_module() -> Any:
+    """Loaded on first use, so that importing the package needs no CUDA."""
+    if _CUDA_MODULE in sys.modules:
+        return sys.modules[_CUDA_MODULE]
+    if importlib.util.find_spec(_CUDA_MODULE) is None:
+        raise DeviceError(
+            "the CUDA back end was not built; install a CUDA 12 or 13 compiler and reinstall "
+            "qapcuda with QAPCUDA_CUDA=ON"
+        )
+    try:
+        _preload_runtime()
+        return importlib.import_module(_CUDA_MODULE)
+    except (ImportError, OSError) as error:
+        raise DeviceError(
+            f"the CUDA back end cannot be loaded ({error}); reinstall qapcuda with its dependencies"
+        ) from error
+
+
+def _preload_runtime() -> None:
+    """Finds pip's CUDA runtime wherever it is on the path; the rpath only looks next door."""
+    library = Path(__file__).parent.parent / "cuda_runtime.txt"
+    for folder in sys.path if library.exists() else []:
+        if (path := Path(folder) / library.read_text().strip()).exists():
+            ctypes.CDLL(str(path))
+            return
+
+
+def cpu_search(
+    problem: _core.Problem, settings: _core.Settings, islands: range, threads: int | None
+) -> _core.Search:
+    threads = threads or default_threads()
+    return _core.make_search(
+        problem, settings, islands.start, len(islands), threads, instruction_set()
+    )
+
+
+@functools.cache
+def _automatic_gpu(_process: int) -> int | None:
+    """The first GPU that agrees with the CPU. Asked once in each process, forked ones too."""
+    try:
+        cuda = cuda_module()
+        count = cuda.device_count()
+    except DeviceError:
+        return None
+    for index in range(count):
+        try:
+            selfcheck.compare(cuda, index, selfcheck.QUICK)
+        except RuntimeError as error:
+            warnings.warn(f"not using cuda:{index}: {error}", RuntimeWarning, stacklevel=2)
+        else:
+            return index
+    return None
+
+
+def resolve(device: str) -> str:
+    """Gives "cpu" or "cuda:N"; raises if that names no usable GPU."""
+    if device == "auto":
+        index = _automatic_gpu(os.getpid())
+        return "cpu" if index is None else f"cuda:{index}"
+    if device != "cpu":
+        index = int(device.partition(":")[2] or 0)
+        cuda_module().describe_device(index)
+        return f"cuda:{index}"
+    return device
+
+
+def make_search(
+    problem: _core.Problem,
+    settings: _core.Settings,
+    islands: range,
+    device: str,
+    threads: int | None,
+) -> tuple[_core.Search, str]:
+    """Returns the search and the device that it got."""
+    name = resolve(device)
+    if name != "cpu":
+        index = int(name.partition(":")[2])
+        try:
+            search = cuda_module().make_search(problem, settings, islands.start, len(islands), index)
+        except DeviceError as error:
+            if device != "auto":
+                raise
+            warnings.warn(f"using the CPU: {error}", RuntimeWarning, stacklevel=2)
+        else:
+            return search, name
+    return cpu_search(problem, settings, islands, threads), "cpu"

@@ -1,0 +1,54 @@
+"""The live progress line."""
+
+import math
+import sys
+import time
+from typing import TextIO
+
+from qapcuda._result import format_cost, gap_percent
+
+_DELAY = 0.3  # a search that ends sooner shows nothing
+_INTERVAL = 0.1
+
+
+def _watched_stream() -> TextIO | None:
+    if type(sys.stdout).__module__.startswith("ipykernel"):
+        return sys.stdout  # a notebook shows stderr as an error
+    return sys.stderr if sys.stderr is not None and sys.stderr.isatty() else None
+
+
+class ProgressLine:
+    """Shown in a terminal or a notebook; `wanted` forces it on or off."""
+
+    def __init__(self, wanted: bool | None, reference: float | None = None) -> None:
+        self._stream = None if wanted is False else _watched_stream()
+        if wanted and self._stream is None:
+            self._stream = sys.stderr
+        self._reference = reference
+        self._began = time.monotonic()
+        self._due = self._began + _DELAY
+        self._width = 0
+
+    @property
+    def is_due(self) -> bool:
+        return self._stream is not None and time.monotonic() >= self._due
+
+    def show(self, generation: int, cost: float, deadline: float) -> None:
+        now = time.monotonic()
+        self._due = now + _INTERVAL
+        parts = [f"generation {generation}", f"best {format_cost(cost)}"]
+        if (gap := gap_percent(cost, self._reference)) is not None and math.isfinite(gap):
+            parts.append(f"gap {gap:.3f}%")
+        if math.isfinite(deadline):
+            parts.append(f"{max(0, deadline - now):.1f} s left")
+        else:
+            parts.append(f"{now - self._began:.1f} s")
+        self._write("  ".join(parts))
+
+    def close(self) -> None:
+        if self._width:
+            self._write("", end="\r")
+
+    def _write(self, text: str, end: str = "") -> None:
+        print(f"\r{text:{self._width}}", end=end, file=self._stream, flush=True)
+        self._width = len(text)

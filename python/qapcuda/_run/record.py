@@ -1,0 +1,66 @@
+"""What has been found so far. Costs and permutations here are the engine's."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda import _core
+from qapcuda._model.reduction import Genes
+
+
+class IslandState(NamedTuple):
+    """An island between two generations."""
+
+    progress: NDArray[np.int64]  # the words of Progress in csrc/core/island.hpp
+    best: Genes
+    genes: Genes  # all cells, one after another
+    costs: NDArray[np.int64]
+
+    @property
+    def generation(self) -> int:
+        return int(self.progress[0])
+
+
+class Find(NamedTuple):
+    """An island's new best."""
+
+    generation: int
+    cost: int
+    island: int
+
+
+@dataclass
+class Record:
+    """The same whichever islands ran together, and in whatever order their records are merged."""
+
+    finds: list[Find] = field(default_factory=list)
+    bests: dict[int, Genes] = field(default_factory=dict)  # of each island's last find
+    grids: dict[int, NDArray[np.int64]] = field(default_factory=dict)  # island 0, by generation
+    unfinished_cost: int = _core.NO_COST  # the best child of any generation that was cut short
+    unfinished: Genes = field(default_factory=lambda: np.zeros(0, dtype=np.uint16))
+    cost: int = _core.NO_COST  # the least of the finds
+
+    def merge(self, later: "Record") -> None:
+        self.finds += later.finds
+        self.bests |= later.bests
+        self.grids |= later.grids
+        self.cost = min(self.cost, later.cost)
+        if later.unfinished_cost < self.unfinished_cost:
+            self.unfinished_cost, self.unfinished = later.unfinished_cost, later.unfinished
+
+    def winner(self, target: int | None = None) -> Find | None:
+        """The first find to meet the target if one does, else the first of the best."""
+        last = {find.island: find for find in self.finds}.values()
+        if hits := [find for find in last if target is not None and find.cost <= target]:
+            return min(hits)
+        return min(last, key=lambda find: (find.cost, find.generation, find.island), default=None)
+
+    def steps(self, generations: int) -> list[Find]:
+        """The finds, up to a generation, that improved on all islands."""
+        steps: list[Find] = []
+        for find in sorted(self.finds):
+            if find.generation <= generations and (not steps or find.cost < steps[-1].cost):
+                steps.append(find)
+        return steps

@@ -1,0 +1,60 @@
+"""Checks that a GPU follows the same path as the CPU."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapcuda import _core
+from qapcuda._errors import DeviceError
+from qapcuda._parameters import Algorithm, Parameters
+
+_PATIENCE_SECONDS = 30  # a faulty device can make a walk improve for ever
+_WIDTHS = range(6)
+_AUTO, _CONSTANT, _GLOBAL = range(3)  # where the matrices go
+_TABLE_PLACES = (1, 2, 3)  # shared, split, global
+
+
+class Case(NamedTuple):
+    n: int
+    method: str
+    topology: str = "moore"
+    symmetric: bool = False
+    width: int = 0
+    matrices: int = _AUTO
+    tables: int = _AUTO
+
+
+QUICK = [Case(13, "paper"), Case(34, "memetic", symmetric=True)]
+
+
+def all_cases() -> list[Case]:
+    methods = list(_core.Method.__members__)
+    placements = itertools.product(_WIDTHS, (_CONSTANT, _GLOBAL), _TABLE_PLACES)
+    sizes = (2, 3, 31, 32, 33, 64, 90, 91, 129, 182, 300)
+    return [
+        *(Case(12, *pair) for pair in itertools.product(methods, _core.Topology.__members__)),
+        *(Case(19, "memetic", "moore", False, *placement) for placement in placements),
+        *(Case(n, method, symmetric=n % 2 == 0) for n in sizes for method in methods),
+    ]
+
+
+def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
+    """Raises DeviceError at the first case in which the islands end in different states."""
+    for case in cases:
+        values = np.arange(2 * case.n**2, dtype=np.int64).reshape(2, case.n, case.n)
+        matrices = values**2 * 48271 % 65521 % 7
+        flow, distance = (m + m.T if case.symmetric else m for m in matrices)
+        problem = _core.Problem(flow, distance, None, may_flip=False, min_width=case.width)
+        algorithm = Algorithm(case.method, case.topology, Parameters(grid=(2, 3)), 1, case.n)
+        settings = algorithm.settings(case.n)
+        on_cpu = _core.make_search(problem, settings, 0, 1, 1, _core.instruction_sets()[0])
+        on_gpu = cuda.make_search(problem, settings, 0, 1, device, case.matrices, case.tables)
+        for search in (on_cpu, on_gpu):
+            search.run(3, -(2**62), False, math.inf, _PATIENCE_SECONDS, lambda: False)
+        agree = all(map(np.array_equal, on_cpu.save(0), on_gpu.save(0)))
+        del search, on_gpu  # frees the constant memory for the next case
+        if not agree:
+            raise DeviceError(f"it disagrees with the CPU in the self-check, on {case}")

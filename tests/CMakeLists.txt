@@ -1,0 +1,40 @@
+add_library(harness STATIC native/harness.cpp)
+target_include_directories(harness PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(harness PUBLIC qap_cpu)
+
+function(add_test_program name source)
+  add_executable(${name} native/${source})
+  target_link_libraries(${name} PRIVATE harness ${ARGN})
+  target_compile_options(${name} PRIVATE -O1)
+  if("emulator" IN_LIST ARGN)
+    target_compile_definitions(${name} PRIVATE QAP_EMULATED)
+  endif()
+endfunction()
+
+add_test_program(cpu_test cpu_test.cpp)
+add_test(NAME cpu COMMAND cpu_test)
+
+# The emulator's fibres are written for x86-64, and ThreadSanitizer cannot follow them.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT QAPCUDA_SANITIZE STREQUAL "thread")
+  add_subdirectory(emulator)
+  add_test_program(emulated_test cuda_test.cpp emulated_cuda emulator)
+  add_test(NAME emulated_equals_cpu COMMAND emulated_test)
+  add_test_program(emulator_test emulator_test.cpp emulated_cuda emulator)
+  add_test(NAME emulator COMMAND emulator_test)
+  foreach(backend missing_barrier index_off_by_one emulated_cuda)
+    add_test_program(mutant_${backend} mutant_test.cpp ${backend} emulator)
+    target_compile_definitions(mutant_${backend} PRIVATE
+                               QAP_HAS_SLIP=$<IF:$<STREQUAL:${backend},emulated_cuda>,false,true>)
+    add_test(NAME mutant_${backend} COMMAND mutant_${backend})
+  endforeach()
+endif()
+
+if(TARGET qap_cuda)
+  add_test_program(hardware_test cuda_test.cpp qap_cuda)
+  add_test(NAME hardware COMMAND hardware_test)
+  set_tests_properties(hardware PROPERTIES SKIP_RETURN_CODE 77)
+  if(CMAKE_CUDA_COMPILER_ID STREQUAL "NVIDIA")
+    add_test(NAME ptxas_report COMMAND ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR}/bench/kernels.py
+                                       ${CMAKE_CUDA_COMPILER} ${CMAKE_CUDA_ARCHITECTURES})
+  endif()
+endif()

@@ -1,0 +1,61 @@
+import sys
+
+import pytest
+from hypothesis import settings
+
+import qapcuda
+from qapcuda._cli.main import main
+from qapcuda._run import devices
+from support import load_emulated_module
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _isolated(monkeypatch, tmp_path):
+    """No test sees the user's data or reaches beyond this machine."""
+    monkeypatch.delenv("QAPLIB_DIR", raising=False)
+    monkeypatch.delenv("QAPCUDA_ISA", raising=False)
+    monkeypatch.setenv("QAPCUDA_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("QAPLIB_URL", "no-network://")
+    monkeypatch.setenv("MPLBACKEND", "agg")
+
+
+@pytest.fixture(scope="session")
+def emulated_module():
+    return load_emulated_module()
+
+
+@pytest.fixture
+def emulator(emulated_module, monkeypatch):
+    """Three emulated GPUs in place of this machine's."""
+    monkeypatch.setitem(sys.modules, "qapcuda._cuda", emulated_module)
+    devices._automatic_gpu.cache_clear()
+    yield emulated_module
+    devices._automatic_gpu.cache_clear()
+
+
+@pytest.fixture(params=["emulator", "hardware"])
+def gpu(request):
+    if request.param == "emulator":
+        request.getfixturevalue("emulator")
+        return "cuda:0"
+    try:
+        return devices.resolve("cuda")
+    except qapcuda.DeviceError as error:
+        pytest.skip(f"no GPU: {error}")
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `qapcuda ...` and gives its status, output and errors."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

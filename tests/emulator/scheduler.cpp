@@ -1,0 +1,147 @@
+#include "emulator/scheduler.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <numeric>
+#include <vector>
+
+#include "core/random.hpp"
+#include "emulator/fibre.hpp"
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
+dim3 threadIdx, blockIdx, blockDim;
+uint4 shared_memory[emulator::kMaxSharedBytes / sizeof(uint4)];
+
+namespace emulator {
+namespace {
+
+constexpr unsigned kWarp = 32;
+constexpr std::size_t kGuardBytes = 4096;
+
+enum class Waits : std::uint8_t { kNot, kForBlock, kForWarp, kEnded };
+
+struct Thread {
+  Fibre fibre;
+  Waits waits = Waits::kNot;
+  int line = 0;  // of the barrier that it waits at
+  std::uint64_t offered = 0;
+};
+
+std::array<Thread, 1024> threads;
+std::array<std::array<std::uint64_t, kWarp>, 1024 / kWarp> exchanged;
+const std::function<void()>* running_kernel = nullptr;
+bool used_partial_warp = false;
+std::int64_t draws = 0;
+
+void wait(Waits what) {
+  threads[threadIdx.x].waits = what;
+  Fibre::suspend();
+}
+
+void thread_main() {
+  (*running_kernel)();
+  wait(Waits::kEnded);
+}
+
+void arrange(std::vector<unsigned>& turns, unsigned count, Order order) {
+  turns.resize(count);
+  std::iota(turns.begin(), turns.end(), 0U);
+  if (order == Order::kBackwards) std::reverse(turns.begin(), turns.end());
+  for (unsigned k = count; k > 1 && order == Order::kShuffled; --k) {
+    std::swap(turns[k - 1], turns[qap::Random(++draws).below(static_cast<int>(k))]);
+  }
+}
+
+// A warp runs as far as it can before the next starts: the worst case for a missing barrier.
+std::string run_warp(unsigned warp, const std::vector<unsigned>& lanes) {
+  Thread* const first = &threads[std::size_t{warp} * kWarp];
+  while (true) {
+    for (const unsigned lane : lanes) {
+      threadIdx.x = warp * kWarp + lane;
+      first[lane].fibre.resume();
+    }
+    const auto exchanging = std::count_if(
+        first, first + kWarp, [](const Thread& thread) { return thread.waits == Waits::kForWarp; });
+    if (exchanging == 0) return {};
+    if (exchanging != kWarp || used_partial_warp) return "a warp operation that not all lanes reach";
+    for (unsigned lane = 0; lane < kWarp; ++lane) exchanged[warp][lane] = first[lane].offered;
+  }
+}
+
+std::string run_block(Order order) {
+  const unsigned count = blockDim.x;
+  for (unsigned k = 0; k < count; ++k) threads[k].fibre.restart(thread_main);
+  std::vector<unsigned> warps;
+  std::vector<unsigned> lanes;
+  while (true) {
+    arrange(warps, count / kWarp, order);
+    arrange(lanes, kWarp, order);
+    for (const unsigned warp : warps) {
+      if (std::string fault = run_warp(warp, lanes); !fault.empty()) return fault;
+    }
+    const bool ended = threads[0].waits == Waits::kEnded;
+    for (unsigned k = 1; k < count; ++k) {
+      if (threads[k].waits != threads[0].waits || (!ended && threads[k].line != threads[0].line)) {
+        return "a barrier that not all threads reach";
+      }
+    }
+    if (ended) return {};
+  }
+}
+
+}  // namespace
+
+void barrier(int line) {
+  threads[threadIdx.x].line = line;
+  wait(Waits::kForBlock);
+}
+
+const std::uint64_t* exchange_in_warp(unsigned mask, std::uint64_t mine) {
+  if (mask != ~0U) used_partial_warp = true;
+  threads[threadIdx.x].offered = mine;
+  wait(Waits::kForWarp);
+  return exchanged[threadIdx.x / kWarp].data();
+}
+
+void fill_with_rubbish(void* memory, std::size_t bytes) {
+  for (std::size_t offset = 0; offset < bytes; offset += 8) {
+    const std::uint64_t rubbish = qap::Random(++draws).bits();
+    std::memcpy(static_cast<char*>(memory) + offset, &rubbish, std::min<std::size_t>(8, bytes - offset));
+  }
+}
+
+void set_accessible([[maybe_unused]] const void* memory, [[maybe_unused]] std::size_t bytes,
+                    [[maybe_unused]] bool accessible) {
+#ifdef __SANITIZE_ADDRESS__
+  (accessible ? __asan_unpoison_memory_region : __asan_poison_memory_region)(memory, bytes);
+#endif
+}
+
+std::string run_grid(const std::function<void()>& kernel, unsigned blocks, unsigned threads_each,
+                     std::size_t shared_bytes, Order order) {
+  if (threads_each % kWarp != 0) return "a block that is not whole warps, which is not emulated";
+  running_kernel = &kernel;
+  used_partial_warp = false;
+  blockDim.x = threads_each;
+  char* const beyond = reinterpret_cast<char*>(shared_memory) + shared_bytes;
+  fill_with_rubbish(beyond, kGuardBytes);
+  const std::string guard(beyond, kGuardBytes);
+  set_accessible(beyond, kMaxSharedBytes - shared_bytes, false);
+
+  std::string fault;
+  std::vector<unsigned> turns;
+  arrange(turns, blocks, order);
+  for (unsigned k = 0; k < blocks && fault.empty(); ++k) {
+    blockIdx.x = turns[k];
+    fill_with_rubbish(shared_memory, shared_bytes);
+    fault = run_block(order);
+  }
+  set_accessible(beyond, kMaxSharedBytes - shared_bytes, true);
+  return guard == std::string(beyond, kGuardBytes) ? fault : "a write beyond the shared memory";
+}
+
+}  // namespace emulator

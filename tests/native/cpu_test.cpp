@@ -1,0 +1,159 @@
+#include <algorithm>
+#include <numeric>
+#include <set>
+#include <thread>
+
+#include "core/symmetry.hpp"
+#include "cpu/crew.hpp"
+#include "native/harness.hpp"
+#include "native/plain_table.hpp"
+#include "native/samples.hpp"
+
+using namespace test;
+
+static void expect_true_deltas(const Sample& sample, const Problem& problem, const std::string& isa) {
+  const int n = sample.n;
+  const auto table = cpu::table_maker(problem, isa)();
+  Gene* p = table->genes();
+  randomize(Solo{}, n, Random(n), p);
+  table->build(0, n / 2);
+  table->build(n / 2, n);
+  for (int step = 0; step < 12; ++step) {
+    const Shuffle pick(Random(step), n);
+    const Pair pair{lesser(pick(0), pick(1)), greater(pick(0), pick(1))};
+    const Cost before = sample.cost(p);
+    const Cost delta = table->delta(pair);
+    table->swap(pair);
+    EXPECT(2 * (sample.cost(p) - before) == delta * problem.double_unit());
+  }
+  const auto plain = plain_tables(problem)();
+  std::copy_n(p, n, plain->genes());
+  for (int j = 1; j < n; ++j) {
+    for (int i = 0; i < j; ++i) EXPECT(table->delta({i, j}) == plain->delta({i, j}));
+  }
+}
+
+TEST(deltas_are_true_for_every_width_and_instruction_set) {
+  std::set<Width> seen;
+  for (const int n : {2, 3, 15, 16, 17, 33, 70}) {
+    for (const Kind kind : kKinds) {
+      for (const Cost range : {3, 60, 3000, 17000, 1000000}) {
+        const Sample sample(n, kind, range);
+        const Problem problem = sample.problem(range == 3000 && n == 17 ? Width::k64x64 : Width::k8x16);
+        seen.insert(problem.width());
+        for (const std::string& isa : cpu::instruction_sets()) expect_true_deltas(sample, problem, isa);
+      }
+    }
+  }
+  EXPECT(seen.size() == kWidths);
+}
+
+TEST(every_simd_table_follows_the_plain_one) {
+  for (const Method method : kMethods) {
+    for (const Kind kind : kKinds) {
+      const Sample sample(kind == Kind::kSparse ? 67 : 21, kind);
+      const Settings settings = settings_for(method, {2, 2});
+      const Problem narrow = sample.problem();
+      const auto expected = trace(narrow, cpu::make_backend(narrow, settings, {}, 1, plain_tables(narrow)), 3);
+      for (int width = 0; width < kWidths; ++width) {
+        const Problem problem = sample.problem(static_cast<Width>(width));
+        for (const std::string& isa : cpu::instruction_sets()) {
+          auto backend = cpu::make_backend(problem, settings, {}, 1, cpu::table_maker(problem, isa));
+          EXPECT(trace(problem, std::move(backend), 3) == expected);
+        }
+      }
+    }
+  }
+}
+
+TEST(both_methods_find_the_optimum_of_small_problems) {
+  for (int n = 2; n <= 8; ++n) {
+    const Sample sample(n, Kind::kGeneral, 50, n);
+    std::vector<Gene> p(n);
+    std::iota(p.begin(), p.end(), Gene{0});
+    Cost optimum = kNoCost;
+    do {
+      optimum = lesser(optimum, sample.cost(p.data()));
+    } while (std::next_permutation(p.begin(), p.end()));
+    const Problem problem = sample.problem();
+    for (const Method method : kMethods) {
+      Search search(problem, on_cpu(problem, settings_for(method, {6, 6})));
+      trace(search, 20);
+      EXPECT(sample.cost(search.best(0).genes.data()) == optimum);
+    }
+  }
+}
+
+TEST(threads_do_not_change_the_path) {
+  const Problem problem = Sample(20, Kind::kGeneral, 30).problem();
+  for (const Method method : kMethods) {
+    const Settings settings = settings_for(method, {3, 3});
+    const auto expected = trace(problem, on_cpu(problem, settings, {0, 2}), 40);
+    for (const int threads : {2, 5}) {
+      EXPECT(trace(problem, on_cpu(problem, settings, {0, 2}, threads), 40) == expected);
+    }
+  }
+}
+
+TEST(threads_that_are_stopped_leave_the_island_whole) {
+  const Problem problem = Sample(40, Kind::kSymmetric, 30).problem();
+  for (const Method method : kMethods) {
+    const Settings settings = settings_for(method, {3, 3});
+    Search search(problem, on_cpu(problem, settings, {}, 2));
+    for (int round = 0; round < 10; ++round) {
+      StopFlag stop{false};
+      std::thread stopper([&] {
+        std::this_thread::sleep_for(std::chrono::microseconds(300 * round));
+        stop = true;
+      });
+      search.run({}, stop);
+      stopper.join();
+    }
+    search.take_journal();
+    const int generations = static_cast<int>(search.live_generation());
+    Search unbroken(problem, on_cpu(problem, settings));
+    trace(unbroken, generations);
+    EXPECT(trace(search, generations + 2) == trace(unbroken, generations + 2));
+  }
+}
+
+TEST(threads_of_a_crew_do_each_task_once_and_pass_on_failures) {
+  cpu::Crew crew(3);
+  std::vector<int> done(50);
+  for (int round = 0; round < 200; ++round) crew.run(50, [&](int task, int) { ++done[task]; });
+  EXPECT(std::count(done.begin(), done.end(), 200) == 50);
+  const auto fail = [](int task, int) {
+    if (task == 7) throw std::runtime_error("task seven");
+  };
+  expect_mention(error_of([&] { crew.run(9, fail); }), "task seven");
+}
+
+TEST(all_symmetries_of_a_grid_are_found) {
+  for (const auto& [rows, columns, count] : {std::tuple{4, 4, 7}, {3, 5, 3}, {1, 6, 1}}) {
+    const int n = rows * columns;
+    std::vector<Cost> distance;
+    for (int k = 0; k < n * n; ++k) {
+      const int a = k / n;
+      const int b = k % n;
+      distance.push_back(std::abs(a / columns - b / columns) + std::abs(a % columns - b % columns));
+    }
+    EXPECT(static_cast<int>(find_symmetries(distance.data(), n).size()) == count * n);
+  }
+  EXPECT(find_symmetries(Sample(12, Kind::kSymmetric, 50).distance.data(), 12).empty());
+}
+
+TEST(a_damaged_island_is_refused) {
+  const Problem problem = Sample(9, Kind::kSymmetric).problem();
+  Search search(problem, on_cpu(problem, settings_for(Method::kMemetic, {2, 2})));
+  trace(search, 2);
+  IslandState state = search.save(0);
+  state.genes[3] = state.genes[4];
+  expect_mention(error_of([&] { search.load(0, state); }), "damaged");
+  state = search.save(0);
+  state.progress.era = -1;
+  expect_mention(error_of([&] { search.load(0, state); }), "damaged");
+}
+
+TEST(costs_beyond_64_bits_are_refused) {
+  expect_mention(error_of([] { Sample(4, Kind::kSymmetric, Cost{1} << 40).problem(); }), "64 bits");
+}

@@ -1,0 +1,187 @@
+// The same source runs on the emulator and, where there is one, on a GPU.
+#include <future>
+#include <numeric>
+
+#include "cpu/sparse_sweeper.hpp"
+#include "native/gpu.hpp"
+
+using namespace test;
+using cuda::MatrixPlace;
+using cuda::TablePlace;
+
+static Settings brief(Method method, Torus torus) {
+  Settings settings = settings_for(method, torus);
+  settings.effort = kUnitEffort / 4;
+  return settings;
+}
+
+// One greedy descent from near a local optimum: all of a table's work, but few steps of it.
+static bool agrees_on_a_descent(const Problem& problem, const cuda::Overrides& overrides = {}) {
+  const Settings settings = settings_for(Method::kPaper, {1, 1});
+  Search cpu(problem, on_cpu(problem, settings));
+  trace(cpu, 1);
+  std::vector<Gene> start = cpu.best(0).genes;
+  kick(Solo{}, problem.size(), 2, Random(0), start.data());
+  next_order();
+  Search gpu(problem, cuda::make_backend(problem, settings, {}, 0, overrides));
+  cpu.start(0, {start});
+  gpu.start(0, {start});
+  return trace(gpu, 1) == trace(cpu, 1);
+}
+
+TEST(every_topology_and_reading_agrees) {
+  const Problem problem = Sample(11, Kind::kGeneral, 20).problem();
+  for (const Topology topology : {Topology::kMoore, Topology::kVonNeumann, Topology::kPanmictic}) {
+    for (const Method method : kMethods) {
+      Settings settings = settings_for(method, {3, 4, topology});
+      settings.mutation_chance = to_chance(0.1);
+      EXPECT(agrees(problem, settings, 4));
+      settings.winners_overwrite = settings.mutate_each_individual = true;
+      EXPECT(method == Method::kMemetic || agrees(problem, settings, 4));
+    }
+  }
+}
+
+TEST(every_local_search_and_crossover_agrees) {
+  const Problem problem = Sample(14, Kind::kGeneral, 20).problem();
+  for (const auto search : {LocalSearch::kTabu, LocalSearch::kAnnealing, LocalSearch::kGreedy}) {
+    for (const auto crossover : {Crossover::kUniform, Crossover::kOrder, Crossover::kNone}) {
+      Settings settings = settings_for(Method::kMemetic, {2, 2});
+      settings.local_search = search;
+      settings.crossover = crossover;
+      EXPECT(agrees(problem, settings, 3));
+    }
+  }
+}
+
+TEST(restarts_agree) {
+  const Problem problem = Sample(6, Kind::kSymmetric, 20).problem();
+  const Settings settings = settings_for(Method::kMemetic, {1, 2});
+  Search search(problem, on_cpu(problem, settings));
+  trace(search, 90);
+  EXPECT(search.progress(0).era >= 2);
+  EXPECT(agrees(problem, settings, 90));
+}
+
+TEST(islands_waves_and_short_launches_agree) {
+  const Problem problem = Sample(17, Kind::kSparse, 20).problem();
+  for (const Method method : kMethods) {
+    for (const TablePlace tables : {TablePlace::kShared, TablePlace::kSplit, TablePlace::kGlobal}) {
+      const cuda::Overrides overrides{MatrixPlace::kAuto, tables, 32, 5, 7};
+      EXPECT(agrees(problem, brief(method, {2, 2}), 2, overrides, {4, 3}));
+    }
+  }
+}
+
+TEST(islands_at_different_generations_catch_up) {
+  const Problem problem = Sample(12, Kind::kSymmetric, 20).problem();
+  next_order();
+  for (const Method method : kMethods) {
+    const Settings settings = brief(method, {2, 2});
+    Search cpu(problem, on_cpu(problem, settings, {0, 2}));
+    Search gpu(problem, cuda::make_backend(problem, settings, {0, 2}, 0));
+    trace(cpu, 2);
+    gpu.load(1, cpu.save(1));
+    trace(gpu, 2);
+    EXPECT(trace(gpu, 3) == trace(cpu, 3));
+  }
+}
+
+TEST(searches_at_once_keep_their_own_matrices) {
+  next_order();
+  const auto run = [](int seed) {
+    const Problem problem = Sample(13, Kind::kSymmetric, 20, seed).problem();
+    const Settings settings = brief(Method::kMemetic, {2, 2});
+    return trace(problem, cuda::make_backend(problem, settings, {}, 0), 6) ==
+           trace(problem, on_cpu(problem, settings), 6);
+  };
+  const Problem holder = Sample(13, Kind::kSymmetric, 20, 9).problem();
+  const Settings settings = brief(Method::kMemetic, {2, 2});
+  auto first = cuda::make_backend(holder, settings, {}, 0, {MatrixPlace::kConstant});
+  auto other = std::async(std::launch::async, run, 1);
+  EXPECT(run(2));
+  EXPECT(other.get());
+  EXPECT(trace(holder, std::move(first), 3) == trace(holder, on_cpu(holder, settings), 3));
+}
+
+TEST(placements_agree_at_every_width) {
+  const Sample sample(13, Kind::kGeneral);
+  for (int width = 0; width < kWidths; ++width) {
+    const Problem problem = sample.problem(static_cast<Width>(width));
+    EXPECT(problem.width() == static_cast<Width>(width));
+    for (const MatrixPlace matrices : {MatrixPlace::kConstant, MatrixPlace::kGlobal}) {
+      for (const TablePlace tables : {TablePlace::kShared, TablePlace::kSplit, TablePlace::kGlobal}) {
+        for (const Method method : kMethods) {
+          EXPECT(agrees(problem, brief(method, {2, 2}), 2, {matrices, tables}));
+        }
+      }
+    }
+  }
+}
+
+TEST(placements_agree_on_entries_that_need_their_width) {
+  for (const Cost range : {60, 3000, 17000, 1000000}) {
+    EXPECT(agrees(Sample(12, Kind::kGeneral, range).problem(), brief(Method::kMemetic, {2, 2}), 2));
+  }
+}
+
+TEST(sizes_that_are_awkward_agree) {
+  int turn = 0;
+  for (const int n : {2, 3, 31, 32, 33, 64, 90, 91, 129}) {
+    for (const Method method : kMethods) {
+      const Problem problem = Sample(n, kKinds[turn++ % 3], 9).problem();
+      EXPECT(agrees(problem, brief(method, {1, 2}), 2, {{}, {}, n > 64 ? 96 : 0}));
+    }
+  }
+}
+
+TEST(sizes_with_more_genes_than_threads_agree) {
+  for (const Method method : kMethods) {
+    EXPECT(agrees(Sample(75, Kind::kGeneral).problem(), brief(method, {1, 2}), 2, {{}, {}, 32}));
+  }
+}
+
+TEST(symmetric_locations_and_sparse_flows_agree) {
+  const Problem small = mesh_on_torus(4, 5, 9).problem();
+  EXPECT(small.view().symmetry_count > 0);
+  EXPECT(agrees(small, settings_for(Method::kMemetic, {2, 2}), 4));
+  for (const int range : {3, 900}) {
+    const Problem problem = mesh_on_torus(12, 15, range).problem();
+    EXPECT(static_cast<bool>(cpu::sparse_sweeper_maker(problem)));
+    EXPECT(agrees(problem, brief(Method::kMemetic, {1, 1}), 1, {{}, {}, 32}));
+  }
+}
+
+// From a start that is nearly right, to keep it short.
+TEST(a_problem_past_1024_genes_agrees) {
+  const int n = 1030;
+  const Sample sample = mesh_on_torus(10, 103, 1);
+  std::vector<Gene> start(n);
+  std::iota(start.begin(), start.end(), Gene{0});
+  exchange(start.data(), 5, 1025);
+  const Problem problem = sample.problem();
+  const Settings settings = settings_for(Method::kPaper, {1, 1});
+  next_order();
+  Search cpu(problem, on_cpu(problem, settings));
+  Search gpu(problem, cuda::make_backend(problem, settings, {}, 0));
+  cpu.start(0, {start});
+  gpu.start(0, {start});
+  EXPECT(trace(gpu, 1) == trace(cpu, 1));
+  EXPECT(sample.cost(gpu.best(0).genes.data()) < sample.cost(start.data()));
+}
+
+TEST(limits_of_each_placement_agree_on_both_sides) {
+  next_order();
+  const cuda::Device device = device_or_skip();
+  for (int index = 0; index < kWidths; ++index) {
+    const auto width = static_cast<Width>(index);
+    for (const int terms : {1, 2}) {
+      const cuda::Reach reach = cuda::reach_of(terms, width, device);
+      for (const int n : {reach.constant, reach.constant + 1, reach.shared, reach.shared + 1}) {
+        const Problem problem = Sample(n, terms == 1 ? Kind::kSymmetric : Kind::kGeneral, 2).problem(width);
+        EXPECT(problem.width() == width && problem.terms() == terms);
+        EXPECT(agrees_on_a_descent(problem, {{}, {}, 64}));
+      }
+    }
+  }
+}

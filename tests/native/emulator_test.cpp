@@ -1,0 +1,120 @@
+// What only an emulator can show: broken machines, and that its own checks work.
+#include "native/gpu.hpp"
+
+extern __shared__ uint4 shared_memory[];
+
+using namespace test;
+using emulator::Machine;
+
+static std::string error_on(const Machine& machine, int device = 0) {
+  emulator::reset(machine);
+  const Problem problem = Sample(6, Kind::kGeneral, 50).problem();
+  return error_of([&] {
+    trace(problem, cuda::make_backend(problem, settings_for(Method::kPaper, {1, 2}), {}, device, {{}, {}, 32, 0, 100}), 1);
+  });
+}
+
+template <class T>
+static Machine with(T Machine::*field, std::common_type_t<T> value) {
+  Machine machine;
+  machine.*field = value;
+  return machine;
+}
+
+TEST(an_unusable_gpu_is_explained) {
+  EXPECT(error_on({}).empty());
+  expect_mention(error_on(with(&Machine::driver_version, 0)), "no NVIDIA driver");
+  expect_mention(error_on(with(&Machine::driver_version, 11080)), "too old: it supports CUDA 11.8");
+  expect_mention(error_on(with(&Machine::devices, 0)), "finds no GPU");
+  expect_mention(error_on({}, 1), "no such device");
+  expect_mention(error_on(with(&Machine::memory, 900)), "out of memory");
+  EXPECT(error_on(with(&Machine::devices, 2), 1).empty());
+}
+
+TEST(every_failing_runtime_call_is_reported_and_nothing_leaks) {
+  error_on({});
+  const long calls = emulator::calls();
+  long first_forgiven = calls;
+  for (long call = 0; call < calls; ++call) {
+    const std::string error = error_on(with(&Machine::failing_call, call));
+    EXPECT(emulator::live_allocations() == 0);
+    if (error.empty()) {
+      first_forgiven = lesser(first_forgiven, call);
+    } else {
+      expect_mention(error, "CUDA failed");
+      EXPECT(call < first_forgiven);  // only the final clean-up may fail unheard
+    }
+  }
+  EXPECT(calls - first_forgiven < 24 && first_forgiven > 60);
+}
+
+TEST(a_wrong_result_fails_the_hosts_cost_check) {
+  emulator::reset();
+  const Problem problem = Sample(9, Kind::kGeneral, 50).problem();
+  Search search(problem, cuda::make_backend(problem, settings_for(Method::kPaper, {1, 2}), {}, 0));
+  trace(search, 1);
+  emulator::reset(with(&Machine::corrupts_results, true));
+  expect_mention(error_of([&] { search.best(0); }), "cost check");
+}
+
+TEST(vectors_leave_shared_memory_where_they_no_longer_fit) {
+  Machine machine;
+  machine.shared_bytes = machine.shared_bytes_opt_in = 1536;
+  emulator::reset(machine);
+  const int last = cuda::reach_of(2, Width::k8x16, device_or_skip()).split;
+  for (const int n : {last, last + 1}) {
+    const Problem problem = Sample(n, Kind::kGeneral).problem();
+    const Settings settings = settings_for(Method::kMemetic, {1, 2});
+    EXPECT(trace(problem, cuda::make_backend(problem, settings, {}, 0), 2) == trace(problem, on_cpu(problem, settings), 2));
+    const auto forced = [&] { cuda::make_backend(problem, settings, {}, 0, {{}, cuda::TablePlace::kSplit}); };
+    EXPECT(error_of(forced).empty() == (n == last));
+  }
+}
+
+TEST(constant_memory_reaches_the_sizes_that_the_types_allow) {
+  emulator::reset();
+  EXPECT(cuda::reach_of(1, Width::k8x32, device_or_skip()).constant == 181);
+  EXPECT(cuda::reach_of(1, Width::k16x32, device_or_skip()).constant == 128);
+  EXPECT(cuda::reach_of(1, Width::k32x32, device_or_skip()).constant == 90);
+}
+
+TEST(a_long_walk_is_cut_into_many_launches) {
+  emulator::reset();
+  const Problem problem = Sample(10, Kind::kSymmetric, 50).problem();
+  Settings settings = settings_for(Method::kMemetic, {1, 1});
+  settings.local_search = LocalSearch::kTabu;
+  settings.effort = 10 * kUnitEffort;
+  trace(problem, cuda::make_backend(problem, settings, {}, 0, {{}, {}, 0, 0, 10}), 1);
+  EXPECT(emulator::launches() >= 10);
+}
+
+static std::string fault_of(void (*kernel)(int), unsigned threads, std::size_t shared_bytes) {
+  emulator::reset();
+  cudaStream_t stream = nullptr;
+  EXPECT(cudaStreamCreateWithFlags(&stream, 0) == cudaSuccess);
+  int argument = 0;
+  void* arguments[] = {&argument};
+  cudaError_t status = cudaLaunchKernel(kernel, dim3(2), dim3(threads), arguments, shared_bytes, stream);
+  if (status == cudaSuccess) status = cudaStreamSynchronize(stream);
+  EXPECT(cudaStreamDestroy(stream) == cudaSuccess);
+  return status == cudaSuccess ? "" : cudaGetErrorString(status);
+}
+
+TEST(the_emulator_enforces_a_devices_rules) {
+  const auto sound = [](int) { __syncthreads(); };
+  EXPECT(fault_of(sound, 1024, 49152).empty());
+  EXPECT(!fault_of(sound, 1056, 0).empty());
+  EXPECT(!fault_of(sound, 32, 49153).empty());
+  const auto lopsided = [](int) {
+    if (threadIdx.x != 40) __syncthreads();
+  };
+  expect_mention(fault_of(lopsided, 64, 0), "barrier that not all threads reach");
+  const auto divergent = [](int) {
+    if (threadIdx.x != 3) __ballot_sync(~0U, 1);
+  };
+  expect_mention(fault_of(divergent, 32, 0), "not all lanes reach");
+#ifndef __SANITIZE_ADDRESS__  // which would end the process first
+  const auto overrunning = [](int) { shared_memory[threadIdx.x] = {}; };
+  expect_mention(fault_of(overrunning, 32, 31 * sizeof(uint4)), "beyond the shared memory");
+#endif
+}

@@ -1,0 +1,40 @@
+// Compares the CUDA back end with the CPU's, on the emulator or on hardware.
+#pragma once
+
+#include "cuda/backend.hpp"
+#include "native/harness.hpp"
+#include "native/samples.hpp"
+
+#ifdef QAP_EMULATED
+#include "emulator/emulator.hpp"
+#endif
+
+namespace test {
+
+inline cuda::Device device_or_skip() {
+  try {
+    return cuda::describe_device(0);
+  } catch (const cuda::Error& error) {
+    throw Skip(error.what());
+  }
+}
+
+// On the emulator, each call takes the next order of threads and blocks.
+inline void next_order() {
+#ifdef QAP_EMULATED
+  static int turn = 0;
+  emulator::Machine machine;
+  machine.order = static_cast<emulator::Order>(turn++ % 3);
+  emulator::reset(machine);
+#endif
+  device_or_skip();
+}
+
+inline bool agrees(const Problem& problem, const Settings& settings, int generations,
+                   const cuda::Overrides& overrides = {}, Share share = {}) {
+  next_order();
+  return trace(problem, cuda::make_backend(problem, settings, share, 0, overrides), generations) ==
+         trace(problem, on_cpu(problem, settings, share), generations);
+}
+
+}  // namespace test

@@ -1,0 +1,109 @@
+// Problems, settings and short runs for the tests and the benchmarks.
+#pragma once
+
+#include <cstring>
+#include <vector>
+
+#include "core/search.hpp"
+#include "cpu/backend.hpp"
+
+namespace test {
+
+using namespace qap;
+
+// kGeneral: both matrices asymmetric, with diagonals, negative entries and a linear cost.
+// kSparse: few, asymmetric flows, and many facilities with none, which are interchangeable.
+enum class Kind : std::uint8_t { kSymmetric, kGeneral, kSparse };
+
+struct Sample {
+  Sample(int size, Kind kind, Cost range = 4, std::uint64_t seed = 0)
+      : n(size), flow(static_cast<std::size_t>(n) * n), distance(flow) {
+    const Random random(seed);
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j < n; ++j) {
+        const Random key = kind == Kind::kSymmetric ? random[lesser(i, j)][greater(i, j)] : random[i][j];
+        const auto draw = [&](int k) { return static_cast<Cost>(key[k].bits() % (range + 1)); };
+        const bool is_empty = kind == Kind::kSparse && key[3].below(2 * n) > 1;
+        const bool is_blank = kind != Kind::kGeneral && i == j;
+        row_of(flow.data(), i, n)[j] = is_empty || is_blank ? 0 : draw(0) - (kind == Kind::kGeneral ? 1 : 0);
+        row_of(distance.data(), i, n)[j] = is_blank ? 0 : draw(1);
+        if (kind == Kind::kGeneral) linear.push_back(draw(2));
+      }
+    }
+  }
+
+  Problem problem(Width at_least = Width::k8x16) const {
+    return {{n, flow.data(), distance.data(), linear.empty() ? nullptr : linear.data()}, false, at_least};
+  }
+
+  // From the definition, with none of the engine's code.
+  Cost cost(const Gene* p) const {
+    Cost total = 0;
+    for (int i = 0; i < n; ++i) {
+      if (!linear.empty()) total += row_of(linear.data(), i, n)[p[i]];
+      for (int j = 0; j < n; ++j) total += row_of(flow.data(), i, n)[j] * row_of(distance.data(), p[i], n)[p[j]];
+    }
+    return total;
+  }
+
+  int n;
+  std::vector<Cost> flow;
+  std::vector<Cost> distance;
+  std::vector<Cost> linear;
+};
+
+// A mesh of facilities, some left out and the rest weighted up to `range`, on a torus of locations.
+inline Sample mesh_on_torus(int rows, int columns, int range) {
+  const int n = rows * columns;
+  Sample sample(n, Kind::kSymmetric, 0);
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) {
+      const int down = std::abs(i / columns - j / columns);
+      const int across = std::abs(i % columns - j % columns);
+      const bool linked = down + across == 1 && greater(i, j) < n - 3;
+      row_of(sample.flow.data(), i, n)[j] = linked ? 1 + Random(i + j).below(range) : 0;
+      row_of(sample.distance.data(), i, n)[j] = lesser(down, rows - down) + lesser(across, columns - across);
+    }
+  }
+  return sample;
+}
+
+constexpr Kind kKinds[] = {Kind::kSymmetric, Kind::kGeneral, Kind::kSparse};
+constexpr Method kMethods[] = {Method::kPaper, Method::kMemetic};
+
+inline Settings settings_for(Method method, Torus torus, std::uint64_t seed = 1) {
+  return {method, torus, seed, to_chance(0.6), to_chance(0.01), to_chance(0.4)};
+}
+
+inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& settings, Share share = {},
+                                       int threads = 1) {
+  return cpu::make_backend(problem, settings, share, threads,
+                           cpu::table_maker(problem, cpu::instruction_sets().front()));
+}
+
+// Every word of every island, and each new best on the way there.
+inline std::vector<Cost> trace(Search& search, int generations) {
+  search.run({generations}, StopFlag{false});
+  std::vector<Cost> words;
+  for (const Improvement& found : search.take_journal().improvements) {
+    words.insert(words.end(), {found.island, found.generation, found.cost});
+  }
+  for (int island = 0; island < search.islands(); ++island) {
+    const IslandState state = search.save(island);
+    std::vector<Cost> progress(sizeof(Progress) / sizeof(Cost));
+    std::memcpy(progress.data(), &state.progress, sizeof(Progress));
+    const std::vector<Gene> best = search.best(island).genes;
+    words.insert(words.end(), progress.begin(), progress.end());
+    words.insert(words.end(), best.begin(), best.end());
+    words.insert(words.end(), state.genes.begin(), state.genes.end());
+    words.insert(words.end(), state.costs.begin(), state.costs.end());
+  }
+  return words;
+}
+
+inline std::vector<Cost> trace(const Problem& problem, std::unique_ptr<Backend> backend, int generations) {
+  Search search(problem, std::move(backend));
+  return trace(search, generations);
+}
+
+}  // namespace test

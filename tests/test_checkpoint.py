@@ -1,0 +1,146 @@
+"""A resumed run ends exactly as an unbroken one."""
+
+import _thread
+import json
+import math
+import random
+import shutil
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from qapcuda import Parameters, datasets, solve
+from qapcuda._run import checkpoint
+from support import METHODS, ROOT, finish, outcome, python, random_problem
+
+F, D = random_problem(30)
+EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
+
+# Saves after every generation, so that a kill often lands inside a write.
+EAGER_COMMAND = """
+import sys
+from qapcuda._cli.main import main
+from qapcuda._run import driver
+driver._FIRST_CHECKPOINT_SECONDS = 0
+print(flush=True)
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.checkpoint"
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("islands", [1, 3])
+def test_a_run_in_pieces_ends_as_an_unbroken_one(path, method, islands):
+    options = {"method": method, "islands": islands, "parameters": EXCHANGING}
+    solve(F, D, seed=5, generations=0, checkpoint=path, **options)
+    for generations in (3, 4, 4, 9):
+        assert solve(F, D, generations=generations, checkpoint=path, **options).generations == generations
+    with ThreadPoolExecutor(2) as pool:
+        solve(F, D, generations=80, time_limit=0.02, checkpoint=path, executor=pool, **options)
+    solve(F, D, generations=80, time_limit=0.01, checkpoint=path, **options)
+    resumed = solve(F, D, generations=80, checkpoint=path, **options)
+    assert outcome(resumed) == outcome(solve(F, D, seed=5, generations=80, **options))
+    assert resumed.seed == 5
+
+
+def test_ctrl_c_saves_and_the_default_rule_resumes(path):
+    def interrupt(progress):
+        if progress.generation == 7:
+            _thread.interrupt_main()
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(F, D, seed=1, checkpoint=path, callback=interrupt)
+    seen = []
+    assert outcome(solve(F, D, checkpoint=path, callback=seen.append)) == outcome(solve(F, D, seed=1))
+    assert seen[0].generation == 8
+
+
+def test_the_best_of_an_unfinished_generation_is_kept(path):
+    options = {"checkpoint": path, "device": "cpu", "parameters": Parameters(effort=4096)}
+    first = solve(F, D, time_limit=0.3, **options)
+    again = solve(F, D, time_limit=0, **options)
+    assert (again.generations, again.cost) == (0, first.cost)
+
+
+def test_kill_9_at_random_moments_loses_nothing(path, command):
+    arguments = "solve tai40a --seed 3 --islands 2 --migration-interval 5 --generations 150 --json".split()  # noqa: SIM905
+    moments, reached = random.Random(0), []
+    for _ in range(6):
+        process = python(EAGER_COMMAND, *arguments, "--checkpoint", path)
+        process.stdout.readline()
+        while not path.exists():
+            time.sleep(0.005)
+        time.sleep(moments.uniform(0.02, 0.12))
+        process.kill()
+        process.communicate()
+        reached.append(checkpoint.read(path).states[0].generation)
+    assert reached == sorted(reached)
+    assert any(0 < generation < 150 for generation in reached)
+    resumed, unbroken = (json.loads(command(*arguments, *more)[1]) for more in (["--checkpoint", path], []))
+    assert resumed | {"seconds": 0} == unbroken | {"seconds": 0}
+
+
+def test_sigterm_saves_and_prints_the_best(path):
+    code = "import sys; from qapcuda._cli.main import main; sys.exit(main(sys.argv[1:]))"
+    process = python(code, "solve", "tai40a", "--time-limit", 100, "--json", "--checkpoint", path)
+    while not path.exists() or checkpoint.read(path).states[0].generation == 0:
+        time.sleep(0.02)
+    process.terminate()
+    report = json.loads(finish(process, 128 + signal.SIGTERM))
+    assert checkpoint.read(path).states[0].generation == report["generations"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"F": F + 1}, "another problem"),
+        ({"maximize": True}, "another problem"),
+        ({"fixed": {0: 0}}, "another problem"),
+        ({"seed": 2}, "seed=1"),
+        ({"method": "paper"}, "method='memetic'"),
+        ({"islands": 2}, "islands=1"),
+        ({"parameters": Parameters(effort=2)}, "effort=None"),
+    ],
+)
+def test_another_runs_checkpoint_is_refused_and_left_alone(path, change, message):
+    call = {"F": F, "D": D, "seed": 1, "generations": 2, "checkpoint": path}
+    solve(**call)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=f"run.checkpoint.*{message}"):
+        solve(**call | change)
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda b: b[: len(b) // 2], "damaged"),
+        (lambda b: b[:900] + bytes([b[900] ^ 1]) + b[901:], "damaged"),
+        (lambda b: b"", "not a qapcuda checkpoint"),
+        (lambda b: b"my thesis", "not a qapcuda checkpoint"),
+        (lambda b: b.replace(b"checkpoint 1", b"checkpoint 2", 1), "version 2"),
+    ],
+)
+def test_a_damaged_checkpoint_is_refused_and_left_alone(path, damage, message):
+    solve(F, D, generations=2, checkpoint=path)
+    path.write_bytes(content := damage(path.read_bytes()))
+    with pytest.raises(ValueError, match=f"run.checkpoint.*{message}"):
+        solve(F, D, time_limit=math.inf, checkpoint=path)
+    assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_version_1_checkpoint_still_resumes(path, method):
+    """The fixtures hold 6 generations of this call. Never regenerate them."""
+    shutil.copy(ROOT / "tests" / "fixtures" / f"version1-{method}.checkpoint", path)
+    instance, seen = datasets.taillard(25), []
+    options = {"method": method, "seed": 1, "islands": 2, "generations": 14, "parameters": EXCHANGING}
+    resumed = solve(instance.flow, instance.distance, checkpoint=path, callback=seen.append, **options)
+    assert seen[0].generation == 7
+    assert outcome(resumed) == outcome(solve(instance.flow, instance.distance, **options))
