@@ -18,8 +18,9 @@ inline std::int64_t work_budget(const Problem& problem) {
 
 inline bool has_converged(const Progress& progress, const Problem& problem) {
   constexpr int kAgreeingPopulations = 5;
+  // The next generation may take twice the effort of the last.
   return progress.confirmations >= kAgreeingPopulations ||
-         progress.work + progress.last_work > work_budget(problem);
+         progress.work + 2 * progress.last_work > work_budget(problem);
 }
 
 }  // namespace qap

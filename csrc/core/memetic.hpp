@@ -8,8 +8,7 @@ namespace qap::memetic {
 
 constexpr int kMaxDepth = 5;
 
-// A large problem can afford only a few individuals.
-inline int default_grid_side(int n) { return n <= 400 ? 4 : 2; }
+inline int default_grid_side(int n) { return is_large(n) ? 2 : 4; }
 
 // Every other population starts from the last one, shaken; the rest start at random.
 QAP_SHARED bool starts_afresh(const Progress& progress) { return progress.era % 2 == 0; }
@@ -133,9 +132,8 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
   if (least < progress.best_cost) progress.confirmations = 0;
 
   // Where crossover does not help, only longer local searches get further.
-  if (10 * accepted <= 3 * cells && crossover_is_futile(progress) && progress.depth < kMaxDepth) {
-    ++progress.depth;
-  }
+  const bool is_stuck = 10 * accepted <= 3 * cells && crossover_is_futile(progress);
+  if ((is_stuck || is_large(island.n)) && progress.depth < kMaxDepth) ++progress.depth;
   if (10 * accepted <= cells) ++progress.stalled;
   if (least < progress.era_cost) progress.stalled = 0;
   progress.era_cost = lesser(progress.era_cost, least);

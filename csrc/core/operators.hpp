@@ -38,7 +38,8 @@ QAP_SHARED void order_crossover(const Team& team, int n, int cut, const Gene* pa
       [&](int i, int rank) { child[cut + rank] = mate[i]; });
 }
 
-QAP_SHARED int random_cut(Random random, int n) { return 1 + random.below(n - 1); }
+// A cut at 0 copies the mate.
+QAP_SHARED int random_cut(Random random, int n) { return random.below(n); }
 
 // Keeps what the parents share and takes each other gene from either of them where it is still
 // free. The facilities that remain get the remaining locations at random.

@@ -30,18 +30,20 @@ QAP_SHARED int choose_mate(const Team& team, const Torus& torus, const Island& i
   return winner(team.least(torus.neighbours(), [&](int k) { return island.costs[winner(k)]; }).index);
 }
 
-// Tournament and crossover. The survivor, parent or child, goes to Island::children.
+// Tournament and crossover. Both parents come from the intermediate population, and their child
+// competes with the cell's own individual. The survivor goes to Island::children.
 template <class Team>
 QAP_SHARED void cross(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   const int n = island.n;
-  const int parent = settings.winners_overwrite ? tournament(settings.torus, island, cell) : cell;
-  const Gene* survivor = island.individual(parent);
-  Cost cost = island.costs[parent];
+  const int winner = tournament(settings.torus, island, cell);
+  const int holder = settings.winners_overwrite ? winner : cell;
+  const Gene* survivor = island.individual(holder);
+  Cost cost = island.costs[holder];
   if (island.random[kDrawWhetherToCross][cell].happens(settings.crossover_chance)) {
     const int mate = choose_mate(team, settings.torus, island, cell);
-    order_crossover(team, n, random_cut(island.random[kDrawCrossover][cell], n), survivor,
-                    island.individual(mate), genes, scratch);
+    order_crossover(team, n, random_cut(island.random[kDrawCrossover][cell], n),
+                    island.individual(winner), island.individual(mate), genes, scratch);
     const bool is_new = differences(team, n, genes, survivor) != 0;
     const Cost child_cost = is_new ? assignment_cost(team, problem, genes) : cost;
     if (child_cost <= cost) {

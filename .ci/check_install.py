@@ -1,0 +1,34 @@
+"""Checks an installed qapcuda, from outside the checkout. Usage: check_install.py 12|13|cpu"""
+
+import importlib.metadata
+import sys
+from pathlib import Path
+
+import qapcuda
+from qapcuda._run import devices
+
+RUNTIMES = {"12": ["nvidia-cuda-runtime-cu12"], "13": ["nvidia-cuda-runtime"], "cpu": []}
+
+
+def main(kind: str) -> None:
+    package = Path(qapcuda.__file__).parent
+    assert package.is_relative_to(sys.prefix), package
+    assert (package / "py.typed").exists()
+    assert not [path for path in package.rglob("*") if "emulat" in path.name]
+    required = [r.partition(">")[0].partition("<")[0] for r in importlib.metadata.requires("qapcuda") or [] if "extra" not in r]
+    assert required == ["numpy", *RUNTIMES[kind]], required
+
+    instance = qapcuda.datasets.load("tai12a")
+    assert qapcuda.solve(instance.flow, instance.distance, seed=0).cost == instance.best_known
+    if kind == "cpu":
+        assert not list(package.glob("_cuda*"))
+    else:
+        assert devices.cuda_module().runtime_version().startswith(kind)
+        maps = Path("/proc/self/maps").read_text().splitlines()
+        (loaded,) = {line.split()[-1] for line in maps if "libcudart" in line}
+        assert Path(loaded).is_relative_to(Path(sys.prefix).resolve()), loaded
+    print(f"the {kind} install works")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,133 @@
+"""The default method on QAPLIB and on large problems, beside its rivals."""
+
+import statistics
+from collections.abc import Sequence
+
+import families
+import numpy as np
+import rivals
+from common import ROOT, Section, gap, load, qaplib, solve, table, time_to_best
+from matplotlib.figure import Figure
+
+from qapcuda import Instance
+
+HARD = [
+    *(f"tai{n}a" for n in (40, 50, 60, 80, 100)),
+    *(f"tai{n}b" for n in (50, 60, 80, 100, 150)),
+    *("sko72", "sko81", "sko90", *(f"sko100{letter}" for letter in "abcdef"), "wil100", "tho150"),
+]
+# Seconds of one thread to its best cost, on a machine with a 110 microsecond tabu step at n = 100.
+FPBS_SECONDS = {"tho40": 26, "tai60b": 27, "sko64": 7.7, "tai100b": 103}
+BUDGETS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
+SMALL = 30  # beyond this size, one run of SciPy's 2-opt takes several seconds or minutes
+RIVALS = {
+    "robust tabu search": rivals.robust_tabu,
+    "SciPy FAQ, restarted": rivals.scipy_restarts("faq"),
+    "SciPy 2-opt, restarted": rivals.scipy_restarts("2opt"),
+}
+
+Gaps = dict[str, list[float]]  # of each instance, at each of the BUDGETS
+
+
+def _our_gaps(instance: Instance) -> list[float]:
+    """A run for each budget. One that has met the best-known cost stands for the longer ones."""
+    gaps: list[float] = []
+    for budget in BUDGETS:
+        done = bool(gaps) and gaps[-1] <= 0
+        gaps.append(gaps[-1] if done else gap(solve(instance, 1, time_limit=budget, threads=2).cost, instance))
+    return gaps
+
+
+def _rival_gaps(instance: Instance, rival: rivals.Solver) -> list[float]:
+    trace = rival(*families.relabelled(instance.flow, instance.distance, 1), BUDGETS[-1], 1)
+    first = trace[0][1]
+    costs = [min((cost for at, cost in trace if at <= budget), default=first) for budget in BUDGETS]
+    return [gap(cost, instance) for cost in costs]
+
+
+def _plot(results: dict[str, Gaps], groups: dict[str, list[str]]) -> None:
+    figure = Figure(figsize=(9.5, 3.8), layout="constrained")
+    for ax, (title, names) in zip(figure.subplots(1, 2, sharey=True), groups.items(), strict=True):
+        for solver, gaps in results.items():
+            if set(names) <= set(gaps):
+                means = np.mean([gaps[name] for name in names], axis=0)
+                ax.plot(BUDGETS, means, "o-", label=solver, linewidth=3 if "qapcuda" in solver else 1.5, clip_on=False)
+        ax.set(title=title, xlabel="seconds", xscale="log")
+        ax.set_yscale("symlog", linthresh=0.01, linscale=0.4)
+        ax.set_ylim(0, 30)
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_major_formatter("{x:g}%")
+        ax.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("mean gap to the best-known cost")
+    figure.legend(*figure.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.savefig(ROOT / "docs" / "gap.png", dpi=110)
+
+
+def all_of_qaplib() -> Section:
+    instances = qaplib()
+    small = [instance for instance in instances if len(instance.flow) <= SMALL]
+    results = {"qapcuda, two threads": {i.name: _our_gaps(i) for i in instances}}
+    for solver, rival in RIVALS.items():
+        results[solver] = {i.name: _rival_gaps(i, rival) for i in (small if "2-opt" in solver else instances)}
+    groups = {
+        f"all {len(instances)} QAPLIB instances": [i.name for i in instances],
+        f"the {len(small)} up to n = {SMALL}": [i.name for i in small],
+    }
+    _plot(results, groups)
+
+    def summary(gaps: Gaps, names: Sequence[str]) -> list[object]:
+        last = [gaps[name][-1] for name in names if name in gaps]
+        return [f"{np.mean(last):.3f}%", sum(g <= 0 for g in last)] if len(last) == len(names) else ["", ""]
+
+    rows = [[solver, *(c for names in groups.values() for c in summary(gaps, names))] for solver, gaps in results.items()]
+    ours = next(iter(results.values()))
+    misses = ", ".join(f"{name} {gaps[-1]:.3f}%" for name, gaps in ours.items() if gaps[-1] > 0)
+    losses = [
+        f"{name} to {solver}"
+        for solver, gaps in results.items()
+        for name in gaps
+        if gaps[name][-1] < ours[name][-1]
+    ]
+    header = ["1 s each", *(cell for title in groups for cell in (f"mean gap, {title}", "hits"))]
+    return f"{table(header, rows)}\nMissed: {misses}.\n\nLost: {'; '.join(losses) or 'none'}.\n"
+
+
+def hard() -> Section:
+    # Only a run that has met the best-known cost ends early.
+    runs = {name: solve(load(name), 1, time_limit=10, threads=2, target=load(name).best_known) for name in HARD}
+    gaps = {name: gap(result.cost, load(name)) for name, result in runs.items()}
+    misses = ", ".join(f"{name} {value:.3f}%" for name, value in gaps.items() if value > 0)
+    hits = sum(value <= 0 for value in gaps.values())
+    return f"Mean gap **{statistics.mean(gaps.values()):.3f}%**, {hits} of {len(HARD)} hit. Missed: {misses}.\n"
+
+
+def time_to_target() -> Section:
+    rows, ratios = [], []
+    for name, theirs in FPBS_SECONDS.items():
+        seconds, hits = time_to_best(load(name), 20, 20)
+        ratios.append(theirs / seconds)
+        rows.append([name, f"{seconds:.2f}", f"{hits} of 20", theirs, f"{ratios[-1]:.0f}"])
+    rows.append(["geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}"])
+    return table(["instance", "seconds", "hits", "FPBS, seconds", "ratio"], rows)
+
+
+def threads() -> Section:
+    rows = []
+    for name, generations in (("tai100a", 25), ("sko100a", 120), ("tai100b", 80)):
+        pairs = [[solve(load(name), 0, generations=generations, threads=t).seconds for t in (1, 2)] for _ in range(7)]
+        one, two = np.median(pairs, axis=0)
+        rows.append([name, generations, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
+    return table(["instance", "generations", "one thread, s", "two, s", "ratio"], rows)
+
+
+def large() -> Section:
+    rows = []
+    for shape in ((20, 25), (25, 40), (40, 50)):
+        n = shape[0] * shape[1]
+        for kind, (flow, distance, optimum) in (("dense", families.dense(n)), ("mesh on torus", families.mesh_on_torus(*shape))):
+            instance = Instance(flow, distance)
+            random = solve(instance, 1, generations=0).cost
+            ours = solve(instance, 1, time_limit=10, threads=2).cost
+            seconds, theirs = RIVALS["SciPy FAQ, restarted"](*families.relabelled(flow, distance, 1), 10, 1)[-1]
+            rows.append([f"{kind}, n = {n}", random, ours, f"{theirs:.0f} ({seconds:.0f} s)", f"{ours / theirs:.4f}", optimum or ""])
+    return table(["10 s", "random", "qapcuda", "SciPy FAQ", "ratio", "optimum"], rows)

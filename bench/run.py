@@ -1,0 +1,71 @@
+"""Runs benchmarks and writes their tables into docs/, between `<!-- NAME -->` and `<!-- end -->`.
+
+Usage: run.py [NAME ...]. With no names it runs them all, which takes about half an hour.
+"""
+
+import functools
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+
+import islands
+import limits
+import paper
+import parts
+import quality
+from common import BUILD, ROOT, Section
+
+
+def _tables_of(output: str) -> Section:
+    lines = [re.sub(r"^\d+: ", "", line) for line in output.splitlines()]
+    return re.sub(r"\n{2,}", "\n\n", "\n".join(line if line.startswith("|") else "" for line in lines)).strip() + "\n"
+
+
+def _ctest(name: str) -> Section:
+    return _tables_of(subprocess.check_output(["ctest", "--test-dir", BUILD, "-V", "-R", name], text=True))
+
+
+def _placements() -> Section:
+    return subprocess.check_output([BUILD / "bench" / "placements"], text=True)
+
+
+BENCHMARKS: dict[str, Callable[[], Section]] = {
+    "engine": functools.partial(_ctest, "cpu_bench"),
+    "kernels": functools.partial(_ctest, "ptxas_report"),
+    "placements": _placements,
+    "paper-1": paper.generations_to_optimum,
+    "paper-2": paper.median_costs,
+    "qaplib": quality.all_of_qaplib,
+    "hard": quality.hard,
+    "time-to-best": quality.time_to_target,
+    "threads": quality.threads,
+    "large": quality.large,
+    "parts": parts.parts,
+    "stopping": limits.stopping,
+    "default-stop": limits.default_stop,
+    "migration": islands.migration,
+    "dask": islands.dask,
+}
+
+
+def _publish(name: str, section: Section) -> None:
+    start, end = f"<!-- {name} -->\n", "<!-- end -->"
+    for page in (ROOT / "docs").glob("*.md"):
+        before, found, rest = page.read_text().partition(start)
+        if found:
+            page.write_text(f"{before}{start}{section}{rest[rest.index(end) :]}")
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(BENCHMARKS):
+        raise SystemExit(f"no benchmark is called {sorted(unknown)}; there are {list(BENCHMARKS)}")
+    for name in names or BENCHMARKS:
+        section = BENCHMARKS[name]()
+        print(f"## {name}\n\n{section}", flush=True)
+        if section.strip():
+            _publish(name, section)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
