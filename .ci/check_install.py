@@ -15,7 +15,11 @@ def main(kind: str) -> None:
     assert package.is_relative_to(sys.prefix), package
     assert (package / "py.typed").exists()
     assert not [path for path in package.rglob("*") if "emulat" in path.name]
-    required = [r.partition(">")[0].partition("<")[0] for r in importlib.metadata.requires("qapcuda") or [] if "extra" not in r]
+    required = [
+        r.partition(">")[0].partition("<")[0]
+        for r in importlib.metadata.requires("qapcuda") or []
+        if "extra" not in r
+    ]
     assert required == ["numpy", *RUNTIMES[kind]], required
 
     instance = qapcuda.datasets.load("tai12a")

@@ -17,7 +17,9 @@ def main(library: str, *arguments: str) -> None:
             raise SystemExit(f"nvFatbin{name} failed with status {status}")
 
     call("Create", ctypes.byref(handle), None, ctypes.c_size_t(0))
-    for kind, number, path in re.findall(r"profile=(sm|compute)_(\w+),file=(.*)", "\n".join(arguments)):
+    for kind, number, path in re.findall(
+        r"profile=(sm|compute)_(\w+),file=(.*)", "\n".join(arguments)
+    ):
         code = Path(path).read_bytes()
         image = (handle, code, ctypes.c_size_t(len(code)), number.encode(), b"kernels")
         if kind == "sm":

@@ -8,7 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 # Of a file that is compiled several times, the emulator's build and the widest kernel are checked.
-SKIPPED_TARGETS = ("qap_cuda.dir", "missing_barrier", "index_off_by_one", "hardware_test", "qap_kernel_16", "qap_kernel_32", "/_cuda.dir")
+SKIPPED_TARGETS = (
+    "qap_cuda.dir",
+    "missing_barrier",
+    "index_off_by_one",
+    "hardware_test",
+    "qap_kernel_16",
+    "qap_kernel_32",
+    "/_cuda.dir",
+)
 
 
 def main(build: Path, scratch: Path) -> None:

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from families import relabelled
-
 import qapcuda
+from families import relabelled
 from qapcuda import Instance, datasets
 
 ROOT = Path(__file__).parent.parent

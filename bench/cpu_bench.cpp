@@ -50,7 +50,8 @@ TEST(tabu_step) {
   }
   std::printf("%s\n%s\n", header.c_str(), rule.c_str());
   for (const int n : {30, 100, 500, 1000, 2000}) {
-    print_step_times("n = " + std::to_string(n) + ", entries to 99", Sample(n, Kind::kSymmetric, 99).problem());
+    print_step_times("n = " + std::to_string(n) + ", entries to 99",
+                     Sample(n, Kind::kSymmetric, 99).problem());
   }
   print_step_times("n = 100, entries to 9", Sample(100, Kind::kSymmetric, 9).problem());
   print_step_times("n = 100, entries to 2000", Sample(100, Kind::kSymmetric, 2000).problem());
@@ -65,7 +66,8 @@ TEST(paper_generations) {
   const std::vector<Cost> expected = trace(problem, on_cpu(problem, settings), 100);
   const auto run = [&](const cpu::TableMaker& tables, int threads) {
     return seconds_of([&] {
-      EXPECT(trace(problem, cpu::make_backend(problem, settings, {}, threads, tables), 100) == expected);
+      EXPECT(trace(problem, cpu::make_backend(problem, settings, {}, threads, tables), 100) ==
+             expected);
     });
   };
   std::vector<double> plain;
@@ -76,7 +78,9 @@ TEST(paper_generations) {
     one.push_back(run(simd, 1));
     two.push_back(run(simd, 2));
   }
-  std::printf("| tai60b, the paper's method | 100 generations, s | speed-up on the row above |\n|---|---|---|\n");
+  std::printf(
+      "| tai60b, the paper's method | 100 generations, s | speed-up on the row above "
+      "|\n|---|---|---|\n");
   std::printf("| plain, one thread | %.3f | |\n", median(plain));
   std::printf("| SIMD, one thread | %.3f | %.1f |\n", median(one), median(plain) / median(one));
   std::printf("| SIMD, two threads | %.3f | %.2f |\n", median(two), median(one) / median(two));

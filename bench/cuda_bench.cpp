@@ -9,10 +9,12 @@ using cuda::MatrixPlace;
 using cuda::TablePlace;
 
 // Prints milliseconds for a generation, or a dash where the forced choice does not fit.
-static void print_time(const Problem& problem, Method method, int islands, const cuda::Overrides& overrides) {
+static void print_time(const Problem& problem, Method method, int islands,
+                       const cuda::Overrides& overrides) {
   const int side = method == Method::kPaper ? 8 : 4;
   try {
-    Search search(problem, cuda::make_backend(problem, settings_for(method, {side, side}), {0, islands}, 0, overrides));
+    Search search(problem, cuda::make_backend(problem, settings_for(method, {side, side}),
+                                              {0, islands}, 0, overrides));
     search.run({2}, StopFlag{false});
     std::printf(" %.3f |", 100 * seconds_of([&] { search.run({12}, StopFlag{false}); }));
   } catch (const std::invalid_argument&) {
@@ -27,7 +29,8 @@ TEST(placements) {
     const Problem problem = Sample(n, Kind::kSymmetric, 99).problem();
     for (const MatrixPlace matrices : {MatrixPlace::kConstant, MatrixPlace::kGlobal}) {
       std::printf("| %d | %s |", n, matrices == MatrixPlace::kConstant ? "constant" : "global");
-      for (const TablePlace tables : {TablePlace::kShared, TablePlace::kSplit, TablePlace::kGlobal}) {
+      for (const TablePlace tables :
+           {TablePlace::kShared, TablePlace::kSplit, TablePlace::kGlobal}) {
         print_time(problem, Method::kPaper, 1, {matrices, tables});
       }
       std::printf("\n");
@@ -41,7 +44,8 @@ TEST(islands_and_block_sizes) {
   const Problem problem = Sample(100, Kind::kSymmetric, 99).problem();
   for (const int islands : {1, 4, 16, 64}) {
     std::printf("| %d |", islands);
-    for (const int threads : {64, 128, 256, 512}) print_time(problem, Method::kMemetic, islands, {{}, {}, threads});
+    for (const int threads : {64, 128, 256, 512})
+      print_time(problem, Method::kMemetic, islands, {{}, {}, threads});
     std::printf("\n");
   }
 }

@@ -21,7 +21,7 @@ def _lattice(rows: int, columns: int, *, wrap: bool = False) -> Matrix:
 
 
 def trap(rows: int, columns: int, seed: int = 0) -> Generated:
-    """Sparse with deep traps, after Drezner: only the planted grid puts every flow at distance 1."""
+    """Sparse with deep traps, after Drezner: the planted grid puts every flow at distance 1."""
     random = np.random.default_rng(seed)
     adjacent = _lattice(rows, columns) == 1
     flow = _symmetric(random.integers(1, 11, adjacent.shape) * adjacent)

@@ -4,8 +4,8 @@ import pickle
 import statistics
 
 import distributed
-from common import Section, gap, load, solve, table
 
+from common import Section, gap, load, solve, table
 from qapcuda import Parameters, datasets
 from qapcuda._model.reduction import EngineInput
 from qapcuda._parameters import Algorithm
@@ -18,16 +18,25 @@ GENERATIONS = {"sko81": 150, "tai80b": 150}
 
 def migration() -> Section:
     def mean_gap(name: str, interval: int) -> str:
-        options = {"islands": 4, "generations": GENERATIONS[name], "parameters": Parameters(migration_interval=interval)}
+        options = {
+            "islands": 4,
+            "generations": GENERATIONS[name],
+            "parameters": Parameters(migration_interval=interval),
+        }
         gaps = [gap(solve(load(name), seed, **options).cost, load(name)) for seed in range(SEEDS)]
         return f"{statistics.mean(gaps):.4f}% ({sum(g <= 0 for g in gaps)})"
 
-    rows = [[interval or "never", *(mean_gap(name, interval) for name in GENERATIONS)] for interval in INTERVALS]
+    rows = [
+        [interval or "never", *(mean_gap(name, interval) for name in GENERATIONS)]
+        for interval in INTERVALS
+    ]
     return table(["interval", *(f"{name}: mean gap (hits)" for name in GENERATIONS)], rows)
 
 
 def _client(workers: int) -> distributed.Client:
-    return distributed.Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    return distributed.Client(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
 
 
 def dask() -> Section:
@@ -35,15 +44,22 @@ def dask() -> Section:
     for workers in (1, 2):
         with _client(workers) as client:
             solve(instance, 0, islands=2, generations=1, executor=client)
-            runs = [solve(instance, 0, islands=8, generations=100, executor=client) for _ in range(3)]
+            runs = [
+                solve(instance, 0, islands=8, generations=100, executor=client) for _ in range(3)
+            ]
             medians.append(statistics.median(run.seconds for run in runs))
             tiny = Parameters(migration_interval=1, local_search="greedy", grid=(1, 1))
-            rounds = solve(instance, 0, islands=2, generations=100, executor=client, parameters=tiny)
+            rounds = solve(
+                instance, 0, islands=2, generations=100, executor=client, parameters=tiny
+            )
     rows = [
         ["one worker", f"{medians[0]:.2f} s"],
         ["two workers", f"{medians[1]:.2f} s"],
         ["ratio", f"{medians[0] / medians[1]:.2f}"],
-        ["a round with next to no work, two workers", f"{1000 * rounds.seconds / rounds.generations:.0f} ms"],
+        [
+            "a round with next to no work, two workers",
+            f"{1000 * rounds.seconds / rounds.generations:.0f} ms",
+        ],
         ["an island's state, pickled", f"{_state_bytes(len(instance.flow))} bytes"],
     ]
     return table(["sko100a, 8 islands, 100 generations", ""], rows)

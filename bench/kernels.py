@@ -26,7 +26,9 @@ def ptxas_report(nvcc: str, architectures: list[str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         source, output = SOURCES / "cuda" / "kernels.cu", f"{folder}/kernels.fatbin"
         flags = ["-std=c++17", "-O3", "-fatbin", "-Xptxas=-v", f"-I{SOURCES}", "-o", output]
-        return subprocess.run([nvcc, *flags, *targets, source], check=True, capture_output=True, text=True).stderr
+        return subprocess.run(
+            [nvcc, *flags, *targets, source], check=True, capture_output=True, text=True
+        ).stderr
 
 
 def parse(report: str) -> dict[str, dict[str, list[int]]]:

@@ -1,6 +1,7 @@
 """How promptly searches stop, how long the default takes, and how much memory they need."""
 
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -8,22 +9,23 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-import families
 import numpy as np
-from common import Section, qaplib, table
 
+import families
 import qapcuda
+from common import Section, qaplib, table
 
 _MEMORY_PROBE = """
 import sys, numpy as np, qapcuda
 random = np.random.default_rng(0)
-F, D = random.random((2, 2000, 2000)) if sys.argv[1] == "floats" else random.integers(0, 100, (2, 2000, 2000))
+shape = 2, 2000, 2000
+F, D = random.random(shape) if sys.argv[1] == "floats" else random.integers(0, 100, shape)
 qapcuda.solve(F, D, time_limit=3, threads=2, device="cpu")
 print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
 """
 
 
-def _inputs(n: int) -> Iterator[tuple[str, Any, Any]]:
+def _inputs(n: int) -> Iterator[tuple[Any, ...]]:
     random = np.random.default_rng(0)
     yield "integers", *random.integers(0, 100, (2, n, n))
     yield "floats", *random.random((2, n, n))
@@ -46,6 +48,7 @@ def _reaction(flow: Any, distance: Any, delay: float) -> float:
 
 
 def stopping() -> Section:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     rows = []
     for n, limits in ((256, (0.001, 0.02, 0.1, 0.3)), (2000, (0.01, 0.15, 0.6, 1.5))):
         for kind, flow, distance in _inputs(n):
@@ -64,7 +67,12 @@ def default_stop() -> Section:
     small = [instance for instance in qaplib() if len(instance.flow) <= 30]
     for low, high in ((0, 12), (13, 20), (21, 30)):
         runs = [
-            (qapcuda.solve(*families.relabelled(i.flow, i.distance, seed), seed=seed, device="cpu"), i)
+            (
+                qapcuda.solve(
+                    *families.relabelled(i.flow, i.distance, seed), seed=seed, device="cpu"
+                ),
+                i,
+            )
             for i in small
             for seed in range(3)
             if low <= len(i.flow) <= high

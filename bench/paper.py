@@ -4,9 +4,8 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from common import Section, load, table
-
 import qapcuda
+from common import Section, load, table
 
 SEEDS = 20
 TOPOLOGIES: tuple[Any, ...] = ("von_neumann", "moore", "panmictic")
@@ -25,7 +24,15 @@ TABLE_2 = {
 def _runs(name: str, topology: Any) -> list[qapcuda.Result]:
     i = load(name)
     return [
-        qapcuda.solve(i.flow, i.distance, topology, method="paper", seed=seed, target=i.best_known, device="cpu")
+        qapcuda.solve(
+            i.flow,
+            i.distance,
+            topology,
+            method="paper",
+            seed=seed,
+            target=i.best_known,
+            device="cpu",
+        )
         for seed in range(SEEDS)
     ]
 
@@ -49,5 +56,13 @@ def median_costs() -> Section:
     for name, published in TABLE_2.items():
         for topology, theirs in zip(TOPOLOGIES, published, strict=True):
             costs = [run.cost for run in _runs(name, topology)]
-            rows.append([name, topology, _spread(costs), theirs, f"{100 * (statistics.median(costs) / theirs - 1):+.3f}%"])
+            rows.append(
+                [
+                    name,
+                    topology,
+                    _spread(costs),
+                    theirs,
+                    f"{100 * (statistics.median(costs) / theirs - 1):+.3f}%",
+                ]
+            )
     return table(["instance", "topology", "cost", "paper", "difference"], rows)

@@ -5,7 +5,6 @@ from typing import Any
 
 import families
 from common import Section, gap, load, solve, table
-
 from qapcuda import Instance, Parameters
 
 VARIANTS: dict[str, dict[str, Any]] = {
@@ -26,9 +25,11 @@ def _instances() -> list[Instance]:
     generated = {
         "trap, n = 42": families.trap(6, 7),
         "clustered, n = 75": families.clustered(3, 5, 5),
-        "planted, n = 80": families.planted(80),
+        "planted, n = 60": families.planted(60),
     }
-    made = [Instance(flow, distance, name, best) for name, (flow, distance, best) in generated.items()]
+    made = [
+        Instance(flow, distance, name, best) for name, (flow, distance, best) in generated.items()
+    ]
     return [*map(load, ("tai60a", "sko81", "tai80b")), *made]
 
 
@@ -36,7 +37,16 @@ def parts() -> Section:
     instances, columns = _instances(), []
     for instance in instances:
         limits = {"time_limit": SECONDS, "threads": 2, "target": instance.best_known}
-        costs = [[solve(instance, seed, **limits, **options).cost for seed in range(SEEDS)] for options in VARIANTS.values()]
-        best = Instance(instance.flow, instance.distance, "", instance.best_known or min(map(min, costs)))
-        columns.append([f"{statistics.mean(gap(cost, best) for cost in runs):.3f}" for runs in costs])
-    return table(["mean gap, %", *(i.name for i in instances)], list(zip(VARIANTS, *columns, strict=True)))
+        costs = [
+            [solve(instance, seed, **limits, **options).cost for seed in range(SEEDS)]
+            for options in VARIANTS.values()
+        ]
+        best = Instance(
+            instance.flow, instance.distance, "", instance.best_known or min(map(min, costs))
+        )
+        columns.append(
+            [f"{statistics.mean(gap(cost, best) for cost in runs):.3f}" for runs in costs]
+        )
+    return table(
+        ["mean gap, %", *(i.name for i in instances)], list(zip(VARIANTS, *columns, strict=True))
+    )

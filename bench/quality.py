@@ -3,12 +3,12 @@
 import statistics
 from collections.abc import Sequence
 
-import families
 import numpy as np
-import rivals
-from common import ROOT, Section, gap, load, qaplib, solve, table, time_to_best
 from matplotlib.figure import Figure
 
+import families
+import rivals
+from common import ROOT, Section, gap, load, qaplib, solve, table, time_to_best
 from qapcuda import Instance
 
 HARD = [
@@ -34,7 +34,11 @@ def _our_gaps(instance: Instance) -> list[float]:
     gaps: list[float] = []
     for budget in BUDGETS:
         done = bool(gaps) and gaps[-1] <= 0
-        gaps.append(gaps[-1] if done else gap(solve(instance, 1, time_limit=budget, threads=2).cost, instance))
+        gaps.append(
+            gaps[-1]
+            if done
+            else gap(solve(instance, 1, time_limit=budget, threads=2).cost, instance)
+        )
     return gaps
 
 
@@ -51,7 +55,14 @@ def _plot(results: dict[str, Gaps], groups: dict[str, list[str]]) -> None:
         for solver, gaps in results.items():
             if set(names) <= set(gaps):
                 means = np.mean([gaps[name] for name in names], axis=0)
-                ax.plot(BUDGETS, means, "o-", label=solver, linewidth=3 if "qapcuda" in solver else 1.5, clip_on=False)
+                ax.plot(
+                    BUDGETS,
+                    means,
+                    "o-",
+                    label=solver,
+                    linewidth=3 if "qapcuda" in solver else 1.5,
+                    clip_on=False,
+                )
         ax.set(title=title, xlabel="seconds", xscale="log")
         ax.set_yscale("symlog", linthresh=0.01, linscale=0.4)
         ax.set_ylim(0, 30)
@@ -59,7 +70,12 @@ def _plot(results: dict[str, Gaps], groups: dict[str, list[str]]) -> None:
         ax.yaxis.set_major_formatter("{x:g}%")
         ax.grid(alpha=0.3)
     figure.axes[0].set_ylabel("mean gap to the best-known cost")
-    figure.legend(*figure.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        *figure.axes[1].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+    )
     figure.savefig(ROOT / "docs" / "gap.png", dpi=110)
 
 
@@ -68,7 +84,9 @@ def all_of_qaplib() -> Section:
     small = [instance for instance in instances if len(instance.flow) <= SMALL]
     results = {"qapcuda, two threads": {i.name: _our_gaps(i) for i in instances}}
     for solver, rival in RIVALS.items():
-        results[solver] = {i.name: _rival_gaps(i, rival) for i in (small if "2-opt" in solver else instances)}
+        results[solver] = {
+            i.name: _rival_gaps(i, rival) for i in (small if "2-opt" in solver else instances)
+        }
     groups = {
         f"all {len(instances)} QAPLIB instances": [i.name for i in instances],
         f"the {len(small)} up to n = {SMALL}": [i.name for i in small],
@@ -77,9 +95,16 @@ def all_of_qaplib() -> Section:
 
     def summary(gaps: Gaps, names: Sequence[str]) -> list[object]:
         last = [gaps[name][-1] for name in names if name in gaps]
-        return [f"{np.mean(last):.3f}%", sum(g <= 0 for g in last)] if len(last) == len(names) else ["", ""]
+        return (
+            [f"{np.mean(last):.3f}%", sum(g <= 0 for g in last)]
+            if len(last) == len(names)
+            else ["", ""]
+        )
 
-    rows = [[solver, *(c for names in groups.values() for c in summary(gaps, names))] for solver, gaps in results.items()]
+    rows = [
+        [solver, *(c for names in groups.values() for c in summary(gaps, names))]
+        for solver, gaps in results.items()
+    ]
     ours = next(iter(results.values()))
     misses = ", ".join(f"{name} {gaps[-1]:.3f}%" for name, gaps in ours.items() if gaps[-1] > 0)
     losses = [
@@ -94,11 +119,15 @@ def all_of_qaplib() -> Section:
 
 def hard() -> Section:
     # Only a run that has met the best-known cost ends early.
-    runs = {name: solve(load(name), 1, time_limit=10, threads=2, target=load(name).best_known) for name in HARD}
+    runs = {
+        name: solve(load(name), 1, time_limit=10, threads=2, target=load(name).best_known)
+        for name in HARD
+    }
     gaps = {name: gap(result.cost, load(name)) for name, result in runs.items()}
     misses = ", ".join(f"{name} {value:.3f}%" for name, value in gaps.items() if value > 0)
     hits = sum(value <= 0 for value in gaps.values())
-    return f"Mean gap **{statistics.mean(gaps.values()):.3f}%**, {hits} of {len(HARD)} hit. Missed: {misses}.\n"
+    mean = statistics.mean(gaps.values())
+    return f"Mean gap **{mean:.3f}%**, {hits} of {len(HARD)} hit. Missed: {misses}.\n"
 
 
 def time_to_target() -> Section:
@@ -114,7 +143,10 @@ def time_to_target() -> Section:
 def threads() -> Section:
     rows = []
     for name, generations in (("tai100a", 25), ("sko100a", 120), ("tai100b", 80)):
-        pairs = [[solve(load(name), 0, generations=generations, threads=t).seconds for t in (1, 2)] for _ in range(7)]
+        pairs = [
+            [solve(load(name), 0, generations=generations, threads=t).seconds for t in (1, 2)]
+            for _ in range(7)
+        ]
         one, two = np.median(pairs, axis=0)
         rows.append([name, generations, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
     return table(["instance", "generations", "one thread, s", "two, s", "ratio"], rows)
@@ -124,10 +156,24 @@ def large() -> Section:
     rows = []
     for shape in ((20, 25), (25, 40), (40, 50)):
         n = shape[0] * shape[1]
-        for kind, (flow, distance, optimum) in (("dense", families.dense(n)), ("mesh on torus", families.mesh_on_torus(*shape))):
+        for kind, (flow, distance, optimum) in (
+            ("dense", families.dense(n)),
+            ("mesh on torus", families.mesh_on_torus(*shape)),
+        ):
             instance = Instance(flow, distance)
             random = solve(instance, 1, generations=0).cost
             ours = solve(instance, 1, time_limit=10, threads=2).cost
-            seconds, theirs = RIVALS["SciPy FAQ, restarted"](*families.relabelled(flow, distance, 1), 10, 1)[-1]
-            rows.append([f"{kind}, n = {n}", random, ours, f"{theirs:.0f} ({seconds:.0f} s)", f"{ours / theirs:.4f}", optimum or ""])
+            seconds, theirs = RIVALS["SciPy FAQ, restarted"](
+                *families.relabelled(flow, distance, 1), 10, 1
+            )[-1]
+            rows.append(
+                [
+                    f"{kind}, n = {n}",
+                    random,
+                    ours,
+                    f"{theirs:.0f} ({seconds:.0f} s)",
+                    f"{ours / theirs:.4f}",
+                    optimum or "",
+                ]
+            )
     return table(["10 s", "random", "qapcuda", "SciPy FAQ", "ratio", "optimum"], rows)

@@ -1,4 +1,4 @@
-"""Other solvers, each as a function from a problem and a time budget to its (seconds, cost) improvements."""
+"""Other solvers, as functions from a problem and a budget to (seconds, cost) improvements."""
 
 import io
 import subprocess
@@ -7,15 +7,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from common import BUILD
 from scipy.optimize import quadratic_assignment
+
+from common import BUILD
 
 Trace = list[tuple[float, float]]
 Solver = Callable[[Any, Any, float, int], Trace]
 
 
-
-def scipy_restarts(method: str) -> Solver:
+def scipy_restarts(method: Any) -> Solver:
     """Its first run counts even if that overruns the budget."""
 
     def run(flow: Any, distance: Any, seconds: float, seed: int) -> Trace:
@@ -27,7 +27,9 @@ def scipy_restarts(method: str) -> Solver:
             start = time.monotonic()
             found = quadratic_assignment(*floats, method=method, options=options)
             took = time.monotonic() - start
-            trace.append((time.monotonic() - began, min(found.fun, trace[-1][1] if trace else np.inf)))
+            trace.append(
+                (time.monotonic() - began, min(found.fun, trace[-1][1] if trace else np.inf))
+            )
             options |= {"P0": "randomized"} if method == "faq" else {}
         return trace
 

@@ -1,6 +1,7 @@
 // Robust tabu search after Taillard (1991): one thread, scalar, with a table of deltas.
 //
-//   robust_tabu SECONDS SEED < FILE.dat     prints "seconds cost steps" at each new best and at the end
+//   robust_tabu SECONDS SEED < FILE.dat     prints "seconds cost steps" at each new best and at the
+//   end
 #include <chrono>
 #include <iostream>
 #include <string>
@@ -16,8 +17,13 @@ using Matrix = std::vector<std::vector<Cost>>;
 class RobustTabu {
  public:
   RobustTabu(Matrix flow, Matrix distance, std::uint64_t seed)
-      : n_(static_cast<int>(flow.size())), f_(std::move(flow)), d_(std::move(distance)),
-        deltas_(n_, std::vector<Cost>(n_)), free_from_(deltas_), p_(n_), random_(seed) {
+      : n_(static_cast<int>(flow.size())),
+        f_(std::move(flow)),
+        d_(std::move(distance)),
+        deltas_(n_, std::vector<Cost>(n_)),
+        free_from_(deltas_),
+        p_(n_),
+        random_(seed) {
     const qap::Shuffle shuffle(random_[0], n_);
     for (int i = 0; i < n_; ++i) p_[i] = shuffle(i);
     for (int i = 0; i < n_; ++i) {
@@ -35,7 +41,8 @@ class RobustTabu {
     const auto [r, s] = choose(++now_);
     cost_ += deltas_[r][s];
     for (const int facility : {r, s}) {
-      free_from_[facility][p_[facility]] = now_ + n_ * 9 / 10 + random_[now_][facility].below(n_ / 5 + 2);
+      free_from_[facility][p_[facility]] =
+          now_ + n_ * 9 / 10 + random_[now_][facility].below(n_ / 5 + 2);
     }
     std::swap(p_[r], p_[s]);
     for (int i = 1; i < n_; ++i) {
@@ -73,7 +80,8 @@ class RobustTabu {
   Cost delta(int i, int j) const {
     const int a = p_[i];
     const int b = p_[j];
-    Cost total = (f_[i][i] - f_[j][j]) * (d_[b][b] - d_[a][a]) + (f_[i][j] - f_[j][i]) * (d_[b][a] - d_[a][b]);
+    Cost total = (f_[i][i] - f_[j][j]) * (d_[b][b] - d_[a][a]) +
+                 (f_[i][j] - f_[j][i]) * (d_[b][a] - d_[a][b]);
     for (int k = 0; k < n_; ++k) {
       if (k == i || k == j) continue;
       total += (f_[i][k] - f_[j][k]) * (d_[b][p_[k]] - d_[a][p_[k]]) +
@@ -87,8 +95,10 @@ class RobustTabu {
     const int b = p_[j];
     const int x = p_[r];
     const int y = p_[s];
-    return (f_[i][r] - f_[j][r] - f_[i][s] + f_[j][s]) * (d_[b][x] - d_[a][x] - d_[b][y] + d_[a][y]) +
-           (f_[r][i] - f_[r][j] - f_[s][i] + f_[s][j]) * (d_[x][b] - d_[x][a] - d_[y][b] + d_[y][a]);
+    return (f_[i][r] - f_[j][r] - f_[i][s] + f_[j][s]) *
+               (d_[b][x] - d_[a][x] - d_[b][y] + d_[a][y]) +
+           (f_[r][i] - f_[r][j] - f_[s][i] + f_[s][j]) *
+               (d_[x][b] - d_[x][a] - d_[y][b] + d_[y][a]);
   }
 
   int n_;
@@ -125,8 +135,10 @@ int main(int count, char** arguments) {
   const auto start = std::chrono::steady_clock::now();
   RobustTabu search(std::move(flow), std::move(distance), std::stoull(arguments[2]));
   for (bool is_news = true;; is_news = search.step()) {
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    if (is_news || seconds >= limit) std::cout << seconds << ' ' << search.best() << ' ' << search.steps() << '\n';
+    const double seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    if (is_news || seconds >= limit)
+      std::cout << seconds << ' ' << search.best() << ' ' << search.steps() << '\n';
     if (seconds >= limit) return 0;
   }
 }

@@ -19,11 +19,18 @@ from common import BUILD, ROOT, Section
 
 def _tables_of(output: str) -> Section:
     lines = [re.sub(r"^\d+: ", "", line) for line in output.splitlines()]
-    return re.sub(r"\n{2,}", "\n\n", "\n".join(line if line.startswith("|") else "" for line in lines)).strip() + "\n"
+    return (
+        re.sub(
+            r"\n{2,}", "\n\n", "\n".join(line if line.startswith("|") else "" for line in lines)
+        ).strip()
+        + "\n"
+    )
 
 
 def _ctest(name: str) -> Section:
-    return _tables_of(subprocess.check_output(["ctest", "--test-dir", BUILD, "-V", "-R", name], text=True))
+    return _tables_of(
+        subprocess.check_output(["ctest", "--test-dir", BUILD, "-V", "-R", name], text=True)
+    )
 
 
 def _placements() -> Section:

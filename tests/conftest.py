@@ -1,3 +1,4 @@
+import signal
 import sys
 
 import pytest
@@ -10,6 +11,9 @@ from support import load_emulated_module
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# A background job starts with Ctrl-C ignored, and would pass that on to the tests' processes.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

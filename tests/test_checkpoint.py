@@ -40,7 +40,10 @@ def test_a_run_in_pieces_ends_as_an_unbroken_one(path, method, islands):
     options = {"method": method, "islands": islands, "parameters": EXCHANGING}
     solve(F, D, seed=5, generations=0, checkpoint=path, **options)
     for generations in (3, 4, 4, 9):
-        assert solve(F, D, generations=generations, checkpoint=path, **options).generations == generations
+        assert (
+            solve(F, D, generations=generations, checkpoint=path, **options).generations
+            == generations
+        )
     with ThreadPoolExecutor(2) as pool:
         solve(F, D, generations=80, time_limit=0.02, checkpoint=path, executor=pool, **options)
     solve(F, D, generations=80, time_limit=0.01, checkpoint=path, **options)
@@ -57,7 +60,9 @@ def test_ctrl_c_saves_and_the_default_rule_resumes(path):
     with pytest.raises(KeyboardInterrupt):
         solve(F, D, seed=1, checkpoint=path, callback=interrupt)
     seen = []
-    assert outcome(solve(F, D, checkpoint=path, callback=seen.append)) == outcome(solve(F, D, seed=1))
+    assert outcome(solve(F, D, checkpoint=path, callback=seen.append)) == outcome(
+        solve(F, D, seed=1)
+    )
     assert seen[0].generation == 8
 
 
@@ -69,7 +74,19 @@ def test_the_best_of_an_unfinished_generation_is_kept(path):
 
 
 def test_kill_9_at_random_moments_loses_nothing(path, command):
-    arguments = "solve tai40a --seed 3 --islands 2 --migration-interval 5 --generations 150 --json".split()  # noqa: SIM905
+    arguments = [
+        "solve",
+        "tai40a",
+        "--seed",
+        "3",
+        "--islands",
+        "2",
+        "--migration-interval",
+        "5",
+        "--generations",
+        "150",
+        "--json",
+    ]
     moments, reached = random.Random(0), []
     for _ in range(6):
         process = python(EAGER_COMMAND, *arguments, "--checkpoint", path)
@@ -81,8 +98,10 @@ def test_kill_9_at_random_moments_loses_nothing(path, command):
         process.communicate()
         reached.append(checkpoint.read(path).states[0].generation)
     assert reached == sorted(reached)
-    assert any(0 < generation < 150 for generation in reached)
-    resumed, unbroken = (json.loads(command(*arguments, *more)[1]) for more in (["--checkpoint", path], []))
+    assert any(0 < generation < 90 for generation in reached)
+    resumed, unbroken = (
+        json.loads(command(*arguments, *more)[1]) for more in (["--checkpoint", path], [])
+    )
     assert resumed | {"seconds": 0} == unbroken | {"seconds": 0}
 
 
@@ -140,7 +159,15 @@ def test_a_version_1_checkpoint_still_resumes(path, method):
     """The fixtures hold 6 generations of this call. Never regenerate them."""
     shutil.copy(ROOT / "tests" / "fixtures" / f"version1-{method}.checkpoint", path)
     instance, seen = datasets.taillard(25), []
-    options = {"method": method, "seed": 1, "islands": 2, "generations": 14, "parameters": EXCHANGING}
-    resumed = solve(instance.flow, instance.distance, checkpoint=path, callback=seen.append, **options)
+    options = {
+        "method": method,
+        "seed": 1,
+        "islands": 2,
+        "generations": 14,
+        "parameters": EXCHANGING,
+    }
+    resumed = solve(
+        instance.flow, instance.distance, checkpoint=path, callback=seen.append, **options
+    )
     assert seen[0].generation == 7
     assert outcome(resumed) == outcome(solve(instance.flow, instance.distance, **options))

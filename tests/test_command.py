@@ -35,12 +35,23 @@ def test_solve_prints_the_cost_and_the_gap(command):
 
 
 def test_flags_reach_solve(solved):
-    flags = "--method paper --topology von_neumann --seed 7 --generations 3 --threads 1 --device cpu"
-    report = solved("tai30a", *flags.split(), "--grid", "3x4", "--winners-overwrite", "--islands", 2)
+    flags = (
+        "--method paper --topology von_neumann --seed 7 --generations 3 --threads 1 --device cpu"
+    )
+    report = solved(
+        "tai30a", *flags.split(), "--grid", "3x4", "--winners-overwrite", "--islands", 2
+    )
     instance = datasets.taillard(30)
     parameters = qapcuda.Parameters(grid=(3, 4), winners_overwrite=True)
     expected = qapcuda.solve(
-        instance.flow, instance.distance, "von_neumann", method="paper", seed=7, generations=3, islands=2, parameters=parameters
+        instance.flow,
+        instance.distance,
+        "von_neumann",
+        method="paper",
+        seed=7,
+        generations=3,
+        islands=2,
+        parameters=parameters,
     )
     assert (report["permutation"], report["cost"]) == (expected.permutation.tolist(), expected.cost)
     assert report["gap_percent"] == pytest.approx(100 * (expected.cost / instance.best_known - 1))
@@ -70,7 +81,11 @@ def test_constraints_come_from_files_by_name(solved, tmp_path):
         *("--allowed", tmp_path / "allowed.csv", "--linear", tmp_path / "rent.csv"),
         *("--fixed", tmp_path / "pins.csv", "--fixed", "Reception=S1"),
     )
-    assert [report["assignment"][name] for name in ("Pharmacy", "Laboratory", "Reception")] == ["S4", "N2", "S1"]
+    assert [report["assignment"][name] for name in ("Pharmacy", "Laboratory", "Reception")] == [
+        "S4",
+        "N2",
+        "S1",
+    ]
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
@@ -84,7 +99,9 @@ def test_a_plan_keeps_formulas_as_text_and_reads_back(solved, tmp_path, suffix):
     else:
         cell = openpyxl.load_workbook(plan).active["A2"]
         assert (cell.value, cell.data_type) == ("=1+1", "s")
-    assert solved(*files, "--initial", plan, "--generations", 0)["assignment"] == report["assignment"]
+    assert (
+        solved(*files, "--initial", plan, "--generations", 0)["assignment"] == report["assignment"]
+    )
 
 
 def test_plot_writes_a_picture(solved, tmp_path):
@@ -118,7 +135,16 @@ def test_an_error_is_one_line_and_a_status(command, arguments, cause):
 
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best():
     screen, terminal = pty.openpty()
-    arguments = [sys.executable, "-m", "qapcuda", "solve", "tai60a", "--time-limit", "100", "--json"]
+    arguments = [
+        sys.executable,
+        "-m",
+        "qapcuda",
+        "solve",
+        "tai60a",
+        "--time-limit",
+        "100",
+        "--json",
+    ]
     process = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=terminal, text=True)
     os.close(terminal)
     shown = b""

@@ -20,7 +20,12 @@ RING = {"seed": 2, "islands": 4, "generations": 30, "parameters": Parameters(mig
 
 def start_cluster():
     return distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}, silence_logs=50
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=50,
     )
 
 
@@ -43,7 +48,10 @@ def test_dask_gives_the_same_result_and_each_worker_gets_the_matrices_once(clien
 
 def test_the_command_takes_a_scheduler(client, command):
     arguments = ["solve", "tai25a", "--islands", 2, "--seed", 1, "--generations", 5, "--json"]
-    remote, local = (json.loads(command(*arguments, *more)[1]) for more in (["--scheduler", client.scheduler.address], []))
+    remote, local = (
+        json.loads(command(*arguments, *more)[1])
+        for more in (["--scheduler", client.scheduler.address], [])
+    )
     assert remote["permutation"] == local["permutation"]
 
 
@@ -54,7 +62,9 @@ def test_a_worker_killed_mid_run_costs_only_time(client):
         if progress.generation == 10:
             os.kill(victims.pop(), signal.SIGKILL)
 
-    assert outcome(solve(F, D, executor=client, callback=kill, **RING)) == outcome(solve(F, D, **RING))
+    assert outcome(solve(F, D, executor=client, callback=kill, **RING)) == outcome(
+        solve(F, D, **RING)
+    )
     assert len(victims) == 1
 
 

@@ -46,7 +46,9 @@ def server(tmp_path, monkeypatch):
     """Serves a stand-in for nug12, whose checksum the catalogue is given."""
     (folder := tmp_path / "served").mkdir()
     write_qaplib(folder / "nug12.dat", datasets.grid(3, 4))
-    entry = catalogue.entries()["nug12"]._replace(sha256=catalogue.file_checksum(folder / "nug12.dat"))
+    entry = catalogue.entries()["nug12"]._replace(
+        sha256=catalogue.file_checksum(folder / "nug12.dat")
+    )
     monkeypatch.setitem(catalogue.entries(), "nug12", entry)
     handler = functools.partial(SimpleHTTPRequestHandler, directory=folder)
     with HTTPServer(("127.0.0.1", 0), handler) as http:

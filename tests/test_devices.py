@@ -19,7 +19,9 @@ SMALL = {"seed": 3, "generations": 5, "parameters": Parameters(grid=(2, 3), migr
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("islands", [1, 3])
 def test_a_gpu_returns_the_cpus_permutation_and_history(gpu, method, islands):
-    on_gpu, on_cpu = (solve(F, D, method=method, islands=islands, device=d, **SMALL) for d in (gpu, "cpu"))
+    on_gpu, on_cpu = (
+        solve(F, D, method=method, islands=islands, device=d, **SMALL) for d in (gpu, "cpu")
+    )
     assert outcome(on_gpu) == outcome(on_cpu)
     assert (on_gpu.device, on_cpu.device) == (gpu, "cpu")
 
@@ -47,7 +49,10 @@ def test_solves_at_once_on_one_gpu_keep_their_own_matrices(gpu):
 
 
 def test_time_limits_and_ctrl_c_stop_a_long_walk_on_a_gpu(gpu):
-    endless = {"device": gpu, "parameters": Parameters(grid=(1, 2), effort=4096, local_search="tabu")}
+    endless = {
+        "device": gpu,
+        "parameters": Parameters(grid=(1, 2), effort=4096, local_search="tabu"),
+    }
     result = solve(F, D, time_limit=0.5, **endless)
     assert result.stop_reason == "time_limit"
     assert result.cost < qapcuda.cost(F, D, range(12))

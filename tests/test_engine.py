@@ -84,7 +84,9 @@ def test_uniform_crossover_keeps_what_the_parents_share(n, seed):
 
 def test_transposition_reverses_a_substring_that_may_wrap():
     identity = genes(range(5))
-    seen = {tuple(_core.apply_operator("transposition", identity, identity, s, 0)) for s in range(400)}
+    seen = {
+        tuple(_core.apply_operator("transposition", identity, identity, s, 0)) for s in range(400)
+    }
     reversals = set()
     for first, length in itertools.product(range(5), range(2, 6)):
         places, child = np.arange(first, first + length) % 5, np.arange(5)

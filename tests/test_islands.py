@@ -30,7 +30,9 @@ def process_pool(workers):
 
 def test_each_islands_best_replaces_the_next_ones_worst_unless_it_is_there():
     def island(costs, first):
-        return IslandState(None, None, np.arange(first, first + 4, dtype=np.uint16), np.array(costs))
+        return IslandState(
+            None, None, np.arange(first, first + 4, dtype=np.uint16), np.array(costs)
+        )
 
     after = migrate([island([5, 9], 0), island([7, 3], 10), island([3, 4], 20)])
     assert [state.costs.tolist() for state in after] == [[5, 3], [5, 3], [3, 4]]
@@ -40,7 +42,11 @@ def test_each_islands_best_replaces_the_next_ones_worst_unless_it_is_there():
 def test_island_0_is_the_single_run_until_the_first_exchange():
     def grid(islands, interval):
         parameters = Parameters(grid=(3, 3), migration_interval=interval)
-        return solve(F, D, seed=0, generations=4, islands=islands, parameters=parameters)._grids[4].tolist()
+        return (
+            solve(F, D, seed=0, generations=4, islands=islands, parameters=parameters)
+            ._grids[4]
+            .tolist()
+        )
 
     assert grid(1, 2) == grid(3, 0) == grid(3, 4) != grid(3, 2)
 
@@ -60,20 +66,36 @@ def test_targets_and_the_default_rule_stop_alike_on_an_executor(islands):
     flow, distance = random_problem(16)
     full = solve(flow, distance, seed=1, islands=islands, method="paper")
     with ThreadPoolExecutor(3) as pool:
-        for limit, reason in [({"target": full.cost, "method": "paper"}, "target"), ({}, "converged")]:
-            here, there = (solve(flow, distance, seed=1, islands=islands, executor=e, **limit) for e in (None, pool))
+        for limit, reason in [
+            ({"target": full.cost, "method": "paper"}, "target"),
+            ({}, "converged"),
+        ]:
+            here, there = (
+                solve(flow, distance, seed=1, islands=islands, executor=e, **limit)
+                for e in (None, pool)
+            )
             assert (outcome(there), there.stop_reason) == (outcome(here), reason)
 
 
 def test_time_limits_callbacks_and_ctrl_c_work_across_workers():
     with process_pool(2) as pool:
         seen = []
-        assert solve(F, D, executor=pool, generations=9, callback=seen.append, **RING).cost == seen[-1].cost
+        assert (
+            solve(F, D, executor=pool, generations=9, callback=seen.append, **RING).cost
+            == seen[-1].cost
+        )
         assert [progress.generation for progress in seen] == [3, 6, 9]
         timed = solve(F, D, executor=pool, time_limit=1, **RING)
         assert (timed.stop_reason, timed.generations > 0) == ("time_limit", True)
         with pytest.raises(KeyboardInterrupt) as caught:
-            solve(F, D, executor=pool, time_limit=math.inf, callback=lambda _: _thread.interrupt_main(), **RING)
+            solve(
+                F,
+                D,
+                executor=pool,
+                time_limit=math.inf,
+                callback=lambda _: _thread.interrupt_main(),
+                **RING,
+            )
         assert caught.value.result.generations >= 3
 
 
@@ -88,7 +110,9 @@ def test_a_failed_task_is_redone(monkeypatch):
 
     monkeypatch.setattr(worker, "perform", flaky)
     with ThreadPoolExecutor(2) as pool:
-        assert outcome(solve(F, D, executor=pool, generations=15, **RING)) == outcome(solve(F, D, generations=15, **RING))
+        assert outcome(solve(F, D, executor=pool, generations=15, **RING)) == outcome(
+            solve(F, D, generations=15, **RING)
+        )
     assert len(calls) > 9
     assert sum(task.matrices is not None for task in calls) <= 2
 
@@ -104,7 +128,11 @@ def test_a_broken_executor_raises_with_the_best_so_far():
             solve(F, D, executor=pool, time_limit=100, callback=kill, **RING)
     result = caught.value.result
     assert result.generations >= 6
-    assert result.cost == qapcuda.cost(F, D, result.permutation) <= solve(F, D, generations=6, **RING).cost
+    assert (
+        result.cost
+        == qapcuda.cost(F, D, result.permutation)
+        <= solve(F, D, generations=6, **RING).cost
+    )
 
 
 def test_mpi_gives_the_same_result(tmp_path):
@@ -113,8 +141,8 @@ def test_mpi_gives_the_same_result(tmp_path):
 from mpi4py.futures import MPIPoolExecutor
 import qapcuda
 if __name__ == "__main__":
-    i = qapcuda.datasets.taillard(30)
-    options = dict(seed=1, islands=3, generations=8, parameters=qapcuda.Parameters(migration_interval=3))
+    i = qapcuda.datasets.taillard(25)
+    options = dict(seed=1, islands=3, generations=60)
     with MPIPoolExecutor() as pool:
         print(pool.num_workers)
         for executor in (pool, None):
@@ -122,7 +150,15 @@ if __name__ == "__main__":
             print(result.permutation.tolist(), result.history.tolist())
 """)
     launcher = Path(sys.executable).with_name("mpiexec")
-    arguments = [launcher if launcher.exists() else "mpiexec", "-n", "3", sys.executable, "-m", "mpi4py.futures", script]
+    arguments = [
+        launcher if launcher.exists() else "mpiexec",
+        "-n",
+        "3",
+        sys.executable,
+        "-m",
+        "mpi4py.futures",
+        script,
+    ]
     process = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     workers, over_mpi, alone = finish(process).splitlines()
     assert (workers, over_mpi) == ("2", alone)

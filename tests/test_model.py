@@ -29,19 +29,29 @@ def make_case(features, scales, seed):
     if scales is None:
         flow, distance, linear = (random.integers(-5, 20, shape) for shape in shapes)
     else:
-        flow, distance, linear = (random.normal(s, s, shape) for s, shape in zip(scales, shapes, strict=True))
+        flow, distance, linear = (
+            random.normal(s, s, shape) for s, shape in zip(scales, shapes, strict=True)
+        )
     feasible = random.permutation(n)[:count]
     allowed = random.random((count, n)) < 0.5
     allowed[np.arange(count), feasible] = True
     fixed = {int(i): int(feasible[i]) for i in random.permutation(count)[:2]}
-    every = {"linear": linear, "fixed": fixed, "allowed": allowed, "maximize": True, "initial": feasible}
+    every = {
+        "linear": linear,
+        "fixed": fixed,
+        "allowed": allowed,
+        "maximize": True,
+        "initial": feasible,
+    }
     return flow, distance, {name: every[name] for name in features if name != "spare"}
 
 
 def assert_optimal(flow, distance, options, **search):
     result = solve(flow, distance, seed=0, **options, **search)
     constraints = {name: value for name, value in options.items() if name != "initial"}
-    assert result.cost == pytest.approx(brute_force(flow, distance, **constraints), rel=1e-12, abs=0)
+    assert result.cost == pytest.approx(
+        brute_force(flow, distance, **constraints), rel=1e-12, abs=0
+    )
     places = result.permutation
     assert result.cost == qapcuda.cost(flow, distance, places, linear=options.get("linear"))
     assert all(places[i] == place for i, place in options.get("fixed", {}).items())
@@ -61,7 +71,9 @@ def test_every_combination_agrees_with_brute_force(method, scales):
 @pytest.mark.parametrize("scales", ["integers", "tiny and huge"])
 def test_a_gpu_takes_all_features_at_once(gpu, method, scales):
     case = make_case(FEATURES, SCALES[scales], 1)
-    on_gpu, on_cpu = (assert_optimal(*case, method=method, generations=3, device=d) for d in (gpu, "cpu"))
+    on_gpu, on_cpu = (
+        assert_optimal(*case, method=method, generations=3, device=d) for d in (gpu, "cpu")
+    )
     assert outcome(on_gpu) == outcome(on_cpu)
 
 
@@ -160,7 +172,9 @@ def test_the_printed_result_says_what_it_saves():
 def test_sparse_matrices_give_the_dense_answer(sparse):
     flow, distance = random_problem(12)
     flow *= flow > 7
-    assert outcome(solve(sparse(flow), sparse(distance), seed=0)) == outcome(solve(flow, distance, seed=0))
+    assert outcome(solve(sparse(flow), sparse(distance), seed=0)) == outcome(
+        solve(flow, distance, seed=0)
+    )
 
 
 @pytest.fixture
@@ -174,7 +188,9 @@ def frames():
 
 def test_frames_are_aligned_by_label(frames):
     flow, distance, linear, allowed = frames
-    plain = solve(flow.values, distance.values, linear=linear.values, allowed=allowed.values, seed=0)
+    plain = solve(
+        flow.values, distance.values, linear=linear.values, allowed=allowed.values, seed=0
+    )
     mixed = solve(
         flow.iloc[:, ::-1],
         distance.iloc[::-1],
@@ -183,7 +199,9 @@ def test_frames_are_aligned_by_label(frames):
         seed=0,
     )
     assert mixed.cost == plain.cost == qapcuda.cost(flow, distance, mixed.assignment, linear=linear)
-    assert mixed.assignment == {name: 10 * (p + 1) for name, p in zip("abcd", plain.permutation, strict=True)}
+    assert mixed.assignment == {
+        name: 10 * (p + 1) for name, p in zip("abcd", plain.permutation, strict=True)
+    }
 
 
 def test_pins_and_starts_go_by_name(frames):

@@ -31,7 +31,10 @@ def test_locations_are_embedded_where_only_distances_are_given():
     distance = np.linalg.norm(points[:, None] - points, axis=2)
     result = solve(datasets.grid(3, 3).flow, distance, seed=0)
     drawn = np.array([text.get_position() for text in plot.layout(result).texts])
-    ratios = np.linalg.norm(drawn[1:] - drawn[0], axis=1) / distance[result.permutation[0], result.permutation[1:]]
+    ratios = (
+        np.linalg.norm(drawn[1:] - drawn[0], axis=1)
+        / distance[result.permutation[0], result.permutation[1:]]
+    )
     assert ratios == pytest.approx(ratios[0], rel=0.02)
 
 

@@ -27,7 +27,10 @@ def file(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        *(TEXT.encode(e) for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        *(
+            TEXT.encode(e)
+            for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ),
         *(TEXT.replace("\n", end) for end in ("\r\n", "\r", " ")),
         *(TEXT.replace(" ", gap) for gap in ("\t", ",", ", ", ";", "\n", "\xa0")),
         "Clinic of 2024, 3 wards\n" + TEXT,
@@ -90,12 +93,18 @@ def test_a_bad_file_is_refused_with_its_line_and_counts(file, content, message):
 
 
 @pytest.mark.parametrize("name", ["out.dat", "out.dat.gz"])
-@pytest.mark.parametrize("flow", [TINY.flow, TINY.flow / 7, TINY.flow.astype(object) * 10**30, np.ones((1, 1)), np.ones((0, 0))])
+@pytest.mark.parametrize(
+    "flow",
+    [TINY.flow, TINY.flow / 7, TINY.flow.astype(object) * 10**30, np.ones((1, 1)), np.ones((0, 0))],
+)
 def test_what_is_written_reads_back(tmp_path, name, flow):
     distance = TINY.distance[: len(flow), : len(flow)]
     write_qaplib(tmp_path / name, Instance(flow, distance))
     instance = read_qaplib(tmp_path / name)
-    assert (instance.flow.tolist(), instance.distance.tolist()) == (flow.tolist(), distance.tolist())
+    assert (instance.flow.tolist(), instance.distance.tolist()) == (
+        flow.tolist(),
+        distance.tolist(),
+    )
     assert instance.distance.dtype == np.int64
     places = np.roll(np.arange(len(flow)), 1)
     write_solution(tmp_path / "out.sln", instance, places)
@@ -103,7 +112,16 @@ def test_what_is_written_reads_back(tmp_path, name, flow):
 
 
 @pytest.mark.parametrize(
-    "text", ["3 {}\n2 3 1", "3 {}\n1 2 0", "{}\n1 2 0", "3 {}\n2,3,\n1", "2 3 1", "3\n2 3 1", "3 {}\n3 1 2"]
+    "text",
+    [
+        "3 {}\n2 3 1",
+        "3 {}\n1 2 0",
+        "{}\n1 2 0",
+        "3 {}\n2,3,\n1",
+        "2 3 1",
+        "3\n2 3 1",
+        "3 {}\n3 1 2",
+    ],
 )
 def test_solutions_read_in_any_base_header_or_direction(file, text):
     cost = qapcuda.cost(FLOW, DISTANCE, [1, 2, 0])
@@ -117,7 +135,12 @@ def test_a_misstated_cost_warns(file):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("3 1\n2 3", "expected 3 locations, found 2"), ("3 80\n1 2 3 4", "found 4"), ("3 80\n1 1 2", "more than once"), ("4 80\n1 2 3", "n = 4")],
+    [
+        ("3 1\n2 3", "expected 3 locations, found 2"),
+        ("3 80\n1 2 3 4", "found 4"),
+        ("3 80\n1 1 2", "more than once"),
+        ("4 80\n1 2 3", "n = 4"),
+    ],
 )
 def test_a_bad_solution_is_refused(file, text, message):
     with pytest.raises(ValueError, match=message):
@@ -141,7 +164,12 @@ def test_all_of_qaplib_reads():
 @pytest.mark.parametrize(
     ("name", "n", "cost"),
     [
-        *[("dre18.dat", 18, 332), ("dre28.dat", 28, 476), ("esc8b.dat", 8, 8), ("Inst20.dat", 20, 81536)],
+        *[
+            ("dre18.dat", 18, 332),
+            ("dre28.dat", 28, 476),
+            ("esc8b.dat", 8, 8),
+            ("Inst20.dat", 20, 81536),
+        ],
         *[("nug12.qap", 12, 578), ("sko49.qap", 49, 23386), ("ste36a.dat", 36, 9526)],
     ],
 )

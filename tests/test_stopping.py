@@ -77,7 +77,12 @@ def test_a_time_limit_inside_a_local_search_keeps_its_gains(method):
     large = datasets.taillard(900)
     options = {"grid": (1, 2), "effort": 4096} if method == "memetic" else {"grid": (20, 20)}
     result = solve(
-        large.flow, large.distance, method=method, time_limit=2, parameters=qapcuda.Parameters(**options), device="cpu"
+        large.flow,
+        large.distance,
+        method=method,
+        time_limit=2,
+        parameters=qapcuda.Parameters(**options),
+        device="cpu",
     )
     assert (result.stop_reason, result.generations) == ("time_limit", 0)
     assert is_true_result(result, large.flow, large.distance)

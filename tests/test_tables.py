@@ -160,8 +160,15 @@ def save_workbook(path, **sheets):
 
 
 def test_a_workbook_gives_the_sheet_for_each_kind(tmp_path):
-    flows = [["Trips"], [], [None, *NAMES], *([n, *row] for n, row in zip(NAMES, VALUES, strict=True))]
-    path = save_workbook(tmp_path / "b.xlsx", Flows=flows, Distances=[[None, 4, 7], [None, None, 5]])
+    flows = [
+        ["Trips"],
+        [],
+        [None, *NAMES],
+        *([n, *row] for n, row in zip(NAMES, VALUES, strict=True)),
+    ]
+    path = save_workbook(
+        tmp_path / "b.xlsx", Flows=flows, Distances=[[None, 4, 7], [None, None, 5]]
+    )
     assert read_table(path).values.tolist() == VALUES
     assert read_table(path, "distance").values.tolist() == SYMMETRIC
     assert read_table(path, "linear", sheet="Flows").index == NAMES

@@ -29,9 +29,9 @@ std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>
 
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
                                     int count, int threads, const std::string& instruction_set) {
-  return std::make_unique<Search>(
-      problem, cpu::make_backend(problem, settings, {first, count}, threads,
-                                 cpu::table_maker(problem, instruction_set)));
+  return std::make_unique<Search>(problem,
+                                  cpu::make_backend(problem, settings, {first, count}, threads,
+                                                    cpu::table_maker(problem, instruction_set)));
 }
 
 auto find_matching(const Array<bool>& allowed, std::uint64_t seed, int index) {
@@ -56,7 +56,9 @@ std::vector<Gene> polish_genes(const Array<double>& flow, const Array<double>& d
 }
 
 void bind_settings(py::module_& module) {
-  py::enum_<Method>(module, "Method").value("paper", Method::kPaper).value("memetic", Method::kMemetic);
+  py::enum_<Method>(module, "Method")
+      .value("paper", Method::kPaper)
+      .value("memetic", Method::kMemetic);
   py::enum_<Topology>(module, "Topology")
       .value("moore", Topology::kMoore)
       .value("von_neumann", Topology::kVonNeumann)
@@ -74,8 +76,8 @@ void bind_settings(py::module_& module) {
   py::class_<Settings>(module, "Settings")
       .def(py::init([](Method method, int rows, int columns, Topology topology, std::uint64_t seed,
                        double crossover_chance, double mutation_chance, double transposition_chance,
-                       bool winners_overwrite, bool mutate_each_individual, LocalSearch local_search,
-                       Crossover crossover, double effort) {
+                       bool winners_overwrite, bool mutate_each_individual,
+                       LocalSearch local_search, Crossover crossover, double effort) {
              return Settings{method,
                              {rows, columns, topology},
                              seed,

@@ -84,7 +84,8 @@ void bind_search(py::module_& module) {
       .def("load", &load)
       .def("run", &run)
       .def("take_journal", &take_journal)
-      .def("best", [](const Search& search, int island) { return to_array(search.best(island).genes); })
+      .def("best",
+           [](const Search& search, int island) { return to_array(search.best(island).genes); })
       .def("converged", &Search::converged)
       .def_property_readonly("cost", &Search::live_cost)
       .def_property_readonly("generation", &Search::live_generation);

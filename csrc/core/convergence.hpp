@@ -12,8 +12,11 @@ inline std::int64_t work_budget(const Problem& problem) {
   constexpr std::int64_t kSlowness[kWidths] = {1, 1, 1, 2, 3, 4};
   const std::int64_t n = problem.size();
   const std::int64_t slowness = kSlowness[static_cast<int>(problem.width())] * problem.terms();
-  const std::int64_t affordable = lesser(40'000 * n, 200'000'000'000 / (n * n)) / slowness;
-  return lesser(10'000 + n * n * n * n * 3 / 4, affordable);
+  const std::int64_t affordable =
+      lesser(lesser(1000 * n * n, 60'000 * n), 200'000'000'000 / (n * n));
+  const std::int64_t excess = greater<std::int64_t>(n - 6, 0);
+  return lesser(10'000 + 7 * excess * excess * excess * excess,
+                greater<std::int64_t>(affordable / slowness, 10'000));
 }
 
 inline bool has_converged(const Progress& progress, const Problem& problem) {

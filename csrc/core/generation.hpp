@@ -28,8 +28,13 @@ QAP_SHARED void deliver(const Team& team, const Island& island, int cell, const 
   const bool past_best = walk.best_cost < walk.cost;
   copy(team, island.n, past_best ? trail.best : current, island.child(cell));
   team.once([&] {
-    island.outcomes[cell] = {lesser(walk.cost, walk.best_cost), work_of(walk), walk.recipe, walk.shared,
-                             walk.opening_heat, 1};
+    island.outcomes[cell] = {lesser(walk.cost, walk.best_cost),
+                             walk.first_cost,
+                             work_of(walk),
+                             walk.recipe,
+                             walk.shared,
+                             walk.opening_heat,
+                             1};
   });
 }
 

@@ -59,6 +59,7 @@ struct Progress {
 // What became of a cell's child.
 struct Outcome {
   Cost cost = kNoCost;
+  Cost first_cost = kNoCost;  // see Walk
   std::int64_t work = 0;
   int recipe = 0;
   int shared = 0;

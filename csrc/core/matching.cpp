@@ -9,8 +9,12 @@ namespace {
 class Matcher {
  public:
   Matcher(const bool* allowed, int n, const std::vector<int>& location_order)
-      : words_((n + 63) / 64), options_(static_cast<std::size_t>(n) * words_), free_(words_, ~0ULL),
-        place_(n, -1), holder_(n, -1), reached_from_(n) {
+      : words_((n + 63) / 64),
+        options_(static_cast<std::size_t>(n) * words_),
+        free_(words_, ~0ULL),
+        place_(n, -1),
+        holder_(n, -1),
+        reached_from_(n) {
     for (int i = 0; i < n; ++i) {
       for (int l = 0; l < n; ++l) {
         const std::uint64_t bit = row_of(allowed, i, n)[location_order[l]] ? 1 : 0;

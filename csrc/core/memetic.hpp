@@ -95,12 +95,25 @@ QAP_SHARED void judge(const Team& team, const Island& island, int cells) {
     bool accepted = cost < island.costs[cell];
     int merit = 0;
     for (int other = 0; other < cells && accepted; ++other) {
-      const bool is_taken = other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
+      const bool is_taken =
+          other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
       accepted = cost != island.costs[other] && !is_taken;
       merit += cost < island.costs[other] ? 1 : 0;
     }
     island.outcomes[cell].merit = accepted ? merit : 0;
   });
+}
+
+// Whether most tabu searches gained next to nothing, after their first local optimum, of what
+// separates them from the best. So it is on clustered problems, where longer ones are no use.
+QAP_SHARED bool walks_are_confined(const Island& island, int cells, Cost least) {
+  int votes = 0;
+  for (int cell = 0; cell < cells; ++cell) {
+    const Outcome& outcome = island.outcomes[cell];
+    if (outcome.first_cost == kNoCost) continue;
+    votes += outcome.first_cost - outcome.cost < (outcome.cost - least) / 8 ? 1 : -1;
+  }
+  return votes > 0;
 }
 
 QAP_SHARED void restart(Progress& progress) {
@@ -124,6 +137,9 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
     annealed += outcome.heat != 0 ? 1 : 0;
     accepted += outcome.merit != 0 ? 1 : 0;
     if (progress.depth == 0) progress.kinship += outcome.shared - kGenesThatStrangersShare;
+  }
+  if (progress.age == 0 && walks_are_confined(island, cells, least)) {
+    progress.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
   }
   progress.work += work;
   progress.last_work = work;

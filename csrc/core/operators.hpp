@@ -74,7 +74,8 @@ QAP_SHARED void uniform_crossover(const Team& team, int n, Random random, const 
 template <class Team>
 QAP_SHARED void kick(const Team& team, int n, int swaps, Random random, Gene* genes) {
   const Shuffle shuffle(random, n);
-  team.each(lesser(swaps, n / 2), [&](int k) { exchange(genes, shuffle(2 * k), shuffle(2 * k + 1)); });
+  team.each(lesser(swaps, n / 2),
+            [&](int k) { exchange(genes, shuffle(2 * k), shuffle(2 * k + 1)); });
 }
 
 // Swaps each gene, with the given chance, with another.

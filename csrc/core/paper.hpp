@@ -27,7 +27,8 @@ QAP_SHARED int choose_mate(const Team& team, const Torus& torus, const Island& i
     return tournament(torus, island, Shuffle(island.random[kDrawMates], torus.cells())(cell));
   }
   const auto winner = [&](int k) { return tournament(torus, island, torus.neighbour(cell, k)); };
-  return winner(team.least(torus.neighbours(), [&](int k) { return island.costs[winner(k)]; }).index);
+  return winner(
+      team.least(torus.neighbours(), [&](int k) { return island.costs[winner(k)]; }).index);
 }
 
 // Tournament and crossover. Both parents come from the intermediate population, and their child

@@ -36,7 +36,11 @@ bool is_symmetric(const Cost* matrix, int n) {
 }  // namespace
 
 Part::Part(const Cost* matrix, int n, int sign)
-    : matrix_(matrix), n_(n), sign_(sign), mirrored_(is_symmetric(matrix, n)), weights_(n),
+    : matrix_(matrix),
+      n_(n),
+      sign_(sign),
+      mirrored_(is_symmetric(matrix, n)),
+      weights_(n),
       hashes_(n) {
   for (int k = 0; k < n; ++k) weights_[k] = Random(0)[k].bits();
   TwoLargest around_zero;

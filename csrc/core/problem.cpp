@@ -80,8 +80,8 @@ Cost divide_out_unit(Side& flow, Side& distance, std::vector<Cost>& linear) {
   for (std::size_t t = 0; t < flow.parts.size(); ++t) {
     unit = std::gcd(unit, flow.parts[t].divisor() * distance.parts[t].divisor());
   }
-  const Divisor divisor(std::max<Cost>(
-      1, common_divisor(unit, linear.data(), static_cast<int>(linear.size()))));
+  const Divisor divisor(
+      std::max<Cost>(1, common_divisor(unit, linear.data(), static_cast<int>(linear.size()))));
   for (Cost& entry : linear) entry = divisor.divide(entry);
   for (std::size_t t = 0; t < flow.parts.size(); ++t) {
     Part* narrow = &flow.parts[t];
@@ -158,7 +158,8 @@ Width narrowest_width(const Side& flow, const Side& distance, const std::vector<
 }
 
 template <class Entry>
-std::shared_ptr<const void> narrowed(const std::vector<Part>& parts, int n, const std::function<void()>& pause) {
+std::shared_ptr<const void> narrowed(const std::vector<Part>& parts, int n,
+                                     const std::function<void()>& pause) {
   auto storage = std::make_shared<std::vector<Entry>>(parts.size() * n * n +
                                                       std::size_t{2} * Problem::kMargin);
   Entry* const first = storage->data() + Problem::kMargin;
@@ -185,7 +186,9 @@ void transpose(std::vector<Cost>& matrix, int n) {
 
 }  // namespace
 
-Problem::Problem(const Input& input, bool may_flip, Width at_least, const std::function<void()>& pause) : n_(input.n) {
+Problem::Problem(const Input& input, bool may_flip, Width at_least,
+                 const std::function<void()>& pause)
+    : n_(input.n) {
   check_range(input);
   const auto part = [&](const Cost* matrix, int sign) {
     pause();
@@ -208,7 +211,8 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least, const std::f
   pause();
   find_kinds(flow, n_, placing);
   if (may_flip) {
-    find_kinds(distance, n_, [&](int location, int facility) { return placing(facility, location); });
+    find_kinds(distance, n_,
+               [&](int location, int facility) { return placing(facility, location); });
     flipped_ = suits_as_flow_better(distance, flow);
   }
   if (flipped_) {

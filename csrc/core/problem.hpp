@@ -32,11 +32,13 @@ auto with_types(Width width, Visitor visitor) {
 }
 
 inline int entry_bytes(Width width) {
-  return with_types(width, [](auto types) -> int { return sizeof(typename decltype(types)::Entry); });
+  return with_types(width,
+                    [](auto types) -> int { return sizeof(typename decltype(types)::Entry); });
 }
 
 inline int word_bytes(Width width) {
-  return with_types(width, [](auto types) -> int { return sizeof(typename decltype(types)::Word); });
+  return with_types(width,
+                    [](auto types) -> int { return sizeof(typename decltype(types)::Word); });
 }
 
 // Row-major n x n matrices. `linear` is by facility, then location, and may be null.
@@ -54,8 +56,9 @@ class Problem {
 
   // With `may_flip`, facilities and locations trade roles if that suits the engine better.
   // `pause` is called between passes over the matrices, and may throw to abandon the set-up.
-  Problem(const Input& input, bool may_flip, Width at_least = Width::k8x16,
-          const std::function<void()>& pause = [] {});
+  Problem(
+      const Input& input, bool may_flip, Width at_least = Width::k8x16,
+      const std::function<void()>& pause = [] {});
 
   int size() const { return n_; }
   int terms() const { return terms_; }

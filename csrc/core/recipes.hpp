@@ -14,7 +14,9 @@ QAP_SHARED bool is_large(int n) { return n > 400; }
 
 // Parents that share no more genes than strangers would have nothing to hand down.
 constexpr int kGenesThatStrangersShare = 2;
-QAP_SHARED bool crossover_is_futile(const Progress& progress) { return progress.kinship < 0 || progress.depth > 0; }
+QAP_SHARED bool crossover_is_futile(const Progress& progress) {
+  return progress.kinship < 0 || progress.depth > 0;
+}
 
 QAP_SHARED bool is_open(const Settings& settings, const Progress& progress, int recipe) {
   const LocalSearch search = settings.local_search;
@@ -26,10 +28,12 @@ QAP_SHARED bool is_open(const Settings& settings, const Progress& progress, int 
 }
 
 // Odds go by the square of each recipe's gains for its work, and never fall to nothing.
-QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, int annealing_bonus, Random random) {
+QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, int annealing_bonus,
+                           Random random) {
   constexpr std::int64_t kPrior = 512;
   const auto rate = [&](int r) {
-    const std::int64_t gains = (progress.gains[r] + kPrior) * (r == kAnnealing ? annealing_bonus : 1);
+    const std::int64_t gains =
+        (progress.gains[r] + kPrior) * (r == kAnnealing ? annealing_bonus : 1);
     return (gains << 16) / (progress.spends[r] + kPrior);
   };
   std::int64_t top = 1;
@@ -49,12 +53,15 @@ QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, i
 }
 
 // The first generation has no evidence, and on a large problem may be the only one.
-QAP_SHARED int choose_recipe(const Settings& settings, const Island& island, int cell, bool sparse) {
+QAP_SHARED int choose_recipe(const Settings& settings, const Island& island, int cell,
+                             bool sparse) {
   const Progress& progress = *island.progress;
   // There a tabu step scans all pairs, where an annealing step touches a few flows.
   const bool suits_annealing = sparse && is_large(island.n);
   if (progress.generation == 0) {
-    const int first = suits_annealing && cell >= progress.given ? kAnnealing : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
+    const int first = suits_annealing && cell >= progress.given
+                          ? kAnnealing
+                          : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
     if (is_open(settings, progress, first)) return first;
   }
   return draw_recipe(settings, progress, suits_annealing ? 8 : 1, island.random[kDrawRecipe][cell]);

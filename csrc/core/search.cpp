@@ -14,9 +14,12 @@ namespace {
 
 // Within the ranges that the rules' shifts and divisions rely on.
 bool is_sound(const Progress& progress) {
-  const auto within = [](std::int64_t value, std::int64_t high) { return 0 <= value && value <= high; };
+  const auto within = [](std::int64_t value, std::int64_t high) {
+    return 0 <= value && value <= high;
+  };
   bool sound = within(progress.generation, INT64_MAX / 2) && within(progress.era, INT64_MAX / 2) &&
-               within(progress.depth, memetic::kMaxDepth) && within(progress.heat, Threshold::kMaxHeat);
+               within(progress.depth, memetic::kMaxDepth) &&
+               within(progress.heat, Threshold::kMaxHeat);
   for (int r = 0; r < kRecipes; ++r) {
     sound = sound && within(progress.gains[r], INT32_MAX) && within(progress.spends[r], INT32_MAX);
   }
@@ -31,8 +34,11 @@ bool deserves_snapshot(std::int64_t generation) {
 }  // namespace
 
 Search::Search(const Problem& problem, std::unique_ptr<Backend> backend)
-    : problem_(problem), backend_(std::move(backend)), all_(backend_->islands()),
-      cells_(all_.settings.torus.cells()), progress_(all_.count) {
+    : problem_(problem),
+      backend_(std::move(backend)),
+      all_(backend_->islands()),
+      cells_(all_.settings.torus.cells()),
+      progress_(all_.count) {
   for (int island = 0; island < all_.count; ++island) start(island, {});
 }
 
@@ -104,9 +110,7 @@ void Search::run(const Goal& goal, const StopFlag& stop) {
   }
 }
 
-bool Search::converged(int island) const {
-  return has_converged(progress(island), problem_);
-}
+bool Search::converged(int island) const { return has_converged(progress(island), problem_); }
 
 bool Search::reached(const Goal& goal) const {
   return live_generation_ >= goal.generations || live_cost_ <= goal.target ||
@@ -117,7 +121,8 @@ void Search::record() {
   const std::vector<Progress> now = read(all_.progress, all_.count);
   for (int island = 0; island < all_.count; ++island) {
     if (now[island].best_cost < progress_[island].best_cost) {
-      journal_.improvements.push_back({all_.first_id + island, now[island].generation, now[island].best_cost});
+      journal_.improvements.push_back(
+          {all_.first_id + island, now[island].generation, now[island].best_cost});
     }
   }
   const std::int64_t generation = now[0].generation;

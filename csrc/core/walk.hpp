@@ -15,7 +15,8 @@ enum class Stage : std::uint8_t { kDone, kGreedy, kTabu, kAnnealing };
 struct Walk {
   Random random;
   Cost cost = 0;
-  Cost best_cost = kNoCost;  // of the genes in Trail::best
+  Cost best_cost = kNoCost;   // of the genes in Trail::best
+  Cost first_cost = kNoCost;  // of the first local optimum that a tabu search reached
   std::int64_t swaps = 0;
   Stage stage = Stage::kDone;
   int recipe = 0;
@@ -94,6 +95,7 @@ class Walker {
         move = {unpack(trail_.bans[ban.index]), ban.cost};
       } else {
         copy(team_, n_, table_.genes(), trail_.best);
+        if (walk_.best_cost == kNoCost) walk_.first_cost = walk_.cost;
         walk_.best_cost = walk_.cost;
       }
     }
@@ -146,7 +148,8 @@ class Walker {
   // With no heat to start from, the first sweep is greedy and its gains give the scale.
   QAP_SHARED void note_scale(Cost gain) {
     const int heat = log2_in_256ths(static_cast<std::uint64_t>(gain)) + 6 * 256;
-    walk_.opening_heat += (heat - walk_.opening_heat) / static_cast<int>(lesser<std::int64_t>(walk_.swaps, 16));
+    walk_.opening_heat +=
+        (heat - walk_.opening_heat) / static_cast<int>(lesser<std::int64_t>(walk_.swaps, 16));
   }
 
   // Steers the heat so that the count of uphill swaps falls as planned, whatever the costs' scale.
@@ -159,8 +162,10 @@ class Walker {
                         static_cast<int>(std::int64_t{walk_.halvings} * walk_.done / walk_.length);
     const int wanted = (256 + planned % 256) << (planned / 256) >> 8;
     const int made = lesser(walk_.rises, 1 << 14) * 256;
-    const int error = static_cast<int>(std::int64_t{wanted - made} * 128 / (wanted + made / 2 + 512));
-    walk_.heat = clamped(walk_.heat + error - walk_.halvings / walk_.length, 1, int{Threshold::kMaxHeat});
+    const int error =
+        static_cast<int>(std::int64_t{wanted - made} * 128 / (wanted + made / 2 + 512));
+    walk_.heat =
+        clamped(walk_.heat + error - walk_.halvings / walk_.length, 1, int{Threshold::kMaxHeat});
     walk_.rises = 0;
     if (walk_.done++ == walk_.length / 8) walk_.opening_heat = walk_.heat;
     if (walk_.done == walk_.length) walk_.stage = Stage::kGreedy;

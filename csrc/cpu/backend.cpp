@@ -13,7 +13,12 @@ namespace {
 
 struct Workspace {
   Workspace(int n, std::unique_ptr<Table> new_table)
-      : table(std::move(new_table)), taken(n), list(n), mate(n), best(n), bans(Trail::ban_slots(n)) {}
+      : table(std::move(new_table)),
+        taken(n),
+        list(n),
+        mate(n),
+        best(n),
+        bans(Trail::ban_slots(n)) {}
 
   Scratch scratch() { return {taken.data(), list.data(), mate.data()}; }
   Trail trail() { return {best.data(), bans.data()}; }
@@ -31,9 +36,12 @@ class CpuBackend final : public Backend {
  public:
   CpuBackend(const Problem& problem, const Settings& settings, Share share, int threads,
              TableMaker make_table)
-      : problem_(problem.view()), make_table_(std::move(make_table)), make_sweeper_(sparse_sweeper_maker(problem)),
-        all_(make_archipelago(settings, problem.size(), share,
-                              [this](std::size_t bytes) -> void* { return memory_.emplace_back(bytes).data(); })),
+      : problem_(problem.view()),
+        make_table_(std::move(make_table)),
+        make_sweeper_(sparse_sweeper_maker(problem)),
+        all_(make_archipelago(
+            settings, problem.size(), share,
+            [this](std::size_t bytes) -> void* { return memory_.emplace_back(bytes).data(); })),
         workspaces_(clamped(threads, 1, share.count * settings.torus.cells())),
         // About a millisecond between looks at the stop flag.
         slice_(round_up(1 + (1 << 22) / (all_.n * all_.n), 4)) {}
@@ -43,7 +51,8 @@ class CpuBackend final : public Backend {
     const Settings& settings = all_.settings;
     due_.clear();
     for (int index = 0; index < all_.count; ++index) {
-      if (all_.progress[index].generation == generation) due_.push_back(all_.island(index, generation));
+      if (all_.progress[index].generation == generation)
+        due_.push_back(all_.island(index, generation));
     }
     if (settings.method == Method::kPaper && generation == 0) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
@@ -52,7 +61,8 @@ class CpuBackend final : public Backend {
     }
     if (settings.method == Method::kPaper) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
-        paper::cross(Solo{}, problem_, settings, island, cell, space.table->genes(), space.scratch());
+        paper::cross(Solo{}, problem_, settings, island, cell, space.table->genes(),
+                     space.scratch());
       });
     }
     for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {

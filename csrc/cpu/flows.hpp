@@ -35,7 +35,9 @@ class Flows {
   };
 
   explicit Flows(const Problem& problem)
-      : n_(problem.size()), padding_(n_), term_length_(round_up(n_, 4)),
+      : n_(problem.size()),
+        padding_(n_),
+        term_length_(round_up(n_, 4)),
         depth_(problem.terms() * term_length_),
         // A scalar multiply-add takes about as long as a vector of them.
         sparse_(problem.nonzero_flows() * 3 * kLanes * kGroup <

@@ -55,9 +55,16 @@ template <class Entry, class Word>
 class SimdTable final : public Table {
  public:
   SimdTable(const Matrices<Entry>& matrices, std::shared_ptr<const Flows<Entry, Word>> flows)
-      : Table(matrices.n), m_(matrices), flows_(std::move(flows)), padding_(m_.n), triangle_(m_.n),
-        operands_(kBatch * flows_->depth() + 2 * Problem::kMargin), gaps_(m_.n + Problem::kMargin),
-        products_(kBatch * padding_.length), line_(padding_.length), columns_(4 * padding_.length),
+      : Table(matrices.n),
+        m_(matrices),
+        flows_(std::move(flows)),
+        padding_(m_.n),
+        triangle_(m_.n),
+        operands_(kBatch * flows_->depth() + 2 * Problem::kMargin),
+        gaps_(m_.n + Problem::kMargin),
+        products_(kBatch * padding_.length),
+        line_(padding_.length),
+        columns_(4 * padding_.length),
         rows_(sizeof(Word) == 2 ? 4 * padding_.length : 0) {}
 
   // Facility j's line gets the cost of every facility at j's location, less j's own.
@@ -101,13 +108,15 @@ class SimdTable final : public Table {
   using Factor = typename Flows<Entry, Word>::Factor;
   static constexpr int kLanes = kLanesOf<Word>;
   static constexpr int kBatch = 4;  // products that share one pass over the flows
-  static constexpr bool kTermsShareLanes = kHasMultiplyAdd && sizeof(Word) == 4 && sizeof(Entry) <= 2;
+  static constexpr bool kTermsShareLanes =
+      kHasMultiplyAdd && sizeof(Word) == 4 && sizeof(Entry) <= 2;
   using UpdateFactor =
       std::conditional_t<kTermsShareLanes, std::int16_t,
                          std::conditional_t<kHasMultiplyAdd && sizeof(Entry) == 4, Entry, Word>>;
 
   Factor* operand(int index, int term) {
-    return operands_.data() + Problem::kMargin + index * flows_->depth() + term * flows_->term_length();
+    return operands_.data() + Problem::kMargin + index * flows_->depth() +
+           term * flows_->term_length();
   }
 
   // The lanes at padded index `first` of an array that has no padding but readable margins.

@@ -20,8 +20,13 @@ class Triangle {
   static constexpr int kLanes = kLanesOf<Word>;
 
   explicit Triangle(int n)
-      : n_(n), padding_(n), strips_(padding_.length / kLanes), starts_(strip_starts()),
-        entries_(starts_.back()), minima_(padding_.length), floors_(2 * kLanes) {
+      : n_(n),
+        padding_(n),
+        strips_(padding_.length / kLanes),
+        starts_(strip_starts()),
+        entries_(starts_.back()),
+        minima_(padding_.length),
+        floors_(2 * kLanes) {
     for (int lane = 0; lane < 2 * kLanes; ++lane) {
       floors_[lane] = lane < kLanes ? kHighest : std::numeric_limits<Signed>::min();
     }
@@ -117,7 +122,8 @@ class Triangle {
   std::vector<std::size_t> strip_starts() const {
     std::vector<std::size_t> starts{0};
     for (int b = 1; b <= strips_; ++b) {
-      starts.push_back(starts.back() + static_cast<std::size_t>(b * kLanes - padding_.front) * kLanes);
+      starts.push_back(starts.back() +
+                       static_cast<std::size_t>(b * kLanes - padding_.front) * kLanes);
     }
     return starts;
   }

@@ -12,7 +12,9 @@ class CudaBackend final : public Backend {
  public:
   CudaBackend(const Problem& problem, const Settings& settings, Share share, int index,
               const Device& device, Overrides overrides)
-      : index_(index), stream_(index), cells_(share.count * settings.torus.cells()),
+      : index_(index),
+        stream_(index),
+        cells_(share.count * settings.torus.cells()),
         slice_is_fixed_(overrides.slice != 0) {
     const DeviceScope scope(index_);
     const int n = problem.size();

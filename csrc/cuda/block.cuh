@@ -56,9 +56,7 @@ class Block {
     return least_of(mine);
   }
 
-  __device__ Ranked least_of(Ranked mine) const {
-    return reduce<false>(mine, partials_);
-  }
+  __device__ Ranked least_of(Ranked mine) const { return reduce<false>(mine, partials_); }
 
   template <class Keep, class Emit>
   __device__ int compact(int count, Keep keep, Emit emit) const {
@@ -87,7 +85,9 @@ class Block {
   // Inlining it everywhere would multiply the kernels' size and build time.
   template <bool Add>
   __device__ __attribute__((noinline)) static Ranked reduce(Ranked value, Ranked* partials) {
-    const auto combine = [](Ranked a, Ranked b) { return Add ? Ranked{a.cost + b.cost, 0} : lesser(a, b); };
+    const auto combine = [](Ranked a, Ranked b) {
+      return Add ? Ranked{a.cost + b.cost, 0} : lesser(a, b);
+    };
     for (int offset = kWarp / 2; offset > 0; offset /= 2) {
       const auto cost = __shfl_xor_sync(kAllLanes, static_cast<long long>(value.cost), offset);
       value = combine(value, {cost, __shfl_xor_sync(kAllLanes, value.index, offset)});

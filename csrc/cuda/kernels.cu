@@ -34,10 +34,12 @@ class Cell {
  public:
   __device__ explicit Cell(const Job& job, bool staged)
       : index((job.first_cell + slot()) % job.all.settings.torus.cells()),
-        island(job.all.island((job.first_cell + slot()) / job.all.settings.torus.cells(), job.generation)),
+        island(job.all.island((job.first_cell + slot()) / job.all.settings.torus.cells(),
+                              job.generation)),
         due(island.progress->generation == job.generation),
         home(job.workspaces + slot() * job.plan.layout.end),
-        vectors(staged ? staging_area() : home), layout_(job.plan.layout) {}
+        vectors(staged ? staging_area() : home),
+        layout_(job.plan.layout) {}
 
   __device__ static int slot() { return static_cast<int>(blockIdx.x); }
   __device__ Gene* genes() const { return array<Gene>(layout_.genes); }
@@ -63,7 +65,8 @@ class Cell {
   const Layout& layout_;
 };
 
-__device__ inline void copy_bytes(const Block& block, std::size_t bytes, const void* from, void* to) {
+__device__ inline void copy_bytes(const Block& block, std::size_t bytes, const void* from,
+                                  void* to) {
   copy(block, static_cast<int>(bytes / sizeof(uint4)), static_cast<const uint4*>(from),
        static_cast<uint4*>(to));
 }
@@ -77,8 +80,8 @@ __global__ void __launch_bounds__(kMaxThreads, 1) populate_kernel(const Job job)
 __global__ void __launch_bounds__(kMaxThreads, 1) cross_kernel(const Job job) {
   const Cell cell(job, job.plan.staged != 0);
   if (!cell.due) return;
-  paper::cross(this_block(), job.problem, job.all.settings, cell.island, cell.index,
-               cell.genes(), cell.scratch());
+  paper::cross(this_block(), job.problem, job.all.settings, cell.island, cell.index, cell.genes(),
+               cell.scratch());
 }
 
 __global__ void __launch_bounds__(kMaxThreads, 1) breed_kernel(const Job job) {
@@ -154,10 +157,12 @@ std::size_t shared_bytes_of(Kernel kernel, const Plan& plan) {
 
 // Always the device's maximum: the setting is shared by all searches that use a kernel.
 void allow_shared_memory(const Job& job, const Device& device) {
-  for (const Kernel kernel : {Kernel::kPopulate, Kernel::kCross, Kernel::kBreed, Kernel::kImprove}) {
-    check(cudaFuncSetAttribute(function_of(kernel, job), cudaFuncAttributeMaxDynamicSharedMemorySize,
-                               static_cast<int>(device.shared_per_block)),
-          "reserving shared memory");
+  for (const Kernel kernel :
+       {Kernel::kPopulate, Kernel::kCross, Kernel::kBreed, Kernel::kImprove}) {
+    check(
+        cudaFuncSetAttribute(function_of(kernel, job), cudaFuncAttributeMaxDynamicSharedMemorySize,
+                             static_cast<int>(device.shared_per_block)),
+        "reserving shared memory");
   }
 }
 

@@ -46,8 +46,8 @@ std::size_t matrix_bytes(Shape shape) {
 
 Plan make_plan(Shape shape, int cells, const Device& device, std::size_t free_memory,
                const Overrides& overrides) {
-  Plan plan{overrides.matrices, overrides.tables, make_layout(shape), 0, overrides.threads,
-            overrides.slots};
+  Plan plan{overrides.matrices, overrides.tables, make_layout(shape), 0,
+            overrides.threads,  overrides.slots};
 
   const bool constant_fits =
       2 * matrix_bytes(shape) <= std::min(kConstantBytes, device.constant_bytes);

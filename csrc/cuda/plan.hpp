@@ -60,7 +60,6 @@ struct Plan {
   std::size_t staged;  // the leading bytes of the workspace that live in shared memory
   int threads;
   int slots;  // cells in work at once, each with a workspace in global memory
-
 };
 
 // Of the flows, and again of the distances.

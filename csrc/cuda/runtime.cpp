@@ -70,8 +70,8 @@ std::string runtime_version() { return version_name(CUDART_VERSION); }
 Device describe_device(int index) {
   const int count = device_count();
   if (index < 0 || index >= count) {
-    throw Error("there is no such device as cuda:" + std::to_string(index) + "; choose from cuda:0 to cuda:" +
-                std::to_string(count - 1));
+    throw Error("there is no such device as cuda:" + std::to_string(index) +
+                "; choose from cuda:0 to cuda:" + std::to_string(count - 1));
   }
   cudaDeviceProp properties{};
   check(cudaGetDeviceProperties(&properties, index), "reading the GPU's properties");

@@ -20,8 +20,11 @@ class Table {
 
   __device__ Table(const Block& block, const Matrices<Entry>& matrices, const Plan& plan,
                    unsigned char* vectors, unsigned char* entries)
-      : block_(block), m_(matrices), constant_(plan.matrices == MatrixPlace::kConstant),
-        stride_(plan.layout.stride), p_(reinterpret_cast<Gene*>(vectors + plan.layout.genes)),
+      : block_(block),
+        m_(matrices),
+        constant_(plan.matrices == MatrixPlace::kConstant),
+        stride_(plan.layout.stride),
+        p_(reinterpret_cast<Gene*>(vectors + plan.layout.genes)),
         u_(reinterpret_cast<Sum*>(vectors + plan.layout.u)),
         w_(reinterpret_cast<Sum*>(vectors + plan.layout.w)),
         x_(reinterpret_cast<Sum*>(vectors + plan.layout.x)),

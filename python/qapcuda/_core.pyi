@@ -40,7 +40,13 @@ class Settings:
 
 class Problem:
     def __init__(
-        self, flow: _Costs, distance: _Costs, linear: _Costs | None, may_flip: bool, min_width: int = 0, pause: Callable[[], None] | None = None
+        self,
+        flow: _Costs,
+        distance: _Costs,
+        linear: _Costs | None,
+        may_flip: bool,
+        min_width: int = 0,
+        pause: Callable[[], None] | None = None,
     ) -> None: ...
     @property
     def double_unit(self) -> int: ...
@@ -88,5 +94,7 @@ def polish(
 def deltas_after(
     problem: Problem, isa: str, start: _Genes, swaps: Sequence[tuple[int, int]], /
 ) -> list[int]: ...
-def apply_operator(name: str, parent: _Genes, mate: _Genes, seed: int, amount: int, /) -> list[int]: ...
+def apply_operator(
+    name: str, parent: _Genes, mate: _Genes, seed: int, amount: int, /
+) -> list[int]: ...
 def neighbours(rows: int, columns: int, topology: Topology, cell: int, /) -> list[int]: ...

@@ -35,7 +35,7 @@ class Parameters:
     """
 
     grid: tuple[int, int] | None = None
-    migration_interval: int = 100
+    migration_interval: int = 50
     crossover_probability: float = 0.6
     mutation_probability: float = 0.01
     transposition_probability: float = 0.4

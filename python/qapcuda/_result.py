@@ -72,8 +72,8 @@ class Result:
                 f"{format_cost(self.initial_cost)}"
             )
         lines.append(
-            f"search       {self.generations} generations in {self.seconds:.2f} s on {self.device}, "
-            f"seed {self.seed}, stop reason: {self.stop_reason}"
+            f"search       {self.generations} generations in {self.seconds:.2f} s "
+            f"on {self.device}, seed {self.seed}, stop reason: {self.stop_reason}"
         )
         if not self._model.has_names:
             return "\n".join([*lines, f"permutation  {self.permutation.tolist()}"])

@@ -42,7 +42,10 @@ def quadratic_assignment(
         warnings.warn(message, optimize.OptimizeWarning, stacklevel=2)
 
     # Like SciPy, go by position even where there are labels.
-    A, B = (as_matrix(name, m if np.ndim(m) == 2 else np.atleast_2d(m)) for name, m in (("A", A), ("B", B)))
+    A, B = (
+        as_matrix(name, m if np.ndim(m) == 2 else np.atleast_2d(m))
+        for name, m in (("A", A), ("B", B))
+    )
     maximize = bool(options.get("maximize", False))
     rng = options.get("rng")  # handed on as it is, so that FAQ draws what it would have drawn
     faq_options = {name: options[name] for name in _FAQ_OPTIONS & set(options)}
@@ -52,7 +55,9 @@ def quadratic_assignment(
         with warnings.catch_warnings():  # about SciPy's own plans for `rng`
             warnings.simplefilter("ignore", FutureWarning)
             warnings.simplefilter("ignore", DeprecationWarning)
-            found = optimize.quadratic_assignment(as_floats(A), as_floats(B), options=settings).col_ind
+            found = optimize.quadratic_assignment(
+                as_floats(A), as_floats(B), options=settings
+            ).col_ind
         if len(pins) == len(A):  # SciPy then lists the pins' columns in the order given
             found = pins[np.argsort(pins[:, 0]), 1]
         return found

@@ -66,7 +66,9 @@ def taillard(n: int, seed: int = _TAILLARD_SEED) -> Instance:
     while len(draws) < 2 * count:
         draws = np.concatenate([draws, draws * pow(16807, len(draws), _MODULUS) % _MODULUS])
     upper = np.zeros((2, n, n), dtype=np.int64)
-    upper[(slice(None), *np.triu_indices(n, 1))] = (100 * draws[: 2 * count] // _MODULUS).reshape(2, count)
+    upper[(slice(None), *np.triu_indices(n, 1))] = (100 * draws[: 2 * count] // _MODULUS).reshape(
+        2, count
+    )
     first, second = (half + half.T for half in upper)
     flow, distance = (first, second) if n in _TAILLARD_FLOW_FIRST else (second, first)
     known = catalogue.best_known(flow, distance)
@@ -74,7 +76,7 @@ def taillard(n: int, seed: int = _TAILLARD_SEED) -> Instance:
 
 
 def grid(rows: int, columns: int, seed: int = 0) -> Instance:
-    """A floor plan: Manhattan distances on a grid, and flows of 1 to 10 between a third of the pairs."""
+    """A floor plan: Manhattan distances, and flows of 1 to 10 between 30% of the pairs."""
     n = check_integer("rows", rows, 1) * check_integer("columns", columns, 1)
     check_size("the instance", n)
     row, column = np.divmod(np.arange(n), columns)

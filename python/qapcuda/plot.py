@@ -1,19 +1,21 @@
 """Pictures of a result. They need the `plot` extra, and take an optional matplotlib `ax`."""
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._errors import import_extra
+from qapcuda._model.model import Model
 from qapcuda._model.numbers import as_floats, as_matrix
 from qapcuda._result import Result, format_cost
 
 __all__ = ["convergence", "grid", "layout", "summary"]
 
 _MAX_NAMES = 60
-_MAX_LINES = 1500
+_LINES_EACH = 4  # only the heaviest flows are drawn: this many for each facility
 _MAX_GRIDS = 6
 _INK, _LINE, _PAPER = "#1b2a41", "#2a7fb8", "#fff6df"
 
@@ -26,13 +28,15 @@ def layout(result: Result, coordinates: Any = None, *, ax: Any = None) -> Any:
     """
     ax = ax or _new_axes((9, 6))
     model, places = result._model, result.permutation
-    points = _points(result, coordinates)
+    if coordinates is None and _has_distances_first(model):
+        model, places = replace(model, flow=model.distance, distance=model.flow), np.argsort(places)
+    points = _points(model, coordinates)
     at = points[places]
 
     flow = as_floats(model.flow)
     weights = np.triu(abs(flow) + abs(flow.T), 1)
     first, second = np.nonzero(weights)
-    order = np.argsort(weights[first, second], kind="stable")[-_MAX_LINES:]
+    order = np.argsort(weights[first, second], kind="stable")[-_LINES_EACH * len(places) :]
     first, second = first[order], second[order]
     if len(order):
         share = weights[first, second] / weights.max()
@@ -50,11 +54,9 @@ def layout(result: Result, coordinates: Any = None, *, ax: Any = None) -> Any:
     ax.scatter(*spare.T, s=70, facecolors="white", edgecolors="grey", linestyles=":", zorder=2)
     ax.scatter(*at.T, s=12, color=_INK, zorder=2)
     box = {"boxstyle": "round,pad=0.35", "facecolor": _PAPER, "edgecolor": _INK, "linewidth": 0.8}
-    for point, (facility, location) in zip(at, result.assignment.items(), strict=True):
-        if len(places) > _MAX_NAMES:
-            break
-        text = textwrap.fill(str(facility), 14)
-        text += "" if isinstance(model.locations, range) else f"\n({location})"
+    for i, point in enumerate(at if len(places) <= _MAX_NAMES else []):
+        text = textwrap.fill(str(model.facilities[i]), 14)
+        text += "" if isinstance(model.locations, range) else f"\n({model.locations[places[i]]})"
         ax.text(*point, text, ha="center", va="center", size=8, bbox=box, parse_math=False)
     ax.set(title=f"Layout, cost {format_cost(result.cost)}", aspect="equal")
     ax.margins(0.1)
@@ -67,10 +69,14 @@ def convergence(result: Result, *, ax: Any = None) -> Any:
     ax = ax or _new_axes((6, 4))
     history = result.history.astype(float)
     shown = np.union1d(np.flatnonzero(np.diff(history)) + 1, [0, len(history) - 1])
-    ax.plot(shown + 1, history[shown], ".-", drawstyle="steps-post", color=_LINE)
+    steps = [*zip(shown + 1, history[shown], strict=True)]
+    if result.initial_cost is not None:
+        steps.insert(0, (0, float(result.initial_cost)))
+    ax.plot(*zip(*steps, strict=True), ".-", drawstyle="steps-post", color=_LINE)
     ax.set(title="Convergence", xlabel="generation", ylabel="best cost")
     if len(history) > 200:
-        ax.set_xscale("log")
+        ax.set_xscale("symlog", linthresh=1)
+        ax.set_xlim(left=0)
     else:
         ax.xaxis.get_major_locator().set_params(integer=True)
     ax.ticklabel_format(axis="y", useOffset=False)
@@ -90,7 +96,9 @@ def grid(result: Result, *, ax: Any = None) -> Any:
     # Up to the best grid: a later one may belong to a restart.
     sign = result._model.sign
     last = int(np.argmin([sign * result._grids[g].mean() for g in generations]))
-    chosen = [generations[k] for k in np.unique(np.linspace(0, last, _MAX_GRIDS).round().astype(int))]
+    chosen = [
+        generations[k] for k in np.unique(np.linspace(0, last, _MAX_GRIDS).round().astype(int))
+    ]
     grids = [sign * (result._grids[g] - float(result.cost)) for g in chosen]
     rows, columns = grids[0].shape
     gap = np.full((rows, 1), np.nan)
@@ -128,8 +136,16 @@ def _arcs(starts: NDArray[Any], ends: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(starts[:, None] + t * span + 0.35 * t * (1 - t) * span[..., ::-1] * [1, -1])
 
 
-def _points(result: Result, coordinates: Any) -> NDArray[np.float64]:
-    model = result._model
+def _has_distances_first(model: Model) -> bool:
+    """As in many QAPLIB files: only the first matrix keeps every two things apart."""
+    if model.has_names or model.flow.shape != model.distance.shape:
+        return False
+    pairs = ~np.eye(len(model.flow), dtype=bool)
+    zeros = np.count_nonzero(model.distance[pairs] == 0)
+    return bool((model.flow[pairs] > 0).all() and 10 * zeros > pairs.size)
+
+
+def _points(model: Model, coordinates: Any) -> NDArray[np.float64]:
     if coordinates is None and model.coordinates is None:
         return _embed(as_floats(model.distance))
     if hasattr(coordinates, "loc") and not isinstance(model.locations, range):

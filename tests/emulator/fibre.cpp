@@ -6,8 +6,10 @@
 #include <sanitizer/common_interface_defs.h>
 #else
 namespace {
-void __sanitizer_start_switch_fiber(void** /*save*/, const void* /*bottom*/, std::size_t /*size*/) {}
-void __sanitizer_finish_switch_fiber(void* /*saved*/, const void** /*bottom*/, std::size_t* /*size*/) {}
+void __sanitizer_start_switch_fiber(void** /*save*/, const void* /*bottom*/, std::size_t /*size*/) {
+}
+void __sanitizer_finish_switch_fiber(void* /*saved*/, const void** /*bottom*/,
+                                     std::size_t* /*size*/) {}
 }  // namespace
 #endif
 

@@ -35,7 +35,9 @@ struct Allocation {
   }
   void close() { set_accessible(storage.data(), bytes + 2 * kGuardBytes, false); }
   bool guards_hold() {
-    const auto intact = [](const char* guard) { return std::count(guard, guard + kGuardBytes, kGuard) == kGuardBytes; };
+    const auto intact = [](const char* guard) {
+      return std::count(guard, guard + kGuardBytes, kGuard) == kGuardBytes;
+    };
     return intact(begin() - kGuardBytes) && intact(begin() + bytes);
   }
 };
@@ -119,10 +121,12 @@ long calls() { return state().calls; }
 long launches() { return state().launches; }
 std::size_t live_allocations() { return state().allocations.size(); }
 
-cudaError_t copy_to_symbol(void* symbol, std::size_t symbol_bytes, const void* from, std::size_t bytes,
-                           std::size_t offset, cudaMemcpyKind kind, cudaStream_t stream) {
+cudaError_t copy_to_symbol(void* symbol, std::size_t symbol_bytes, const void* from,
+                           std::size_t bytes, std::size_t offset, cudaMemcpyKind kind,
+                           cudaStream_t stream) {
   return call_on(stream, [&](State& s) {
-    if (symbol_bytes > kConstantBytes || offset + bytes > symbol_bytes || kind != cudaMemcpyDeviceToDevice) {
+    if (symbol_bytes > kConstantBytes || offset + bytes > symbol_bytes ||
+        kind != cudaMemcpyDeviceToDevice) {
       return cudaErrorInvalidValue;
     }
     std::vector<char>& bank = s.constants[{current_device, symbol}];
@@ -136,7 +140,8 @@ cudaError_t copy_to_symbol(void* symbol, std::size_t symbol_bytes, const void* f
 
 cudaError_t allow_shared(const void* kernel, int bytes) {
   return call([&](State& s) {
-    if (static_cast<std::size_t>(bytes) > s.machine.shared_bytes_opt_in) return cudaErrorInvalidValue;
+    if (static_cast<std::size_t>(bytes) > s.machine.shared_bytes_opt_in)
+      return cudaErrorInvalidValue;
     s.allowed_shared[{current_device, kernel}] = bytes;
     return cudaSuccess;
   });
@@ -146,7 +151,8 @@ cudaError_t launch(const void* kernel, const std::function<void()>& body, dim3 g
                    std::size_t shared_bytes, cudaStream_t stream) {
   return call_on(stream, [&](State& s) {
     if (grid.x == 0 || block.x == 0 || block.x > kMaxThreads) return cudaErrorInvalidConfiguration;
-    const auto allowed = s.allowed_shared.try_emplace({current_device, kernel}, s.machine.shared_bytes);
+    const auto allowed =
+        s.allowed_shared.try_emplace({current_device, kernel}, s.machine.shared_bytes);
     if (shared_bytes > allowed.first->second) return cudaErrorInvalidValue;
     if (stream->failure != cudaSuccess) return stream->failure;
     ++s.launches;
@@ -188,8 +194,15 @@ cudaError_t cudaDriverGetVersion(int* version) {
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   return call([&](State& s) {
     const emulator::Machine& m = s.machine;
-    *properties = {"Emulated GPU", 7, 5, m.multiprocessors, emulator::kMaxThreads, m.shared_bytes,
-                   m.shared_bytes_opt_in, emulator::kConstantBytes, m.memory};
+    *properties = {"Emulated GPU",
+                   7,
+                   5,
+                   m.multiprocessors,
+                   emulator::kMaxThreads,
+                   m.shared_bytes,
+                   m.shared_bytes_opt_in,
+                   emulator::kConstantBytes,
+                   m.memory};
     return device < m.devices ? cudaSuccess : cudaErrorInvalidDevice;
   });
 }
@@ -224,7 +237,8 @@ cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
   return call([&](State& s) {
     if (bytes > emulator::free_memory(s)) return cudaErrorMemoryAllocation;
     const std::size_t total = bytes + 2 * emulator::kGuardBytes;
-    emulator::Allocation allocation{current_device, bytes, std::vector<uint4>(total / sizeof(uint4) + 1)};
+    emulator::Allocation allocation{current_device, bytes,
+                                    std::vector<uint4>(total / sizeof(uint4) + 1)};
     std::memset(allocation.storage.data(), emulator::kGuard, total);
     emulator::fill_with_rubbish(allocation.begin(), bytes);
     allocation.close();
@@ -262,7 +276,9 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
     const bool to_host = kind == cudaMemcpyDeviceToHost;
     return emulator::with_device_memory(s, to_host ? from : to, bytes, [&] {
       std::memcpy(to, from, bytes);
-      if (to_host && s.machine.corrupts_results) std::swap_ranges(static_cast<char*>(to), static_cast<char*>(to) + 2, static_cast<char*>(to) + 2);
+      if (to_host && s.machine.corrupts_results)
+        std::swap_ranges(static_cast<char*>(to), static_cast<char*>(to) + 2,
+                         static_cast<char*>(to) + 2);
     });
   });
 }

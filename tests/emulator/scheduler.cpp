@@ -67,7 +67,8 @@ std::string run_warp(unsigned warp, const std::vector<unsigned>& lanes) {
     const auto exchanging = std::count_if(
         first, first + kWarp, [](const Thread& thread) { return thread.waits == Waits::kForWarp; });
     if (exchanging == 0) return {};
-    if (exchanging != kWarp || used_partial_warp) return "a warp operation that not all lanes reach";
+    if (exchanging != kWarp || used_partial_warp)
+      return "a warp operation that not all lanes reach";
     for (unsigned lane = 0; lane < kWarp; ++lane) exchanged[warp][lane] = first[lane].offered;
   }
 }
@@ -110,7 +111,8 @@ const std::uint64_t* exchange_in_warp(unsigned mask, std::uint64_t mine) {
 void fill_with_rubbish(void* memory, std::size_t bytes) {
   for (std::size_t offset = 0; offset < bytes; offset += 8) {
     const std::uint64_t rubbish = qap::Random(++draws).bits();
-    std::memcpy(static_cast<char*>(memory) + offset, &rubbish, std::min<std::size_t>(8, bytes - offset));
+    std::memcpy(static_cast<char*>(memory) + offset, &rubbish,
+                std::min<std::size_t>(8, bytes - offset));
   }
 }
 

@@ -11,7 +11,8 @@
 
 using namespace test;
 
-static void expect_true_deltas(const Sample& sample, const Problem& problem, const std::string& isa) {
+static void expect_true_deltas(const Sample& sample, const Problem& problem,
+                               const std::string& isa) {
   const int n = sample.n;
   const auto table = cpu::table_maker(problem, isa)();
   Gene* p = table->genes();
@@ -39,9 +40,11 @@ TEST(deltas_are_true_for_every_width_and_instruction_set) {
     for (const Kind kind : kKinds) {
       for (const Cost range : {3, 60, 3000, 17000, 1000000}) {
         const Sample sample(n, kind, range);
-        const Problem problem = sample.problem(range == 3000 && n == 17 ? Width::k64x64 : Width::k8x16);
+        const Problem problem =
+            sample.problem(range == 3000 && n == 17 ? Width::k64x64 : Width::k8x16);
         seen.insert(problem.width());
-        for (const std::string& isa : cpu::instruction_sets()) expect_true_deltas(sample, problem, isa);
+        for (const std::string& isa : cpu::instruction_sets())
+          expect_true_deltas(sample, problem, isa);
       }
     }
   }
@@ -54,11 +57,13 @@ TEST(every_simd_table_follows_the_plain_one) {
       const Sample sample(kind == Kind::kSparse ? 67 : 21, kind);
       const Settings settings = settings_for(method, {2, 2});
       const Problem narrow = sample.problem();
-      const auto expected = trace(narrow, cpu::make_backend(narrow, settings, {}, 1, plain_tables(narrow)), 3);
+      const auto expected =
+          trace(narrow, cpu::make_backend(narrow, settings, {}, 1, plain_tables(narrow)), 3);
       for (int width = 0; width < kWidths; ++width) {
         const Problem problem = sample.problem(static_cast<Width>(width));
         for (const std::string& isa : cpu::instruction_sets()) {
-          auto backend = cpu::make_backend(problem, settings, {}, 1, cpu::table_maker(problem, isa));
+          auto backend =
+              cpu::make_backend(problem, settings, {}, 1, cpu::table_maker(problem, isa));
           EXPECT(trace(problem, std::move(backend), 3) == expected);
         }
       }

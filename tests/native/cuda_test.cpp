@@ -110,7 +110,8 @@ TEST(placements_agree_at_every_width) {
     const Problem problem = sample.problem(static_cast<Width>(width));
     EXPECT(problem.width() == static_cast<Width>(width));
     for (const MatrixPlace matrices : {MatrixPlace::kConstant, MatrixPlace::kGlobal}) {
-      for (const TablePlace tables : {TablePlace::kShared, TablePlace::kSplit, TablePlace::kGlobal}) {
+      for (const TablePlace tables :
+           {TablePlace::kShared, TablePlace::kSplit, TablePlace::kGlobal}) {
         for (const Method method : kMethods) {
           EXPECT(agrees(problem, brief(method, {2, 2}), 2, {matrices, tables}));
         }
@@ -178,7 +179,8 @@ TEST(limits_of_each_placement_agree_on_both_sides) {
     for (const int terms : {1, 2}) {
       const cuda::Reach reach = cuda::reach_of(terms, width, device);
       for (const int n : {reach.constant, reach.constant + 1, reach.shared, reach.shared + 1}) {
-        const Problem problem = Sample(n, terms == 1 ? Kind::kSymmetric : Kind::kGeneral, 2).problem(width);
+        const Problem problem =
+            Sample(n, terms == 1 ? Kind::kSymmetric : Kind::kGeneral, 2).problem(width);
         EXPECT(problem.width() == width && problem.terms() == terms);
         EXPECT(agrees_on_a_descent(problem, {{}, {}, 64}));
       }

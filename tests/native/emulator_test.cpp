@@ -10,12 +10,15 @@ static std::string error_on(const Machine& machine, int device = 0) {
   emulator::reset(machine);
   const Problem problem = Sample(6, Kind::kGeneral, 50).problem();
   return error_of([&] {
-    trace(problem, cuda::make_backend(problem, settings_for(Method::kPaper, {1, 2}), {}, device, {{}, {}, 32, 0, 100}), 1);
+    trace(problem,
+          cuda::make_backend(problem, settings_for(Method::kPaper, {1, 2}), {}, device,
+                             {{}, {}, 32, 0, 100}),
+          1);
   });
 }
 
 template <class T>
-static Machine with(T Machine::*field, std::common_type_t<T> value) {
+static Machine with(T Machine::* field, std::common_type_t<T> value) {
   Machine machine;
   machine.*field = value;
   return machine;
@@ -65,8 +68,11 @@ TEST(vectors_leave_shared_memory_where_they_no_longer_fit) {
   for (const int n : {last, last + 1}) {
     const Problem problem = Sample(n, Kind::kGeneral).problem();
     const Settings settings = settings_for(Method::kMemetic, {1, 2});
-    EXPECT(trace(problem, cuda::make_backend(problem, settings, {}, 0), 2) == trace(problem, on_cpu(problem, settings), 2));
-    const auto forced = [&] { cuda::make_backend(problem, settings, {}, 0, {{}, cuda::TablePlace::kSplit}); };
+    EXPECT(trace(problem, cuda::make_backend(problem, settings, {}, 0), 2) ==
+           trace(problem, on_cpu(problem, settings), 2));
+    const auto forced = [&] {
+      cuda::make_backend(problem, settings, {}, 0, {{}, cuda::TablePlace::kSplit});
+    };
     EXPECT(error_of(forced).empty() == (n == last));
   }
 }
@@ -94,7 +100,8 @@ static std::string fault_of(void (*kernel)(int), unsigned threads, std::size_t s
   EXPECT(cudaStreamCreateWithFlags(&stream, 0) == cudaSuccess);
   int argument = 0;
   void* arguments[] = {&argument};
-  cudaError_t status = cudaLaunchKernel(kernel, dim3(2), dim3(threads), arguments, shared_bytes, stream);
+  cudaError_t status =
+      cudaLaunchKernel(kernel, dim3(2), dim3(threads), arguments, shared_bytes, stream);
   if (status == cudaSuccess) status = cudaStreamSynchronize(stream);
   EXPECT(cudaStreamDestroy(stream) == cudaSuccess);
   return status == cudaSuccess ? "" : cudaGetErrorString(status);

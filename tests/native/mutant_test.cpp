@@ -9,7 +9,8 @@ TEST(a_slip_and_only_a_slip_is_caught) {
   const Settings settings = settings_for(Method::kMemetic, {2, 2});
   const auto expected = trace(problem, on_cpu(problem, settings), 3);
   int caught = 0;
-  for (const auto order : {emulator::Order::kForwards, emulator::Order::kBackwards, emulator::Order::kShuffled}) {
+  for (const auto order :
+       {emulator::Order::kForwards, emulator::Order::kBackwards, emulator::Order::kShuffled}) {
     emulator::Machine machine;
     machine.order = order;
     machine.failing_call = 2000;  // false deltas can make a walk improve for ever

@@ -21,11 +21,13 @@ struct Sample {
     const Random random(seed);
     for (int i = 0; i < n; ++i) {
       for (int j = 0; j < n; ++j) {
-        const Random key = kind == Kind::kSymmetric ? random[lesser(i, j)][greater(i, j)] : random[i][j];
+        const Random key =
+            kind == Kind::kSymmetric ? random[lesser(i, j)][greater(i, j)] : random[i][j];
         const auto draw = [&](int k) { return static_cast<Cost>(key[k].bits() % (range + 1)); };
         const bool is_empty = kind == Kind::kSparse && key[3].below(2 * n) > 1;
         const bool is_blank = kind != Kind::kGeneral && i == j;
-        row_of(flow.data(), i, n)[j] = is_empty || is_blank ? 0 : draw(0) - (kind == Kind::kGeneral ? 1 : 0);
+        row_of(flow.data(), i, n)[j] =
+            is_empty || is_blank ? 0 : draw(0) - (kind == Kind::kGeneral ? 1 : 0);
         row_of(distance.data(), i, n)[j] = is_blank ? 0 : draw(1);
         if (kind == Kind::kGeneral) linear.push_back(draw(2));
       }
@@ -33,7 +35,9 @@ struct Sample {
   }
 
   Problem problem(Width at_least = Width::k8x16) const {
-    return {{n, flow.data(), distance.data(), linear.empty() ? nullptr : linear.data()}, false, at_least};
+    return {{n, flow.data(), distance.data(), linear.empty() ? nullptr : linear.data()},
+            false,
+            at_least};
   }
 
   // From the definition, with none of the engine's code.
@@ -41,7 +45,8 @@ struct Sample {
     Cost total = 0;
     for (int i = 0; i < n; ++i) {
       if (!linear.empty()) total += row_of(linear.data(), i, n)[p[i]];
-      for (int j = 0; j < n; ++j) total += row_of(flow.data(), i, n)[j] * row_of(distance.data(), p[i], n)[p[j]];
+      for (int j = 0; j < n; ++j)
+        total += row_of(flow.data(), i, n)[j] * row_of(distance.data(), p[i], n)[p[j]];
     }
     return total;
   }
@@ -62,7 +67,8 @@ inline Sample mesh_on_torus(int rows, int columns, int range) {
       const int across = std::abs(i % columns - j % columns);
       const bool linked = down + across == 1 && greater(i, j) < n - 3;
       row_of(sample.flow.data(), i, n)[j] = linked ? 1 + Random(i + j).below(range) : 0;
-      row_of(sample.distance.data(), i, n)[j] = lesser(down, rows - down) + lesser(across, columns - across);
+      row_of(sample.distance.data(), i, n)[j] =
+          lesser(down, rows - down) + lesser(across, columns - across);
     }
   }
   return sample;
@@ -75,8 +81,8 @@ inline Settings settings_for(Method method, Torus torus, std::uint64_t seed = 1)
   return {method, torus, seed, to_chance(0.6), to_chance(0.01), to_chance(0.4)};
 }
 
-inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& settings, Share share = {},
-                                       int threads = 1) {
+inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& settings,
+                                       Share share = {}, int threads = 1) {
   return cpu::make_backend(problem, settings, share, threads,
                            cpu::table_maker(problem, cpu::instruction_sets().front()));
 }
@@ -101,7 +107,8 @@ inline std::vector<Cost> trace(Search& search, int generations) {
   return words;
 }
 
-inline std::vector<Cost> trace(const Problem& problem, std::unique_ptr<Backend> backend, int generations) {
+inline std::vector<Cost> trace(const Problem& problem, std::unique_ptr<Backend> backend,
+                               int generations) {
   Search search(problem, std::move(backend));
   return trace(search, generations);
 }

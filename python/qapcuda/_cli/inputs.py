@@ -22,7 +22,9 @@ def load_instance(source: str) -> Instance:
         except ValueError as error:
             raise ValueError(f"there is no file {source}, and {error}") from error
     if Path(source).suffix.lower() in (".csv", ".xlsx"):
-        raise ValueError(f"give spreadsheets as --flow and --distance, not as the instance: {source}")
+        raise ValueError(
+            f"give spreadsheets as --flow and --distance, not as the instance: {source}"
+        )
     return read_qaplib(source)
 
 
@@ -32,7 +34,9 @@ class Inputs:
         if options.metric and not options.locations:
             raise ValueError("--metric needs --locations")
         self.instance = self._read_instance()
-        self._facilities, self._locations = map(_names, (self.instance.flow, self.instance.distance))
+        self._facilities, self._locations = map(
+            _names, (self.instance.flow, self.instance.distance)
+        )
 
     def constraints(self) -> dict[str, Any]:
         options = self._options
@@ -70,7 +74,7 @@ class Inputs:
         )
 
     def _by_facility_and_location(self, source: str | None, kind: Kind) -> Any:
-        """A table with names may leave things out: a facility not in it is free and costs nothing."""
+        """A facility that a table with names leaves out may go anywhere, and costs nothing."""
         if source is None:
             return None
         table = self._table(source, kind)
@@ -90,7 +94,9 @@ class Inputs:
         known = set(map(str, self._facilities))
         # A name may itself hold "=" or ",".
         splits = [(item[:k].strip(), item[k + 1 :].strip()) for k, c in enumerate(item) if c == "="]
-        whole = [pair for pair in splits if pair[0] in known and pair[1] in map(str, self._locations)]
+        whole = [
+            pair for pair in splits if pair[0] in known and pair[1] in map(str, self._locations)
+        ]
         parts = [part.rpartition("=") for part in item.split(",")]
         return self._resolved("--fixed", whole[:1] or [(f.strip(), k.strip()) for f, _, k in parts])
 
@@ -102,12 +108,18 @@ class Inputs:
     def _plan(self, source: str) -> list[tuple[Hashable, Hashable]]:
         path, sheet = _file_and_sheet(source)
         names = {str(name) for name in (*self._facilities, *self._locations)}
-        return self._resolved(source, list(read_plan(path, names, sheet, self._options.encoding).items()))
+        return self._resolved(
+            source, list(read_plan(path, names, sheet, self._options.encoding).items())
+        )
 
-    def _resolved(self, source: str, pairs: list[tuple[str, str]]) -> list[tuple[Hashable, Hashable]]:
+    def _resolved(
+        self, source: str, pairs: list[tuple[str, str]]
+    ) -> list[tuple[Hashable, Hashable]]:
         rows = _positions(source, "facility", [pair[0] for pair in pairs], self._facilities)
         columns = _positions(source, "location", [pair[1] for pair in pairs], self._locations)
-        return [(self._facilities[i], self._locations[k]) for i, k in zip(rows, columns, strict=True)]
+        return [
+            (self._facilities[i], self._locations[k]) for i, k in zip(rows, columns, strict=True)
+        ]
 
 
 def _file_and_sheet(source: str) -> tuple[str, str | None]:
@@ -122,5 +134,7 @@ def _names(matrix: Any) -> Names:
 def _positions(source: str, kind: str, wanted: Names, names: Names) -> list[int]:
     position = {str(name): i for i, name in enumerate(names)}
     if unknown := [name for name in wanted if name not in position]:
-        raise ValueError(f"{source} names the {kind} {listed(unknown)}, which is not among {listed(names)}")
+        raise ValueError(
+            f"{source} names the {kind} {listed(unknown)}, which is not among {listed(names)}"
+        )
     return [position[str(name)] for name in wanted]

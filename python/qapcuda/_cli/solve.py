@@ -38,7 +38,9 @@ def run(options: argparse.Namespace) -> None:
             result = solve(instance.flow, instance.distance, executor=executor, **keywords)
         except BaseException as error:
             partial = getattr(error, "result", None)
-            if isinstance(partial, Result) and (partial.generations or partial.stop_reason != "error"):
+            if isinstance(partial, Result) and (
+                partial.generations or partial.stop_reason != "error"
+            ):
                 _report(options, instance, partial, best_known)
             raise
     _report(options, instance, result, best_known)
@@ -66,7 +68,9 @@ def _executor(scheduler: str | None) -> Any:
     return import_extra("distributed", "dask").Client(scheduler, timeout=10, set_as_default=False)
 
 
-def _report(options: argparse.Namespace, instance: Instance, result: Result, best_known: float | None) -> None:
+def _report(
+    options: argparse.Namespace, instance: Instance, result: Result, best_known: float | None
+) -> None:
     gap = gap_percent(result.cost, best_known)
     if options.json:
         names = ("cost", "initial_cost", "generations", "seconds", "seed", "device", "stop_reason")

@@ -47,13 +47,17 @@ def parse_amounts(sheet: Sheet, cells: Sequence[Cell], decimal: str | None) -> l
     witness = None
     for cell in in_order:
         options = readings[cell.value]
-        if not options or any(isinstance(x, float) and not math.isfinite(x) for x in options.values()):
+        if not options or any(
+            isinstance(x, float) and not math.isfinite(x) for x in options.values()
+        ):
             raise sheet.error(cell, f"{cell.value!r} is not a number")
         if decimal is None and len(options) == 1:
             (decimal,), witness = options, cell
         if decimal is not None and decimal not in options:
             reason = f"as in cell {witness.address}" if witness else "as given"
-            raise sheet.error(cell, f"{cell.value!r} is not a number with the decimal mark {decimal!r}, {reason}")
+            raise sheet.error(
+                cell, f"{cell.value!r} is not a number with the decimal mark {decimal!r}, {reason}"
+            )
     for cell in in_order if decimal is None else []:
         options = readings[cell.value]
         is_plain_csv = sheet.delimiter in (",", " ") and "," not in str(cell.value)

@@ -96,7 +96,9 @@ def _list_entries(sheet: Sheet, rows: list[Row], *, square: bool) -> Entries:
     words = [cell.name.lower() for cell in rows[0]]
     order = [0, 1, 2]
     if is_text(rows[0][2]) or set(words) & _AMOUNT:
-        roles = [next((c for c in order if words[c] in role), None) for role in (_FROM, _TO, _AMOUNT)]
+        roles = [
+            next((c for c in order if words[c] in role), None) for role in (_FROM, _TO, _AMOUNT)
+        ]
         others = iter(c for c in order if c not in roles)
         order, rows = [next(others) if c is None else c for c in roles], rows[1:]
     sources: dict[str, int] = {}
@@ -114,11 +116,15 @@ def _list_entries(sheet: Sheet, rows: list[Row], *, square: bool) -> Entries:
 
 
 def _labelled_entries(sheet: Sheet, header: Row, body: list[Row], *, square: bool) -> Entries:
-    has_side = any(is_text(row[0]) for row in body) or len(header) != len(body) or header[0].is_blank
+    has_side = (
+        any(is_text(row[0]) for row in body) or len(header) != len(body) or header[0].is_blank
+    )
     has_header = any(map(is_text, header[1:])) or len(header) != len(body) + 2 or header[0].is_blank
     if square and not has_side:
         names = unique_names(sheet, header)
-        return Entries(names, names, [(i, j, c) for i, row in enumerate(body) for j, c in enumerate(row)])
+        return Entries(
+            names, names, [(i, j, c) for i, row in enumerate(body) for j, c in enumerate(row)]
+        )
     if square and not has_header:
         body = [header, *body]
         header = [header[0], *(row[0] for row in body)]
@@ -137,11 +143,14 @@ def _labelled_entries(sheet: Sheet, header: Row, body: list[Row], *, square: boo
             known = set(others)
             if stray := next((cell for cell in labels if cell.name not in known), None):
                 raise sheet.error(
-                    stray, f"there is no {kind} for {stray.name!r}; the {kind}s are {listed(others)}"
+                    stray,
+                    f"there is no {kind} for {stray.name!r}; the {kind}s are {listed(others)}",
                 )
     position = {name: j for j, name in enumerate(row_names if square else column_names)}
     cells = [
-        (i, position[name], row[j + 1]) for i, row in enumerate(body) for j, name in enumerate(column_names)
+        (i, position[name], row[j + 1])
+        for i, row in enumerate(body)
+        for j, name in enumerate(column_names)
     ]
     return Entries(row_names, list(position), cells)
 
@@ -159,7 +168,11 @@ def _unlabelled_entries(sheet: Sheet, rows: list[Row], *, square: bool) -> Entri
         size = max(width, len(rows))
         is_upper_triangle = len(rows) == width - 1 and all(row[0].is_blank for row in rows)
         is_lower_triangle = len(rows) == width + 1 and _is_empty(rows[0])
-        if len(placed) == len(placed[0]) and sheet.delimiter is not None and len(filled) < len(placed):
+        if (
+            len(placed) == len(placed[0])
+            and sheet.delimiter is not None
+            and len(filled) < len(placed)
+        ):
             rows, height, width = placed, len(placed), len(placed)
         elif is_upper_triangle or is_lower_triangle or size <= min(len(placed), len(placed[0])):
             height = width = size

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from qapcuda._io.text import PathLike, decode, read_bytes
 
 _COMMENT = re.compile(r"#|%|//|!")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(
+    r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII
+)
 _PLAIN = re.compile(r"[0-9 \t+-]*")
 _PUNCTUATION = str.maketrans({",": " ", ";": " ", '"': " ", "[": " ", "]": " ", "\u2212": "-"})
 

@@ -12,7 +12,9 @@ from qapcuda._io.text import PathLike
 HEADER = ("facility", "location")
 
 
-def read_plan(path: PathLike, names: set[str], sheet: str | None, encoding: str | None) -> dict[str, str]:
+def read_plan(
+    path: PathLike, names: set[str], sheet: str | None, encoding: str | None
+) -> dict[str, str]:
     """The first row is a header unless it holds one of the `names`."""
     cells = read_sheet(path, "plan", sheet, encoding)
     rows = table_rows(cells)
@@ -23,7 +25,9 @@ def read_plan(path: PathLike, names: set[str], sheet: str | None, encoding: str 
     is_header = not any(cell.name in names for cell in rows[0]) and len(rows) > 1
     body = rows[1:] if is_header else rows
     facilities = unique_names(cells, [row[0] for row in body])
-    return {name: row[1].name for name, row in zip(facilities, body, strict=True) if not row[1].is_blank}
+    return {
+        name: row[1].name for name, row in zip(facilities, body, strict=True) if not row[1].is_blank
+    }
 
 
 def write_plan(path: PathLike, assignment: Mapping[Hashable, Hashable]) -> None:

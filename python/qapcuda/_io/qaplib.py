@@ -68,7 +68,7 @@ def read_qaplib(path: PathLike) -> Instance:
     values = np.concatenate([np.zeros(0, np.int64), *(line.values for line in body)])
     flow, distance = (as_matrix(str(path), half) for half in values.reshape(2, n, n))
     stem = Path(path).with_suffix("") if Path(path).suffix == ".gz" else Path(path)
-    best_known = catalogue.best_known(flow, distance)
+    best_known: int | float | None = catalogue.best_known(flow, distance)
     if best_known is None and stated and _could_be_a_cost(stated[-1], flow, distance):
         best_known = stated[-1]
     if best_known is None and stem.with_suffix(".sln").is_file():
@@ -84,7 +84,7 @@ def _could_be_a_cost(number: float, flow: Matrix, distance: Matrix) -> bool:
     low = high = 0.0
     for part in (diagonal, ~diagonal):
         flows, distances = np.sort(as_floats(flow)[part]), np.sort(as_floats(distance)[part])
-        low, high = low + flows @ distances[::-1], high + flows @ distances
+        low, high = low + float(flows @ distances[::-1]), high + float(flows @ distances)
     slack = 1e-9 * (abs(low) + abs(high))
     return bool(low - slack <= number <= high + slack)
 

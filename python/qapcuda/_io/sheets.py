@@ -58,7 +58,9 @@ class Sheet:
 def as_safe_text(name: object) -> str:
     """An apostrophe keeps a spreadsheet from running the name as a formula."""
     text = str(name)
-    return f"'{text}" if isinstance(name, str) and text.lstrip().startswith(_FORMULA_STARTS) else text
+    return (
+        f"'{text}" if isinstance(name, str) and text.lstrip().startswith(_FORMULA_STARTS) else text
+    )
 
 
 def read_sheet(path: PathLike, topic: str, sheet: str | None, encoding: str | None) -> Sheet:
@@ -85,7 +87,11 @@ def read_sheet(path: PathLike, topic: str, sheet: str | None, encoding: str | No
 
 def _tidy(value: Any) -> str | int | float:
     if isinstance(value, int | float):
-        return int(value) if isinstance(value, bool) or value % 1 == 0 and abs(value) < 2**53 else value
+        return (
+            int(value)
+            if isinstance(value, bool) or (value % 1 == 0 and abs(value) < 2**53)
+            else value
+        )
     text = "" if value is None else str(value).replace("\u200b", "")
     return " ".join(unicodedata.normalize("NFC", text).split())
 
@@ -126,7 +132,9 @@ def _read_workbook(
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # programs misstate them
-        return {s.title: [list(row) for row in s.iter_rows(values_only=True)] for s in book.worksheets}
+        return {
+            s.title: [list(row) for row in s.iter_rows(values_only=True)] for s in book.worksheets
+        }
 
     try:
         with warnings.catch_warnings():
@@ -135,11 +143,15 @@ def _read_workbook(
     except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError) as error:
         raise ValueError(f"{path} is not a readable xlsx workbook ({error})") from error
 
-    filled = [name for name, rows in formulas.items() if any(v is not None for r in rows for v in r)]
+    filled = [
+        name for name, rows in formulas.items() if any(v is not None for r in rows for v in r)
+    ]
     on_topic = [name for name in filled if topic in name.lower()]
     choices = [title] if title is not None else on_topic or filled or list(values)[:1]
     if len(choices) != 1 or choices[0] not in values:
-        raise ValueError(f"{path} has the sheets {listed(values)}; name one with sheet=, or as FILE:SHEET")
+        raise ValueError(
+            f"{path} has the sheets {listed(values)}; name one with sheet=, or as FILE:SHEET"
+        )
     source, lines = f"{path}, sheet {choices[0]!r}", values[choices[0]]
     # One formula may well give a blank. If all do, the workbook was never calculated.
     results = [

@@ -43,9 +43,7 @@ def read_stated_solution(path: PathLike, flow: Any, distance: Any) -> StatedSolu
     is_cut = len(first_line) == 2 and len(lines) > 1 and first_line[0] == n and len(header) < 2 < n
     if len(numbers) < n or len(header) > 2 or is_cut:
         found = len(numbers) - (len(first_line) if len(first_line) <= 2 else 0)
-        raise ValueError(
-            f"{path}, line {lines[-1].number}: expected {n} locations, found {found}"
-        )
+        raise ValueError(f"{path}, line {lines[-1].number}: expected {n} locations, found {found}")
     if len(header) == 2 and header[0] != n:
         raise ValueError(f"{path} is a solution for n = {header[0]}, but the instance has n = {n}")
 

@@ -16,7 +16,13 @@ from qapcuda._model.numbers import Matrix, as_floats, as_matrix, check_size, lar
 Kind = Literal["flow", "distance", "locations", "linear", "allowed"]
 Metric = Literal["manhattan", "euclidean"]
 
-_SHEET_TOPICS = {"flow": "flow", "distance": "dist", "locations": "loc", "linear": "linear", "allowed": "allow"}
+_SHEET_TOPICS = {
+    "flow": "flow",
+    "distance": "dist",
+    "locations": "loc",
+    "linear": "linear",
+    "allowed": "allow",
+}
 _MARKS = {"x": 1, "yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
 _AXES = ("x", "y", "z")
 _DEGREES = {"lat", "latitude", "lon", "lng", "long", "longitude"}
@@ -51,7 +57,13 @@ def read_table(
     if kind == "locations":
         return _locations(cells, metric, decimal)
     if kind == "allowed":
-        cells = replace(cells, rows=[[_mark(cell) if cell.column and r else cell for cell in row] for r, row in enumerate(cells.rows)])
+        cells = replace(
+            cells,
+            rows=[
+                [_mark(cell) if cell.column and r else cell for cell in row]
+                for r, row in enumerate(cells.rows)
+            ],
+        )
     entries = find_entries(cells, square=kind in ("flow", "distance"))
     check_size(cells.source, max(len(entries.rows), len(entries.columns)))
     amounts = parse_amounts(cells, [cell for _, _, cell in entries.cells], decimal)
@@ -104,13 +116,17 @@ def _locations(sheet: Sheet, metric: str, decimal: str | None) -> Table:
     axes = [words.index(axis) for axis in _AXES if has_header and axis in words]
     axes = axes if len(axes) > 1 else list(columns[1:])
     if not 1 <= len(axes) <= len(_AXES):
-        raise sheet.error(rows[0][-1], "locations need a name and one to three coordinates; head them x, y and z")
+        raise sheet.error(
+            rows[0][-1], "locations need a name and one to three coordinates; head them x, y and z"
+        )
     body = rows[1:] if has_header else rows
     if not body:
         raise sheet.error(rows[0][0], "there are no locations under this header")
     check_size(sheet.source, len(body))
     label = next((c for c in columns if c not in axes), None)
-    names: Any = range(len(body)) if label is None else unique_names(sheet, [row[label] for row in body])
+    names: Any = (
+        range(len(body)) if label is None else unique_names(sheet, [row[label] for row in body])
+    )
     cells = [row[axis] for row in body for axis in axes]
     amounts = parse_amounts(sheet, cells, decimal)
     if None in amounts:

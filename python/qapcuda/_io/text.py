@@ -49,7 +49,7 @@ def decode(path: PathLike, content: bytes, encoding: str | None, *, has_names: b
             raise ValueError(f"{path} is not valid {chosen} at byte {error.start}") from error
         text = content.decode("cp1252", errors="replace")
         if has_names:
-            message = f"{path} is not UTF-8, so it was read as Windows-1252; if names look wrong, give its encoding"
+            message = f"{path} was read as Windows-1252; if names look wrong, give its encoding"
             warnings.warn(message, UnicodeWarning, stacklevel=4)
     if "\0" in text:
         raise ValueError(f"{path} is not a text file")

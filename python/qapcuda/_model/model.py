@@ -57,7 +57,9 @@ class Model:
         if not isinstance(initial, Iterable):
             raise TypeError(f"initial must be a permutation or several, not {initial!r}")
         items = [initial] if hasattr(initial, "items") else list(initial)
-        is_several = bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
+        is_several = (
+            bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
+        )
         starts = [self.places("initial", item) for item in (items if is_several else [items])]
         for places in starts:
             for i, place in enumerate(places.tolist()):

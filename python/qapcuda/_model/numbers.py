@@ -59,7 +59,7 @@ def _in_standard_type(name: str, array: Matrix) -> Matrix:
             raise TypeError(f"{name} must hold real numbers, but {name}[{i}, {j}] is {entry!r}")
     if not all(isinstance(entry, numbers.Integral | np.bool_) for entry in array.flat):
         return as_floats(array)
-    exact: Matrix = np.frompyfunc(int, 1, 1)(array)
+    exact = np.asarray(np.frompyfunc(int, 1, 1)(array))
     return np.ascontiguousarray(exact, dtype=np.int64 if largest(exact) < 2**63 else object)
 
 

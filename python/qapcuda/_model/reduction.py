@@ -142,7 +142,9 @@ class Reduction:
             matrix = np.pad(matrix, [(0, self.size - length) for length in matrix.shape])
         return -matrix if self.model.maximize else matrix
 
-    def to_engine(self, method: str, pause: Callable[[], None]) -> tuple[EngineInput, _core.Problem, Units]:
+    def to_engine(
+        self, method: str, pause: Callable[[], None]
+    ) -> tuple[EngineInput, _core.Problem, Units]:
         """Calls `pause`, which may raise, between its long steps."""
         model = self.model
         spare_bits = 0 if self.allowed is None else 1 + self.size.bit_length()

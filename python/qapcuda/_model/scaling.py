@@ -81,7 +81,13 @@ class _Sizes:
                 self.decimals = self.decimals + 1 if self.decimals < _MAX_DECIMALS else None
 
 
-def to_integers(flow: Matrix, distance: Matrix, linear: Matrix | None, spare_bits: int, pause: Callable[[], None]) -> Scaled:
+def to_integers(
+    flow: Matrix,
+    distance: Matrix,
+    linear: Matrix | None,
+    spare_bits: int,
+    pause: Callable[[], None],
+) -> Scaled:
     """Leaves `spare_bits` of the engine's range free, for penalties."""
     n, bits = len(distance), _COST_BITS - spare_bits
     matrices = (flow, distance, linear)
@@ -123,7 +129,9 @@ def to_integers(flow: Matrix, distance: Matrix, linear: Matrix | None, spare_bit
         return math.ceil(2 ** (log_size + shift) * (1 + 1e-9))
 
     # Each entry is off by at most a half.
-    error = scaled_size(f.total, flow_scale) + f.count * (scaled_size(d.top, distance_scale) + 1) + n
+    error = (
+        scaled_size(f.total, flow_scale) + f.count * (scaled_size(d.top, distance_scale) + 1) + n
+    )
     return Scaled(
         _rounded(flow, flow_scale),
         _rounded(distance, distance_scale),

@@ -68,7 +68,9 @@ class Answer:
         seconds = deadline - time.monotonic()
         if self._units.error and find and (seconds > 0 or len(genes) <= _HURRIED_POLISH_MAX_SIZE):
             seconds = max(seconds, _POLISH_GRACE_SECONDS)
-            genes = polished(self._reduction, genes, thorough=self._units.is_coarse, seconds=seconds)
+            genes = polished(
+                self._reduction, genes, thorough=self._units.is_coarse, seconds=seconds
+            )
         cost = self._fallback_cost if genes is self._fallback else self._cost(genes)
         if self._sign * self._fallback_cost <= self._sign * cost:
             return self._fallback, self._fallback_cost
@@ -78,7 +80,9 @@ class Answer:
         steps = record.steps(generations)
         firsts = [0, *(find.generation - 1 for find in steps), max(generations, 1) - 1]
         # Rounding must not put an earlier entry ahead of the exact cost at the end.
-        costs = [self._worse(cost, self.estimate(c)) for c in (_core.NO_COST, *(f.cost for f in steps))]
+        costs = [
+            self._worse(cost, self.estimate(c)) for c in (_core.NO_COST, *(f.cost for f in steps))
+        ]
         repeats = [*np.diff(firsts), 1]
         return np.repeat(cost_array([*costs, cost]), repeats)
 

@@ -36,7 +36,9 @@ def fingerprint(model: Model, starts: list[Places]) -> str:
             digest.update(repr(None if array is None else array.tolist()).encode())
         else:
             digest.update(f"{array.dtype.kind}{array.shape}".encode())
-            digest.update(np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")))
+            digest.update(
+                np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")).tobytes()
+            )
     return digest.hexdigest()
 
 
@@ -92,7 +94,9 @@ def _replace(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise OSError(error.errno, f"cannot write the checkpoint {path}: {error.strerror}") from error
+        raise OSError(
+            error.errno, f"cannot write the checkpoint {path}: {error.strerror}"
+        ) from error
     finally:
         if partial.exists():
             partial.unlink()
@@ -122,7 +126,9 @@ def read(path: Path) -> Saved | None:
 
 def _parse(stream: io.BytesIO) -> Saved:
     header = json.loads(stream.readline())
-    *parts, found, bests, grids, unfinished = (np.load(stream, allow_pickle=False) for _ in range(8))
+    *parts, found, bests, grids, unfinished = (
+        np.load(stream, allow_pickle=False) for _ in range(8)
+    )
     finds = [Find(*find) for find in found.tolist()]
     record = Record(
         finds,

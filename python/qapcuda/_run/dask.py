@@ -8,16 +8,16 @@ from qapcuda._model.reduction import EngineInput
 from qapcuda._run import worker
 
 
-class _Matrices(WorkerPlugin):
+class _Matrices(WorkerPlugin):  # type: ignore[misc]
     """The scheduler hands a plugin once to each worker, also to those that join later."""
 
     def __init__(self, run: str, matrices: EngineInput, method: str) -> None:
         self._arguments = run, matrices, method
 
-    def setup(self, **_: Any) -> None:  # type: ignore[override]
+    def setup(self, **_: Any) -> None:
         worker.remember(*self._arguments)
 
-    def teardown(self, **_: Any) -> None:  # type: ignore[override]
+    def teardown(self, **_: Any) -> None:
         worker.forget(self._arguments[0])
 
 

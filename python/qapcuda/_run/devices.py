@@ -22,7 +22,7 @@ _CGROUPS = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
-def check_devices(device: object) -> list[str]:
+def check_devices(device: Any) -> list[str]:
     names = list(device) if isinstance(device, list | tuple) else [device]
     for name in names or [device]:
         if not isinstance(name, str) or not re.fullmatch(r"auto|cpu|cuda(:[0-9]{1,6})?", name):
@@ -148,7 +148,9 @@ def make_search(
     if name != "cpu":
         index = int(name.partition(":")[2])
         try:
-            search = cuda_module().make_search(problem, settings, islands.start, len(islands), index)
+            search = cuda_module().make_search(
+                problem, settings, islands.start, len(islands), index
+            )
         except DeviceError as error:
             if device != "auto":
                 raise

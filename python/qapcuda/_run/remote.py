@@ -106,7 +106,9 @@ class RemoteFleet:
                     self._submit(share, goal, deadline, failures, self._matrices)
                     continue
                 self._absorb(share, report)
-                if self._should_go_on(share, report, goal) and time.monotonic() < min(pause, deadline):
+                if self._should_go_on(share, report, goal) and time.monotonic() < min(
+                    pause, deadline
+                ):
                     self._submit(share, goal, deadline)
         self._abandon()
 

@@ -54,7 +54,9 @@ def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
         on_gpu = cuda.make_search(problem, settings, 0, 1, device, case.matrices, case.tables)
         for search in (on_cpu, on_gpu):
             search.run(3, -(2**62), False, math.inf, _PATIENCE_SECONDS, lambda: False)
-        agree = all(map(np.array_equal, on_cpu.save(0), on_gpu.save(0)))
+        agree = all(
+            np.array_equal(a, b) for a, b in zip(on_cpu.save(0), on_gpu.save(0), strict=True)
+        )
         del search, on_gpu  # frees the constant memory for the next case
         if not agree:
             raise DeviceError(f"it disagrees with the CPU in the self-check, on {case}")

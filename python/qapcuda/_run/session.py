@@ -45,7 +45,13 @@ class Options:
 
 class Session:
     def __init__(
-        self, model: Model, initial: list[Places], algorithm: Algorithm, options: Options, *, seeded: bool
+        self,
+        model: Model,
+        initial: list[Places],
+        algorithm: Algorithm,
+        options: Options,
+        *,
+        seeded: bool,
     ) -> None:
         self._model, self._options = model, options
         self._saved = None

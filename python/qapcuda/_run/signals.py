@@ -18,7 +18,9 @@ class Signals:
 
     def __enter__(self) -> "Signals":
         if threading.current_thread() is threading.main_thread():
-            self._taken = [s for s, default in self._defaults.items() if signal.getsignal(s) == default]
+            self._taken = [
+                s for s, default in self._defaults.items() if signal.getsignal(s) == default
+            ]
         for number in self._taken:
             signal.signal(number, self._note)
         return self

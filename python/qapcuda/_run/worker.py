@@ -1,4 +1,4 @@
-"""What runs on an executor's workers. A task depends on its arguments alone, so it can be redone."""
+"""What runs on an executor's workers. A task depends only on its arguments, so can be redone."""
 
 import threading
 import time
