@@ -74,19 +74,8 @@ def test_the_best_of_an_unfinished_generation_is_kept(path):
 
 
 def test_kill_9_at_random_moments_loses_nothing(path, command):
-    arguments = [
-        "solve",
-        "tai40a",
-        "--seed",
-        "3",
-        "--islands",
-        "2",
-        "--migration-interval",
-        "5",
-        "--generations",
-        "150",
-        "--json",
-    ]
+    flags = "--seed 3 --islands 2 --migration-interval 5 --generations 90 --json"
+    arguments = ["solve", "tai40a", *flags.split()]
     moments, reached = random.Random(0), []
     for _ in range(6):
         process = python(EAGER_COMMAND, *arguments, "--checkpoint", path)

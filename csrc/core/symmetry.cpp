@@ -41,8 +41,8 @@ class SymmetrySearch {
   std::vector<int> by_colour(const Colours& colours) const {
     std::vector<int> order(n_);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return colours[a] < colours[b]; });
+    std::sort(order.begin(), order.end(),
+              [&](int a, int b) { return std::pair(colours[a], a) < std::pair(colours[b], b); });
     return order;
   }
 

@@ -47,7 +47,7 @@ class CpuBackend final : public Backend {
         slice_(round_up(1 + (1 << 22) / (all_.n * all_.n), 4)) {}
 
   bool step(std::int64_t generation, const StopFlag& stop) override {
-    if (!crew_) crew_.emplace(static_cast<int>(workspaces_.size()));
+    if (!crew_) crew_ = std::make_unique<Crew>(static_cast<int>(workspaces_.size()));
     const Settings& settings = all_.settings;
     due_.clear();
     for (int index = 0; index < all_.count; ++index) {
@@ -125,7 +125,7 @@ class CpuBackend final : public Backend {
   std::vector<std::optional<Workspace>> workspaces_;
   int slice_;
   std::vector<Island> due_;
-  std::optional<Crew> crew_;
+  std::unique_ptr<Crew> crew_;
 };
 
 }  // namespace

@@ -25,7 +25,7 @@ class Flows {
  public:
   // What the multiply-add instructions take, and how many of them share a lane.
   using Factor = std::conditional_t<kHasMultiplyAdd && sizeof(Word) < 8, Entry, Word>;
-  static constexpr int kGroup = sizeof(Word) / sizeof(Factor);
+  static constexpr int kGroup = kLanesOf<Factor> / kLanesOf<Word>;
   static constexpr int kLanes = kLanesOf<Word>;
 
   struct Nonzero {

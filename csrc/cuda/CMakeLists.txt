@@ -5,5 +5,7 @@ target_link_libraries(qap_plan PUBLIC qap_core)
 if(QAP_CUDA_MAJOR)
   add_library(qap_cuda STATIC backend.cpp runtime.cpp kernels.cu)
   target_link_libraries(qap_cuda PUBLIC qap_plan CUDA::cudart)
-  target_compile_options(qap_cuda PRIVATE $<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:--threads=0>)
+  target_compile_options(qap_cuda PRIVATE
+    $<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:--threads=0>
+    $<$<COMPILE_LANG_AND_ID:CUDA,Clang>:-Wno-unknown-cuda-version>)
 endif()

@@ -19,7 +19,8 @@ struct Constants {
     return reinterpret_cast<const Entry*>(constant_memory) + (term * n + facility) * n;
   }
   __device__ const Entry* distance(int term, int location) const {
-    return flow(term, location) + kConstantBytes / 2 / sizeof(Entry);
+    constexpr std::size_t kEntriesInHalf = kConstantBytes / 2 / sizeof(Entry);
+    return flow(term, location) + kEntriesInHalf;
   }
 };
 

@@ -58,7 +58,7 @@ def dynamic_metadata(_settings: Mapping[str, Any], _project: Mapping[str, Any]) 
     dependencies = ["numpy>=1.24"]
     if found := find():
         package = _RUNTIMES[found.major][0]
-        dependencies.append(f"{package}>={found.major}.{found.minor},<{found.major + 1}")
+        dependencies.append(f"{package}>={found.major},<{found.major + 1}")
     return {"dependencies": dependencies}
 
 

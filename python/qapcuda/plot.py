@@ -75,8 +75,8 @@ def convergence(result: Result, *, ax: Any = None) -> Any:
     ax.plot(*zip(*steps, strict=True), ".-", drawstyle="steps-post", color=_LINE)
     ax.set(title="Convergence", xlabel="generation", ylabel="best cost")
     if len(history) > 200:
-        ax.set_xscale("symlog", linthresh=1)
-        ax.set_xlim(left=0)
+        ax.set_xscale("symlog", linthresh=1, linscale=0.3)
+        ax.xaxis.set_major_formatter("{x:g}")
     else:
         ax.xaxis.get_major_locator().set_params(integer=True)
     ax.ticklabel_format(axis="y", useOffset=False)
