@@ -36,6 +36,10 @@ def test_a_callback_can_stop_the_search():
     assert (result.generations, result.stop_reason) == (3, "callback")
 
 
+def test_only_true_stops_the_search():
+    assert solve(F, D, generations=3, callback=lambda p: io.StringIO().write("x")).generations == 3
+
+
 def test_an_error_in_a_callback_carries_the_best():
     with pytest.raises(ZeroDivisionError) as caught:
         solve(F, D, callback=lambda p: 1 // (p.generation - 2) > 0)

@@ -104,8 +104,10 @@ inline std::uint32_t lanes_at_most(Vector<T> a, Vector<T> b) {
   const auto hits = a <= b;
   const auto halves = Vector<std::uint64_t>(hits);
   if ((halves[0] | halves[1]) == 0) return 0;
+  T lanes[kLanesOf<T>];
+  store(lanes, hits);
   std::uint32_t mask = 0;
-  for (int lane = 0; lane < kLanesOf<T>; ++lane) mask |= (hits[lane] != 0 ? 1U : 0U) << lane;
+  for (int lane = 0; lane < kLanesOf<T>; ++lane) mask |= (lanes[lane] != 0 ? 1U : 0U) << lane;
   return mask;
 #endif
 }

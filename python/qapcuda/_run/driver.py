@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from qapcuda._parameters import Algorithm
 from qapcuda._result import Progress
 from qapcuda._run.answer import Answer
@@ -16,7 +18,7 @@ CHECKPOINT_SECONDS = 5.0
 _FIRST_CHECKPOINT_SECONDS = 0.25
 _PAPER_GENERATIONS = 100
 _FOREVER = 2**62
-_CONVERGENCE_INTERVAL = 20  # generations between looks at islands that never exchange
+_REVIEW_INTERVAL = 20  # generations between looks at whether several islands can stop
 
 
 @dataclass(frozen=True)
@@ -78,14 +80,15 @@ class Driver:
             if generation >= last:
                 return "generations"
             # Islands are looked at together, at generations that do not depend on where they run.
-            may_look = alone or generation % _CONVERGENCE_INTERVAL == 0
+            may_look = alone or generation % _REVIEW_INTERVAL == 0
             if until_converged and may_look and fleet.converged():
                 return "converged"
             if time.monotonic() >= limits.deadline:
                 return "time_limit"
 
             steps = [interval, self.callback_step if self.callback else 0]
-            steps.append(_CONVERGENCE_INTERVAL if until_converged and not alone else 0)
+            may_stop = until_converged or limits.target is not None
+            steps.append(_REVIEW_INTERVAL if may_stop and not alone else 0)
             goal = Goal(
                 generations=min([last, *((generation // k + 1) * k for k in steps if k)]),
                 target=self.answer.engine_target,
@@ -98,7 +101,8 @@ class Driver:
         if self.callback is None:
             return False
         cost = self.answer.estimate(self.fleet.cost)
-        return bool(self.callback(Progress(generation, cost, time.monotonic() - self.limits.began)))
+        reply = self.callback(Progress(generation, cost, time.monotonic() - self.limits.began))
+        return reply is True or reply is np.True_  # not just anything, such as what write() returns
 
     def _poll(self) -> bool:
         if self.line.is_due:

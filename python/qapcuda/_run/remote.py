@@ -19,6 +19,7 @@ from qapcuda._run.record import IslandState, Record
 _FIRST_TASK_SECONDS = 0.05
 _TASK_SECONDS = 0.5
 _GRACE_SECONDS = 0.03  # for tasks that the time limit has stopped to report
+_RETURN_SECONDS = 0.5  # tasks stop this early, so that an unfinished generation still arrives
 _ATTEMPTS = 3
 
 
@@ -129,6 +130,7 @@ class RemoteFleet:
         failures: int = 0,
         matrices: EngineInput | None = None,
     ) -> None:
+        left = deadline - time.monotonic()
         task = worker.Task(
             run=self._run,
             matrices=matrices,
@@ -136,7 +138,7 @@ class RemoteFleet:
             islands=share,
             states=self._states[share.start : share.stop],
             goal=replace(goal, pause_after=self._task_seconds),
-            seconds=deadline - time.monotonic(),
+            seconds=max(left - _RETURN_SECONDS, 0.8 * left),
             device=self._devices[self._shares.index(share) % len(self._devices)],
             threads=self._threads,
         )

@@ -1,5 +1,6 @@
 """Turns Ctrl-C and SIGTERM into requests, so that a search ends at a point of its own choosing."""
 
+import os
 import signal
 import threading
 from types import FrameType
@@ -15,6 +16,7 @@ class Signals:
         if catch_termination:
             self._defaults[signal.SIGTERM] = signal.SIG_DFL
         self._taken: list[int] = []
+        self._process = os.getpid()
 
     def __enter__(self) -> "Signals":
         if threading.current_thread() is threading.main_thread():
@@ -30,6 +32,9 @@ class Signals:
             signal.signal(number, self._defaults[number])
 
     def _note(self, number: int, _frame: FrameType | None) -> None:
+        if os.getpid() != self._process:  # a pool forked its worker during the search
+            signal.signal(number, self._defaults[number])
+            signal.raise_signal(number)
         if self.received == number == signal.SIGINT:
             raise KeyboardInterrupt  # the second one does not wait
         self.received = number
