@@ -64,6 +64,8 @@ def test_a_table_reads_the_same_however_it_was_saved(read, clean, save):
         ",Café,Lab,X-ray,Total\nCafé,0,1.5,2,3.5\nLab,3,0,0,3\nX-ray,0,1200,0,1200\nTotal,3,1201.5,2,1206.5\n",
         "amount,to,from\n1.5,Lab,Café\n2,X-ray,Café\n3,Café,Lab\n1000,Lab,X-ray\n200,Lab,X-ray\n",
         LIST.partition("\n")[2],
+        LIST.replace("amount", "trips a day").replace("\n", ",remark\n"),
+        MATRIX.replace("3", "\uff13"),
     ],
 )
 def test_other_layouts_of_the_same_flows(read, text):
@@ -104,7 +106,8 @@ def test_one_way_distances_stay_as_given(read):
 
 
 @pytest.mark.parametrize(
-    "text", ["name,x,y\na,0,0\nb,3,4\n", "Rooms\ny;x;room\n0;0;a\n4;3;b\n", "a,0,0\nb,3,4\n"]
+    "text",
+    ["name,x,y\na,0,0\nb,3,4\n", "Rooms\ny;x;room\n0;0;a\n4;3;b\n", "a,0,0\nb,3,4\nTotal,3,4\n"],
 )
 def test_locations_give_distances_by_a_metric(read, text):
     for metric, distance in [("manhattan", 7), ("euclidean", 5)]:
@@ -128,6 +131,8 @@ def test_masks_take_ticks(read):
         (";a;b\na;0;1,5\nb;2.5;0", "flow", "cell B3.*as in cell C2"),
         (MATRIX.replace("\nLab", "\nLabb"), "flow", "cell A3: there is no column for 'Labb'"),
         (MATRIX.replace("\nLab", "\nCafé"), "flow", "cell A3: 'Café' is also in cell A2"),
+        (LIST + "LAB,X-ray,3\n", "flow", "cell A6: 'LAB' is spelt 'Lab' in cell B2"),
+        ("#DIV/0!,4,7\n4,0,5\n7,5,0\n", "flow", "cell A1.*not a number"),
         (LIST + ",Lab,3\n", "flow", "cell A6.*needs a name"),
         ("0,1,2,3\n1,0,4,5\n", "flow", "2 rows and 4 columns"),
         (",1,2\n1,,3\n2,3,\n", "flow", "cell A1.*labels or numbers"),

@@ -48,7 +48,10 @@ class Part {
   Cost unscaled(int i, int j) const {
     return row_of(matrix_, i, n_)[j] + sign_ * row_of(matrix_, j, n_)[i];
   }
-  Cost scaled(Cost entry) const { return scale_down_.divide(entry) * factor_; }
+  // Unsigned, because the diagonal passes through here too, and is not a multiple of the divisor.
+  Cost scaled(Cost entry) const {
+    return static_cast<Cost>(static_cast<std::uint64_t>(scale_down_.divide(entry)) * factor_);
+  }
 
   const Cost* matrix_;
   int n_;

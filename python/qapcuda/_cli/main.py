@@ -1,5 +1,6 @@
 """The entry point: every failure becomes one line and a status."""
 
+import io
 import os
 import sys
 import warnings
@@ -14,6 +15,8 @@ _INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     options = make_parser().parse_args(arguments)
     command = {"solve": solve, "check": check, "info": info}[options.command]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the result
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         try:

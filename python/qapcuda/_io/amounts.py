@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from qapcuda._io.sheets import Cell, Sheet
@@ -25,7 +26,7 @@ def _readings(value: str | float) -> dict[str, Amount]:
         return dict.fromkeys(_PATTERNS, value)
     if value in _BLANKS:
         return dict.fromkeys(_PATTERNS)
-    text = value.replace("\u2212", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", value).replace("\u2212", "-").removeprefix("'")
     readings: dict[str, Amount] = {}
     for mark, pattern in _PATTERNS.items():
         if len(text) < 300 and pattern.fullmatch(text):

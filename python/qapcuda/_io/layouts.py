@@ -1,5 +1,6 @@
 """Finds the table on a sheet, and tells a list from a matrix with or without labels."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,8 @@ from qapcuda._errors import listed
 from qapcuda._io.amounts import is_text
 from qapcuda._io.sheets import Cell, Row, Sheet
 
-_TOTALS = {"total", "totals", "sum", "grand total"}
+TOTALS = {"total", "totals", "sum", "grand total"}
+_FAILED_NUMBER = re.compile(r"#.+[!?]|#?n/a|nan|-?inf", re.IGNORECASE)
 _FROM = {"from", "source", "origin", "src", "facility", "von", "de"}
 _TO = {"to", "target", "destination", "dest", "dst", "location", "nach", "vers"}
 _AMOUNT = {"amount", "flow", "flows", "distance", "weight", "value", "trips", "cost", "quantity"}
@@ -60,9 +62,25 @@ def _without_titles(rows: list[Row]) -> list[Row]:
     return rows[start:]
 
 
+def _without_extra_columns(rows: list[Row]) -> list[Row]:
+    """A list whose header names its from and to columns may have others, such as remarks."""
+    words = [cell.name.lower() for cell in rows[0]]
+    ends = [c for role in (_FROM, _TO) for c, word in enumerate(words) if word in role]
+    others = [c for c in range(len(words)) if c not in ends]
+    named = [c for c in others if words[c] in _AMOUNT]
+    amounts = named or [
+        c for c in others if any(not is_text(r[c]) and not r[c].is_blank for r in rows[1:])
+    ]
+    if len(ends) != 2 or len(amounts) != 1:
+        return rows
+    return [[row[c] for c in (*ends, *amounts)] for row in rows]
+
+
 def find_entries(sheet: Sheet, *, square: bool) -> Entries:
     """With `square`, rows and columns are the same things."""
-    rows = table_rows(sheet)
+    rows = _without_extra_columns(table_rows(sheet))
+    if _FAILED_NUMBER.fullmatch(rows[0][0].name):
+        raise sheet.error(rows[0][0], f"{rows[0][0].name!r} is not a number")
     header, side = rows[0], [row[0] for row in rows[1:]]
     side_names = {cell.name for cell in side}
     if header[-1].is_blank and {cell.name for cell in header[:-1]} == side_names:
@@ -81,7 +99,7 @@ def find_entries(sheet: Sheet, *, square: bool) -> Entries:
             return _list_entries(sheet, rows, square=square)
     if has_words:
         return _labelled_entries(sheet, header, rows[1:], square=square)
-    if corner.is_blank and mirrored and "" not in names:
+    if corner.is_blank and mirrored and all(name.isdigit() for name in names):
         if all(row[1 + names.index(row[0].name)].is_blank for row in rows[1:]) and len(rows) > 2:
             raise sheet.error(
                 corner,
@@ -104,10 +122,18 @@ def _list_entries(sheet: Sheet, rows: list[Row], *, square: bool) -> Entries:
     sources: dict[str, int] = {}
     targets = sources if square else {}
     cells = []
+    spellings: dict[tuple[int, str], Cell] = {}
     for source, target, amount in ([row[c] for c in order] for row in rows):
-        if source.name.lower() in _TOTALS and target.is_blank:
+        if source.name.lower() in TOTALS and target.is_blank:
             continue
-        for end in (source, target):
+        for side, end in enumerate((source, target)):
+            first = spellings.setdefault(
+                (0 if square else side, end.name.casefold().rstrip(".")), end
+            )
+            if first.name != end.name and len(end.name) > 2:
+                raise sheet.error(
+                    end, f"{end.name!r} is spelt {first.name!r} in cell {first.address}"
+                )
             if end.is_blank:
                 raise sheet.error(end, "a from, to, amount list needs a name here")
         i = sources.setdefault(source.name, len(sources))
@@ -129,9 +155,9 @@ def _labelled_entries(sheet: Sheet, header: Row, body: list[Row], *, square: boo
         body = [header, *body]
         header = [header[0], *(row[0] for row in body)]
 
-    if len(header) > 2 and header[-1].name.lower() in _TOTALS:
+    if len(header) > 2 and header[-1].name.lower() in TOTALS:
         header = header[:-1]
-    if len(body) > 1 and body[-1][0].name.lower() in _TOTALS:
+    if len(body) > 1 and body[-1][0].name.lower() in TOTALS:
         body = body[:-1]
     row_names = unique_names(sheet, [row[0] for row in body])
     column_names = unique_names(sheet, header[1:])

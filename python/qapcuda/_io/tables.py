@@ -7,7 +7,7 @@ import numpy as np
 
 from qapcuda._errors import check_choice
 from qapcuda._io.amounts import Amount, is_text, parse_amounts
-from qapcuda._io.layouts import Entries, find_entries, table_rows, unique_names
+from qapcuda._io.layouts import TOTALS, Entries, find_entries, table_rows, unique_names
 from qapcuda._io.sheets import Cell, Sheet, read_sheet
 from qapcuda._io.text import PathLike
 from qapcuda._model.labels import Table
@@ -119,7 +119,7 @@ def _locations(sheet: Sheet, metric: str, decimal: str | None) -> Table:
         raise sheet.error(
             rows[0][-1], "locations need a name and one to three coordinates; head them x, y and z"
         )
-    body = rows[1:] if has_header else rows
+    body = [row for row in rows[has_header:] if row[0].name.lower() not in TOTALS]
     if not body:
         raise sheet.error(rows[0][0], "there are no locations under this header")
     check_size(sheet.source, len(body))
