@@ -45,7 +45,7 @@ def dask() -> Section:
         with _client(workers) as client:
             solve(instance, 0, islands=2, generations=1, executor=client)
             runs = [
-                solve(instance, 0, islands=8, generations=100, executor=client) for _ in range(3)
+                solve(instance, 0, islands=8, generations=250, executor=client) for _ in range(3)
             ]
             medians.append(statistics.median(run.seconds for run in runs))
             tiny = Parameters(migration_interval=1, local_search="greedy", grid=(1, 1))
@@ -62,7 +62,7 @@ def dask() -> Section:
         ],
         ["an island's state, pickled", f"{_state_bytes(len(instance.flow))} bytes"],
     ]
-    return table(["sko100a, 8 islands, 100 generations", ""], rows)
+    return table(["sko100a, 8 islands, 250 generations", ""], rows)
 
 
 def _state_bytes(n: int) -> int:

@@ -2,6 +2,8 @@
 
 import statistics
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -140,16 +142,27 @@ def time_to_target() -> Section:
     return table(["instance", "seconds", "hits", "FPBS, seconds", "ratio"], rows)
 
 
+def _speed_ups(instance: Instance, **options: Any) -> list[str]:
+    def run(threads: int) -> float:
+        return solve(instance, 0, threads=threads, **options).seconds
+
+    with ThreadPoolExecutor(2) as pool:
+        times = [[run(1), run(2), statistics.mean(pool.map(run, [1, 1])) / 2] for _ in range(15)]
+    one, two, apart = np.median(times, axis=0)
+    return [f"{value:.2f}" for value in (one, one / two, one / apart)]
+
+
 def threads() -> Section:
-    rows = []
-    for name, generations in (("tai100a", 25), ("sko100a", 120), ("tai100b", 80)):
-        pairs = [
-            [solve(load(name), 0, generations=generations, threads=t).seconds for t in (1, 2)]
-            for _ in range(7)
-        ]
-        one, two = np.median(pairs, axis=0)
-        rows.append([name, generations, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
-    return table(["instance", "generations", "one thread, s", "two, s", "ratio"], rows)
+    rows = [
+        [f"{name}, {method}", count, *_speed_ups(load(name), method=method, generations=count)]
+        for name, method, count in (
+            ("tai100a", "memetic", 25),
+            ("sko100a", "memetic", 60),
+            ("tai100b", "memetic", 50),
+            ("tai60b", "paper", 100),
+        )
+    ]
+    return table(["run", "generations", "one thread, s", "speed-up of two", "ceiling"], rows)
 
 
 def large() -> Section:

@@ -149,7 +149,7 @@ class RemoteFleet:
         self.record.merge(report.record)
         self._converged[share] = report.converged
         self._used.add(report.device)
-        self._task_seconds = min(2 * self._task_seconds, _TASK_SECONDS)
+        self._task_seconds = min(4 * self._task_seconds, _TASK_SECONDS)
 
     def _abandon(self) -> None:
         while self._pending:
