@@ -67,7 +67,11 @@ def test_ctrl_c_saves_and_the_default_rule_resumes(path):
 
 
 def test_the_best_of_an_unfinished_generation_is_kept(path):
-    options = {"checkpoint": path, "device": "cpu", "parameters": Parameters(effort=4096)}
+    options = {
+        "checkpoint": path,
+        "device": "cpu",
+        "parameters": Parameters(effort=4096, grid=(64, 64)),
+    }
     first = solve(F, D, time_limit=0.3, **options)
     again = solve(F, D, time_limit=0, **options)
     assert (again.generations, again.cost) == (0, first.cost)
