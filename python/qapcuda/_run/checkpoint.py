@@ -137,6 +137,5 @@ def _parse(stream: io.BytesIO) -> Saved:
         header["unfinished_cost"],
         unfinished,
     )
-    record.cost = min((find.cost for find in finds), default=record.cost)
     states = [IslandState(*state) for state in zip(*parts, strict=True)]
     return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, record)

@@ -87,8 +87,7 @@ class Group:
         finds = [Find(*find) for find in found]
         improved = {find.island for find in finds}
         bests = {island: self.search.best(island - self.islands.start) for island in improved}
-        cost = min((find.cost for find in finds), default=_core.NO_COST)
-        return Record(finds, bests, grids, unfinished_cost, unfinished, cost)
+        return Record(finds, bests, grids, unfinished_cost, unfinished)
 
 
 class LocalFleet:

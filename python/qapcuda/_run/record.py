@@ -33,20 +33,22 @@ class Find(NamedTuple):
 
 @dataclass
 class Record:
-    """The same whichever islands ran together, and in whatever order their records are merged."""
+    """Gives the same winner whichever islands ran together."""
 
     finds: list[Find] = field(default_factory=list)
     bests: dict[int, Genes] = field(default_factory=dict)  # of each island's last find
     grids: dict[int, NDArray[np.int64]] = field(default_factory=dict)  # island 0, by generation
     unfinished_cost: int = _core.NO_COST  # the best child of any generation that was cut short
     unfinished: Genes = field(default_factory=lambda: np.zeros(0, dtype=np.uint16))
-    cost: int = _core.NO_COST  # the least of the finds
+
+    @property
+    def cost(self) -> int:
+        return min((find.cost for find in self.finds), default=_core.NO_COST)
 
     def merge(self, later: "Record") -> None:
         self.finds += later.finds
         self.bests |= later.bests
         self.grids |= later.grids
-        self.cost = min(self.cost, later.cost)
         if later.unfinished_cost < self.unfinished_cost:
             self.unfinished_cost, self.unfinished = later.unfinished_cost, later.unfinished
 
