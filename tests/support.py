@@ -55,8 +55,17 @@ def outcome(result):
 
 def python(code, *arguments, **options):
     """Starts a fresh interpreter."""
+    return _start("-c", code, *arguments, **options)
+
+
+def start_command(*arguments, **options):
+    """Starts `python -m qapcuda ...`."""
+    return _start("-m", "qapcuda", *arguments, **options)
+
+
+def _start(*arguments, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
-    return subprocess.Popen([sys.executable, "-c", code, *map(str, arguments)], **options)
+    return subprocess.Popen([sys.executable, *map(str, arguments)], **options)
 
 
 def finish(process, status=0):
