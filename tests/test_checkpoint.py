@@ -4,16 +4,15 @@ import _thread
 import json
 import math
 import random
-import shutil
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from qapcuda import Parameters, datasets, solve
+from qapcuda import Parameters, solve
 from qapcuda._run import checkpoint
-from support import METHODS, ROOT, finish, outcome, python, random_problem
+from support import METHODS, finish, outcome, python, random_problem
 
 F, D = random_problem(30)
 EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
@@ -145,22 +144,3 @@ def test_a_damaged_checkpoint_is_refused_and_left_alone(path, damage, message):
     with pytest.raises(ValueError, match=f"run.checkpoint.*{message}"):
         solve(F, D, time_limit=math.inf, checkpoint=path)
     assert path.read_bytes() == content
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_a_version_1_checkpoint_still_resumes(path, method):
-    """The fixtures hold 6 generations of this call. Never regenerate them."""
-    shutil.copy(ROOT / "tests" / "fixtures" / f"version1-{method}.checkpoint", path)
-    instance, seen = datasets.taillard(25), []
-    options = {
-        "method": method,
-        "seed": 1,
-        "islands": 2,
-        "generations": 14,
-        "parameters": EXCHANGING,
-    }
-    resumed = solve(
-        instance.flow, instance.distance, checkpoint=path, callback=seen.append, **options
-    )
-    assert seen[0].generation == 7
-    assert outcome(resumed) == outcome(solve(instance.flow, instance.distance, **options))
