@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/checks.hpp"
+#include "problem/checks.hpp"
 
 namespace qap::bindings {
 

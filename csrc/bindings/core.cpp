@@ -2,11 +2,11 @@
 #include <chrono>
 
 #include "bindings/arrays.hpp"
-#include "core/matching.hpp"
-#include "core/memetic.hpp"
-#include "core/polish.hpp"
-#include "core/search.hpp"
+#include "cellular/memetic.hpp"
 #include "cpu/backend.hpp"
+#include "problem/matching.hpp"
+#include "problem/polish.hpp"
+#include "search/search.hpp"
 
 namespace qap::bindings {
 namespace {

@@ -1,8 +1,8 @@
 // qapcuda._cuda: makes searches that run on a GPU. Their class is qapcuda._core.Search.
 #include <pybind11/pybind11.h>
 
-#include "core/search.hpp"
 #include "cuda/backend.hpp"
+#include "search/search.hpp"
 
 namespace qap::bindings {
 namespace {

@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "bindings/arrays.hpp"
-#include "core/operators.hpp"
-#include "core/torus.hpp"
+#include "cellular/operators.hpp"
+#include "cellular/torus.hpp"
 #include "cpu/table.hpp"
 
 namespace qap::bindings {

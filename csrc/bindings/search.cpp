@@ -1,5 +1,5 @@
 // The Search class, for either back end.
-#include "core/search.hpp"
+#include "search/search.hpp"
 
 #include <chrono>
 #include <cstring>

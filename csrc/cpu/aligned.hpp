@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "core/basics.hpp"
+#include "common/basics.hpp"
 
 namespace qap::cpu {
 

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <optional>
 
-#include "core/generation.hpp"
+#include "cellular/generation.hpp"
 #include "cpu/aligned.hpp"
 #include "cpu/crew.hpp"
 #include "cpu/sparse_sweeper.hpp"

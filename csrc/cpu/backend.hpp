@@ -1,7 +1,7 @@
 // The CPU back end: each thread takes whole cells, with a swap table of its own.
 #pragma once
 
-#include "core/backend.hpp"
+#include "cellular_host/backend.hpp"
 #include "cpu/table.hpp"
 
 namespace qap::cpu {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/problem.hpp"
 #include "cpu/aligned.hpp"
 #include "cpu/simd.hpp"
+#include "problem/problem.hpp"
 
 QAP_BEGIN_TARGET
 namespace qap::cpu::QAP_TARGET {

@@ -1,4 +1,4 @@
-// The CPU's swap table (see core/swaps.hpp), behind one interface for all instruction sets.
+// The CPU's swap table (see cellular/swaps.hpp), behind one interface for all instruction sets.
 #pragma once
 
 #include <functional>
@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/problem.hpp"
-#include "core/swaps.hpp"
+#include "cellular/swaps.hpp"
+#include "problem/problem.hpp"
 
 namespace qap::cpu {
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <vector>
 
-#include "core/swaps.hpp"
+#include "cellular/swaps.hpp"
 #include "cpu/flows.hpp"
 
 QAP_BEGIN_TARGET

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/backend.hpp"
+#include "cellular_host/backend.hpp"
 #include "cuda/plan.hpp"
 
 namespace qap::cuda {

@@ -1,4 +1,4 @@
-// A thread block as a team (see core/team.hpp). Blocks are whole warps.
+// A thread block as a team (see common/team.hpp). Blocks are whole warps.
 #pragma once
 
 #include <cuda_runtime.h>

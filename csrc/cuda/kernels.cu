@@ -1,5 +1,5 @@
-// The kernels. Each gives one step of core/generation.hpp a block and its memory.
-#include "core/generation.hpp"
+// The kernels. Each gives one step of cellular/generation.hpp a block and its memory.
+#include "cellular/generation.hpp"
 #include "cuda/kernels.hpp"
 #include "cuda/runtime.hpp"
 #include "cuda/table.cuh"

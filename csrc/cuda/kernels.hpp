@@ -3,7 +3,7 @@
 
 #include <cuda_runtime.h>
 
-#include "core/island.hpp"
+#include "cellular/island.hpp"
 #include "cuda/plan.hpp"
 
 namespace qap::cuda {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/checks.hpp"
+#include "problem/checks.hpp"
 
 namespace qap::cuda {
 namespace {

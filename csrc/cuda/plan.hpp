@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <string>
 
-#include "core/problem.hpp"
-#include "core/walk.hpp"
+#include "cellular/walk.hpp"
+#include "problem/problem.hpp"
 
 namespace qap::cuda {
 

@@ -1,9 +1,9 @@
-// The swap table of one block (see core/swaps.hpp). All its threads make each call together.
+// The swap table of one block (see cellular/swaps.hpp). All its threads make each call together.
 #pragma once
 
-#include "core/matrices.hpp"
-#include "core/operators.hpp"
-#include "core/swaps.hpp"
+#include "cellular/operators.hpp"
+#include "cellular/swaps.hpp"
+#include "common/matrices.hpp"
 #include "cuda/block.cuh"
 
 namespace qap::cuda {

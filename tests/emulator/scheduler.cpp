@@ -6,7 +6,7 @@
 #include <numeric>
 #include <vector>
 
-#include "core/random.hpp"
+#include "common/random.hpp"
 #include "emulator/fibre.hpp"
 
 #ifdef __SANITIZE_ADDRESS__

@@ -3,11 +3,11 @@
 #include <set>
 #include <thread>
 
-#include "core/symmetry.hpp"
 #include "cpu/crew.hpp"
 #include "native/harness.hpp"
 #include "native/plain_table.hpp"
 #include "native/samples.hpp"
+#include "problem/symmetry.hpp"
 
 using namespace test;
 

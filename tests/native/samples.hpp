@@ -4,8 +4,8 @@
 #include <cstring>
 #include <vector>
 
-#include "core/search.hpp"
 #include "cpu/backend.hpp"
+#include "search/search.hpp"
 
 namespace test {
 

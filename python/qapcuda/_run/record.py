@@ -13,7 +13,7 @@ from qapcuda._model.reduction import Genes
 class IslandState(NamedTuple):
     """An island between two generations."""
 
-    progress: NDArray[np.int64]  # the words of Progress in csrc/core/island.hpp
+    progress: NDArray[np.int64]  # the words of Progress in csrc/cellular/island.hpp
     best: Genes
     genes: Genes  # all cells, one after another
     costs: NDArray[np.int64]

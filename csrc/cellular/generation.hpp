@@ -1,0 +1,66 @@
+// The steps of a generation that both methods share. A back end runs, for all cells at once:
+//
+//   paper::populate   the paper's method only, before the first generation
+//   paper::cross      the paper's method only
+//   breed, Walker::advance until it ends, deliver
+//
+// and then `settle`, once for each island.
+#pragma once
+
+#include "cellular/memetic.hpp"
+#include "cellular/paper.hpp"
+
+namespace qap {
+
+// Writes the cell's child to `genes` and returns the local search that it is due.
+template <class Team>
+QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
+                      const Island& island, int cell, Gene* genes, Scratch scratch) {
+  return settings.method == Method::kPaper
+             ? paper::breed(team, problem, settings, island, cell, genes, scratch)
+             : memetic::breed(team, problem, settings, island, cell, genes, scratch);
+}
+
+// Hands in what a walk has found so far.
+template <class Team>
+QAP_SHARED void deliver(const Team& team, const Island& island, int cell, const Walk& walk,
+                        const Gene* current, Trail trail) {
+  const bool past_best = walk.best_cost < walk.cost;
+  copy(team, island.n, past_best ? trail.best : current, island.child(cell));
+  team.once([&] {
+    island.outcomes[cell] = {lesser(walk.cost, walk.best_cost),
+                             walk.first_cost,
+                             work_of(walk),
+                             walk.recipe,
+                             walk.shared,
+                             walk.opening_heat,
+                             1};
+  });
+}
+
+// Moves the accepted children into their cells and notes the best.
+template <class Team>
+QAP_SHARED void settle(const Team& team, const Settings& settings, const Island& island) {
+  const int cells = settings.torus.cells();
+  const bool is_memetic = settings.method == Method::kMemetic;
+  if (is_memetic) memetic::judge(team, island, cells);
+  for (int cell = 0; cell < cells; ++cell) {
+    if (island.outcomes[cell].merit != 0) {
+      copy(team, island.n, island.child(cell), island.individual(cell));
+    }
+  }
+  team.each(cells, [&](int cell) {
+    if (island.outcomes[cell].merit != 0) island.costs[cell] = island.outcomes[cell].cost;
+  });
+  const Ranked least = team.least(cells, [&](int cell) { return island.costs[cell]; });
+  if (least.cost < island.progress->best_cost) {
+    copy(team, island.n, island.individual(least.index), island.best);
+  }
+  team.once([&] {
+    if (is_memetic) memetic::learn(island, cells, least.cost);
+    island.progress->best_cost = lesser(island.progress->best_cost, least.cost);
+    ++island.progress->generation;
+  });
+}
+
+}  // namespace qap

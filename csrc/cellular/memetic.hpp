@@ -1,0 +1,159 @@
+// The default method: the same grid, with stronger children, diversity and restarts.
+#pragma once
+
+#include "cellular/recipes.hpp"
+#include "common/matrices.hpp"
+
+namespace qap::memetic {
+
+constexpr int kMaxDepth = 5;
+
+inline int default_grid_side(int n) { return is_large(n) ? 2 : 4; }
+
+// Every other population starts from the last one, shaken; the rest start at random.
+QAP_SHARED bool starts_afresh(const Progress& progress) { return progress.era % 2 == 0; }
+
+// The best of three random neighbours.
+QAP_SHARED int choose_mate(const Torus& torus, const Island& island, int cell) {
+  Ranked best;
+  for (int k = 0; k < 3; ++k) {
+    const Random draw = island.random[kDrawMates][cell][k];
+    const int other = torus.topology == Topology::kPanmictic
+                          ? draw.below(torus.cells())
+                          : torus.neighbour(cell, draw.below(torus.neighbours()));
+    best = lesser(best, Ranked{island.costs[other], other});
+  }
+  return best.index;
+}
+
+// Writes the mirror image of `mate` that is most like `parent`; returns the genes they share.
+template <class Team>
+QAP_SHARED int align(const Team& team, const ProblemView& problem, const Gene* parent,
+                     const Gene* mate, Gene* aligned) {
+  const int n = problem.n;
+  const Gene* closest = nullptr;
+  Cost most = n - differences(team, n, parent, mate);
+  for (int k = 0; k < problem.symmetry_count; ++k) {
+    const Gene* map = row_of(problem.symmetries, k, n);
+    const Cost shared = team.sum(n, [&](int i) { return parent[i] == map[mate[i]] ? 1 : 0; });
+    if (shared > most) closest = map;
+    most = greater(most, shared);
+  }
+  team.each(n, [&](int i) { aligned[i] = closest != nullptr ? closest[mate[i]] : mate[i]; });
+  return static_cast<int>(most);
+}
+
+// Returns the genes that the parents share.
+template <class Team>
+QAP_SHARED int cross(const Team& team, const ProblemView& problem, const Settings& settings,
+                     const Island& island, int cell, Gene* genes, Scratch scratch) {
+  const int n = island.n;
+  const Gene* parent = island.individual(cell);
+  const Gene* mate = island.individual(choose_mate(settings.torus, island, cell));
+  const Random random = island.random[kDrawCrossover][cell];
+  const int shared = align(team, problem, parent, mate, scratch.mate);
+  if (settings.crossover == Crossover::kOrder) {
+    order_crossover(team, n, random_cut(random, n), parent, scratch.mate, genes, scratch);
+  } else {
+    uniform_crossover(team, n, random, parent, scratch.mate, genes, scratch);
+  }
+  // The child of close parents would only fall back to one of them.
+  if (3 * shared > 2 * n) kick(team, n, 1 + n / 7, island.random[kDrawMutation][cell], genes);
+  return shared;
+}
+
+template <class Team>
+QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
+                      const Island& island, int cell, Gene* genes, Scratch scratch) {
+  const int n = island.n;
+  const Progress& progress = *island.progress;
+  Walk walk;
+  walk.random = island.random[kDrawWalk][cell];
+  walk.recipe = choose_recipe(settings, island, cell, problem.sparse);
+  walk.shared = kGenesThatStrangersShare;
+  const bool is_new = progress.age == 0;
+  if (is_new && starts_afresh(progress)) {
+    newcomer(team, island, cell, genes);
+  } else if (is_new || walk.recipe == kKickedTabu || settings.crossover == Crossover::kNone) {
+    copy(team, n, island.individual(cell), genes);
+    kick(team, n, 1 + (is_new ? n / 4 : n * 18 / 100), island.random[kDrawMutation][cell], genes);
+  } else {
+    walk.shared = cross(team, problem, settings, island, cell, genes, scratch);
+  }
+  walk.cost = assignment_cost(team, problem, genes);
+  plan_walk(settings, progress, n, problem.sparse, walk);
+  return walk;
+}
+
+// A child replaces its cell if it is better and its cost is new to the grid. Its merit is then
+// the number of cells that it matches or beats.
+template <class Team>
+QAP_SHARED void judge(const Team& team, const Island& island, int cells) {
+  if (island.progress->age == 0) return;
+  team.each(cells, [&](int cell) {
+    const Cost cost = island.outcomes[cell].cost;
+    bool accepted = cost < island.costs[cell];
+    int merit = 0;
+    for (int other = 0; other < cells && accepted; ++other) {
+      const bool is_taken =
+          other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
+      accepted = cost != island.costs[other] && !is_taken;
+      merit += cost < island.costs[other] ? 1 : 0;
+    }
+    island.outcomes[cell].merit = accepted ? merit : 0;
+  });
+}
+
+// Whether most tabu searches gained next to nothing, after their first local optimum, of what
+// separates them from the best. So it is on clustered problems, where longer ones are no use.
+QAP_SHARED bool walks_are_confined(const Island& island, int cells, Cost least) {
+  int votes = 0;
+  for (int cell = 0; cell < cells; ++cell) {
+    const Outcome& outcome = island.outcomes[cell];
+    if (outcome.first_cost == kNoCost) continue;
+    votes += outcome.first_cost - outcome.cost < (outcome.cost - least) / 8 ? 1 : -1;
+  }
+  return votes > 0;
+}
+
+QAP_SHARED void restart(Progress& progress) {
+  if (starts_afresh(progress) && progress.era_cost <= progress.best_cost) ++progress.confirmations;
+  ++progress.era;
+  progress.age = progress.stalled = progress.depth = progress.kinship = 0;
+  progress.era_cost = kNoCost;
+}
+
+// Adapts the run to the generation that has just settled, whose least cost is `least`.
+QAP_SHARED void learn(const Island& island, int cells, Cost least) {
+  Progress& progress = *island.progress;
+  std::int64_t work = 0;
+  std::int64_t heat = 0;
+  int annealed = 0;
+  int accepted = 0;
+  for (int cell = 0; cell < cells; ++cell) {
+    const Outcome& outcome = island.outcomes[cell];
+    work += outcome.work;
+    heat += outcome.heat;
+    annealed += outcome.heat != 0 ? 1 : 0;
+    accepted += outcome.merit != 0 ? 1 : 0;
+    if (progress.depth == 0) progress.kinship += outcome.shared - kGenesThatStrangersShare;
+  }
+  if (progress.age == 0 && walks_are_confined(island, cells, least)) {
+    progress.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
+  }
+  progress.work += work;
+  progress.last_work = work;
+  if (annealed != 0) progress.heat = heat / annealed;
+  if (progress.age++ > 0) credit_recipes(island, cells, work);
+  if (least < progress.best_cost) progress.confirmations = 0;
+
+  // Where crossover does not help, only longer local searches get further.
+  const bool is_stuck = 10 * accepted <= 3 * cells && crossover_is_futile(progress);
+  if ((is_stuck || is_large(island.n)) && progress.depth < kMaxDepth) ++progress.depth;
+  if (10 * accepted <= cells) ++progress.stalled;
+  if (least < progress.era_cost) progress.stalled = 0;
+  progress.era_cost = lesser(progress.era_cost, least);
+  if (progress.stalled >= 12) restart(progress);
+}
+
+}  // namespace qap::memetic

@@ -1,0 +1,114 @@
+// The memetic method's ways of making a child, and how a run learns which of them pay.
+#pragma once
+
+#include "cellular/island.hpp"
+
+namespace qap::memetic {
+
+// The first three follow a crossover; kKickedTabu follows random swaps of one parent.
+enum Recipe : std::uint8_t { kLongBanTabu, kShortBanTabu, kAnnealing, kKickedTabu };
+static_assert(kKickedTabu + 1 == kRecipes);
+
+// Such a problem can afford only a few individuals and a few generations.
+QAP_SHARED bool is_large(int n) { return n > 400; }
+
+// Parents that share no more genes than strangers would have nothing to hand down.
+constexpr int kGenesThatStrangersShare = 2;
+QAP_SHARED bool crossover_is_futile(const Progress& progress) {
+  return progress.kinship < 0 || progress.depth > 0;
+}
+
+QAP_SHARED bool is_open(const Settings& settings, const Progress& progress, int recipe) {
+  const LocalSearch search = settings.local_search;
+  if (search == LocalSearch::kGreedy) return recipe == kLongBanTabu;
+  if (recipe == kAnnealing) return search != LocalSearch::kTabu;
+  if (search == LocalSearch::kAnnealing) return false;
+  return recipe != kKickedTabu ||
+         (settings.crossover == Crossover::kAdaptive && crossover_is_futile(progress));
+}
+
+// Odds go by the square of each recipe's gains for its work, and never fall to nothing.
+QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, int annealing_bonus,
+                           Random random) {
+  constexpr std::int64_t kPrior = 512;
+  const auto rate = [&](int r) {
+    const std::int64_t gains =
+        (progress.gains[r] + kPrior) * (r == kAnnealing ? annealing_bonus : 1);
+    return (gains << 16) / (progress.spends[r] + kPrior);
+  };
+  std::int64_t top = 1;
+  for (int r = 0; r < kRecipes; ++r) {
+    if (is_open(settings, progress, r)) top = greater(top, rate(r));
+  }
+  int chosen = 0;
+  int total = 0;
+  for (int r = 0; r < kRecipes; ++r) {
+    if (!is_open(settings, progress, r)) continue;
+    const auto share = static_cast<int>(rate(r) * 1024 / top);
+    const int odds = share * share / 1024 + 48;
+    total += odds;
+    if (random[r].below(total) < odds) chosen = r;
+  }
+  return chosen;
+}
+
+// The first generation has no evidence, and on a large problem may be the only one.
+QAP_SHARED int choose_recipe(const Settings& settings, const Island& island, int cell,
+                             bool sparse) {
+  const Progress& progress = *island.progress;
+  // There a tabu step scans all pairs, where an annealing step touches a few flows.
+  const bool suits_annealing = sparse && is_large(island.n);
+  if (progress.generation == 0) {
+    const int first = suits_annealing && cell >= progress.given
+                          ? kAnnealing
+                          : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
+    if (is_open(settings, progress, first)) return first;
+  }
+  return draw_recipe(settings, progress, suits_annealing ? 8 : 1, island.random[kDrawRecipe][cell]);
+}
+
+// Credits each recipe with its accepted children, the more the higher they rank. Old credit fades.
+QAP_SHARED void credit_recipes(const Island& island, int cells, std::int64_t work) {
+  Progress& progress = *island.progress;
+  for (int r = 0; r < kRecipes; ++r) {
+    progress.gains[r] -= progress.gains[r] / 32;
+    progress.spends[r] -= progress.spends[r] / 32;
+  }
+  for (int cell = 0; cell < cells; ++cell) {
+    const Outcome& outcome = island.outcomes[cell];
+    progress.gains[outcome.recipe] += 512 * outcome.merit / cells;
+    progress.spends[outcome.recipe] += outcome.work * cells * 256 / work;
+  }
+}
+
+// Populations take turns at efforts 1/2, 1, 1/2, 2, 1/2, 1, 1/2, 4, ..., so that each level gets
+// about the same time: clustered problems want many quick populations, grids fewer and deeper.
+QAP_SHARED int effort_of(const Settings& settings, const Progress& progress) {
+  if (settings.effort != 0) return settings.effort;
+  int level = 0;
+  while (level < 7 && (progress.era >> level & 1) != 0) ++level;
+  return kUnitEffort / 2 << (level + progress.depth);
+}
+
+// Sets up the local search that the walk's recipe names.
+QAP_SHARED void plan_walk(const Settings& settings, const Progress& progress, int n, bool sparse,
+                          Walk& walk) {
+  const int effort = effort_of(settings, progress);
+  if (settings.local_search == LocalSearch::kGreedy) {
+    walk.stage = Stage::kGreedy;
+  } else if (walk.recipe == kAnnealing) {
+    // Sparse problems order themselves at a higher rate of uphill swaps, and those swaps are cheap.
+    walk.stage = Stage::kAnnealing;
+    walk.length = greater(1, effort * (sparse ? 64 : 24) / kUnitEffort);
+    walk.heat = static_cast<int>(progress.heat);
+    walk.first_rises = 256 + n * (sparse ? 128 : 32);
+    walk.halvings = 3 * 256;
+  } else {
+    walk.stage = Stage::kTabu;
+    walk.length = 2 * n * effort / kUnitEffort;
+    walk.tenure = 1 + n * 7 / 10;
+    if (walk.recipe != kLongBanTabu) walk.tenure = lesser(walk.tenure, 9 + n * 7 / 100);
+  }
+}
+
+}  // namespace qap::memetic

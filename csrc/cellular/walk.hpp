@@ -1,0 +1,181 @@
+// The local searches: greedy 2-opt, tabu search and annealing, on any swap table (swaps.hpp).
+//
+// A walk advances in bounded slices, so that the CPU can stop it and a GPU can spread it over
+// short launches. The slices have no effect on its path.
+#pragma once
+
+#include "cellular/swaps.hpp"
+#include "common/team.hpp"
+
+namespace qap {
+
+enum class Stage : std::uint8_t { kDone, kGreedy, kTabu, kAnnealing };
+
+// Every member of a team holds its own, identical copy.
+struct Walk {
+  Random random;
+  Cost cost = 0;
+  Cost best_cost = kNoCost;   // of the genes in Trail::best
+  Cost first_cost = kNoCost;  // of the first local optimum that a tabu search reached
+  std::int64_t swaps = 0;
+  Stage stage = Stage::kDone;
+  int recipe = 0;
+  int shared = 0;  // genes that the parents had in common
+  int built = 0;   // facilities in the table
+  int length = 0;  // tabu steps or annealing sweeps to make
+  int done = 0;    // ... and made
+  Move next;       // the next tabu step, or the pair at which a sweep goes on
+
+  int tenure = 0;  // the longest ban
+
+  int heat = 0;          // see Threshold; 0 until the first sweep has found the scale
+  int opening_heat = 0;  // the heat that suited the early sweeps, for later walks to start from
+  int first_rises = 0;   // uphill swaps wanted in the first sweep, in 256ths
+  int halvings = 0;      // how often that number halves by the last sweep, in 256ths
+  int rises = 0;         // uphill swaps made in this sweep
+};
+
+// What a walk has cost, in swaps. It counts steps, not time, so that it is the same everywhere.
+QAP_SHARED std::int64_t work_of(const Walk& walk) {
+  const bool swept = walk.tenure == 0;
+  return 16 + walk.built / 3 + walk.swaps + (swept ? walk.done : 0);
+}
+
+// A walk's arrays, which its team shares.
+struct Trail {
+  QAP_SHARED static int ban_slots(int n) { return n + 8; }
+
+  Gene* best;
+  std::uint32_t* bans;  // a wheel: the pair to release at each coming step, or 0
+};
+
+template <class Team, class Table>
+class Walker {
+ public:
+  QAP_SHARED Walker(const Team& team, int n, Table& table, Walk& walk, Trail trail)
+      : team_(team), n_(n), table_(table), walk_(walk), trail_(trail) {}
+
+  // Does about `steps` times O(n^2) work. Returns whether the walk has ended.
+  QAP_SHARED bool advance(int steps) {
+    if (walk_.stage != Stage::kDone && walk_.built < n_) steps -= build(steps);
+    if constexpr (Table::kCanBan) {
+      for (; steps > 0 && walk_.stage == Stage::kTabu; --steps) tabu_step();
+    }
+    for (; steps > 0 && walk_.stage != Stage::kDone; --steps) sweep_step();
+    return walk_.stage == Stage::kDone;
+  }
+
+ private:
+  QAP_SHARED int build(int steps) {
+    const int count = lesser(steps, n_ - walk_.built);
+    table_.build(walk_.built, walk_.built + count);
+    walk_.built += count;
+    return count;
+  }
+
+  QAP_SHARED static Pair unpack(std::uint32_t ban) {
+    return {static_cast<int>(ban >> 16), static_cast<int>(ban & 0xFFFF)};
+  }
+
+  // Takes the least swap that is not banned, and bans its pair for a random time.
+  QAP_SHARED void tabu_step() {
+    if (walk_.done == 0) {
+      team_.each(Trail::ban_slots(n_), [&](int slot) { trail_.bans[slot] = 0; });
+      walk_.next = table_.least();
+    }
+    Move move = walk_.next;
+    bool banned = false;
+    if (walk_.cost < walk_.best_cost && move.delta >= 0) {
+      // A new best, unless a banned swap improves on it. So the result is a local optimum.
+      const Ranked ban = team_.least(Trail::ban_slots(n_), [&](int slot) {
+        return trail_.bans[slot] != 0 ? table_.delta(unpack(trail_.bans[slot])) : 0;
+      });
+      banned = ban.cost < 0;
+      if (banned) {
+        move = {unpack(trail_.bans[ban.index]), ban.cost};
+      } else {
+        copy(team_, n_, table_.genes(), trail_.best);
+        if (walk_.best_cost == kNoCost) walk_.first_cost = walk_.cost;
+        walk_.best_cost = walk_.cost;
+      }
+    }
+    const bool improving = walk_.cost + move.delta < walk_.best_cost;
+    if (!move.pair.exists() || (walk_.done >= walk_.length && !improving)) {
+      walk_.stage = Stage::kDone;
+      return;
+    }
+    team_.once([&] { turn_ban_wheel(banned ? Pair{} : move.pair); });
+    walk_.cost += move.delta;
+    walk_.next = table_.swap_then_least(move.pair);
+    ++walk_.swaps;
+    ++walk_.done;
+  }
+
+  QAP_SHARED void turn_ban_wheel(Pair to_ban) {
+    const int slots = Trail::ban_slots(n_);
+    const int now = walk_.done % slots;
+    if (trail_.bans[now] != 0) table_.toggle_ban(unpack(trail_.bans[now]));
+    trail_.bans[now] = 0;
+    if (!to_ban.exists()) return;
+    int slot = now + 2 + walk_.random[walk_.done].below(walk_.tenure);
+    while (trail_.bans[slot = slot < slots ? slot : slot - slots] != 0) ++slot;
+    trail_.bans[slot] = static_cast<std::uint32_t>(to_ban.i << 16 | to_ban.j);
+    table_.toggle_ban(to_ban);
+  }
+
+  // Takes the next swap under the threshold, going through the pairs in order.
+  QAP_SHARED void sweep_step() {
+    const bool annealing = walk_.stage == Stage::kAnnealing;
+    const bool hot = annealing && walk_.heat != 0;
+    const Pair from = walk_.next.pair;
+    const Move move = table_.next_within(
+        {from.i, from.j + 1},
+        hot ? Threshold(walk_.random[walk_.swaps + walk_.done], walk_.heat) : Threshold());
+    walk_.next = move;
+    if (move.pair.exists()) {
+      table_.swap(move.pair);
+      walk_.cost += move.delta;
+      ++walk_.swaps;
+      if (move.delta > 0) ++walk_.rises;
+      if (annealing && !hot) note_scale(-move.delta);
+    } else if (annealing) {
+      end_sweep();
+    } else if (!from.exists()) {
+      walk_.stage = Stage::kDone;
+    }
+  }
+
+  // With no heat to start from, the first sweep is greedy and its gains give the scale.
+  QAP_SHARED void note_scale(Cost gain) {
+    const int heat = log2_in_256ths(static_cast<std::uint64_t>(gain)) + 6 * 256;
+    walk_.opening_heat +=
+        (heat - walk_.opening_heat) / static_cast<int>(lesser<std::int64_t>(walk_.swaps, 16));
+  }
+
+  // Steers the heat so that the count of uphill swaps falls as planned, whatever the costs' scale.
+  QAP_SHARED void end_sweep() {
+    if (walk_.heat == 0) {
+      walk_.heat = greater(walk_.opening_heat, 6 * 256);
+      return;
+    }
+    const int planned = log2_in_256ths(walk_.first_rises) -
+                        static_cast<int>(std::int64_t{walk_.halvings} * walk_.done / walk_.length);
+    const int wanted = (256 + planned % 256) << (planned / 256) >> 8;
+    const int made = lesser(walk_.rises, 1 << 14) * 256;
+    const int error =
+        static_cast<int>(std::int64_t{wanted - made} * 128 / (wanted + made / 2 + 512));
+    walk_.heat =
+        clamped(walk_.heat + error - walk_.halvings / walk_.length, 1, int{Threshold::kMaxHeat});
+    walk_.rises = 0;
+    if (walk_.done++ == walk_.length / 8) walk_.opening_heat = walk_.heat;
+    if (walk_.done == walk_.length) walk_.stage = Stage::kGreedy;
+  }
+
+  const Team& team_;
+  int n_;
+  Table& table_;
+  Walk& walk_;
+  Trail trail_;
+};
+
+}  // namespace qap

@@ -1,0 +1,75 @@
+// What the search needs of a CPU or a GPU.
+#pragma once
+
+#include <atomic>
+#include <vector>
+
+#include "cellular/island.hpp"
+
+namespace qap {
+
+using StopFlag = std::atomic<bool>;
+
+// An island between two generations, on the host.
+struct IslandState {
+  Progress progress;
+  std::vector<Gene> best;
+  std::vector<Gene> genes;
+  std::vector<Cost> costs;
+};
+
+struct Solution {
+  Cost cost = kNoCost;
+  std::vector<Gene> genes;
+};
+
+// Islands first_id .. first_id + count - 1 of a run.
+struct Share {
+  int first_id = 0;
+  int count = 1;
+};
+
+class Backend {
+ public:
+  Backend() = default;
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  // Runs one generation on each island that has finished `generation` of them. Returns false,
+  // with the islands as they were, if it was stopped first.
+  virtual bool step(std::int64_t generation, const StopFlag& stop) = 0;
+
+  // Releases what only a running search needs.
+  virtual void rest() {}
+
+  // Where the islands live; on a GPU the pointers are the device's.
+  virtual const Archipelago& islands() const = 0;
+  virtual void read(const void* from, void* to_host, std::size_t bytes) const = 0;
+  virtual void write(const void* from_host, void* to, std::size_t bytes) = 0;
+};
+
+// Lays out the arrays of an Archipelago with `allocate(bytes)`, which must give aligned memory.
+template <class Allocate>
+Archipelago make_archipelago(const Settings& settings, int n, Share share, Allocate allocate) {
+  Archipelago all{};
+  all.settings = settings;
+  all.n = n;
+  all.count = share.count;
+  all.first_id = share.first_id;
+  const auto place = [&](auto*& array, std::size_t for_each_island) {
+    using Element = std::remove_reference_t<decltype(*array)>;
+    array = static_cast<Element*>(allocate(sizeof(Element) * for_each_island * share.count));
+  };
+  const std::size_t cells = settings.torus.cells();
+  place(all.progress, 1);
+  place(all.best, n);
+  place(all.genes, cells * n);
+  place(all.costs, cells);
+  place(all.children, cells * n);
+  place(all.child_costs, cells);
+  place(all.outcomes, cells);
+  return all;
+}
+
+}  // namespace qap

@@ -1,0 +1,73 @@
+// The engine's one problem form, as host and device code see it.
+#pragma once
+
+#include "common/basics.hpp"
+
+namespace qap {
+
+// cost(p) = sum over terms t and pairs i < j of flow[t][i][j] * distance[t][p[i]][p[j]]
+//         + sum over i of linear[p[i]][i]
+//
+// Term 0 is symmetric and term 1, if present, antisymmetric. All diagonals are zero.
+struct ProblemView {
+  int n;
+  int terms;
+  int entry_bytes;
+  bool sparse;  // few flows are not zero
+  const void* flows;
+  const void* distances;
+  const Cost* linear;      // by location, then facility; null when it is all zero
+  const Gene* kinds;       // facilities of one kind are interchangeable; null when none are
+  const Gene* symmetries;  // relabellings of the locations that leave every cost as it is
+  int symmetry_count;
+
+  QAP_SHARED Cost placing(int facility, int location) const {
+    return linear != nullptr ? row_of(linear, location, n)[facility] : 0;
+  }
+  QAP_SHARED bool interchangeable(int i, int j) const {
+    return kinds != nullptr && kinds[i] == kinds[j];
+  }
+};
+
+// Words of this type serve a problem if no swap changes its cost by this much.
+template <class Word>
+constexpr Cost kDeltaLimit = Cost{1} << (8 * sizeof(Word) - 2);
+
+// For code that knows the type of the entries.
+template <class Entry>
+struct Matrices : ProblemView {
+  QAP_SHARED explicit Matrices(const ProblemView& view) : ProblemView(view) {}
+
+  QAP_SHARED const Entry* flow(int term, int facility) const {
+    return row_of(static_cast<const Entry*>(flows), term * n + facility, n);
+  }
+  QAP_SHARED const Entry* distance(int term, int location) const {
+    return row_of(static_cast<const Entry*>(distances), term * n + location, n);
+  }
+
+  // Of facility j with those before it.
+  QAP_SHARED Cost pair_costs(const Gene* p, int j) const {
+    Cost total = 0;
+    for (int t = 0; t < terms; ++t) {
+      const Entry* flows_of_j = flow(t, j);
+      const Entry* distances_of_j = distance(t, p[j]);
+      for (int i = 0; i < j; ++i) total += Cost{flows_of_j[i]} * distances_of_j[p[i]];
+    }
+    return total;
+  }
+};
+
+template <class Team>
+QAP_SHARED Cost assignment_cost(const Team& team, const ProblemView& problem, const Gene* p) {
+  return team.sum(problem.n, [&](int j) {
+    const Cost placing = problem.placing(j, p[j]);
+    switch (problem.entry_bytes) {
+      case 1: return placing + Matrices<std::int8_t>(problem).pair_costs(p, j);
+      case 2: return placing + Matrices<std::int16_t>(problem).pair_costs(p, j);
+      case 4: return placing + Matrices<std::int32_t>(problem).pair_costs(p, j);
+      default: return placing + Matrices<std::int64_t>(problem).pair_costs(p, j);
+    }
+  });
+}
+
+}  // namespace qap

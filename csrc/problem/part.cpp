@@ -1,0 +1,102 @@
+#include "problem/part.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+
+#include "common/random.hpp"
+
+namespace qap {
+namespace {
+
+struct TwoLargest {
+  double first = 0;
+  double second = 0;
+
+  void add(double value) {
+    second = std::max(second, std::min(first, value));
+    first = std::max(first, value);
+  }
+  double sum() const { return first + second; }
+};
+
+bool is_symmetric(const Cost* matrix, int n) {
+  constexpr int kBand = 16;
+  for (int first = 0; first < n; first += kBand) {
+    const int last = std::min(first + kBand, n);
+    for (int j = first; j < n; ++j) {
+      for (int i = first; i < last; ++i) {
+        if (row_of(matrix, i, n)[j] != row_of(matrix, j, n)[i]) return false;
+      }
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Part::Part(const Cost* matrix, int n, int sign)
+    : matrix_(matrix),
+      n_(n),
+      sign_(sign),
+      mirrored_(is_symmetric(matrix, n)),
+      weights_(n),
+      hashes_(n) {
+  for (int k = 0; k < n; ++k) weights_[k] = Random(0)[k].bits();
+  TwoLargest around_zero;
+  TwoLargest around_centre;
+  Cost centre = 0;
+  each_row([&](int i, const Cost* row) {
+    // Any centre gives a valid bound; the first row's mean is a good one for dense matrices.
+    if (i == 0) centre = static_cast<Cost>(std::accumulate(row, row + n, 0.0) / n);
+    Cost low = 0;
+    Cost high = 0;
+    Cost from_zero = 0;
+    Cost from_centre = 0;
+    std::size_t nonzeros = 0;
+    std::uint64_t hash = 0;
+    for (int k = 0; k < n; ++k) {
+      low = std::min(low, row[k]);
+      high = std::max(high, row[k]);
+      from_zero += std::abs(row[k]);
+      from_centre += std::abs(row[k] - centre);
+      nonzeros += row[k] != 0 ? 1 : 0;
+      hash += static_cast<std::uint64_t>(row[k]) * weights_[k];
+    }
+    low_ = std::min(low_, low);
+    high_ = std::max(high_, high);
+    around_zero.add(static_cast<double>(from_zero));
+    around_centre.add(static_cast<double>(from_centre));
+    nonzeros_ += nonzeros;
+    hashes_[i] = hash;
+    divisor_ = common_divisor(divisor_, row, n);
+  });
+  row_spread_ = std::min(around_zero.sum(), around_centre.sum());
+}
+
+void Part::fill_band(int first, int count, Cost* band) const {
+  if (mirrored_) {
+    const Cost* rows = row_of(matrix_, first, n_);
+    for (int k = 0; k < count * n_; ++k) band[k] = scaled(rows[k] + sign_ * rows[k]);
+  } else {
+    for (int left = 0; left < n_; left += kBand) {
+      const int right = lesser(left + kBand, n_);
+      for (int i = 0; i < count; ++i) {
+        for (int j = left; j < right; ++j) row_of(band, i, n_)[j] = scaled(unscaled(first + i, j));
+      }
+    }
+  }
+  for (int i = 0; i < count; ++i) row_of(band, i, n_)[first + i] = 0;
+}
+
+void Part::rescale(Cost factor) {
+  scale_down_ = Divisor(std::max<Cost>(divisor_, 1));
+  factor_ = factor;
+}
+
+bool Part::may_match(int i, int j) const {
+  const auto shared = static_cast<std::uint64_t>(2 * row_of(matrix_, i, n_)[j]);
+  return hashes_[i] - shared * weights_[j] == hashes_[j] - shared * weights_[i];
+}
+
+}  // namespace qap

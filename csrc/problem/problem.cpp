@@ -1,0 +1,257 @@
+#include "problem/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "common/team.hpp"
+#include "problem/part.hpp"
+#include "problem/symmetry.hpp"
+
+namespace qap {
+namespace {
+
+// Facilities or locations.
+struct Side {
+  const Cost* matrix;
+  std::vector<Part> parts;
+  std::vector<Gene> kinds;
+  std::size_t interchangeable_pairs = 0;
+};
+
+struct Magnitude {
+  double largest = 0;
+  double total = 0;
+};
+
+Magnitude magnitude_of(const Cost* matrix, int n) {
+  Magnitude magnitude;
+  for (int k = 0; matrix != nullptr && k < n * n; ++k) {
+    const double entry = std::abs(static_cast<double>(matrix[k]));
+    magnitude.largest = std::max(magnitude.largest, entry);
+    magnitude.total += entry;
+  }
+  return magnitude;
+}
+
+// Leaves room for the transposes, differences and bans that come on top of a cost.
+void check_range(const Input& input) {
+  if (input.n < 2 || input.n > kMaxSize) {
+    throw std::invalid_argument("the engine takes n from 2 to " + std::to_string(kMaxSize));
+  }
+  const Magnitude flow = magnitude_of(input.flow, input.n);
+  const Magnitude distance = magnitude_of(input.distance, input.n);
+  const double quadratic = std::min(flow.total * distance.largest, distance.total * flow.largest);
+  const double linear = input.n * magnitude_of(input.linear, input.n).largest;
+  const double row = input.n * std::max(flow.largest, distance.largest);
+  if (std::max(quadratic + linear, row) > 0x1p57) {
+    throw std::invalid_argument("costs could exceed the engine's 64 bits");
+  }
+}
+
+// Twice the linear cost, diagonals included, by facility and then location; empty if all zero.
+std::vector<Cost> doubled_linear(const Input& input) {
+  const int n = input.n;
+  const auto has_diagonal = [n](const Cost* matrix) {
+    return Solo{}.sum(n, [&](int i) { return row_of(matrix, i, n)[i] != 0 ? 1 : 0; }) != 0;
+  };
+  if (input.linear == nullptr && !(has_diagonal(input.flow) && has_diagonal(input.distance))) {
+    return {};
+  }
+  std::vector<Cost> diagonal(n);
+  for (int l = 0; l < n; ++l) diagonal[l] = row_of(input.distance, l, n)[l];
+  std::vector<Cost> linear(static_cast<std::size_t>(n) * n);
+  for (int i = 0; i < n; ++i) {
+    for (int l = 0; l < n; ++l) {
+      const Cost given = input.linear != nullptr ? row_of(input.linear, i, n)[l] : 0;
+      row_of(linear.data(), i, n)[l] = 2 * (given + row_of(input.flow, i, n)[i] * diagonal[l]);
+    }
+  }
+  return linear;
+}
+
+// Divides out the largest unit that all costs share, and returns it.
+Cost divide_out_unit(Side& flow, Side& distance, std::vector<Cost>& linear) {
+  Cost unit = 0;
+  for (std::size_t t = 0; t < flow.parts.size(); ++t) {
+    unit = std::gcd(unit, flow.parts[t].divisor() * distance.parts[t].divisor());
+  }
+  const Divisor divisor(
+      std::max<Cost>(1, common_divisor(unit, linear.data(), static_cast<int>(linear.size()))));
+  for (Cost& entry : linear) entry = divisor.divide(entry);
+  for (std::size_t t = 0; t < flow.parts.size(); ++t) {
+    Part* narrow = &flow.parts[t];
+    Part* wide = &distance.parts[t];
+    const Cost rest = divisor.divide(narrow->divisor() * wide->divisor());
+    narrow->rescale(1);
+    wide->rescale(1);
+    if (wide->range() < narrow->range()) std::swap(narrow, wide);
+    narrow->rescale(rest);
+    if (rest == 0) wide->rescale(0);
+  }
+  return divisor.value();
+}
+
+// `linear_of(i, k)` is the linear cost between member i of this side and member k of the other.
+template <class Linear>
+void find_kinds(Side& side, int n, Linear linear_of) {
+  const auto entry = [&](int i, int j) { return row_of(side.matrix, i, n)[j]; };
+  const auto interchangeable = [&](int i, int j) {
+    if (!side.parts[0].may_match(i, j) || entry(i, j) != entry(j, i)) return false;
+    for (int k = 0; k < n; ++k) {
+      if (linear_of(i, k) != linear_of(j, k)) return false;
+      if (k != i && k != j && (entry(i, k) != entry(j, k) || entry(k, i) != entry(k, j))) {
+        return false;
+      }
+    }
+    return true;
+  };
+  side.kinds.resize(n);
+  std::vector<int> members(n);
+  for (int i = 0; i < n; ++i) {
+    int kind = 0;
+    while (kind < i && (members[kind] == 0 || !interchangeable(i, kind))) ++kind;
+    side.kinds[i] = static_cast<Gene>(kind);
+    side.interchangeable_pairs += members[kind]++;
+  }
+}
+
+// The engine skips swaps of interchangeable facilities and exploits sparse flows.
+bool suits_as_flow_better(const Side& a, const Side& b) {
+  if (a.interchangeable_pairs != b.interchangeable_pairs) {
+    return a.interchangeable_pairs > b.interchangeable_pairs;
+  }
+  return a.parts[0].nonzeros() < b.parts[0].nonzeros();
+}
+
+Width narrowest_width(const Side& flow, const Side& distance, const std::vector<Cost>& linear,
+                      Width at_least) {
+  double delta_bound = 0;
+  Cost range = 0;
+  for (std::size_t t = 0; t < flow.parts.size(); ++t) {
+    const Part& a = flow.parts[t];
+    const Part& b = distance.parts[t];
+    delta_bound += std::min(a.row_spread() * static_cast<double>(b.range()),
+                            b.row_spread() * static_cast<double>(a.range()));
+    range = std::max({range, a.range(), b.range()});
+  }
+  if (!linear.empty()) {
+    const auto [low, high] = std::minmax_element(linear.begin(), linear.end());
+    delta_bound += 2 * static_cast<double>(*high - *low);
+  }
+  const auto holds = [&](auto types) {
+    using Entry = typename decltype(types)::Entry;
+    using Word = typename decltype(types)::Word;
+    // Differences of entries must fit an entry; the multiply-add instructions for 16 and 32 bits
+    // also take differences of differences.
+    const Cost span = sizeof(Entry) == 1 ? range : 2 * range;
+    return span <= std::numeric_limits<Entry>::max() &&
+           delta_bound + 1 < static_cast<double>(kDeltaLimit<Word>);
+  };
+  auto width = static_cast<int>(at_least);
+  while (width + 1 < kWidths && !with_types(static_cast<Width>(width), holds)) ++width;
+  return static_cast<Width>(width);
+}
+
+template <class Entry>
+std::shared_ptr<const void> narrowed(const std::vector<Part>& parts, int n,
+                                     const std::function<void()>& pause) {
+  auto storage = std::make_shared<std::vector<Entry>>(parts.size() * n * n +
+                                                      std::size_t{2} * Problem::kMargin);
+  Entry* const first = storage->data() + Problem::kMargin;
+  Entry* next = first;
+  for (const Part& part : parts) {
+    pause();
+    part.each_row([&](int, const Cost* row) {
+      next = std::transform(row, row + n, next, [](Cost x) { return static_cast<Entry>(x); });
+    });
+  }
+  return {storage, first};
+}
+
+void transpose(std::vector<Cost>& matrix, int n) {
+  constexpr int kBand = 16;
+  for (int first = 0; first < n && !matrix.empty(); first += kBand) {
+    for (int j = first; j < n; ++j) {
+      for (int i = first; i < std::min(first + kBand, j); ++i) {
+        std::swap(row_of(matrix.data(), i, n)[j], row_of(matrix.data(), j, n)[i]);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Problem::Problem(const Input& input, bool may_flip, Width at_least,
+                 const std::function<void()>& pause)
+    : n_(input.n) {
+  check_range(input);
+  const auto part = [&](const Cost* matrix, int sign) {
+    pause();
+    return Part(matrix, n_, sign);
+  };
+  Side flow{input.flow, {part(input.flow, 1)}, {}};
+  Side distance{input.distance, {part(input.distance, 1)}, {}};
+  if (!flow.parts[0].of_symmetric_matrix() && !distance.parts[0].of_symmetric_matrix()) {
+    terms_ = 2;
+    flow.parts.push_back(part(input.flow, -1));
+    distance.parts.push_back(part(input.distance, -1));
+  }
+  pause();
+  linear_ = doubled_linear(input);
+  double_unit_ = divide_out_unit(flow, distance, linear_);
+
+  const auto placing = [&](int facility, int location) {
+    return linear_.empty() ? 0 : row_of(linear_.data(), facility, n_)[location];
+  };
+  pause();
+  find_kinds(flow, n_, placing);
+  if (may_flip) {
+    find_kinds(distance, n_,
+               [&](int location, int facility) { return placing(facility, location); });
+    flipped_ = suits_as_flow_better(distance, flow);
+  }
+  if (flipped_) {
+    std::swap(flow, distance);
+  } else {
+    transpose(linear_, n_);
+  }
+
+  if (flow.interchangeable_pairs != 0) kinds_ = flow.kinds;
+  if (linear_.empty()) symmetries_ = find_symmetries(distance.matrix, n_);
+  for (const Part& part : flow.parts) nonzero_flows_ += part.nonzeros();
+  width_ = narrowest_width(flow, distance, linear_, at_least);
+  with_types(width_, [&](auto types) {
+    using Entry = typename decltype(types)::Entry;
+    flows_ = narrowed<Entry>(flow.parts, n_, pause);
+    distances_ = narrowed<Entry>(distance.parts, n_, pause);
+  });
+}
+
+std::vector<Gene> Problem::oriented(const std::vector<Gene>& genes) const {
+  if (!flipped_) return genes;
+  std::vector<Gene> inverse(n_);
+  for (int i = 0; i < n_; ++i) inverse[genes[i]] = static_cast<Gene>(i);
+  return inverse;
+}
+
+Cost Problem::cost(const Gene* genes) const { return assignment_cost(Solo{}, view(), genes); }
+
+ProblemView Problem::view() const {
+  const auto data_of = [](const auto& values) { return values.empty() ? nullptr : values.data(); };
+  return {n_,
+          terms_,
+          entry_bytes(width_),
+          nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_,
+          flows_.get(),
+          distances_.get(),
+          data_of(linear_),
+          data_of(kinds_),
+          data_of(symmetries_),
+          static_cast<int>(symmetries_.size()) / n_};
+}
+
+}  // namespace qap

@@ -1,0 +1,92 @@
+#include "problem/symmetry.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "common/random.hpp"
+
+namespace qap {
+namespace {
+
+constexpr int kMaxSymmetries = 15;
+constexpr int kMaxSearchedSize = 512;  // larger searches end before crossover pays
+constexpr int kMaxTrials = 256;
+
+using Colours = std::vector<std::uint64_t>;
+
+// Colours each location by its distances to a few anchors, and tries each way of moving the
+// anchors that keeps the colours. Once all colours differ, they name the whole permutation.
+class SymmetrySearch {
+ public:
+  SymmetrySearch(const Cost* distance, int n) : distance_(distance), n_(n) {
+    Colours colours(n);
+    for (int k = 0; k < n; ++k) {
+      for (int l = 0; l < n; ++l) colours[k] += Random(at(k, l)).bits();
+    }
+    extend(colours, colours);
+  }
+
+  std::vector<Gene> found;
+
+ private:
+  Cost at(int k, int l) const { return row_of(distance_, k, n_)[l]; }
+
+  Colours anchored(Colours colours, int anchor) const {
+    for (int l = 0; l < n_; ++l) {
+      colours[l] = Random(colours[l])[l == anchor ? 0 : 1][at(anchor, l)].bits();
+    }
+    return colours;
+  }
+
+  std::vector<int> by_colour(const Colours& colours) const {
+    std::vector<int> order(n_);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(),
+              [&](int a, int b) { return std::pair(colours[a], a) < std::pair(colours[b], b); });
+    return order;
+  }
+
+  void extend(const Colours& source, const Colours& image) {
+    const std::vector<int> from = by_colour(source);
+    const std::vector<int> to = by_colour(image);
+    int anchor = -1;
+    for (int k = 0; k < n_; ++k) {
+      if (source[from[k]] != image[to[k]]) return;
+      if (anchor < 0 && k > 0 && source[from[k]] == source[from[k - 1]]) anchor = from[k];
+    }
+    if (anchor < 0) {
+      keep_if_symmetry(from, to);
+      return;
+    }
+    const Colours next = anchored(source, anchor);
+    for (int l = 0; l < n_; ++l) {
+      if (image[l] != source[anchor]) continue;
+      if (++trials_ > kMaxTrials || static_cast<int>(found.size()) == kMaxSymmetries * n_) return;
+      extend(next, anchored(image, l));
+    }
+  }
+
+  void keep_if_symmetry(const std::vector<int>& from, const std::vector<int>& to) {
+    if (from == to) return;
+    std::vector<Gene> map(n_);
+    for (int k = 0; k < n_; ++k) map[from[k]] = static_cast<Gene>(to[k]);
+    for (int k = 0; k < n_; ++k) {
+      for (int l = 0; l < n_; ++l) {
+        if (at(map[k], map[l]) != at(k, l)) return;
+      }
+    }
+    found.insert(found.end(), map.begin(), map.end());
+  }
+
+  const Cost* distance_;
+  int n_;
+  int trials_ = 0;
+};
+
+}  // namespace
+
+std::vector<Gene> find_symmetries(const Cost* distance, int n) {
+  return n <= kMaxSearchedSize ? SymmetrySearch(distance, n).found : std::vector<Gene>{};
+}
+
+}  // namespace qap

@@ -1,0 +1,14 @@
+// The mirror images and rotations of the locations.
+#pragma once
+
+#include <vector>
+
+#include "common/basics.hpp"
+
+namespace qap {
+
+// Permutations s, other than the identity and one after another, with
+// distance[s[k]][s[l]] == distance[k][l]. A bounded search finds up to 15: all those of a grid.
+std::vector<Gene> find_symmetries(const Cost* distance, int n);
+
+}  // namespace qap
