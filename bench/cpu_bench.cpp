@@ -12,7 +12,7 @@ static double step_time(const Problem& problem, const cpu::TableMaker& make_tabl
   const auto table = make_table();
   std::vector<Gene> best(n);
   std::vector<std::uint32_t> bans(Trail::ban_slots(n));
-  const Solo team;
+  const OneThread team;
   randomize(team, n, Random(0), table->genes());
   Walk walk;
   walk.stage = Stage::kTabu;

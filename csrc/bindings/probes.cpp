@@ -39,7 +39,7 @@ std::vector<Gene> apply_operator(const std::string& name, const Array<Gene>& par
   std::vector<Gene> taken(n);
   std::vector<Gene> list(n);
   const Scratch scratch{taken.data(), list.data(), nullptr};
-  const Solo team;
+  const OneThread team;
   const Random random(seed);
   if (name == "randomize") {
     randomize(team, n, random, child.data());

@@ -85,7 +85,7 @@ struct Island {
 };
 
 // The islands of one back end, each array holding theirs one after another.
-struct Archipelago {
+struct IslandArrays {
   Settings settings;
   int n;
   int count;

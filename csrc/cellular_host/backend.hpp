@@ -24,7 +24,7 @@ struct Solution {
 };
 
 // Islands first_id .. first_id + count - 1 of a run.
-struct Share {
+struct IslandRange {
   int first_id = 0;
   int count = 1;
 };
@@ -44,22 +44,23 @@ class Backend {
   virtual void rest() {}
 
   // Where the islands live; on a GPU the pointers are the device's.
-  virtual const Archipelago& islands() const = 0;
+  virtual const IslandArrays& islands() const = 0;
   virtual void read(const void* from, void* to_host, std::size_t bytes) const = 0;
   virtual void write(const void* from_host, void* to, std::size_t bytes) = 0;
 };
 
-// Lays out the arrays of an Archipelago with `allocate(bytes)`, which must give aligned memory.
+// Lays out the arrays with `allocate(bytes)`, which must give aligned memory.
 template <class Allocate>
-Archipelago make_archipelago(const Settings& settings, int n, Share share, Allocate allocate) {
-  Archipelago all{};
+IslandArrays make_island_arrays(const Settings& settings, int n, IslandRange range,
+                                Allocate allocate) {
+  IslandArrays all{};
   all.settings = settings;
   all.n = n;
-  all.count = share.count;
-  all.first_id = share.first_id;
+  all.count = range.count;
+  all.first_id = range.first_id;
   const auto place = [&](auto*& array, std::size_t for_each_island) {
     using Element = std::remove_reference_t<decltype(*array)>;
-    array = static_cast<Element*>(allocate(sizeof(Element) * for_each_island * share.count));
+    array = static_cast<Element*>(allocate(sizeof(Element) * for_each_island * range.count));
   };
   const std::size_t cells = settings.torus.cells();
   place(all.progress, 1);

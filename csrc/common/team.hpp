@@ -9,7 +9,7 @@
 
 namespace qap {
 
-struct Solo {
+struct OneThread {
   template <class Body>
   void each(int count, Body body) const {
     for (int i = 0; i < count; ++i) body(i);

@@ -5,8 +5,8 @@
 
 #include "cellular/generation.hpp"
 #include "cpu/aligned.hpp"
-#include "cpu/crew.hpp"
 #include "cpu/sparse_sweeper.hpp"
+#include "search/thread_pool.hpp"
 
 namespace qap::cpu {
 namespace {
@@ -34,20 +34,20 @@ struct Workspace {
 
 class CpuBackend final : public Backend {
  public:
-  CpuBackend(const Problem& problem, const Settings& settings, Share share, int threads,
+  CpuBackend(const Problem& problem, const Settings& settings, IslandRange range, int threads,
              TableMaker make_table)
       : problem_(problem.view()),
         make_table_(std::move(make_table)),
         make_sweeper_(sparse_sweeper_maker(problem)),
-        all_(make_archipelago(
-            settings, problem.size(), share,
+        all_(make_island_arrays(
+            settings, problem.size(), range,
             [this](std::size_t bytes) -> void* { return memory_.emplace_back(bytes).data(); })),
-        workspaces_(clamped(threads, 1, share.count * settings.torus.cells())),
+        workspaces_(clamped(threads, 1, range.count * settings.torus.cells())),
         // About a millisecond between looks at the stop flag.
         slice_(round_up(1 + (1 << 22) / (all_.n * all_.n), 4)) {}
 
   bool step(std::int64_t generation, const StopFlag& stop) override {
-    if (!crew_) crew_ = std::make_unique<Crew>(static_cast<int>(workspaces_.size()));
+    if (!pool_) pool_ = std::make_unique<ThreadPool>(static_cast<int>(workspaces_.size()));
     const Settings& settings = all_.settings;
     due_.clear();
     for (int index = 0; index < all_.count; ++index) {
@@ -56,12 +56,12 @@ class CpuBackend final : public Backend {
     }
     if (settings.method == Method::kPaper && generation == 0) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
-        paper::populate(Solo{}, problem_, island, cell, space.table->genes());
+        paper::populate(OneThread{}, problem_, island, cell, space.table->genes());
       });
     }
     if (settings.method == Method::kPaper) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
-        paper::cross(Solo{}, problem_, settings, island, cell, space.table->genes(),
+        paper::cross(OneThread{}, problem_, settings, island, cell, space.table->genes(),
                      space.scratch());
       });
     }
@@ -69,12 +69,12 @@ class CpuBackend final : public Backend {
       raise_child(island, cell, space, stop);
     });
     if (stop) return false;
-    for (const Island& island : due_) settle(Solo{}, settings, island);
+    for (const Island& island : due_) settle(OneThread{}, settings, island);
     return true;
   }
 
-  void rest() override { crew_.reset(); }
-  const Archipelago& islands() const override { return all_; }
+  void rest() override { pool_.reset(); }
+  const IslandArrays& islands() const override { return all_; }
 
   void read(const void* from, void* to_host, std::size_t bytes) const override {
     std::memcpy(to_host, from, bytes);
@@ -87,7 +87,7 @@ class CpuBackend final : public Backend {
   template <class Body>
   void for_each_cell(const StopFlag& stop, Body body) {
     const int cells = all_.settings.torus.cells();
-    crew_->run(static_cast<int>(due_.size()) * cells, [&](int task, int worker) {
+    pool_->run(static_cast<int>(due_.size()) * cells, [&](int task, int worker) {
       if (stop) return;
       std::optional<Workspace>& space = workspaces_[worker];
       if (!space) space.emplace(all_.n, make_table_());
@@ -97,21 +97,21 @@ class CpuBackend final : public Backend {
 
   void raise_child(const Island& island, int cell, Workspace& space, const StopFlag& stop) const {
     Gene* genes = space.table->genes();
-    Walk walk = breed(Solo{}, problem_, all_.settings, island, cell, genes, space.scratch());
+    Walk walk = breed(OneThread{}, problem_, all_.settings, island, cell, genes, space.scratch());
     if (make_sweeper_ && walk.stage != Stage::kTabu) {
       if (!space.sweeper) space.sweeper = make_sweeper_();
-      copy(Solo{}, all_.n, genes, space.sweeper->genes());
+      copy(OneThread{}, all_.n, genes, space.sweeper->genes());
       genes = space.sweeper->genes();
       improve(*space.sweeper, walk, space.trail(), stop);
     } else {
       improve(*space.table, walk, space.trail(), stop);
     }
-    deliver(Solo{}, island, cell, walk, genes, space.trail());
+    deliver(OneThread{}, island, cell, walk, genes, space.trail());
   }
 
   template <class AnyTable>
   void improve(AnyTable& table, Walk& walk, Trail trail, const StopFlag& stop) const {
-    const Solo team;
+    const OneThread team;
     Walker walker(team, all_.n, table, walk, trail);
     while (!walker.advance(slice_) && !stop) {
     }
@@ -121,18 +121,18 @@ class CpuBackend final : public Backend {
   TableMaker make_table_;
   SweeperMaker make_sweeper_;
   std::vector<Aligned<std::byte>> memory_;
-  Archipelago all_;
+  IslandArrays all_;
   std::vector<std::optional<Workspace>> workspaces_;
   int slice_;
   std::vector<Island> due_;
-  std::unique_ptr<Crew> crew_;
+  std::unique_ptr<ThreadPool> pool_;
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
-                                      int threads, TableMaker make_table) {
-  return std::make_unique<CpuBackend>(problem, settings, share, threads, std::move(make_table));
+std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
+                                      IslandRange range, int threads, TableMaker make_table) {
+  return std::make_unique<CpuBackend>(problem, settings, range, threads, std::move(make_table));
 }
 
 }  // namespace qap::cpu

@@ -7,7 +7,7 @@
 namespace qap::cpu {
 
 // `problem` must outlive the back end.
-std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
-                                      int threads, TableMaker make_table);
+std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
+                                      IslandRange range, int threads, TableMaker make_table);
 
 }  // namespace qap::cpu

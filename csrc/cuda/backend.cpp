@@ -10,18 +10,18 @@ namespace {
 
 class CudaBackend final : public Backend {
  public:
-  CudaBackend(const Problem& problem, const Settings& settings, Share share, int index,
+  CudaBackend(const Problem& problem, const Settings& settings, IslandRange range, int index,
               const Device& device, Overrides overrides)
       : index_(index),
         stream_(index),
-        cells_(share.count * settings.torus.cells()),
+        cells_(range.count * settings.torus.cells()),
         slice_is_fixed_(overrides.slice != 0) {
     const DeviceScope scope(index_);
     const int n = problem.size();
     job_.shape = {n, problem.terms(), problem.width()};
     job_.slice = slice_is_fixed_ ? overrides.slice : 1 + (1 << 20) / (n * n);
-    job_.all = make_archipelago(settings, n, share,
-                                [this](std::size_t bytes) { return stream_.allocate(bytes); });
+    job_.all = make_island_arrays(settings, n, range,
+                                  [this](std::size_t bytes) { return stream_.allocate(bytes); });
     upload(problem);
 
     std::size_t free_memory = 0;
@@ -61,7 +61,7 @@ class CudaBackend final : public Backend {
     return true;
   }
 
-  const Archipelago& islands() const override { return job_.all; }
+  const IslandArrays& islands() const override { return job_.all; }
 
   void read(const void* from, void* to_host, std::size_t bytes) const override {
     const DeviceScope scope(index_);
@@ -131,9 +131,9 @@ class CudaBackend final : public Backend {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
-                                      int device, const Overrides& overrides) {
-  return std::make_unique<CudaBackend>(problem, settings, share, device, describe_device(device),
+std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
+                                      IslandRange range, int device, const Overrides& overrides) {
+  return std::make_unique<CudaBackend>(problem, settings, range, device, describe_device(device),
                                        overrides);
 }
 

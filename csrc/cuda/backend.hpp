@@ -20,7 +20,8 @@ int device_count();
 Device describe_device(int index);
 std::string runtime_version();
 
-std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings, Share share,
-                                      int device, const Overrides& overrides = {});
+std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
+                                      IslandRange range, int device,
+                                      const Overrides& overrides = {});
 
 }  // namespace qap::cuda

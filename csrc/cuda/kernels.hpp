@@ -10,7 +10,7 @@ namespace qap::cuda {
 
 // Block b works on cell first_cell + b, counted through all islands, in slot b.
 struct Job {
-  Archipelago all;
+  IslandArrays all;
   Shape shape;
   Plan plan;
   ProblemView problem;

@@ -1,2 +1,2 @@
-add_library(qap_problem STATIC matching.cpp part.cpp polish.cpp problem.cpp symmetry.cpp)
+add_library(qap_problem STATIC matching.cpp matrix_part.cpp polish.cpp problem.cpp symmetry.cpp)
 target_include_directories(qap_problem PUBLIC ${PROJECT_SOURCE_DIR}/csrc)

@@ -92,7 +92,7 @@ std::vector<Gene> polish(const RealProblem& problem, std::vector<Gene> genes, in
   for (int round = 0; round < kicks && !polisher.exhausted(); ++round) {
     std::vector<Gene> trial = genes;
     for (int swap = 0; swap < 2 + round % 8; ++swap) {
-      kick(Solo{}, problem.n, 1, Random(round)[swap], trial.data());
+      kick(OneThread{}, problem.n, 1, Random(round)[swap], trial.data());
     }
     polisher.descend(trial.data());
     if (polisher.is_better(trial.data(), genes.data())) genes = trial;

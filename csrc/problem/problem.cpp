@@ -8,7 +8,7 @@
 #include <string>
 
 #include "common/team.hpp"
-#include "problem/part.hpp"
+#include "problem/matrix_part.hpp"
 #include "problem/symmetry.hpp"
 
 namespace qap {
@@ -17,7 +17,7 @@ namespace {
 // Facilities or locations.
 struct Side {
   const Cost* matrix;
-  std::vector<Part> parts;
+  std::vector<MatrixPart> parts;
   std::vector<Gene> kinds;
   std::size_t interchangeable_pairs = 0;
 };
@@ -56,7 +56,7 @@ void check_range(const Input& input) {
 std::vector<Cost> doubled_linear(const Input& input) {
   const int n = input.n;
   const auto has_diagonal = [n](const Cost* matrix) {
-    return Solo{}.sum(n, [&](int i) { return row_of(matrix, i, n)[i] != 0 ? 1 : 0; }) != 0;
+    return OneThread{}.sum(n, [&](int i) { return row_of(matrix, i, n)[i] != 0 ? 1 : 0; }) != 0;
   };
   if (input.linear == nullptr && !(has_diagonal(input.flow) && has_diagonal(input.distance))) {
     return {};
@@ -83,8 +83,8 @@ Cost divide_out_unit(Side& flow, Side& distance, std::vector<Cost>& linear) {
       std::max<Cost>(1, common_divisor(unit, linear.data(), static_cast<int>(linear.size()))));
   for (Cost& entry : linear) entry = divisor.divide(entry);
   for (std::size_t t = 0; t < flow.parts.size(); ++t) {
-    Part* narrow = &flow.parts[t];
-    Part* wide = &distance.parts[t];
+    MatrixPart* narrow = &flow.parts[t];
+    MatrixPart* wide = &distance.parts[t];
     const Cost rest = divisor.divide(narrow->divisor() * wide->divisor());
     narrow->rescale(1);
     wide->rescale(1);
@@ -132,8 +132,8 @@ Width narrowest_width(const Side& flow, const Side& distance, const std::vector<
   double delta_bound = 0;
   Cost range = 0;
   for (std::size_t t = 0; t < flow.parts.size(); ++t) {
-    const Part& a = flow.parts[t];
-    const Part& b = distance.parts[t];
+    const MatrixPart& a = flow.parts[t];
+    const MatrixPart& b = distance.parts[t];
     delta_bound += std::min(a.row_spread() * static_cast<double>(b.range()),
                             b.row_spread() * static_cast<double>(a.range()));
     range = std::max({range, a.range(), b.range()});
@@ -157,13 +157,13 @@ Width narrowest_width(const Side& flow, const Side& distance, const std::vector<
 }
 
 template <class Entry>
-std::shared_ptr<const void> narrowed(const std::vector<Part>& parts, int n,
+std::shared_ptr<const void> narrowed(const std::vector<MatrixPart>& parts, int n,
                                      const std::function<void()>& pause) {
   auto storage = std::make_shared<std::vector<Entry>>(parts.size() * n * n +
                                                       std::size_t{2} * Problem::kMargin);
   Entry* const first = storage->data() + Problem::kMargin;
   Entry* next = first;
-  for (const Part& part : parts) {
+  for (const MatrixPart& part : parts) {
     pause();
     part.each_row([&](int, const Cost* row) {
       next = std::transform(row, row + n, next, [](Cost x) { return static_cast<Entry>(x); });
@@ -191,7 +191,7 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
   check_range(input);
   const auto part = [&](const Cost* matrix, int sign) {
     pause();
-    return Part(matrix, n_, sign);
+    return MatrixPart(matrix, n_, sign);
   };
   Side flow{input.flow, {part(input.flow, 1)}, {}};
   Side distance{input.distance, {part(input.distance, 1)}, {}};
@@ -222,7 +222,7 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
 
   if (flow.interchangeable_pairs != 0) kinds_ = flow.kinds;
   if (linear_.empty()) symmetries_ = find_symmetries(distance.matrix, n_);
-  for (const Part& part : flow.parts) nonzero_flows_ += part.nonzeros();
+  for (const MatrixPart& part : flow.parts) nonzero_flows_ += part.nonzeros();
   width_ = narrowest_width(flow, distance, linear_, at_least);
   with_types(width_, [&](auto types) {
     using Entry = typename decltype(types)::Entry;
@@ -238,7 +238,7 @@ std::vector<Gene> Problem::oriented(const std::vector<Gene>& genes) const {
   return inverse;
 }
 
-Cost Problem::cost(const Gene* genes) const { return assignment_cost(Solo{}, view(), genes); }
+Cost Problem::cost(const Gene* genes) const { return assignment_cost(OneThread{}, view(), genes); }
 
 ProblemView Problem::view() const {
   const auto data_of = [](const auto& values) { return values.empty() ? nullptr : values.data(); };

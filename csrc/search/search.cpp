@@ -150,7 +150,8 @@ Solution Search::best(int island) const {
 
 Solution Search::best_child() const {
   const std::vector<Outcome> outcomes = read(all_.outcomes, all_.count * cells_);
-  const Ranked least = Solo{}.least(all_.count * cells_, [&](int k) { return outcomes[k].cost; });
+  const Ranked least =
+      OneThread{}.least(all_.count * cells_, [&](int k) { return outcomes[k].cost; });
   return verified(least.cost, row_of(all_.children, least.index, all_.n));
 }
 

@@ -75,7 +75,7 @@ class Search {
 
   const Problem& problem_;
   std::unique_ptr<Backend> backend_;
-  Archipelago all_;
+  IslandArrays all_;
   int cells_;
   std::vector<Progress> progress_;
   Journal journal_;

@@ -3,11 +3,11 @@
 #include <set>
 #include <thread>
 
-#include "cpu/crew.hpp"
 #include "native/harness.hpp"
 #include "native/plain_table.hpp"
 #include "native/samples.hpp"
 #include "problem/symmetry.hpp"
+#include "search/thread_pool.hpp"
 
 using namespace test;
 
@@ -16,7 +16,7 @@ static void expect_true_deltas(const Sample& sample, const Problem& problem,
   const int n = sample.n;
   const auto table = cpu::table_maker(problem, isa)();
   Gene* p = table->genes();
-  randomize(Solo{}, n, Random(n), p);
+  randomize(OneThread{}, n, Random(n), p);
   table->build(0, n / 2);
   table->build(n / 2, n);
   for (int step = 0; step < 12; ++step) {
@@ -122,15 +122,15 @@ TEST(threads_that_are_stopped_leave_the_island_whole) {
   }
 }
 
-TEST(threads_of_a_crew_do_each_task_once_and_pass_on_failures) {
-  cpu::Crew crew(3);
+TEST(threads_of_a_pool_do_each_task_once_and_pass_on_failures) {
+  ThreadPool pool(3);
   std::vector<int> done(50);
-  for (int round = 0; round < 200; ++round) crew.run(50, [&](int task, int) { ++done[task]; });
+  for (int round = 0; round < 200; ++round) pool.run(50, [&](int task, int) { ++done[task]; });
   EXPECT(std::count(done.begin(), done.end(), 200) == 50);
   const auto fail = [](int task, int) {
     if (task == 7) throw std::runtime_error("task seven");
   };
-  expect_mention(error_of([&] { crew.run(9, fail); }), "task seven");
+  expect_mention(error_of([&] { pool.run(9, fail); }), "task seven");
 }
 
 TEST(all_symmetries_of_a_grid_are_found) {

@@ -21,7 +21,7 @@ static bool agrees_on_a_descent(const Problem& problem, const cuda::Overrides& o
   Search cpu(problem, on_cpu(problem, settings));
   trace(cpu, 1);
   std::vector<Gene> start = cpu.best(0).genes;
-  kick(Solo{}, problem.size(), 2, Random(0), start.data());
+  kick(OneThread{}, problem.size(), 2, Random(0), start.data());
   next_order();
   Search gpu(problem, cuda::make_backend(problem, settings, {}, 0, overrides));
   cpu.start(0, {start});

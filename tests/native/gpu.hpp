@@ -31,10 +31,10 @@ inline void next_order() {
 }
 
 inline bool agrees(const Problem& problem, const Settings& settings, int generations,
-                   const cuda::Overrides& overrides = {}, Share share = {}) {
+                   const cuda::Overrides& overrides = {}, IslandRange range = {}) {
   next_order();
-  return trace(problem, cuda::make_backend(problem, settings, share, 0, overrides), generations) ==
-         trace(problem, on_cpu(problem, settings, share), generations);
+  return trace(problem, cuda::make_backend(problem, settings, range, 0, overrides), generations) ==
+         trace(problem, on_cpu(problem, settings, range), generations);
 }
 
 }  // namespace test

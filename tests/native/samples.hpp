@@ -82,8 +82,8 @@ inline Settings settings_for(Method method, Torus torus, std::uint64_t seed = 1)
 }
 
 inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& settings,
-                                       Share share = {}, int threads = 1) {
-  return cpu::make_backend(problem, settings, share, threads,
+                                       IslandRange range = {}, int threads = 1) {
+  return cpu::make_backend(problem, settings, range, threads,
                            cpu::table_maker(problem, cpu::instruction_sets().front()));
 }
 

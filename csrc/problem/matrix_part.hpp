@@ -9,9 +9,9 @@ namespace qap {
 
 // (M + sign * M^T) / divisor * factor, with a zero diagonal. Rows are computed when they are
 // visited, so that a large problem needs no 64-bit copies.
-class Part {
+class MatrixPart {
  public:
-  Part(const Cost* matrix, int n, int sign);
+  MatrixPart(const Cost* matrix, int n, int sign);
 
   template <class Visit>
   void each_row(Visit visit) const {

@@ -1,12 +1,12 @@
-#include "cpu/crew.hpp"
+#include "search/thread_pool.hpp"
 
 #include <chrono>
 #include <system_error>
 #include <utility>
 
-namespace qap::cpu {
+namespace qap {
 
-Crew::Crew(int workers) {
+ThreadPool::ThreadPool(int workers) {
   threads_.reserve(workers);
   for (int worker = 1; worker < workers; ++worker) {
     try {
@@ -17,13 +17,13 @@ Crew::Crew(int workers) {
   }
 }
 
-Crew::~Crew() {
+ThreadPool::~ThreadPool() {
   dismissed_ = true;
   wake();
   for (std::thread& thread : threads_) thread.join();
 }
 
-void Crew::run(int count, const Task& task) {
+void ThreadPool::run(int count, const Task& task) {
   task_ = &task;
   count_ = count;
   unfinished_ = count;
@@ -34,14 +34,14 @@ void Crew::run(int count, const Task& task) {
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
 }
 
-void Crew::help(int worker) {
+void ThreadPool::help(int worker) {
   while (!dismissed_) {
     work(worker);
     wait_until([this] { return unclaimed_ > 0 || dismissed_; });
   }
 }
 
-void Crew::work(int worker) {
+void ThreadPool::work(int worker) {
   for (int left = unclaimed_; left > 0; left = unclaimed_) {
     if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
     try {
@@ -54,14 +54,14 @@ void Crew::work(int worker) {
   }
 }
 
-void Crew::wake() {
+void ThreadPool::wake() {
   // Taking the lock orders this after any waiter's last look at its condition.
   const std::lock_guard lock(mutex_);
   changed_.notify_all();
 }
 
 template <class Condition>
-void Crew::wait_until(Condition condition) {
+void ThreadPool::wait_until(Condition condition) {
   using Clock = std::chrono::steady_clock;
   const auto patience = Clock::now() + std::chrono::milliseconds(1);
   while (Clock::now() < patience) {
@@ -72,4 +72,4 @@ void Crew::wait_until(Condition condition) {
   changed_.wait(lock, condition);
 }
 
-}  // namespace qap::cpu
+}  // namespace qap

@@ -1,4 +1,4 @@
-#include "problem/part.hpp"
+#include "problem/matrix_part.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -35,7 +35,7 @@ bool is_symmetric(const Cost* matrix, int n) {
 
 }  // namespace
 
-Part::Part(const Cost* matrix, int n, int sign)
+MatrixPart::MatrixPart(const Cost* matrix, int n, int sign)
     : matrix_(matrix),
       n_(n),
       sign_(sign),
@@ -74,7 +74,7 @@ Part::Part(const Cost* matrix, int n, int sign)
   row_spread_ = std::min(around_zero.sum(), around_centre.sum());
 }
 
-void Part::fill_band(int first, int count, Cost* band) const {
+void MatrixPart::fill_band(int first, int count, Cost* band) const {
   if (mirrored_) {
     const Cost* rows = row_of(matrix_, first, n_);
     for (int k = 0; k < count * n_; ++k) band[k] = scaled(rows[k] + sign_ * rows[k]);
@@ -89,12 +89,12 @@ void Part::fill_band(int first, int count, Cost* band) const {
   for (int i = 0; i < count; ++i) row_of(band, i, n_)[first + i] = 0;
 }
 
-void Part::rescale(Cost factor) {
+void MatrixPart::rescale(Cost factor) {
   scale_down_ = Divisor(std::max<Cost>(divisor_, 1));
   factor_ = factor;
 }
 
-bool Part::may_match(int i, int j) const {
+bool MatrixPart::may_match(int i, int j) const {
   const auto shared = static_cast<std::uint64_t>(2 * row_of(matrix_, i, n_)[j]);
   return hashes_[i] - shared * weights_[j] == hashes_[j] - shared * weights_[i];
 }

@@ -1,4 +1,4 @@
-// Threads that share out the cells of a generation.
+// Threads that share out the tasks of a generation.
 #pragma once
 
 #include <atomic>
@@ -9,19 +9,19 @@
 #include <thread>
 #include <vector>
 
-namespace qap::cpu {
+namespace qap {
 
-// A generation can take microseconds, so idle threads spin briefly before they sleep. A crew lives
+// A generation can take microseconds, so idle threads spin briefly before they sleep. A pool lives
 // for one run only, which leaves no threads behind for a fork to lose.
-class Crew {
+class ThreadPool {
  public:
   using Task = std::function<void(int index, int worker)>;
 
   // The caller is worker 0. If the system refuses a thread, the others do its share.
-  explicit Crew(int workers);
-  Crew(const Crew&) = delete;
-  Crew& operator=(const Crew&) = delete;
-  ~Crew();
+  explicit ThreadPool(int workers);
+  ThreadPool(const ThreadPool&) = delete;
+  ThreadPool& operator=(const ThreadPool&) = delete;
+  ~ThreadPool();
 
   // Runs task(0..count-1) in about that order, waits for all and rethrows a failure.
   void run(int count, const Task& task);
@@ -44,4 +44,4 @@ class Crew {
   std::vector<std::thread> threads_;
 };
 
-}  // namespace qap::cpu
+}  // namespace qap
