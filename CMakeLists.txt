@@ -26,6 +26,7 @@ find_package(Threads REQUIRED)
 
 add_subdirectory(csrc/problem)
 add_subdirectory(csrc/search)
+add_subdirectory(csrc/cellular_host)
 add_subdirectory(csrc/cpu)
 if(NOT QAPCUDA_SANITIZE)
   find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)

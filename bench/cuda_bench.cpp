@@ -13,8 +13,9 @@ static void print_time(const Problem& problem, Method method, int islands,
                        const cuda::Overrides& overrides) {
   const int side = method == Method::kPaper ? 8 : 4;
   try {
-    Search search(problem, cuda::make_backend(problem, settings_for(method, {side, side}),
-                                              {0, islands}, 0, overrides));
+    Search search(
+        cellular_engine(problem, cuda::make_backend(problem, settings_for(method, {side, side}),
+                                                    {0, islands}, 0, overrides)));
     search.run({2}, StopFlag{false});
     std::printf(" %.3f |", 100 * seconds_of([&] { search.run({12}, StopFlag{false}); }));
   } catch (const std::invalid_argument&) {

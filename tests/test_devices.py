@@ -9,6 +9,7 @@ import pytest
 
 import qapcuda
 from qapcuda import DeviceError, Parameters, _core, solve
+from qapcuda._parameters import Algorithm
 from qapcuda._run import devices, selfcheck
 from support import METHODS, outcome, random_problem
 
@@ -75,7 +76,8 @@ def test_auto_takes_a_gpu_that_passes_the_self_check(gpu):
 
 def test_auto_shuns_a_gpu_that_disagrees(emulator, monkeypatch):
     def astray(problem, settings, first, count, *_):
-        return _core.make_search(problem, settings, first + 1, count, 1, "portable")
+        elsewhere = Algorithm("paper", "moore", Parameters(grid=(2, 3)), 1, seed=99).settings(0)
+        return _core.make_search(problem, elsewhere, first, count, 1, "portable")
 
     monkeypatch.setattr(emulator, "make_search", astray)
     with pytest.warns(RuntimeWarning, match="disagrees with the CPU"):

@@ -16,7 +16,7 @@ seeds = st.integers(0, 2**32)
 
 
 def genes(values):
-    return np.array(values, dtype=np.uint16)
+    return np.array(values, dtype=np.uint32)
 
 
 @pytest.mark.parametrize("instruction_set", _core.instruction_sets())

@@ -31,7 +31,7 @@ def process_pool(workers):
 def test_each_islands_best_replaces_the_next_ones_worst_unless_it_is_there():
     def island(costs, first):
         return IslandState(
-            None, None, np.arange(first, first + 4, dtype=np.uint16), np.array(costs)
+            None, None, np.arange(first, first + 4, dtype=np.uint32), np.array(costs)
         )
 
     after = migrate([island([5, 9], 0), island([7, 3], 10), island([3, 4], 20)])

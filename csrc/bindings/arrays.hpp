@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "problem/checks.hpp"
+#include "search/engine.hpp"
 
 namespace qap::bindings {
 
@@ -39,12 +40,11 @@ Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-inline std::vector<Gene> to_genes(const Array<Gene>& array, int n) {
-  std::vector<Gene> genes = to_vector(array);
-  if (array.size() != n || !is_permutation(genes.data(), n)) {
+inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
+  if (array.size() != n || !is_permutation(array.data(), n)) {
     throw py::value_error("not a permutation of the problem's size");
   }
-  return genes;
+  return {array.data(), array.data() + n};
 }
 
 void bind_search(py::module_& module);

@@ -3,6 +3,7 @@
 
 #include "bindings/arrays.hpp"
 #include "cellular/memetic.hpp"
+#include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
 #include "problem/matching.hpp"
 #include "problem/polish.hpp"
@@ -29,9 +30,9 @@ std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>
 
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
                                     int count, int threads, const std::string& instruction_set) {
-  return std::make_unique<Search>(problem,
-                                  cpu::make_backend(problem, settings, {first, count}, threads,
-                                                    cpu::table_maker(problem, instruction_set)));
+  auto backend = cpu::make_backend(problem, settings, {first, count}, threads,
+                                   cpu::table_maker(problem, instruction_set));
+  return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 
 auto find_matching(const Array<bool>& allowed, std::uint64_t seed, int index) {
@@ -43,8 +44,9 @@ auto find_matching(const Array<bool>& allowed, std::uint64_t seed, int index) {
 }
 
 std::vector<Gene> polish_genes(const Array<double>& flow, const Array<double>& distance,
-                               const std::optional<Array<double>>& linear, const Array<Gene>& start,
-                               int kicks, std::int64_t max_pairs, double seconds) {
+                               const std::optional<Array<double>>& linear,
+                               const Array<Place>& start, int kicks, std::int64_t max_pairs,
+                               double seconds) {
   const auto n = static_cast<int>(flow.shape(0));
   const RealProblem problem{n, square(flow, n), square(distance, n), square(linear, n)};
   std::vector<Gene> genes = to_genes(start, n);
@@ -99,7 +101,6 @@ void bind_settings(py::module_& module) {
 
 PYBIND11_MODULE(_core, module) {
   module.attr("MAX_SIZE") = kMaxSize;
-  module.attr("NO_COST") = kNoCost;
   bind_settings(module);
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), "flow"_a.noconvert(), "distance"_a.noconvert(),

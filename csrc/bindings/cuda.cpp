@@ -1,6 +1,7 @@
 // qapcuda._cuda: makes searches that run on a GPU. Their class is qapcuda._core.Search.
 #include <pybind11/pybind11.h>
 
+#include "cellular_host/engine.hpp"
 #include "cuda/backend.hpp"
 #include "search/search.hpp"
 
@@ -15,8 +16,8 @@ std::unique_ptr<Search> make_search(const Problem& problem, const Settings& sett
                                     int count, int device, int matrices, int tables) {
   const cuda::Overrides overrides{static_cast<cuda::MatrixPlace>(matrices),
                                   static_cast<cuda::TablePlace>(tables)};
-  return std::make_unique<Search>(
-      problem, cuda::make_backend(problem, settings, {first, count}, device, overrides));
+  auto backend = cuda::make_backend(problem, settings, {first, count}, device, overrides);
+  return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 
 }  // namespace

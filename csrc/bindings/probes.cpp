@@ -11,7 +11,7 @@ namespace {
 
 // The deltas of all pairs i < j in order, after making `swaps` from `start`.
 std::vector<Cost> deltas_after(const Problem& problem, const std::string& instruction_set,
-                               const Array<Gene>& start,
+                               const Array<Place>& start,
                                const std::vector<std::pair<int, int>>& swaps) {
   const int n = problem.size();
   const auto table = cpu::table_maker(problem, instruction_set)();
@@ -29,8 +29,8 @@ std::vector<Cost> deltas_after(const Problem& problem, const std::string& instru
 }
 
 // `amount` is the cut, the number of swaps, or the chance in per cent.
-std::vector<Gene> apply_operator(const std::string& name, const Array<Gene>& parent_array,
-                                 const Array<Gene>& mate_array, std::uint64_t seed, int amount) {
+std::vector<Gene> apply_operator(const std::string& name, const Array<Place>& parent_array,
+                                 const Array<Place>& mate_array, std::uint64_t seed, int amount) {
   const auto n = static_cast<int>(parent_array.size());
   require(n >= 2 && amount >= 0, "an operator needs n >= 2 and an amount >= 0");
   const std::vector<Gene> parent = to_genes(parent_array, n);

@@ -1,8 +1,7 @@
-// The Search class, for either back end.
+// The Search class, for any engine. Python names an island by its id in the whole run.
 #include "search/search.hpp"
 
 #include <chrono>
-#include <cstring>
 #include <future>
 
 #include "bindings/arrays.hpp"
@@ -10,8 +9,7 @@
 namespace qap::bindings {
 namespace {
 
-constexpr std::size_t kProgressWords = sizeof(Progress) / sizeof(std::int64_t);
-using State = std::tuple<Array<std::int64_t>, Array<Gene>, Array<Gene>, Array<Cost>>;
+using State = std::tuple<Array<std::int64_t>, Array<Place>, Array<Place>, Array<Cost>>;
 
 // The search gets a thread of its own. This one watches the clock and, between naps, calls `poll`,
 // which lets Python handle signals and draw progress. `poll` stops the search by returning true.
@@ -40,53 +38,66 @@ void run(Search& search, std::int64_t generations, Cost target, bool until_conve
   running.get();
 }
 
-State save(const Search& search, int island) {
-  const IslandState state = search.save(island);
-  std::vector<std::int64_t> words(kProgressWords);
-  std::memcpy(words.data(), &state.progress, sizeof(Progress));
-  return {to_array(words), to_array(state.best), to_array(state.genes), to_array(state.costs)};
+int index_of(const Search& search, int id) {
+  const IslandRange islands = search.engine().islands();
+  const int index = id - islands.first_id;
+  require(0 <= index && index < islands.count, "the island belongs to another search");
+  return index;
 }
 
-void load(Search& search, int island, const State& saved) {
-  const auto& [words, best, genes, costs] = saved;
-  require(words.size() == py::ssize_t{kProgressWords}, "the saved island has another format");
-  IslandState state{{}, to_vector(best), to_vector(genes), to_vector(costs)};
-  std::memcpy(static_cast<void*>(&state.progress), words.data(), sizeof(Progress));
-  search.load(island, state);
+void start(Search& search, int id, const std::vector<Array<Place>>& starts) {
+  std::vector<Permutation> given;
+  given.reserve(starts.size());
+  for (const Array<Place>& places : starts) given.push_back(to_vector(places));
+  search.start(index_of(search, id), given);
 }
 
-py::tuple take_journal(Search& search) {
-  const Journal journal = search.take_journal();
+State save(const Search& search, int id) {
+  const IslandState state = search.engine().save(index_of(search, id));
+  return {to_array(state.words), to_array(state.best), to_array(state.genes),
+          to_array(state.costs)};
+}
+
+void load(Search& search, int id, const State& state) {
+  const auto& [words, best, genes, costs] = state;
+  search.load(index_of(search, id),
+              {to_vector(words), to_vector(best), to_vector(genes), to_vector(costs)});
+}
+
+bool converged(const Search& search, int id) {
+  return search.engine().standing(index_of(search, id)).converged;
+}
+
+py::tuple take_findings(Search& search) {
+  const Findings findings = search.take_findings();
   py::list improvements;
-  for (const Improvement& found : journal.improvements) {
+  py::dict bests;
+  for (const Improvement& found : findings.improvements) {
     improvements.append(py::make_tuple(found.generation, found.cost, found.island));
+    const py::int_ id(found.island);
+    if (bests.contains(id)) continue;
+    bests[id] = to_array(search.engine().best(index_of(search, found.island)).places);
   }
   py::dict snapshots;
-  for (const Snapshot& snapshot : journal.snapshots) {
+  for (const Snapshot& snapshot : findings.snapshots) {
     snapshots[py::int_(snapshot.generation)] = to_array(snapshot.costs);
   }
-  return py::make_tuple(improvements, snapshots, journal.unfinished.cost,
-                        to_array(journal.unfinished.genes));
+  return py::make_tuple(improvements, bests, snapshots, findings.unfinished.cost,
+                        to_array(findings.unfinished.places));
 }
 
 }  // namespace
 
 void bind_search(py::module_& module) {
+  module.attr("NO_COST") = kNoCost;
+  module.attr("NO_TARGET") = kNoTarget;
   py::class_<Search>(module, "Search")
-      .def("start",
-           [](Search& search, int island, const std::vector<Array<Gene>>& starts) {
-             std::vector<std::vector<Gene>> given;
-             given.reserve(starts.size());
-             for (const Array<Gene>& start : starts) given.push_back(to_vector(start));
-             search.start(island, given);
-           })
+      .def("start", &start)
       .def("save", &save)
       .def("load", &load)
       .def("run", &run)
-      .def("take_journal", &take_journal)
-      .def("best",
-           [](const Search& search, int island) { return to_array(search.best(island).genes); })
-      .def("converged", &Search::converged)
+      .def("converged", &converged)
+      .def("take_findings", &take_findings)
       .def_property_readonly("cost", &Search::live_cost)
       .def_property_readonly("generation", &Search::live_generation);
 }

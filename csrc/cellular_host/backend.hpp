@@ -1,33 +1,10 @@
-// What the search needs of a CPU or a GPU.
+// What the cellular engine needs of a CPU or a GPU.
 #pragma once
 
-#include <atomic>
-#include <vector>
-
 #include "cellular/island.hpp"
+#include "search/engine.hpp"
 
 namespace qap {
-
-using StopFlag = std::atomic<bool>;
-
-// An island between two generations, on the host.
-struct IslandState {
-  Progress progress;
-  std::vector<Gene> best;
-  std::vector<Gene> genes;
-  std::vector<Cost> costs;
-};
-
-struct Solution {
-  Cost cost = kNoCost;
-  std::vector<Gene> genes;
-};
-
-// Islands first_id .. first_id + count - 1 of a run.
-struct IslandRange {
-  int first_id = 0;
-  int count = 1;
-};
 
 class Backend {
  public:
@@ -36,11 +13,8 @@ class Backend {
   Backend& operator=(const Backend&) = delete;
   virtual ~Backend() = default;
 
-  // Runs one generation on each island that has finished `generation` of them. Returns false,
-  // with the islands as they were, if it was stopped first.
+  // As those of Engine.
   virtual bool step(std::int64_t generation, const StopFlag& stop) = 0;
-
-  // Releases what only a running search needs.
   virtual void rest() {}
 
   // Where the islands live; on a GPU the pointers are the device's.

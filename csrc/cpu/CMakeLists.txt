@@ -1,5 +1,5 @@
 add_library(qap_cpu STATIC backend.cpp dispatch.cpp sparse_sweeper.cpp)
-target_link_libraries(qap_cpu PUBLIC qap_search)
+target_link_libraries(qap_cpu PUBLIC qap_cellular)
 
 set(vector_bytes 16)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -1,6 +1,6 @@
 # The planner needs no CUDA, so that its tests and tables need none.
 add_library(qap_plan STATIC plan.cpp)
-target_link_libraries(qap_plan PUBLIC qap_search)
+target_link_libraries(qap_plan PUBLIC qap_cellular)
 
 if(QAP_CUDA_MAJOR)
   add_library(qap_cuda STATIC backend.cpp runtime.cpp kernels.cu)

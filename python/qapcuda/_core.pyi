@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 _Costs = NDArray[np.int64]
-_Genes = NDArray[np.uint16]
+_Genes = NDArray[np.uint32]
 _Reals = NDArray[np.float64]
 
 MAX_SIZE: int
 NO_COST: int
+NO_TARGET: int
 
 class _Choice:
     __members__: ClassVar[dict[str, Self]]
@@ -71,8 +72,7 @@ class Search:
         poll: Callable[[], bool],
         /,
     ) -> None: ...
-    def take_journal(self) -> tuple[list[tuple[int, int, int]], dict[int, _Costs], int, _Genes]: ...
-    def best(self, island: int, /) -> _Genes: ...
+    def take_findings(self) -> tuple[Any, ...]: ...
     def converged(self, island: int, /) -> bool: ...
 
 def make_search(

@@ -82,9 +82,9 @@ TEST(both_methods_find_the_optimum_of_small_problems) {
     } while (std::next_permutation(p.begin(), p.end()));
     const Problem problem = sample.problem();
     for (const Method method : kMethods) {
-      Search search(problem, on_cpu(problem, settings_for(method, {6, 6})));
+      Search search(cellular_engine(problem, on_cpu(problem, settings_for(method, {6, 6}))));
       trace(search, 20);
-      EXPECT(sample.cost(search.best(0).genes.data()) == optimum);
+      EXPECT(sample.cost(search.engine().best(0).places.data()) == optimum);
     }
   }
 }
@@ -104,7 +104,7 @@ TEST(threads_that_are_stopped_leave_the_island_whole) {
   const Problem problem = Sample(40, Kind::kSymmetric, 30).problem();
   for (const Method method : kMethods) {
     const Settings settings = settings_for(method, {3, 3});
-    Search search(problem, on_cpu(problem, settings, {}, 2));
+    Search search(cellular_engine(problem, on_cpu(problem, settings, {}, 2)));
     for (int round = 0; round < 10; ++round) {
       StopFlag stop{false};
       std::thread stopper([&] {
@@ -114,9 +114,9 @@ TEST(threads_that_are_stopped_leave_the_island_whole) {
       search.run({}, stop);
       stopper.join();
     }
-    search.take_journal();
+    search.take_findings();
     const int generations = static_cast<int>(search.live_generation());
-    Search unbroken(problem, on_cpu(problem, settings));
+    Search unbroken(cellular_engine(problem, on_cpu(problem, settings)));
     trace(unbroken, generations);
     EXPECT(trace(search, generations + 2) == trace(unbroken, generations + 2));
   }
@@ -149,13 +149,15 @@ TEST(all_symmetries_of_a_grid_are_found) {
 
 TEST(a_damaged_island_is_refused) {
   const Problem problem = Sample(9, Kind::kSymmetric).problem();
-  Search search(problem, on_cpu(problem, settings_for(Method::kMemetic, {2, 2})));
+  Search search(cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {2, 2}))));
   trace(search, 2);
-  IslandState state = search.save(0);
+  IslandState state = search.engine().save(0);
   state.genes[3] = state.genes[4];
   expect_mention(error_of([&] { search.load(0, state); }), "damaged");
-  state = search.save(0);
-  state.progress.era = -1;
+  state = search.engine().save(0);
+  Progress progress = progress_of(state);
+  progress.era = -1;
+  state.words = words_of(progress);
   expect_mention(error_of([&] { search.load(0, state); }), "damaged");
 }
 

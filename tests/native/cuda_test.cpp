@@ -18,12 +18,14 @@ static Settings brief(Method method, Torus torus) {
 // One greedy descent from near a local optimum: all of a table's work, but few steps of it.
 static bool agrees_on_a_descent(const Problem& problem, const cuda::Overrides& overrides = {}) {
   const Settings settings = settings_for(Method::kPaper, {1, 1});
-  Search cpu(problem, on_cpu(problem, settings));
+  Search cpu(cellular_engine(problem, on_cpu(problem, settings)));
   trace(cpu, 1);
-  std::vector<Gene> start = cpu.best(0).genes;
-  kick(OneThread{}, problem.size(), 2, Random(0), start.data());
+  const Permutation optimum = cpu.engine().best(0).places;
+  std::vector<Gene> genes(optimum.begin(), optimum.end());
+  kick(OneThread{}, problem.size(), 2, Random(0), genes.data());
+  const Permutation start(genes.begin(), genes.end());
   next_order();
-  Search gpu(problem, cuda::make_backend(problem, settings, {}, 0, overrides));
+  Search gpu(cellular_engine(problem, cuda::make_backend(problem, settings, {}, 0, overrides)));
   cpu.start(0, {start});
   gpu.start(0, {start});
   return trace(gpu, 1) == trace(cpu, 1);
@@ -57,9 +59,9 @@ TEST(every_local_search_and_crossover_agrees) {
 TEST(restarts_agree) {
   const Problem problem = Sample(6, Kind::kSymmetric, 20).problem();
   const Settings settings = settings_for(Method::kMemetic, {1, 2});
-  Search search(problem, on_cpu(problem, settings));
+  Search search(cellular_engine(problem, on_cpu(problem, settings)));
   trace(search, 90);
-  EXPECT(search.progress(0).era >= 2);
+  EXPECT(progress_of(search.engine().save(0)).era >= 2);
   EXPECT(agrees(problem, settings, 90));
 }
 
@@ -78,10 +80,10 @@ TEST(islands_at_different_generations_catch_up) {
   next_order();
   for (const Method method : kMethods) {
     const Settings settings = brief(method, {2, 2});
-    Search cpu(problem, on_cpu(problem, settings, {0, 2}));
-    Search gpu(problem, cuda::make_backend(problem, settings, {0, 2}, 0));
+    Search cpu(cellular_engine(problem, on_cpu(problem, settings, {0, 2})));
+    Search gpu(cellular_engine(problem, cuda::make_backend(problem, settings, {0, 2}, 0)));
     trace(cpu, 2);
-    gpu.load(1, cpu.save(1));
+    gpu.load(1, cpu.engine().save(1));
     trace(gpu, 2);
     EXPECT(trace(gpu, 3) == trace(cpu, 3));
   }
@@ -157,18 +159,18 @@ TEST(symmetric_locations_and_sparse_flows_agree) {
 TEST(a_problem_past_1024_genes_agrees) {
   const int n = 1030;
   const Sample sample = mesh_on_torus(10, 103, 1);
-  std::vector<Gene> start(n);
-  std::iota(start.begin(), start.end(), Gene{0});
-  exchange(start.data(), 5, 1025);
+  Permutation start(n);
+  std::iota(start.begin(), start.end(), Place{0});
+  std::swap(start[5], start[1025]);
   const Problem problem = sample.problem();
   const Settings settings = settings_for(Method::kPaper, {1, 1});
   next_order();
-  Search cpu(problem, on_cpu(problem, settings));
-  Search gpu(problem, cuda::make_backend(problem, settings, {}, 0));
+  Search cpu(cellular_engine(problem, on_cpu(problem, settings)));
+  Search gpu(cellular_engine(problem, cuda::make_backend(problem, settings, {}, 0)));
   cpu.start(0, {start});
   gpu.start(0, {start});
   EXPECT(trace(gpu, 1) == trace(cpu, 1));
-  EXPECT(sample.cost(gpu.best(0).genes.data()) < sample.cost(start.data()));
+  EXPECT(sample.cost(gpu.engine().best(0).places.data()) < sample.cost(start.data()));
 }
 
 TEST(limits_of_each_placement_agree_on_both_sides) {

@@ -54,10 +54,11 @@ TEST(every_failing_runtime_call_is_reported_and_nothing_leaks) {
 TEST(a_wrong_result_fails_the_hosts_cost_check) {
   emulator::reset();
   const Problem problem = Sample(9, Kind::kGeneral, 50).problem();
-  Search search(problem, cuda::make_backend(problem, settings_for(Method::kPaper, {1, 2}), {}, 0));
+  Search search(cellular_engine(
+      problem, cuda::make_backend(problem, settings_for(Method::kPaper, {1, 2}), {}, 0)));
   trace(search, 1);
   emulator::reset(with(&Machine::corrupts_results, true));
-  expect_mention(error_of([&] { search.best(0); }), "cost check");
+  expect_mention(error_of([&] { search.engine().best(0); }), "cost check");
 }
 
 TEST(vectors_leave_shared_memory_where_they_no_longer_fit) {

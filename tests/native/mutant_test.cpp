@@ -15,7 +15,8 @@ TEST(a_slip_and_only_a_slip_is_caught) {
     machine.order = order;
     machine.failing_call = 2000;  // false deltas can make a walk improve for ever
     emulator::reset(machine);
-    Search search(problem, cuda::make_backend(problem, settings, {}, 0, {{}, {}, 0, 0, 10}));
+    Search search(
+        cellular_engine(problem, cuda::make_backend(problem, settings, {}, 0, {{}, {}, 0, 0, 10})));
     bool agreed = false;
     error_of([&] { agreed = trace(search, 3) == expected; });
     caught += agreed ? 0 : 1;

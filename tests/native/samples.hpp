@@ -1,9 +1,9 @@
 // Problems, settings and short runs for the tests and the benchmarks.
 #pragma once
 
-#include <cstring>
 #include <vector>
 
+#include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
 #include "search/search.hpp"
 
@@ -41,7 +41,8 @@ struct Sample {
   }
 
   // From the definition, with none of the engine's code.
-  Cost cost(const Gene* p) const {
+  template <class Unsigned>
+  Cost cost(const Unsigned* p) const {
     Cost total = 0;
     for (int i = 0; i < n; ++i) {
       if (!linear.empty()) total += row_of(linear.data(), i, n)[p[i]];
@@ -91,15 +92,13 @@ inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& s
 inline std::vector<Cost> trace(Search& search, int generations) {
   search.run({generations}, StopFlag{false});
   std::vector<Cost> words;
-  for (const Improvement& found : search.take_journal().improvements) {
+  for (const Improvement& found : search.take_findings().improvements) {
     words.insert(words.end(), {found.island, found.generation, found.cost});
   }
-  for (int island = 0; island < search.islands(); ++island) {
-    const IslandState state = search.save(island);
-    std::vector<Cost> progress(sizeof(Progress) / sizeof(Cost));
-    std::memcpy(progress.data(), &state.progress, sizeof(Progress));
-    const std::vector<Gene> best = search.best(island).genes;
-    words.insert(words.end(), progress.begin(), progress.end());
+  for (int island = 0; island < search.engine().islands().count; ++island) {
+    const IslandState state = search.engine().save(island);
+    const Permutation best = search.engine().best(island).places;
+    words.insert(words.end(), state.words.begin(), state.words.end());
     words.insert(words.end(), best.begin(), best.end());
     words.insert(words.end(), state.genes.begin(), state.genes.end());
     words.insert(words.end(), state.costs.begin(), state.costs.end());
@@ -109,7 +108,7 @@ inline std::vector<Cost> trace(Search& search, int generations) {
 
 inline std::vector<Cost> trace(const Problem& problem, std::unique_ptr<Backend> backend,
                                int generations) {
-  Search search(problem, std::move(backend));
+  Search search(cellular_engine(problem, std::move(backend)));
   return trace(search, generations);
 }
 

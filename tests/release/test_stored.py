@@ -4,11 +4,11 @@ import json
 import shutil
 
 import pytest
+from stored import CALLS, FIXTURES, GENERATIONS, NAMED, NUMBERED
 
 import qapcuda
 from qapcuda import solve
 from qapcuda._run import checkpoint
-from stored import CALLS, FIXTURES, GENERATIONS, NAMED, NUMBERED
 from support import outcome
 
 # The best cost after each generation, as the release reported it.

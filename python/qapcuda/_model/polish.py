@@ -23,4 +23,4 @@ def polished(reduction: Reduction, genes: Genes, *, thorough: bool, seconds: flo
         linear = np.where(reduction.allowed, 0.0 if linear is None else linear, np.inf)
     kicks = min(_MAX_KICKS, _KICK_PRODUCTS // n**3) if thorough else 0
     better = _core.polish(flow, distance, linear, genes, kicks, _PRODUCTS // n, seconds)
-    return np.array(better, dtype=np.uint16)
+    return np.array(better, dtype=np.uint32)

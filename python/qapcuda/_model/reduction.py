@@ -19,7 +19,7 @@ from qapcuda._model.model import Model, Places
 from qapcuda._model.numbers import Matrix, assignment_cost, has_floats, largest
 from qapcuda._model.scaling import Integers, Scaled, to_integers
 
-Genes = NDArray[np.uint16]  # a permutation of the engine's problem
+Genes = NDArray[np.uint32]  # a permutation of the engine's problem
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Reduction:
 
     def contract(self, places: Places) -> Genes:
         taken = np.searchsorted(self.locations, places[self.facilities])
-        return np.concatenate([taken, np.delete(np.arange(self.size), taken)]).astype(np.uint16)
+        return np.concatenate([taken, np.delete(np.arange(self.size), taken)]).astype(np.uint32)
 
     def obeys(self, genes: Genes) -> bool:
         return self.allowed is None or bool(self.allowed[np.arange(self.size), genes].all())
@@ -89,11 +89,11 @@ class Reduction:
     def feasible(self, seed: int, index: int = 0) -> Genes:
         """An assignment that obeys the mask; raises if there is none."""
         if self.allowed is None:
-            return np.arange(self.size, dtype=np.uint16)
+            return np.arange(self.size, dtype=np.uint32)
         genes, conflict = _core.match(self.allowed, seed, index)
         if conflict:
             raise ValueError(self._describe(conflict))
-        return np.array(genes, dtype=np.uint16)
+        return np.array(genes, dtype=np.uint32)
 
     def _describe(self, conflict: list[int]) -> str:
         assert self.allowed is not None

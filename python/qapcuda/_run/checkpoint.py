@@ -80,7 +80,11 @@ def write(path: Path, saved: Saved) -> None:
     content = io.BytesIO()
     content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
     for array in arrays:
-        np.save(content, array, allow_pickle=False)
+        np.save(
+            content,
+            array.astype(np.uint16) if array.dtype.kind == "u" else array,
+            allow_pickle=False,
+        )
     _replace(path, content.getvalue() + hashlib.sha256(content.getvalue()).digest())
 
 
@@ -128,6 +132,9 @@ def _parse(stream: io.BytesIO) -> Saved:
     header = json.loads(stream.readline())
     *parts, found, bests, grids, unfinished = (
         np.load(stream, allow_pickle=False) for _ in range(8)
+    )
+    parts[1], parts[2], bests, unfinished = (
+        genes.astype(np.uint32) for genes in (parts[1], parts[2], bests, unfinished)
     )
     finds = [Find(*find) for find in found.tolist()]
     record = Record(

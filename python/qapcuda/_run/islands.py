@@ -62,19 +62,19 @@ class Group:
         self.search, self.device = devices.make_search(problem, settings, islands, device, threads)
 
     def start(self, starts: Sequence[Sequence[Genes]]) -> None:
-        for index, given in enumerate(starts):
+        for index, given in zip(self.islands, starts, strict=True):
             if given:
                 self.search.start(index, given)
 
     def load(self, states: Sequence[IslandState]) -> None:
-        for index, state in enumerate(states):
+        for index, state in zip(self.islands, states, strict=True):
             self.search.load(index, state)
 
     def states(self) -> list[IslandState]:
-        return [IslandState(*self.search.save(index)) for index in range(len(self.islands))]
+        return [IslandState(*self.search.save(index)) for index in self.islands]
 
     def converged(self) -> bool:
-        return all(self.search.converged(index) for index in range(len(self.islands)))
+        return all(self.search.converged(index) for index in self.islands)
 
     def advance(self, goal: Goal, deadline: float, poll: Poll) -> None:
         seconds = deadline - time.monotonic()
@@ -83,11 +83,8 @@ class Group:
         )
 
     def take_record(self) -> Record:
-        found, grids, unfinished_cost, unfinished = self.search.take_journal()
-        finds = [Find(*find) for find in found]
-        improved = {find.island for find in finds}
-        bests = {island: self.search.best(island - self.islands.start) for island in improved}
-        return Record(finds, bests, grids, unfinished_cost, unfinished)
+        found, *rest = self.search.take_findings()
+        return Record([Find(*find) for find in found], *rest)
 
 
 class LocalFleet:

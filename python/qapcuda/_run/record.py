@@ -39,7 +39,7 @@ class Record:
     bests: dict[int, Genes] = field(default_factory=dict)  # of each island's last find
     grids: dict[int, NDArray[np.int64]] = field(default_factory=dict)  # island 0, by generation
     unfinished_cost: int = _core.NO_COST  # the best child of any generation that was cut short
-    unfinished: Genes = field(default_factory=lambda: np.zeros(0, dtype=np.uint16))
+    unfinished: Genes = field(default_factory=lambda: np.zeros(0, dtype=np.uint32))
 
     @property
     def cost(self) -> int:

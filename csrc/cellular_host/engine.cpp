@@ -1,0 +1,179 @@
+#include "cellular_host/engine.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+#include <stdexcept>
+
+#include "cellular/memetic.hpp"
+#include "cellular_host/convergence.hpp"
+#include "problem/checks.hpp"
+
+namespace qap {
+namespace {
+
+constexpr std::size_t kProgressWords = sizeof(Progress) / sizeof(std::int64_t);
+
+// Within the ranges that the rules' shifts and divisions rely on.
+bool is_sound(const Progress& progress) {
+  const auto within = [](std::int64_t value, std::int64_t high) {
+    return 0 <= value && value <= high;
+  };
+  bool sound = within(progress.generation, INT64_MAX / 2) && within(progress.era, INT64_MAX / 2) &&
+               within(progress.depth, memetic::kMaxDepth) &&
+               within(progress.heat, Threshold::kMaxHeat);
+  for (int r = 0; r < kRecipes; ++r) {
+    sound = sound && within(progress.gains[r], INT32_MAX) && within(progress.spends[r], INT32_MAX);
+  }
+  return sound;
+}
+
+template <class To, class From>
+std::vector<To> converted(const std::vector<From>& values) {
+  return {values.begin(), values.end()};
+}
+
+class CellularEngine final : public Engine {
+ public:
+  CellularEngine(const Problem& problem, std::unique_ptr<Backend> backend)
+      : problem_(problem),
+        backend_(std::move(backend)),
+        all_(backend_->islands()),
+        cells_(all_.settings.torus.cells()),
+        progress_(all_.count) {
+    for (int island = 0; island < all_.count; ++island) start(island, {});
+  }
+
+  IslandRange islands() const override { return {all_.first_id, all_.count}; }
+
+  void start(int island, const std::vector<Permutation>& given) override {
+    store(island, fresh(given));
+  }
+
+  void load(int island, const IslandState& state) override {
+    check(state);
+    store(island, state);
+  }
+
+  IslandState save(int island) const override {
+    const Island from = all_.island(island, 0);
+    return {words_of(progress_.at(island)), converted<Place>(read(from.best, all_.n)),
+            converted<Place>(read(from.genes, cells_ * all_.n)), costs(island)};
+  }
+
+  bool step(std::int64_t generation, const StopFlag& stop) override {
+    const bool finished = backend_->step(generation, stop);
+    progress_ = read(all_.progress, all_.count);
+    return finished;
+  }
+
+  void rest() override { backend_->rest(); }
+
+  Standing standing(int island) const override {
+    const Progress& progress = progress_.at(island);
+    return {progress.generation, progress.best_cost, has_converged(progress, problem_)};
+  }
+
+  std::vector<Cost> costs(int island) const override {
+    return read(all_.island(island, 0).costs, cells_);
+  }
+
+  Solution best(int island) const override {
+    return verified(progress_.at(island).best_cost, all_.island(island, 0).best);
+  }
+
+  Solution best_unfinished() const override {
+    const int count = all_.count * cells_;
+    const std::vector<Outcome> outcomes = read(all_.outcomes, count);
+    const Ranked least = OneThread{}.least(count, [&](int k) { return outcomes[k].cost; });
+    return verified(least.cost, row_of(all_.children, least.index, all_.n));
+  }
+
+ private:
+  template <class T>
+  std::vector<T> read(const T* from, int count) const {
+    std::vector<T> values(count);
+    backend_->read(from, values.data(), sizeof(T) * values.size());
+    return values;
+  }
+
+  template <class T>
+  void write(const std::vector<T>& values, T* to) {
+    backend_->write(values.data(), to, sizeof(T) * values.size());
+  }
+
+  IslandState fresh(const std::vector<Permutation>& given) const {
+    const int n = all_.n;
+    Progress progress;
+    progress.given = std::min<std::int64_t>(cells_, static_cast<std::int64_t>(given.size()));
+    IslandState state{words_of(progress), Permutation(n), {}, std::vector<Cost>(cells_, kNoCost)};
+    std::iota(state.best.begin(), state.best.end(), Place{0});
+    for (int cell = 0; cell < cells_; ++cell) {
+      const Permutation& places = cell < progress.given ? given[cell] : state.best;
+      require(places.size() == state.best.size() && is_permutation(places.data(), n),
+              "a start is not a permutation");
+      const std::vector<Gene> genes = problem_.oriented(converted<Gene>(places));
+      state.genes.insert(state.genes.end(), genes.begin(), genes.end());
+    }
+    return state;
+  }
+
+  void check(const IslandState& state) const {
+    const std::size_t n = all_.n;
+    require(state.best.size() == n && state.genes.size() == n * cells_ &&
+                state.costs.size() == static_cast<std::size_t>(cells_),
+            "the saved island has another size");
+    bool sound = is_permutation(state.best.data(), all_.n) && is_sound(progress_of(state));
+    for (int cell = 0; cell < cells_; ++cell) {
+      sound = sound && is_permutation(row_of(state.genes.data(), cell, all_.n), all_.n);
+    }
+    require(sound, "the saved island is damaged");
+  }
+
+  void store(int island, const IslandState& state) {
+    progress_.at(island) = progress_of(state);
+    const Island to = all_.island(island, 0);
+    write(std::vector{progress_[island]}, to.progress);
+    write(converted<Gene>(state.best), to.best);
+    write(converted<Gene>(state.genes), to.genes);
+    write(state.costs, to.costs);
+    write(std::vector<Outcome>(cells_), to.outcomes);
+  }
+
+  // No number leaves a back end unchecked.
+  Solution verified(Cost claimed, const Gene* genes) const {
+    if (claimed == kNoCost) return {};
+    const std::vector<Gene> local = read(genes, all_.n);
+    if (!is_permutation(local.data(), all_.n) || problem_.cost(local.data()) != claimed) {
+      throw std::runtime_error("the back end returned a solution that fails the host's cost check");
+    }
+    return {claimed, converted<Place>(problem_.oriented(local))};
+  }
+
+  const Problem& problem_;
+  std::unique_ptr<Backend> backend_;
+  IslandArrays all_;
+  int cells_;
+  std::vector<Progress> progress_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> cellular_engine(const Problem& problem, std::unique_ptr<Backend> backend) {
+  return std::make_unique<CellularEngine>(problem, std::move(backend));
+}
+
+Progress progress_of(const IslandState& state) {
+  require(state.words.size() == kProgressWords, "the saved island has another format");
+  Progress progress;
+  std::memcpy(static_cast<void*>(&progress), state.words.data(), sizeof(Progress));
+  return progress;
+}
+
+std::vector<std::int64_t> words_of(const Progress& progress) {
+  std::vector<std::int64_t> words(kProgressWords);
+  std::memcpy(words.data(), &progress, sizeof(Progress));
+  return words;
+}
+
+}  // namespace qap

@@ -1,0 +1,74 @@
+// What a kind of search must offer to get limits, islands, executors and checkpoints.
+#pragma once
+
+#include <atomic>
+#include <vector>
+
+#include "common/basics.hpp"
+
+namespace qap {
+
+using StopFlag = std::atomic<bool>;
+
+// Wider than a Gene, so that an engine's limit on the size is its own.
+using Place = std::uint32_t;
+using Permutation = std::vector<Place>;
+
+struct Solution {
+  Cost cost = kNoCost;
+  Permutation places;
+};
+
+// Islands first_id .. first_id + count - 1 of a run.
+struct IslandRange {
+  int first_id = 0;
+  int count = 1;
+};
+
+// An island between two generations, in the engine's own terms. An individual and its cost may be
+// moved to another island of the run.
+struct IslandState {
+  std::vector<std::int64_t> words;  // the generations finished, then what else it remembers
+  Permutation best;
+  std::vector<Place> genes;  // the individuals, one after another
+  std::vector<Cost> costs;
+};
+
+struct Standing {
+  std::int64_t generation = 0;  // finished
+  Cost best_cost = kNoCost;
+  bool converged = false;  // by the engine's own rule, which never looks at the clock
+};
+
+// Holds some islands, counted from 0, which begin at generation 0 with no starts. Permutations
+// outside an IslandState are the input's. Costs are the engine's.
+class Engine {
+ public:
+  Engine() = default;
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  virtual ~Engine() = default;
+
+  virtual IslandRange islands() const = 0;
+
+  // Starts an island afresh, from these individuals and as many more as it needs.
+  virtual void start(int island, const std::vector<Permutation>& given) = 0;
+  virtual void load(int island, const IslandState& state) = 0;
+  virtual IslandState save(int island) const = 0;
+
+  // Runs one generation on each island that has finished `generation` of them. Returns false if it
+  // was stopped first. An island has then either finished the generation or is as it was.
+  virtual bool step(std::int64_t generation, const StopFlag& stop) = 0;
+
+  // Releases what only a running search needs.
+  virtual void rest() = 0;
+
+  virtual Standing standing(int island) const = 0;
+  virtual std::vector<Cost> costs(int island) const = 0;
+  virtual Solution best(int island) const = 0;
+
+  // The best that a stopped step had found.
+  virtual Solution best_unfinished() const = 0;
+};
+
+}  // namespace qap
