@@ -117,4 +117,4 @@ def test_lanes_are_as_narrow_as_the_bound_allows():
         _core.Problem(base * k + (base > 3), base * k + (base > 5), None, may_flip=False).width
         for k in (1, 4, 100, 10**5)
     ]
-    assert widths == [0, 1, 2, 4]
+    assert [width.name for width in widths] == ["w8x16", "w8x32", "w16x32", "w32x64"]

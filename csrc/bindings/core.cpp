@@ -5,6 +5,7 @@
 #include "cellular/memetic.hpp"
 #include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
+#include "cuda/plan.hpp"
 #include "problem/matching.hpp"
 #include "problem/polish.hpp"
 #include "search/search.hpp"
@@ -16,12 +17,11 @@ using namespace pybind11::literals;
 
 std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>& distance,
                                       const std::optional<Array<Cost>>& linear, bool may_flip,
-                                      int min_width, const py::object& pause) {
-  require(min_width >= 0 && min_width < kWidths, "there is no such width");
+                                      Width min_width, const py::object& pause) {
   const py::ssize_t n = flow.shape(0);
   const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n)};
   const py::gil_scoped_release release;
-  return std::make_unique<Problem>(input, may_flip, static_cast<Width>(min_width), [&] {
+  return std::make_unique<Problem>(input, may_flip, min_width, [&] {
     if (pause.is_none()) return;
     const py::gil_scoped_acquire acquire;
     pause();
@@ -97,16 +97,38 @@ void bind_settings(py::module_& module) {
            "mutate_each_individual"_a, "local_search"_a, "crossover"_a, "effort"_a);
 }
 
+// What the self-check varies.
+void bind_storage(py::module_& module) {
+  py::enum_<Width>(module, "Width")
+      .value("w8x16", Width::k8x16)
+      .value("w8x32", Width::k8x32)
+      .value("w16x32", Width::k16x32)
+      .value("w32x32", Width::k32x32)
+      .value("w32x64", Width::k32x64)
+      .value("w64x64", Width::k64x64);
+  py::enum_<cuda::MatrixPlace>(module, "MatrixPlace")
+      .value("auto", cuda::MatrixPlace::kAuto)
+      .value("constant", cuda::MatrixPlace::kConstant)
+      .value("global", cuda::MatrixPlace::kGlobal);
+  py::enum_<cuda::TablePlace>(module, "TablePlace")
+      .value("auto", cuda::TablePlace::kAuto)
+      .value("shared", cuda::TablePlace::kShared)
+      .value("split", cuda::TablePlace::kSplit)
+      .value("global", cuda::TablePlace::kGlobal);
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
   module.attr("MAX_SIZE") = kMaxSize;
   bind_settings(module);
+  bind_storage(module);
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), "flow"_a.noconvert(), "distance"_a.noconvert(),
-           "linear"_a.noconvert(), "may_flip"_a, "min_width"_a = 0, "pause"_a = py::none())
+           "linear"_a.noconvert(), "may_flip"_a, "min_width"_a = Width::k8x16,
+           "pause"_a = py::none())
       .def_property_readonly("double_unit", &Problem::double_unit)
-      .def_property_readonly("width", [](const Problem& p) { return static_cast<int>(p.width()); });
+      .def_property_readonly("width", &Problem::width);
   bind_search(module);
   bind_probes(module);
   module.def("make_search", &make_search, py::keep_alive<0, 1>(),

@@ -11,12 +11,10 @@ namespace {
 namespace py = pybind11;
 using namespace pybind11::literals;
 
-// `matrices` and `tables` count through MatrixPlace and TablePlace.
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
-                                    int count, int device, int matrices, int tables) {
-  const cuda::Overrides overrides{static_cast<cuda::MatrixPlace>(matrices),
-                                  static_cast<cuda::TablePlace>(tables)};
-  auto backend = cuda::make_backend(problem, settings, {first, count}, device, overrides);
+                                    int count, int device, cuda::MatrixPlace matrices,
+                                    cuda::TablePlace tables) {
+  auto backend = cuda::make_backend(problem, settings, {first, count}, device, {matrices, tables});
   return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 
@@ -37,7 +35,8 @@ PYBIND11_MODULE(_cuda, module) {
   module.def("describe_device", &cuda::describe_device, without_gil);
   module.def("runtime_version", &cuda::runtime_version);
   module.def("make_search", &make_search, "problem"_a, "settings"_a, "first"_a, "count"_a,
-             "device"_a, "matrices"_a = 0, "tables"_a = 0, py::keep_alive<0, 1>(), without_gil);
+             "device"_a, "matrices"_a = cuda::MatrixPlace::kAuto,
+             "tables"_a = cuda::TablePlace::kAuto, py::keep_alive<0, 1>(), without_gil);
 }
 
 }  // namespace qap::bindings

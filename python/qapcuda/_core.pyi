@@ -15,11 +15,17 @@ NO_TARGET: int
 
 class _Choice:
     __members__: ClassVar[dict[str, Self]]
+    name: str
 
 class Method(_Choice): ...
 class Topology(_Choice): ...
 class LocalSearch(_Choice): ...
 class Crossover(_Choice): ...
+class MatrixPlace(_Choice): ...
+class TablePlace(_Choice): ...
+
+class Width(_Choice):
+    w8x16: ClassVar[Width]
 
 class Settings:
     def __init__(
@@ -46,13 +52,13 @@ class Problem:
         distance: _Costs,
         linear: _Costs | None,
         may_flip: bool,
-        min_width: int = 0,
+        min_width: Width = ...,
         pause: Callable[[], None] | None = None,
     ) -> None: ...
     @property
     def double_unit(self) -> int: ...
     @property
-    def width(self) -> int: ...
+    def width(self) -> Width: ...
 
 class Search:
     @property

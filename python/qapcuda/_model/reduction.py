@@ -21,6 +21,8 @@ from qapcuda._model.scaling import Integers, Scaled, to_integers
 
 Genes = NDArray[np.uint32]  # a permutation of the engine's problem
 
+_ANY_COST = _core.NO_COST - 1  # a target that every assignment meets
+
 
 @dataclass(frozen=True)
 class EngineInput:
@@ -51,10 +53,10 @@ class Units:
     def to_engine(self, target: float) -> int:
         """The highest engine cost that may, within the rounding error, meet a target."""
         if isinstance(target, float) and math.isinf(target):
-            return 2**62 if (target > 0) == (self.slope > 0) else -(2**62)
+            return _ANY_COST if (target > 0) == (self.slope > 0) else _core.NO_TARGET
         slack = self.error + (0 if self.is_integer else abs(Fraction(target)) / 2**48)
         highest = math.floor((Fraction(target) - self.base) / self.slope + slack / abs(self.slope))
-        return max(-(2**62), min(highest, 2**62))
+        return max(_core.NO_TARGET, min(highest, _ANY_COST))
 
 
 class Reduction:

@@ -31,7 +31,7 @@ class Answer:
         self._sign = reduction.model.sign
         self._fallback, self._fallback_cost = fallback, fallback_cost
         self._hit: Find | None = None
-        self.engine_target = -(2**62) if target is None else units.to_engine(target)
+        self.engine_target = _core.NO_TARGET if target is None else units.to_engine(target)
 
     def estimate(self, engine_cost: int) -> int | float:
         """The best cost so far; exact unless the problem had to be rounded."""

@@ -12,9 +12,7 @@ from qapcuda._errors import DeviceError
 from qapcuda._parameters import Algorithm, Parameters
 
 _PATIENCE_SECONDS = 30  # a faulty device can make a walk improve for ever
-_WIDTHS = range(6)
-_AUTO, _CONSTANT, _GLOBAL = range(3)  # where the matrices go
-_TABLE_PLACES = (1, 2, 3)  # shared, split, global
+_MATRIX_PLACES, _TABLE_PLACES = _core.MatrixPlace.__members__, _core.TablePlace.__members__
 
 
 class Case(NamedTuple):
@@ -22,9 +20,9 @@ class Case(NamedTuple):
     method: str
     topology: str = "moore"
     symmetric: bool = False
-    width: int = 0
-    matrices: int = _AUTO
-    tables: int = _AUTO
+    width: _core.Width = _core.Width.w8x16
+    matrices: _core.MatrixPlace = _MATRIX_PLACES["auto"]
+    tables: _core.TablePlace = _TABLE_PLACES["auto"]
 
 
 QUICK = [Case(13, "paper"), Case(34, "memetic", symmetric=True)]
@@ -32,7 +30,11 @@ QUICK = [Case(13, "paper"), Case(34, "memetic", symmetric=True)]
 
 def all_cases() -> list[Case]:
     methods = list(_core.Method.__members__)
-    placements = itertools.product(_WIDTHS, (_CONSTANT, _GLOBAL), _TABLE_PLACES)
+    placements = itertools.product(
+        _core.Width.__members__.values(),
+        [place for place in _MATRIX_PLACES.values() if place.name != "auto"],
+        [place for place in _TABLE_PLACES.values() if place.name != "auto"],
+    )
     sizes = (2, 3, 31, 32, 33, 64, 90, 91, 129, 182, 300)
     return [
         *(Case(12, *pair) for pair in itertools.product(methods, _core.Topology.__members__)),
@@ -53,7 +55,7 @@ def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
         on_cpu = _core.make_search(problem, settings, 0, 1, 1, _core.instruction_sets()[0])
         on_gpu = cuda.make_search(problem, settings, 0, 1, device, case.matrices, case.tables)
         for search in (on_cpu, on_gpu):
-            search.run(3, -(2**62), False, math.inf, _PATIENCE_SECONDS, lambda: False)
+            search.run(3, _core.NO_TARGET, False, math.inf, _PATIENCE_SECONDS, lambda: False)
         agree = all(
             np.array_equal(a, b) for a, b in zip(on_cpu.save(0), on_gpu.save(0), strict=True)
         )
