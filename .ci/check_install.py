@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import qapcuda
-from qapcuda._run import devices
+from qapcuda._runtime import devices
 
 RUNTIMES = {"12": ["nvidia-cuda-runtime-cu12"], "13": ["nvidia-cuda-runtime"], "cpu": []}
 

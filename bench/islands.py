@@ -9,7 +9,7 @@ from common import Section, gap, load, solve, table
 from qapcuda import Parameters, datasets
 from qapcuda._model.reduction import EngineInput
 from qapcuda._parameters import Algorithm
-from qapcuda._run.islands import Group
+from qapcuda._search.islands import Group
 
 INTERVALS = (0, 5, 20, 50, 100)
 SEEDS = 10

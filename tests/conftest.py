@@ -6,7 +6,7 @@ from hypothesis import settings
 
 import qapcuda
 from qapcuda._cli.main import main
-from qapcuda._run import devices
+from qapcuda._runtime import devices
 from support import load_emulated_module
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

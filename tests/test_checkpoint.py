@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from qapcuda import Parameters, solve
-from qapcuda._run import checkpoint
+from qapcuda._search import checkpoint
 from support import METHODS, finish, outcome, python, random_problem
 
 F, D = random_problem(30)
@@ -21,8 +21,8 @@ EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
 EAGER_COMMAND = """
 import sys
 from qapcuda._cli.main import main
-from qapcuda._run import driver
-driver._FIRST_CHECKPOINT_SECONDS = 0
+from qapcuda._search import loop
+loop._FIRST_CHECKPOINT_SECONDS = 0
 print(flush=True)
 sys.exit(main(sys.argv[1:]))
 """

@@ -8,7 +8,7 @@ import pytest
 
 import qapcuda
 from qapcuda import Parameters, solve
-from qapcuda._run import worker
+from qapcuda._runtime import worker
 from support import outcome, random_problem
 
 distributed = pytest.importorskip("distributed")

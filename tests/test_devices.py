@@ -10,7 +10,7 @@ import pytest
 import qapcuda
 from qapcuda import DeviceError, Parameters, _core, solve
 from qapcuda._parameters import Algorithm
-from qapcuda._run import devices, selfcheck
+from qapcuda._runtime import devices, selfcheck
 from support import METHODS, outcome, random_problem
 
 F, D = random_problem(12)

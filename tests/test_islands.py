@@ -15,9 +15,9 @@ import pytest
 
 import qapcuda
 from qapcuda import Parameters, solve
-from qapcuda._run import worker
-from qapcuda._run.islands import migrate
-from qapcuda._run.record import IslandState
+from qapcuda._runtime import worker
+from qapcuda._search.findings import IslandState
+from qapcuda._search.islands import migrate
 from support import METHODS, finish, outcome, random_problem
 
 F, D = random_problem(35)

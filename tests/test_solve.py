@@ -9,7 +9,7 @@ import pytest
 
 import qapcuda
 from qapcuda import Parameters, _core, datasets, solve
-from qapcuda._run import devices
+from qapcuda._runtime import devices
 from support import (
     METHODS,
     SHARED,

@@ -12,7 +12,7 @@ import pytest
 
 import qapcuda
 from qapcuda import datasets, solve
-from qapcuda._run import progress
+from qapcuda._watch import progress
 from support import METHODS, outcome, random_problem
 
 F, D = random_problem(30)

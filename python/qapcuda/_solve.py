@@ -10,11 +10,11 @@ from qapcuda._errors import check_flag, check_integer, check_number
 from qapcuda._model.model import make_model
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
 from qapcuda._result import Progress, Result
-from qapcuda._run.devices import check_devices
-from qapcuda._run.driver import Limits
-from qapcuda._run.progress import ProgressLine
-from qapcuda._run.session import Options, Session
-from qapcuda._run.signals import Signals
+from qapcuda._runtime.devices import check_devices
+from qapcuda._search.loop import Limits
+from qapcuda._search.session import Options, Session
+from qapcuda._watch.progress import ProgressLine
+from qapcuda._watch.signals import Signals
 
 _MAX_ISLANDS = 4096
 _MAX_THREADS = 4096
@@ -91,7 +91,7 @@ def solve(
     if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
         raise TypeError(f"checkpoint must be a path, not {checkpoint!r}")
     if executor is not None:
-        from qapcuda._run.remote import check_executor
+        from qapcuda._runtime.executor import check_executor
 
         check_executor(executor)
     if not isinstance(progress, ProgressLine):  # the command brings its own, with the best known

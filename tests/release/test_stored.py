@@ -8,7 +8,7 @@ from stored import CALLS, FIXTURES, GENERATIONS, NAMED, NUMBERED
 
 import qapcuda
 from qapcuda import solve
-from qapcuda._run import checkpoint
+from qapcuda._search import checkpoint
 from support import outcome
 
 # The best cost after each generation, as the release reported it.

@@ -4,7 +4,7 @@ import argparse
 
 import qapcuda
 from qapcuda import DeviceError, _core
-from qapcuda._run import devices, selfcheck
+from qapcuda._runtime import devices, selfcheck
 
 
 def run(options: argparse.Namespace) -> None:

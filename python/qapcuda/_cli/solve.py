@@ -12,7 +12,7 @@ from qapcuda._cli.inputs import Inputs
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.plans import write_plan
 from qapcuda._result import describe_cost, gap_percent
-from qapcuda._run.progress import ProgressLine
+from qapcuda._watch.progress import ProgressLine
 
 _SEARCH_FLAGS = (
     *("method", "topology", "seed", "time_limit", "generations", "target"),

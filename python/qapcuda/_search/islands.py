@@ -11,8 +11,8 @@ import numpy as np
 
 from qapcuda import _core
 from qapcuda._model.reduction import Genes
-from qapcuda._run import devices
-from qapcuda._run.record import Find, IslandState, Record
+from qapcuda._runtime import devices
+from qapcuda._search.findings import Find, IslandState, Record
 
 Poll = Callable[[], bool]  # called many times a second; True stops the search
 

@@ -15,12 +15,13 @@ from qapcuda._model.model import Model, Places
 from qapcuda._model.reduction import EngineInput, Genes, Reduction
 from qapcuda._parameters import Algorithm
 from qapcuda._result import Progress, Result
-from qapcuda._run import checkpoint, devices
-from qapcuda._run.answer import Answer, cost_array
-from qapcuda._run.driver import Driver, Limits
-from qapcuda._run.islands import Fleet, Group, LocalFleet, split
-from qapcuda._run.progress import ProgressLine
-from qapcuda._run.signals import Signals
+from qapcuda._runtime import devices
+from qapcuda._search import checkpoint
+from qapcuda._search.best import Answer, cost_array
+from qapcuda._search.islands import Fleet, Group, LocalFleet, split
+from qapcuda._search.loop import Driver, Limits
+from qapcuda._watch.progress import ProgressLine
+from qapcuda._watch.signals import Signals
 
 _MAX_GENES = 2**28  # in all islands together
 _FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all matchings that seed the islands
@@ -170,7 +171,7 @@ class Session:
         if shipped is None:
             return LocalFleet(groups)
 
-        from qapcuda._run.remote import RemoteFleet
+        from qapcuda._runtime.executor import RemoteFleet
 
         states = groups[0].states()
         return RemoteFleet(

@@ -9,10 +9,10 @@ import numpy as np
 
 from qapcuda._parameters import Algorithm
 from qapcuda._result import Progress
-from qapcuda._run.answer import Answer
-from qapcuda._run.islands import Fleet, Goal, migrate
-from qapcuda._run.progress import ProgressLine
-from qapcuda._run.signals import Signals
+from qapcuda._search.best import Answer
+from qapcuda._search.islands import Fleet, Goal, migrate
+from qapcuda._watch.progress import ProgressLine
+from qapcuda._watch.signals import Signals
 
 CHECKPOINT_SECONDS = 5.0
 _FIRST_CHECKPOINT_SECONDS = 0.25

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from qapcuda import _core
 from qapcuda._model.reduction import EngineInput
 from qapcuda._parameters import Algorithm
-from qapcuda._run.islands import Goal, Group
-from qapcuda._run.record import IslandState, Record
+from qapcuda._search.findings import IslandState, Record
+from qapcuda._search.islands import Goal, Group
 
 _KEPT_PROBLEMS = 4  # a plain executor never says that a run has ended
 

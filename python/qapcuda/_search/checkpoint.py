@@ -13,7 +13,7 @@ import numpy as np
 
 from qapcuda._model.model import Model, Places
 from qapcuda._parameters import Algorithm
-from qapcuda._run.record import Find, IslandState, Record
+from qapcuda._search.findings import Find, IslandState, Record
 
 VERSION = 1
 _MAGIC = b"qapcuda checkpoint "

@@ -15,7 +15,7 @@ from typing import Any
 
 from qapcuda import _core
 from qapcuda._errors import DeviceError, check_choice
-from qapcuda._run import selfcheck
+from qapcuda._runtime import selfcheck
 
 _CUDA_MODULE = "qapcuda._cuda"
 _CGROUPS = Path("/sys/fs/cgroup")

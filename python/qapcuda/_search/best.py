@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qapcuda import _core
 from qapcuda._model.polish import polished
 from qapcuda._model.reduction import Genes, Reduction, Units
-from qapcuda._run.record import Find, Record
+from qapcuda._search.findings import Find, Record
 
 _POLISH_GRACE_SECONDS = 0.015  # within the time limit's tolerance
 _HURRIED_POLISH_MAX_SIZE = 512

@@ -5,7 +5,7 @@ from typing import Any
 from distributed import WorkerPlugin
 
 from qapcuda._model.reduction import EngineInput
-from qapcuda._run import worker
+from qapcuda._runtime import worker
 
 
 class _Matrices(WorkerPlugin):  # type: ignore[misc]

@@ -11,9 +11,9 @@ from typing import Any
 
 from qapcuda._model.reduction import EngineInput
 from qapcuda._parameters import Algorithm
-from qapcuda._run import worker
-from qapcuda._run.islands import Goal, Poll, split
-from qapcuda._run.record import IslandState, Record
+from qapcuda._runtime import worker
+from qapcuda._search.findings import IslandState, Record
+from qapcuda._search.islands import Goal, Poll, split
 
 # A running task cannot be stopped from here, so tasks are short: the first, to report early, most.
 _FIRST_TASK_SECONDS = 0.05
@@ -53,7 +53,7 @@ class RemoteFleet:
         self._used: set[str] = set()
         self._cluster = None
         if _is_dask(executor):
-            from qapcuda._run.dask import Cluster
+            from qapcuda._runtime.dask import Cluster
 
             self._cluster = Cluster(executor, self._run, matrices, algorithm.method)
             executor, slots = self._cluster.executor, self._cluster.slots

@@ -1,1 +1,0 @@
-"""Running a search: devices, islands, executors, checkpoints and progress."""

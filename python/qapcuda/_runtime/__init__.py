@@ -1,0 +1,1 @@
+"""Where a search runs: devices, executors and Dask."""

@@ -1,0 +1,1 @@
+"""What a search does, whichever engine it uses and wherever it runs."""

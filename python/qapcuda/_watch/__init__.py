@@ -1,0 +1,1 @@
+"""How a search is watched: the progress line, callbacks and signals."""
