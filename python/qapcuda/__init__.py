@@ -2,9 +2,10 @@
 
 from qapcuda import datasets, plot
 from qapcuda._errors import DeviceError
-from qapcuda._io.qaplib import Instance, read_qaplib, write_qaplib
+from qapcuda._io.qaplib import read_qaplib, write_qaplib
 from qapcuda._io.solutions import read_solution, write_solution
 from qapcuda._io.tables import read_table
+from qapcuda._model.instance import Instance
 from qapcuda._model.labels import Table
 from qapcuda._parameters import Parameters
 from qapcuda._result import Progress, Result

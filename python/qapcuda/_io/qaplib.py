@@ -2,38 +2,19 @@
 
 import contextlib
 import warnings
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qapcuda._io import catalogue
 from qapcuda._io.number_lines import NumberLine, read_number_lines
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import PathLike, write_text
+from qapcuda._model.instance import Instance
 from qapcuda._model.model import make_model
 from qapcuda._model.numbers import Matrix, as_floats, as_matrix, check_size
 
 _MAX_HEADER = 3  # n, the optimum or minus a lower bound, and the best known cost
-
-
-@dataclass(frozen=True, eq=False)
-class Instance:
-    """A problem from a file or a generator.
-
-    Attributes:
-        flow: Between facilities.
-        distance: Between locations.
-        name: That of the file, without its suffix.
-        best_known: The lowest cost on record, if there is one.
-    """
-
-    flow: NDArray[Any]
-    distance: NDArray[Any]
-    name: str = ""
-    best_known: int | float | None = None
 
 
 def read_qaplib(path: PathLike) -> Instance:

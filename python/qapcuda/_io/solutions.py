@@ -2,16 +2,14 @@
 
 import math
 import warnings
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qapcuda._io.number_lines import read_number_lines
 from qapcuda._io.text import PathLike, write_text
+from qapcuda._model.instance import Instance
 from qapcuda._model.model import Places, check_permutation, make_model
-
-if TYPE_CHECKING:
-    from qapcuda._io.qaplib import Instance
 
 
 class StatedSolution(NamedTuple):
@@ -20,7 +18,7 @@ class StatedSolution(NamedTuple):
     mismatch: str | None  # a message, if the file states another cost
 
 
-def read_solution(path: PathLike, instance: "Instance") -> Places:
+def read_solution(path: PathLike, instance: Instance) -> Places:
     """Reads a .sln file as a permutation from 0.
 
     The file may count from 0 or 1, and may leave out n or the cost. It is read as the inverse
@@ -66,7 +64,7 @@ def _same(cost: float, stated: float) -> bool:
     return cost == stated or (isinstance(cost, float) and math.isclose(cost, stated, rel_tol=1e-9))
 
 
-def write_solution(path: PathLike, instance: "Instance", permutation: Any) -> None:
+def write_solution(path: PathLike, instance: Instance, permutation: Any) -> None:
     """Writes a permutation, and its cost on the instance, as a .sln file."""
     model = make_model(instance.flow, instance.distance)
     places = model.places("permutation", permutation)
