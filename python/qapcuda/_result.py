@@ -62,24 +62,28 @@ class Result:
         )
 
     def __str__(self) -> str:
-        lines = [describe_cost(self.cost)]
-        if self.initial_cost is not None:
-            change = abs(self.initial_cost - self.cost)
-            share = f" ({100 * change / abs(self.initial_cost):.1f}%)" if self.initial_cost else ""
-            verb = "gains" if self._model.maximize else "saves"
-            lines.append(
-                f"{verb}        {format_cost(change)}{share} against the initial "
-                f"{format_cost(self.initial_cost)}"
-            )
+        return describe(self)
+
+
+def describe(result: Result, best_known: float | None = None) -> str:
+    model, initial = result._model, result.initial_cost
+    lines = [describe_cost(result.cost, best_known)]
+    if initial is not None:
+        change = abs(initial - result.cost)
+        share = f" ({100 * change / abs(initial):.1f}%)" if initial else ""
+        verb = "gains" if model.maximize else "saves"
         lines.append(
-            f"search       {self.generations} generations in {self.seconds:.2f} s "
-            f"on {self.device}, seed {self.seed}, stop reason: {self.stop_reason}"
+            f"{verb}        {format_cost(change)}{share} against the initial {format_cost(initial)}"
         )
-        if not self._model.has_names:
-            return "\n".join([*lines, f"permutation  {self.permutation.tolist()}"])
-        width = max((len(str(name)) for name in self._model.facilities), default=0)
-        pairs = (f"{name!s:{width}}  ->  {place}" for name, place in self.assignment.items())
-        return "\n".join([*lines, "", *pairs])
+    lines.append(
+        f"search       {result.generations} generations in {result.seconds:.2f} s "
+        f"on {result.device}, seed {result.seed}, stop reason: {result.stop_reason}"
+    )
+    if not model.has_names:
+        return "\n".join([*lines, f"permutation  {result.permutation.tolist()}"])
+    width = max((len(str(name)) for name in model.facilities), default=0)
+    pairs = (f"{name!s:{width}}  ->  {place}" for name, place in result.assignment.items())
+    return "\n".join([*lines, "", *pairs])
 
 
 def format_cost(cost: float) -> str:

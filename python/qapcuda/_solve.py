@@ -94,11 +94,9 @@ def solve(
         from qapcuda._runtime.executor import check_executor
 
         check_executor(executor)
-    if not isinstance(progress, ProgressLine):  # the command brings its own, with the best known
-        shown = None if progress is None else check_flag("progress", progress)
-        line = ProgressLine(shown, limits.target)
-    else:
-        line = progress
+    line = ProgressLine(
+        None if progress is None else check_flag("progress", progress), limits.target
+    )
     options = Options(
         limits,
         check_devices(device),

@@ -11,8 +11,8 @@ from qapcuda import Instance, Parameters, Result, plot, solve, write_solution
 from qapcuda._cli.inputs import Inputs
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.plans import write_plan
-from qapcuda._result import describe_cost, gap_percent
-from qapcuda._watch.progress import ProgressLine
+from qapcuda._result import describe, gap_percent
+from qapcuda._watch.progress import showing_gaps_to
 
 _SEARCH_FLAGS = (
     *("method", "topology", "seed", "time_limit", "generations", "target"),
@@ -30,10 +30,9 @@ def run(options: argparse.Namespace) -> None:
     keywords = inputs.constraints() | {name: getattr(options, name) for name in _SEARCH_FLAGS}
     keywords["parameters"] = Parameters(**{k: v for k, v in given.items() if v is not None})
     keywords["device"] = options.device.split(",")
-    reference = options.target if best_known is None else best_known
-    keywords["progress"] = ProgressLine(False if options.quiet else None, reference)
+    keywords["progress"] = False if options.quiet else None
 
-    with _executor(options.scheduler) as executor:
+    with _executor(options.scheduler) as executor, showing_gaps_to(best_known):
         try:
             result = solve(instance.flow, instance.distance, executor=executor, **keywords)
         except BaseException as error:
@@ -79,7 +78,7 @@ def _report(
         report |= {"permutation": result.permutation.tolist(), "assignment": result.assignment}
         print(json.dumps(report))
     else:
-        print(describe_cost(result.cost, best_known), str(result).partition("\n")[2], sep="\n")
+        print(describe(result, best_known))
     if options.output and options.output.lower().endswith(".sln"):
         write_solution(options.output, instance, result.permutation)
     elif options.output:

@@ -1,14 +1,29 @@
 """The live progress line."""
 
+import contextlib
 import math
 import sys
 import time
+from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import TextIO
 
 from qapcuda._result import format_cost, gap_percent
 
 _DELAY = 0.3  # a search that ends sooner shows nothing
 _INTERVAL = 0.1
+
+_best_known: ContextVar[float | None] = ContextVar("best_known", default=None)
+
+
+@contextlib.contextmanager
+def showing_gaps_to(best_known: float | None) -> Iterator[None]:
+    """Gives progress lines a figure that the solver itself must never see."""
+    token = _best_known.set(best_known)
+    try:
+        yield
+    finally:
+        _best_known.reset(token)
 
 
 def _watched_stream() -> TextIO | None:
@@ -20,11 +35,11 @@ def _watched_stream() -> TextIO | None:
 class ProgressLine:
     """Shown in a terminal or a notebook; `wanted` forces it on or off."""
 
-    def __init__(self, wanted: bool | None, reference: float | None = None) -> None:
+    def __init__(self, wanted: bool | None, target: float | None) -> None:
         self._stream = None if wanted is False else _watched_stream()
         if wanted and self._stream is None:
             self._stream = sys.stderr
-        self._reference = reference
+        self._reference = target if _best_known.get() is None else _best_known.get()
         self._began = time.monotonic()
         self._due = self._began + _DELAY
         self._width = 0
