@@ -12,7 +12,7 @@ from typing import Any
 from qapcuda._model.reduction import EngineInput
 from qapcuda._parameters import Algorithm
 from qapcuda._runtime import worker
-from qapcuda._search.findings import IslandState, Record
+from qapcuda._search.findings import Findings, IslandState
 from qapcuda._search.islands import Goal, Poll, split
 
 # A running task cannot be stopped from here, so tasks are short: the first, to report early, most.
@@ -35,7 +35,7 @@ def check_executor(executor: object) -> None:
         )
 
 
-class RemoteFleet:
+class ExecutorIslands:
     def __init__(
         self,
         executor: Any,
@@ -45,7 +45,7 @@ class RemoteFleet:
         devices: list[str],
         threads: int | None,
     ) -> None:
-        self.record = Record()
+        self.findings = Findings()
         self._run = f"qapcuda-{uuid.uuid4().hex}"
         self._matrices, self._algorithm = matrices, algorithm
         self._states = states
@@ -71,7 +71,7 @@ class RemoteFleet:
 
     @property
     def cost(self) -> int:
-        return self.record.cost
+        return self.findings.cost
 
     @property
     def device(self) -> str:
@@ -118,7 +118,7 @@ class RemoteFleet:
 
     def _should_go_on(self, share: range, report: worker.Report, goal: Goal) -> bool:
         # Once the target is met, the others need only show that none met it sooner.
-        hits = [find.generation for find in self.record.finds if find.cost <= goal.target]
+        hits = [find.generation for find in self.findings.improvements if find.cost <= goal.target]
         is_behind = self._generation_of(share) < min([goal.generations, *hits])
         return is_behind and not (goal.until_converged and report.converged)
 
@@ -146,7 +146,7 @@ class RemoteFleet:
 
     def _absorb(self, share: range, report: worker.Report) -> None:
         self._states[share.start : share.stop] = report.states
-        self.record.merge(report.record)
+        self.findings.merge(report.findings)
         self._converged[share] = report.converged
         self._used.add(report.device)
         self._task_seconds = min(4 * self._task_seconds, _TASK_SECONDS)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from qapcuda import _core
 from qapcuda._model.reduction import EngineInput
 from qapcuda._parameters import Algorithm
-from qapcuda._search.findings import IslandState, Record
+from qapcuda._search.findings import Findings, IslandState
 from qapcuda._search.islands import Goal, Group
 
 _KEPT_PROBLEMS = 4  # a plain executor never says that a run has ended
@@ -33,7 +33,7 @@ class Task:
 @dataclass(frozen=True)
 class Report:
     states: list[IslandState]
-    record: Record
+    findings: Findings
     converged: bool
     device: str
 
@@ -63,4 +63,4 @@ def perform(task: Task) -> Report | None:
     group = Group(problem, settings, task.islands, task.device, task.threads)
     group.load(task.states)
     group.advance(task.goal, deadline, lambda: False)
-    return Report(group.states(), group.take_record(), group.converged(), group.device)
+    return Report(group.states(), group.take_findings(), group.converged(), group.device)

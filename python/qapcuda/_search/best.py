@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from qapcuda import _core
 from qapcuda._model.polish import polished
 from qapcuda._model.reduction import Genes, Reduction, Units
-from qapcuda._search.findings import Find, Record
+from qapcuda._search.findings import Findings, Improvement
 
 _POLISH_GRACE_SECONDS = 0.015  # within the time limit's tolerance
 _HURRIED_POLISH_MAX_SIZE = 512
 
 
-class Answer:
+class BestSoFar:
     """Never worse than `fallback`, the best assignment known before the search, and as feasible."""
 
     def __init__(
@@ -30,7 +30,7 @@ class Answer:
         self._reduction, self._units, self._target = reduction, units, target
         self._sign = reduction.model.sign
         self._fallback, self._fallback_cost = fallback, fallback_cost
-        self._hit: Find | None = None
+        self._hit: Improvement | None = None
         self.engine_target = _core.NO_TARGET if target is None else units.to_engine(target)
 
     def estimate(self, engine_cost: int) -> int | float:
@@ -39,30 +39,30 @@ class Answer:
             return self._fallback_cost
         return self._better(self._fallback_cost, self._units.to_caller(engine_cost))
 
-    def meets_target(self, record: Record, generation: int) -> bool:
+    def meets_target(self, findings: Findings, generation: int) -> bool:
         """Whether the caller's own cost has met the target by the time all islands have reached."""
         if self._target is None:
             return False
         if self._better(self._fallback_cost, self._target) == self._fallback_cost:
             return True
-        while (find := record.winner(self.engine_target)) and find.cost <= self.engine_target:
-            genes = record.bests[find.island]
+        while (find := findings.winner(self.engine_target)) and find.cost <= self.engine_target:
+            genes = findings.bests[find.island]
             if self._reduction.obeys(genes) and self._is_on_target(self._cost(genes)):
                 self._hit = find if find.generation <= generation else None
                 return self._hit is not None
             self.engine_target = find.cost - 1  # it only looked like a hit, through rounding
         return False
 
-    def generations(self, finished: int, record: Record) -> int:
+    def generations(self, finished: int, findings: Findings) -> int:
         if self._hit:
             return self._hit.generation
-        return max([finished, *(find.generation for find in record.finds)])
+        return max([finished, *(find.generation for find in findings.improvements)])
 
-    def best(self, record: Record, deadline: float) -> tuple[Genes, int | float]:
-        find = self._hit or record.winner()
-        genes = record.bests[find.island] if find else self._fallback
-        if not self._hit and record.unfinished_cost < (find.cost if find else _core.NO_COST):
-            genes = record.unfinished
+    def best(self, findings: Findings, deadline: float) -> tuple[Genes, int | float]:
+        find = self._hit or findings.winner()
+        genes = findings.bests[find.island] if find else self._fallback
+        if not self._hit and findings.unfinished_cost < (find.cost if find else _core.NO_COST):
+            genes = findings.unfinished
         if not self._reduction.obeys(genes):
             genes = self._fallback
         seconds = deadline - time.monotonic()
@@ -76,8 +76,8 @@ class Answer:
             return self._fallback, self._fallback_cost
         return genes, cost
 
-    def history(self, record: Record, generations: int, cost: int | float) -> NDArray[Any]:
-        steps = record.steps(generations)
+    def history(self, findings: Findings, generations: int, cost: int | float) -> NDArray[Any]:
+        steps = findings.steps(generations)
         firsts = [0, *(find.generation - 1 for find in steps), max(generations, 1) - 1]
         # Rounding must not put an earlier entry ahead of the exact cost at the end.
         costs = [

@@ -13,7 +13,7 @@ import numpy as np
 
 from qapcuda._model.model import Model, Places
 from qapcuda._parameters import Algorithm
-from qapcuda._search.findings import Find, IslandState, Record
+from qapcuda._search.findings import Findings, Improvement, IslandState
 
 VERSION = 1
 _MAGIC = b"qapcuda checkpoint "
@@ -26,7 +26,7 @@ class Saved:
     algorithm: dict[str, Any]
     exchanged_at: int  # the generation after which the islands last exchanged their best
     states: list[IslandState]
-    record: Record
+    findings: Findings
 
 
 def fingerprint(model: Model, starts: list[Places]) -> str:
@@ -61,21 +61,21 @@ def check_matches(path: Path, saved: Saved, problem: str, algorithm: Algorithm) 
 
 
 def write(path: Path, saved: Saved) -> None:
-    record, n = saved.record, len(saved.states[0].best)
+    findings, n = saved.findings, len(saved.states[0].best)
     header = {
         "problem": saved.problem,
         "algorithm": saved.algorithm,
         "exchanged_at": saved.exchanged_at,
-        "unfinished_cost": record.unfinished_cost,
-        "found_islands": list(record.bests),
-        "grid_generations": list(record.grids),
+        "unfinished_cost": findings.unfinished_cost,
+        "found_islands": list(findings.bests),
+        "grid_generations": list(findings.grids),
     }
     arrays = [
         *(np.stack(parts) for parts in zip(*saved.states, strict=True)),
-        np.array(record.finds, dtype=np.int64).reshape(-1, len(Find._fields)),
-        np.array(list(record.bests.values()), dtype=np.uint16).reshape(-1, n),
-        np.array(list(record.grids.values()), dtype=np.int64),
-        record.unfinished,
+        np.array(findings.improvements, dtype=np.int64).reshape(-1, len(Improvement._fields)),
+        np.array(list(findings.bests.values()), dtype=np.uint16).reshape(-1, n),
+        np.array(list(findings.grids.values()), dtype=np.int64),
+        findings.unfinished,
     ]
     content = io.BytesIO()
     content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
@@ -136,8 +136,8 @@ def _parse(stream: io.BytesIO) -> Saved:
     parts[1], parts[2], bests, unfinished = (
         genes.astype(np.uint32) for genes in (parts[1], parts[2], bests, unfinished)
     )
-    finds = [Find(*find) for find in found.tolist()]
-    record = Record(
+    finds = [Improvement(*find) for find in found.tolist()]
+    findings = Findings(
         finds,
         dict(zip(header["found_islands"], bests, strict=True)),
         dict(zip(header["grid_generations"], grids, strict=True)),
@@ -145,4 +145,4 @@ def _parse(stream: io.BytesIO) -> Saved:
         unfinished,
     )
     states = [IslandState(*state) for state in zip(*parts, strict=True)]
-    return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, record)
+    return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, findings)

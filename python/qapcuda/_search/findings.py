@@ -23,7 +23,7 @@ class IslandState(NamedTuple):
         return int(self.progress[0])
 
 
-class Find(NamedTuple):
+class Improvement(NamedTuple):
     """An island's new best."""
 
     generation: int
@@ -32,10 +32,10 @@ class Find(NamedTuple):
 
 
 @dataclass
-class Record:
+class Findings:
     """Gives the same winner whichever islands ran together."""
 
-    finds: list[Find] = field(default_factory=list)
+    improvements: list[Improvement] = field(default_factory=list)
     bests: dict[int, Genes] = field(default_factory=dict)  # of each island's last find
     grids: dict[int, NDArray[np.int64]] = field(default_factory=dict)  # island 0, by generation
     unfinished_cost: int = _core.NO_COST  # the best child of any generation that was cut short
@@ -43,26 +43,26 @@ class Record:
 
     @property
     def cost(self) -> int:
-        return min((find.cost for find in self.finds), default=_core.NO_COST)
+        return min((find.cost for find in self.improvements), default=_core.NO_COST)
 
-    def merge(self, later: "Record") -> None:
-        self.finds += later.finds
+    def merge(self, later: "Findings") -> None:
+        self.improvements += later.improvements
         self.bests |= later.bests
         self.grids |= later.grids
         if later.unfinished_cost < self.unfinished_cost:
             self.unfinished_cost, self.unfinished = later.unfinished_cost, later.unfinished
 
-    def winner(self, target: int | None = None) -> Find | None:
+    def winner(self, target: int | None = None) -> Improvement | None:
         """The first find to meet the target if one does, else the first of the best."""
-        last = {find.island: find for find in self.finds}.values()
+        last = {find.island: find for find in self.improvements}.values()
         if hits := [find for find in last if target is not None and find.cost <= target]:
             return min(hits)
         return min(last, key=lambda find: (find.cost, find.generation, find.island), default=None)
 
-    def steps(self, generations: int) -> list[Find]:
+    def steps(self, generations: int) -> list[Improvement]:
         """The finds, up to a generation, that improved on all islands."""
-        steps: list[Find] = []
-        for find in sorted(self.finds):
+        steps: list[Improvement] = []
+        for find in sorted(self.improvements):
             if find.generation <= generations and (not steps or find.cost < steps[-1].cost):
                 steps.append(find)
         return steps

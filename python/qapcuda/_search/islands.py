@@ -12,7 +12,7 @@ import numpy as np
 from qapcuda import _core
 from qapcuda._model.reduction import Genes
 from qapcuda._runtime import devices
-from qapcuda._search.findings import Find, IslandState, Record
+from qapcuda._search.findings import Findings, Improvement, IslandState
 
 Poll = Callable[[], bool]  # called many times a second; True stops the search
 
@@ -27,10 +27,10 @@ class Goal:
     pause_after: float = math.inf  # seconds
 
 
-class Fleet(Protocol):
+class Islands(Protocol):
     """All islands of a run."""
 
-    record: Record
+    findings: Findings
 
     @property
     def generation(self) -> int:
@@ -82,16 +82,16 @@ class Group:
             goal.generations, goal.target, goal.until_converged, goal.pause_after, seconds, poll
         )
 
-    def take_record(self) -> Record:
+    def take_findings(self) -> Findings:
         found, *rest = self.search.take_findings()
-        return Record([Find(*find) for find in found], *rest)
+        return Findings([Improvement(*find) for find in found], *rest)
 
 
-class LocalFleet:
+class LocalIslands:
     """A group for each device. The islands stay on their devices between calls."""
 
     def __init__(self, groups: list[Group]) -> None:
-        self.record = Record()
+        self.findings = Findings()
         self.device = ",".join(dict.fromkeys(group.device for group in groups))
         self._groups = groups
 
@@ -121,7 +121,7 @@ class LocalFleet:
                 self._advance_side_by_side(goal, deadline, poll)
         finally:
             for group in self._groups:
-                self.record.merge(group.take_record())
+                self.findings.merge(group.take_findings())
 
     def _advance_side_by_side(self, goal: Goal, deadline: float, poll: Poll) -> None:
         from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait

@@ -9,8 +9,8 @@ import numpy as np
 
 from qapcuda._parameters import Algorithm
 from qapcuda._result import Progress
-from qapcuda._search.best import Answer
-from qapcuda._search.islands import Fleet, Goal, migrate
+from qapcuda._search.best import BestSoFar
+from qapcuda._search.islands import Goal, Islands, migrate
 from qapcuda._watch.progress import ProgressLine
 from qapcuda._watch.signals import Signals
 
@@ -35,10 +35,10 @@ class Limits:
 
 @dataclass
 class Driver:
-    fleet: Fleet
+    fleet: Islands
     algorithm: Algorithm
     limits: Limits
-    answer: Answer
+    answer: BestSoFar
     signals: Signals
     line: ProgressLine
     callback: Callable[[Progress], object] | None
@@ -73,7 +73,7 @@ class Driver:
             reported = generation
 
             self.signals.raise_if_received()
-            if self.answer.meets_target(fleet.record, generation):
+            if self.answer.meets_target(fleet.findings, generation):
                 return "target"
             if stopped:
                 return "callback"

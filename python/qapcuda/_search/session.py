@@ -17,8 +17,8 @@ from qapcuda._parameters import Algorithm
 from qapcuda._result import Progress, Result
 from qapcuda._runtime import devices
 from qapcuda._search import checkpoint
-from qapcuda._search.best import Answer, cost_array
-from qapcuda._search.islands import Fleet, Group, LocalFleet, split
+from qapcuda._search.best import BestSoFar, cost_array
+from qapcuda._search.islands import Group, Islands, LocalIslands, split
 from qapcuda._search.loop import Driver, Limits
 from qapcuda._watch.progress import ProgressLine
 from qapcuda._watch.signals import Signals
@@ -76,8 +76,8 @@ class Session:
         self._initial_cost = costed[0][0] if costed else None
         self._genes = self._initial[0] if costed else reduction.feasible(algorithm.seed)
         self._cost = costed[0][0] if costed else model.cost(reduction.expand(self._genes))
-        self._fleet: Fleet | None = None
-        self._answer: Answer | None = None
+        self._fleet: Islands | None = None
+        self._answer: BestSoFar | None = None
 
     def run(self, signals: Signals) -> Result:
         """An exception that ends the search carries the best so far as `.result`."""
@@ -137,7 +137,7 @@ class Session:
         self._save(driver.exchanged_at)
         return reason
 
-    def _set_up(self, pause: Callable[[], None]) -> tuple[Answer, Fleet]:
+    def _set_up(self, pause: Callable[[], None]) -> tuple[BestSoFar, Islands]:
         pause()
         matrices, problem, units = self._reduction.to_engine(self._algorithm.method, pause)
         pause()
@@ -153,11 +153,11 @@ class Session:
         fleet = self._make_fleet(problem, shipped)
         if self._saved:
             fleet.load(self._saved.states)
-            fleet.record = self._saved.record
+            fleet.findings = self._saved.findings
         target = self._options.limits.target
-        return Answer(self._reduction, units, self._genes, self._cost, target), fleet
+        return BestSoFar(self._reduction, units, self._genes, self._cost, target), fleet
 
-    def _make_fleet(self, problem: _core.Problem, shipped: EngineInput | None) -> Fleet:
+    def _make_fleet(self, problem: _core.Problem, shipped: EngineInput | None) -> Islands:
         options, algorithm = self._options, self._algorithm
         settings = algorithm.settings(self._reduction.size)
         names = ["cpu"] if shipped else options.devices
@@ -169,12 +169,12 @@ class Session:
             if not self._saved:
                 groups[-1].start([self._starts(island) for island in share])
         if shipped is None:
-            return LocalFleet(groups)
+            return LocalIslands(groups)
 
-        from qapcuda._runtime.executor import RemoteFleet
+        from qapcuda._runtime.executor import ExecutorIslands
 
         states = groups[0].states()
-        return RemoteFleet(
+        return ExecutorIslands(
             options.executor, shipped, algorithm, states, options.devices, options.threads
         )
 
@@ -193,21 +193,21 @@ class Session:
     def _save(self, exchanged_at: int) -> None:
         if self._options.checkpoint and self._fleet:
             algorithm = checkpoint.describe(self._algorithm)
-            states, record = self._fleet.states(), self._fleet.record
-            saved = checkpoint.Saved(self._fingerprint, algorithm, exchanged_at, states, record)
+            states, findings = self._fleet.states(), self._fleet.findings
+            saved = checkpoint.Saved(self._fingerprint, algorithm, exchanged_at, states, findings)
             checkpoint.write(self._options.checkpoint, saved)
 
     def _result(self, reason: str, deadline: float) -> Result:
         genes, cost, generations, device = self._genes, self._cost, 0, "cpu"
         history, grids = cost_array([cost]), {}
         if self._answer and self._fleet:
-            answer, record, device = self._answer, self._fleet.record, self._fleet.device
-            genes, cost = answer.best(record, deadline)
-            generations = answer.generations(self._fleet.generation, record)
-            history = answer.history(record, generations, cost)
+            answer, findings, device = self._answer, self._fleet.findings, self._fleet.device
+            genes, cost = answer.best(findings, deadline)
+            generations = answer.generations(self._fleet.generation, findings)
+            history = answer.history(findings, generations, cost)
             grids = {
                 generation: answer.grid(costs, self._grid)
-                for generation, costs in sorted(record.grids.items())
+                for generation, costs in sorted(findings.grids.items())
                 if generation <= generations
             }
         return Result(
