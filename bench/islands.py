@@ -6,10 +6,9 @@ import statistics
 import distributed
 
 from common import Section, gap, load, solve, table
-from qapcuda import Parameters, datasets
-from qapcuda._model.reduction import EngineInput
+from qapcuda import Parameters, _core, datasets
 from qapcuda._parameters import Algorithm
-from qapcuda._search.islands import Group
+from qapcuda._search.islands import IslandState
 
 INTERVALS = (0, 5, 20, 50, 100)
 SEEDS = 10
@@ -67,5 +66,6 @@ def dask() -> Section:
 
 def _state_bytes(n: int) -> int:
     instance, algorithm = datasets.taillard(n), Algorithm("memetic", "moore", Parameters(), 1, 0)
-    problem = EngineInput(instance.flow, instance.distance, None).problem(algorithm.method)
-    return len(pickle.dumps(Group(problem, algorithm.settings(n), range(1), "cpu", 1).states()))
+    problem = _core.Problem(instance.flow, instance.distance, None, may_flip=False)
+    search = _core.make_search(problem, algorithm.settings(n), 0, 1, 1, "portable")
+    return len(pickle.dumps(IslandState(*search.save(0))))

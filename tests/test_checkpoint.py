@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from qapcuda import Parameters, solve
-from qapcuda._search import checkpoint
+from qapcuda._search import checkpoint_file
 from support import METHODS, finish, outcome, python, random_problem
 
 F, D = random_problem(30)
@@ -21,8 +21,8 @@ EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
 EAGER_COMMAND = """
 import sys
 from qapcuda._cli.main import main
-from qapcuda._search import loop
-loop._FIRST_CHECKPOINT_SECONDS = 0
+from qapcuda._search import checkpoint
+checkpoint._FIRST_INTERVAL = 0
 print(flush=True)
 sys.exit(main(sys.argv[1:]))
 """
@@ -88,7 +88,7 @@ def test_kill_9_at_random_moments_loses_nothing(path, command):
         time.sleep(moments.uniform(0.02, 0.12))
         process.kill()
         process.communicate()
-        reached.append(checkpoint.read(path).states[0].generation)
+        reached.append(checkpoint_file.read(path).states[0].generation)
     assert reached == sorted(reached)
     assert any(0 < generation < 90 for generation in reached)
     resumed, unbroken = (
@@ -100,11 +100,11 @@ def test_kill_9_at_random_moments_loses_nothing(path, command):
 def test_sigterm_saves_and_prints_the_best(path):
     code = "import sys; from qapcuda._cli.main import main; sys.exit(main(sys.argv[1:]))"
     process = python(code, "solve", "tai40a", "--time-limit", 100, "--json", "--checkpoint", path)
-    while not path.exists() or checkpoint.read(path).states[0].generation == 0:
+    while not path.exists() or checkpoint_file.read(path).states[0].generation == 0:
         time.sleep(0.02)
     process.terminate()
     report = json.loads(finish(process, 128 + signal.SIGTERM))
-    assert checkpoint.read(path).states[0].generation == report["generations"]
+    assert checkpoint_file.read(path).states[0].generation == report["generations"]
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_dask_gives_the_same_result_and_each_worker_gets_the_matrices_once(clien
 
     client.run(count_deliveries)
     assert outcome(solve(F, D, executor=client, **RING)) == outcome(solve(F, D, **RING))
-    held = client.run(lambda: (len(worker.deliveries), len(worker._problems)))
+    held = client.run(lambda: (len(worker.deliveries), len(worker._makers)))
     assert list(held.values()) == [(1, 0), (1, 0)]
 
 

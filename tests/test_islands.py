@@ -16,8 +16,7 @@ import pytest
 import qapcuda
 from qapcuda import Parameters, solve
 from qapcuda._runtime import worker
-from qapcuda._search.findings import IslandState
-from qapcuda._search.islands import migrate
+from qapcuda._search.islands import IslandState, migrate
 from support import METHODS, finish, outcome, random_problem
 
 F, D = random_problem(35)
@@ -114,7 +113,7 @@ def test_a_failed_task_is_redone(monkeypatch):
             solve(F, D, generations=15, **RING)
         )
     assert len(calls) > 9
-    assert sum(task.matrices is not None for task in calls) <= 2
+    assert sum(task.make_search is not None for task in calls) <= 2
 
 
 def test_a_broken_executor_raises_with_the_best_so_far():

@@ -1,23 +1,24 @@
 """The façade: `solve` and `cost`."""
 
 import os
-import time
+import secrets
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
-from qapcuda._errors import check_flag, check_integer, check_number
+from qapcuda._engines import cellular
+from qapcuda._errors import check_integer
 from qapcuda._model.model import make_model
+from qapcuda._model.reduction import Reduction
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
 from qapcuda._result import Progress, Result
-from qapcuda._runtime.devices import check_devices
-from qapcuda._search.loop import Limits
-from qapcuda._search.session import Options, Session
-from qapcuda._watch.progress import ProgressLine
-from qapcuda._watch.signals import Signals
+from qapcuda._runtime.placement import Placement
+from qapcuda._search.best import BestSoFar
+from qapcuda._search.checkpoint import Checkpoint
+from qapcuda._search.limits import Limits
+from qapcuda._search.loop import evolve
+from qapcuda._watch.monitor import Monitor, OutOfTimeError
 
 _MAX_ISLANDS = 4096
-_MAX_THREADS = 4096
 
 
 def solve(
@@ -72,44 +73,54 @@ def solve(
         executor: A `concurrent.futures.Executor` or a Dask `Client` to run the islands on.
         checkpoint: A file to save the search in, and to resume from if it exists.
     """
-    began = time.monotonic()
-    limits = Limits(
-        began,
-        None if time_limit is None else check_number("time_limit", time_limit, 0),
-        None if generations is None else check_integer("generations", generations, 0),
-        None if target is None else check_number("target", target),
-    )
+    limits = Limits(time_limit, generations, target)
     algorithm = Algorithm(
         method,
         topology,
         Parameters() if parameters is None else parameters,
         check_integer("islands", islands, 1, _MAX_ISLANDS),
-        0 if seed is None else check_integer("seed", seed, 0, 2**64 - 1),
+        secrets.randbits(32) if seed is None else check_integer("seed", seed, 0, 2**64 - 1),
     )
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be callable, not {callback!r}")
-    if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
-        raise TypeError(f"checkpoint must be a path, not {checkpoint!r}")
-    if executor is not None:
-        from qapcuda._runtime.executor import check_executor
-
-        check_executor(executor)
-    line = ProgressLine(
-        None if progress is None else check_flag("progress", progress), limits.target
-    )
-    options = Options(
-        limits,
-        check_devices(device),
-        None if threads is None else check_integer("threads", threads, 1, _MAX_THREADS),
-        executor,
-        None if checkpoint is None else Path(checkpoint),
-        callback,
-        line,
-    )
-    with Signals(catch_termination=checkpoint is not None) as signals:
+    placement = Placement(device, threads, executor)
+    monitor = Monitor(limits, callback, progress, catch_termination=checkpoint is not None)
+    with monitor, placement:
         model = make_model(F, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
-        session = Session(model, model.starts(initial), algorithm, options, seeded=seed is not None)
-        return session.run(signals)
+        starts = model.starts(initial)
+        store = Checkpoint(checkpoint, model, starts)
+        algorithm = store.agree_on(algorithm, seeded=seed is not None)
+
+        best = BestSoFar(Reduction(model), starts, limits, algorithm.seed)
+        try:
+            stop_reason = _search(best, algorithm, placement, store, monitor)
+            best.finish(limits.deadline)
+            monitor.signals.raise_if_received()
+        except BaseException as error:
+            stopped = isinstance(error, KeyboardInterrupt | SystemExit)
+            error.result = best.result("interrupted" if stopped else "error")  # type: ignore[attr-defined]
+            raise
+        return best.result(stop_reason)
+
+
+def _search(
+    best: BestSoFar, algorithm: Algorithm, placement: Placement, store: Checkpoint, monitor: Monitor
+) -> str:
+    """Chooses the engine, runs it, and returns the stop reason."""
+    placement.check_devices_exist()
+    if best.reduction.is_trivial:
+        return "trivial"
+    # A resumed set-up is never cut short, or the best so far, which is in the file, would be lost.
+    pause = (lambda: None) if store.saved else monitor.pause
+    try:
+        for_workers = placement.executor is not None
+        engine = cellular.prepare(
+            best.reduction, algorithm, best.initial, pause, for_workers=for_workers
+        )
+        islands = placement.open(engine, algorithm.islands, store.saved, pause)
+    except OutOfTimeError:
+        return "time_limit"
+    best.follow(engine, islands)
+    with store.keeping(islands):
+        return evolve(engine, islands, algorithm, best, store, monitor)
 
 
 def cost(F: Any, D: Any, permutation: Any, *, linear: Any = None) -> int | float:

@@ -8,7 +8,7 @@ from stored import CALLS, FIXTURES, GENERATIONS, NAMED, NUMBERED
 
 import qapcuda
 from qapcuda import solve
-from qapcuda._search import checkpoint
+from qapcuda._search import checkpoint_file
 from support import outcome
 
 # The best cost after each generation, as the release reported it.
@@ -29,7 +29,7 @@ def _among_copies(monkeypatch, tmp_path):
 
 
 def individuals(path):
-    return [state.genes.tolist() for state in checkpoint.read(path).states]
+    return [state.genes.tolist() for state in checkpoint_file.read(path).states]
 
 
 @pytest.mark.parametrize("name", HISTORIES)

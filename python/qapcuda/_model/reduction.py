@@ -5,10 +5,11 @@ facilities with no flows. A forbidden placement costs more than any allowed assi
 """
 
 import math
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,15 +25,10 @@ Genes = NDArray[np.uint32]  # a permutation of the engine's problem
 _ANY_COST = _core.NO_COST - 1  # a target that every assignment meets
 
 
-@dataclass(frozen=True)
-class EngineInput:
+class EngineInput(NamedTuple):
     flow: Integers
     distance: Integers
     linear: Integers | None
-
-    def problem(self, method: str, pause: Callable[[], None] | None = None) -> _core.Problem:
-        # The paper's operators are defined on facilities, so its sides must not trade roles.
-        return _core.Problem(self.flow, self.distance, self.linear, method != "paper", pause=pause)
 
 
 @dataclass(frozen=True)
@@ -43,8 +39,11 @@ class Units:
     base: Fraction
     error: Fraction  # from rounding to integers, in the caller's units
     is_coarse: bool  # the rounding may have hidden more than details
-    is_lossy: bool  # ... or even the typical entries
     is_integer: bool
+
+    def in_halves_of(self, double_unit: int) -> "Units":
+        """For an engine that has divided a common factor out of the costs."""
+        return replace(self, slope=self.slope * double_unit / 2)
 
     def to_caller(self, engine_cost: int) -> int | float:
         cost = self.slope * engine_cost + self.base
@@ -144,13 +143,19 @@ class Reduction:
             matrix = np.pad(matrix, [(0, self.size - length) for length in matrix.shape])
         return -matrix if self.model.maximize else matrix
 
-    def to_engine(
-        self, method: str, pause: Callable[[], None]
-    ) -> tuple[EngineInput, _core.Problem, Units]:
+    def to_integers(self, pause: Callable[[], None]) -> tuple[EngineInput, Units]:
         """Calls `pause`, which may raise, between its long steps."""
         model = self.model
+        pause()
         spare_bits = 0 if self.allowed is None else 1 + self.size.bit_length()
         scaled = to_integers(model.flow, model.distance, model.linear, spare_bits, pause)
+        if scaled.is_lossy:
+            warnings.warn(
+                "the entries span too many orders of magnitude for the search to see the typical "
+                "ones; use allowed= or fixed= in place of huge penalties",
+                RuntimeWarning,
+                stacklevel=5,
+            )
         pause()
         flow, distance, linear = self.matrices(scaled.flow, scaled.distance, scaled.linear)
         pause()
@@ -163,17 +168,14 @@ class Reduction:
             None if scaled.linear is None else scaled.linear[self._pinned],
             self._pins,
         )
-        matrices = EngineInput(flow, distance, linear)
-        problem = matrices.problem(method, pause)
         units = Units(
-            slope=Fraction(model.sign * problem.double_unit, 2) / scaled.scale,
+            slope=model.sign / scaled.scale,
             base=int(among_pinned) / scaled.scale,
             error=scaled.error / scaled.scale,
             is_coarse=scaled.is_coarse,
-            is_lossy=scaled.is_lossy,
             is_integer=not has_floats(model.flow, model.distance, model.linear),
         )
-        return matrices, problem, units
+        return EngineInput(flow, distance, linear), units
 
 
 def _part(matrix: Matrix, rows: Places, columns: Places) -> Matrix:

@@ -4,15 +4,15 @@ from typing import Any
 
 from distributed import WorkerPlugin
 
-from qapcuda._model.reduction import EngineInput
 from qapcuda._runtime import worker
+from qapcuda._search.engine import SearchMaker
 
 
 class _Matrices(WorkerPlugin):  # type: ignore[misc]
     """The scheduler hands a plugin once to each worker, also to those that join later."""
 
-    def __init__(self, run: str, matrices: EngineInput, method: str) -> None:
-        self._arguments = run, matrices, method
+    def __init__(self, run: str, make_search: SearchMaker) -> None:
+        self._arguments = run, make_search
 
     def setup(self, **_: Any) -> None:
         worker.remember(*self._arguments)
@@ -22,9 +22,9 @@ class _Matrices(WorkerPlugin):  # type: ignore[misc]
 
 
 class Cluster:
-    def __init__(self, client: Any, run: str, matrices: EngineInput, method: str) -> None:
+    def __init__(self, client: Any, run: str, make_search: SearchMaker) -> None:
         self._client, self._run = client, run
-        client.register_plugin(_Matrices(run, matrices, method), name=run)
+        client.register_plugin(_Matrices(run, make_search), name=run)
         self.executor = client.get_executor(pure=False)
         self.slots = sum(client.nthreads().values())
 

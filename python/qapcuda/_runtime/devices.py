@@ -1,4 +1,4 @@
-"""Chooses where a search runs, and makes the native search there."""
+"""This machine's processors and GPUs."""
 
 import ctypes
 import functools
@@ -97,15 +97,6 @@ def _preload_runtime() -> None:
             return
 
 
-def cpu_search(
-    problem: _core.Problem, settings: _core.Settings, islands: range, threads: int | None
-) -> _core.Search:
-    threads = threads or default_threads()
-    return _core.make_search(
-        problem, settings, islands.start, len(islands), threads, instruction_set()
-    )
-
-
 @functools.cache
 def _automatic_gpu(_process: int) -> int | None:
     """The first GPU that agrees with the CPU. Asked once in each process, forked ones too."""
@@ -134,27 +125,3 @@ def resolve(device: str) -> str:
         cuda_module().describe_device(index)
         return f"cuda:{index}"
     return device
-
-
-def make_search(
-    problem: _core.Problem,
-    settings: _core.Settings,
-    islands: range,
-    device: str,
-    threads: int | None,
-) -> tuple[_core.Search, str]:
-    """Returns the search and the device that it got."""
-    name = resolve(device)
-    if name != "cpu":
-        index = int(name.partition(":")[2])
-        try:
-            search = cuda_module().make_search(
-                problem, settings, islands.start, len(islands), index
-            )
-        except DeviceError as error:
-            if device != "auto":
-                raise
-            warnings.warn(f"using the CPU: {error}", RuntimeWarning, stacklevel=2)
-        else:
-            return search, name
-    return cpu_search(problem, settings, islands, threads), "cpu"

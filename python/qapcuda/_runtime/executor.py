@@ -6,14 +6,11 @@ import time
 import uuid
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from dataclasses import replace
 from typing import Any
 
-from qapcuda._model.reduction import EngineInput
-from qapcuda._parameters import Algorithm
 from qapcuda._runtime import worker
-from qapcuda._search.findings import Findings, IslandState
-from qapcuda._search.islands import Goal, Poll, split
+from qapcuda._search.engine import SearchMaker
+from qapcuda._search.islands import Goal, Islands, IslandState, Poll, split
 
 # A running task cannot be stopped from here, so tasks are short: the first, to report early, most.
 _FIRST_TASK_SECONDS = 0.05
@@ -35,19 +32,20 @@ def check_executor(executor: object) -> None:
         )
 
 
-class ExecutorIslands:
+class ExecutorIslands(Islands):
+    callback_interval = 0
+
     def __init__(
         self,
         executor: Any,
-        matrices: EngineInput,
-        algorithm: Algorithm,
+        make_search: SearchMaker,
         states: list[IslandState],
         devices: list[str],
         threads: int | None,
     ) -> None:
-        self.findings = Findings()
+        super().__init__()
         self._run = f"qapcuda-{uuid.uuid4().hex}"
-        self._matrices, self._algorithm = matrices, algorithm
+        self._make_search = make_search
         self._states = states
         self._devices, self._threads = devices, threads or 1
         self._used: set[str] = set()
@@ -55,12 +53,12 @@ class ExecutorIslands:
         if _is_dask(executor):
             from qapcuda._runtime.dask import Cluster
 
-            self._cluster = Cluster(executor, self._run, matrices, algorithm.method)
+            self._cluster = Cluster(executor, self._run, make_search)
             executor, slots = self._cluster.executor, self._cluster.slots
         else:
             slots = getattr(executor, "_max_workers", None) or getattr(executor, "num_workers", 0)
         self._executor = executor
-        self._shares = split(len(states), slots or len(states))
+        self._shares = split(range(len(states)), slots or len(states))
         self._converged = dict.fromkeys(self._shares, False)
         self._pending: dict[Future[worker.Report | None], tuple[range, int]] = {}
         self._task_seconds = _FIRST_TASK_SECONDS
@@ -104,7 +102,7 @@ class ExecutorIslands:
                     self._submit(share, goal, deadline, failures + 1)
                     continue
                 if report is None:
-                    self._submit(share, goal, deadline, failures, self._matrices)
+                    self._submit(share, goal, deadline, failures, self._make_search)
                     continue
                 self._absorb(share, report)
                 if self._should_go_on(share, report, goal) and time.monotonic() < min(
@@ -128,16 +126,15 @@ class ExecutorIslands:
         goal: Goal,
         deadline: float,
         failures: int = 0,
-        matrices: EngineInput | None = None,
+        make_search: SearchMaker | None = None,
     ) -> None:
         left = deadline - time.monotonic()
         task = worker.Task(
             run=self._run,
-            matrices=matrices,
-            algorithm=self._algorithm,
+            make_search=make_search,
             islands=share,
             states=self._states[share.start : share.stop],
-            goal=replace(goal, pause_after=self._task_seconds),
+            goal=goal._replace(pause_after=self._task_seconds),
             seconds=max(left - _RETURN_SECONDS, 0.8 * left),
             device=self._devices[self._shares.index(share) % len(self._devices)],
             threads=self._threads,

@@ -5,23 +5,21 @@ import time
 from collections import OrderedDict
 from dataclasses import dataclass
 
-from qapcuda import _core
-from qapcuda._model.reduction import EngineInput
-from qapcuda._parameters import Algorithm
-from qapcuda._search.findings import Findings, IslandState
-from qapcuda._search.islands import Goal, Group
+from qapcuda._runtime.local import LocalIslands
+from qapcuda._search.engine import SearchMaker
+from qapcuda._search.findings import Findings
+from qapcuda._search.islands import Goal, IslandState
 
-_KEPT_PROBLEMS = 4  # a plain executor never says that a run has ended
+_KEPT_RUNS = 4  # a plain executor never says that a run has ended
 
-_problems: OrderedDict[str, _core.Problem] = OrderedDict()
+_makers: OrderedDict[str, SearchMaker] = OrderedDict()
 _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Task:
-    run: str  # a key for the problem
-    matrices: EngineInput | None  # sent only to workers that lack them
-    algorithm: Algorithm
+    run: str  # a key for `make_search`
+    make_search: SearchMaker | None  # holds the matrices, so is sent only to workers that lack it
     islands: range
     states: list[IslandState]
     goal: Goal
@@ -38,29 +36,27 @@ class Report:
     device: str
 
 
-def remember(run: str, matrices: EngineInput, method: str) -> None:
+def remember(run: str, make_search: SearchMaker) -> None:
     with _lock:
-        if run not in _problems:
-            _problems[run] = matrices.problem(method)
-        while len(_problems) > _KEPT_PROBLEMS:
-            _problems.popitem(last=False)
+        _makers.setdefault(run, make_search)
+        while len(_makers) > _KEPT_RUNS:
+            _makers.popitem(last=False)
 
 
 def forget(run: str) -> None:
     with _lock:
-        _problems.pop(run, None)
+        _makers.pop(run, None)
 
 
 def perform(task: Task) -> Report | None:
     """Advances some islands; None asks for the task again, with the matrices."""
     deadline = time.monotonic() + task.seconds
-    if task.matrices is not None:
-        remember(task.run, task.matrices, task.algorithm.method)
-    problem = _problems.get(task.run)
-    if problem is None:
+    if task.make_search is not None:
+        remember(task.run, task.make_search)
+    make_search = _makers.get(task.run, task.make_search)
+    if make_search is None:
         return None
-    settings = task.algorithm.settings(len(task.states[0].best))
-    group = Group(problem, settings, task.islands, task.device, task.threads)
-    group.load(task.states)
-    group.advance(task.goal, deadline, lambda: False)
-    return Report(group.states(), group.take_findings(), group.converged(), group.device)
+    islands = LocalIslands(make_search, task.islands, [task.device], task.threads)
+    islands.load(task.states)
+    islands.advance(task.goal, deadline, lambda: False)
+    return Report(islands.states(), islands.findings, islands.converged(), islands.device)

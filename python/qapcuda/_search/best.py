@@ -1,4 +1,4 @@
-"""Turns the engine's record into the caller's terms."""
+"""The best assignment so far, in the caller's terms."""
 
 import math
 import time
@@ -8,104 +8,128 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
+from qapcuda._model.model import Places
 from qapcuda._model.polish import polished
-from qapcuda._model.reduction import Genes, Reduction, Units
-from qapcuda._search.findings import Findings, Improvement
+from qapcuda._model.reduction import Genes, Reduction
+from qapcuda._result import Result
+from qapcuda._search.engine import Engine
+from qapcuda._search.findings import Improvement
+from qapcuda._search.islands import Islands
+from qapcuda._search.limits import Limits
 
 _POLISH_GRACE_SECONDS = 0.015  # within the time limit's tolerance
 _HURRIED_POLISH_MAX_SIZE = 512
 
 
 class BestSoFar:
-    """Never worse than `fallback`, the best assignment known before the search, and as feasible."""
+    """Has a feasible answer from the start, and never one that is worse than that."""
 
     def __init__(
-        self,
-        reduction: Reduction,
-        units: Units,
-        fallback: Genes,
-        fallback_cost: int | float,
-        target: float | None,
+        self, reduction: Reduction, initial: list[Places], limits: Limits, seed: int
     ) -> None:
-        self._reduction, self._units, self._target = reduction, units, target
+        self.reduction, self._limits, self._seed = reduction, limits, seed
         self._sign = reduction.model.sign
-        self._fallback, self._fallback_cost = fallback, fallback_cost
+        costed = [(reduction.model.cost(places), reduction.contract(places)) for places in initial]
+        costed.sort(key=lambda start: self._sign * start[0])
+        self.initial = [genes for _, genes in costed]  # the best first
+        self._genes = self.initial[0] if costed else reduction.feasible(seed)
+        self._cost = self._first_cost = costed[0][0] if costed else self._cost_of(self._genes)
         self._hit: Improvement | None = None
-        self.engine_target = _core.NO_TARGET if target is None else units.to_engine(target)
+        self._is_searching = self._is_final = False
 
-    def estimate(self, engine_cost: int) -> int | float:
-        """The best cost so far; exact unless the problem had to be rounded."""
-        if engine_cost == _core.NO_COST:
-            return self._fallback_cost
-        return self._better(self._fallback_cost, self._units.to_caller(engine_cost))
+    def follow(self, engine: Engine, islands: Islands) -> None:
+        self._units, self._grid, self._islands = engine.units, engine.grid, islands
+        target = self._limits.target
+        self.engine_target = _core.NO_TARGET if target is None else self._units.to_engine(target)
+        self._is_searching = True
 
-    def meets_target(self, findings: Findings, generation: int) -> bool:
+    def estimate(self) -> tuple[int, int | float]:
+        """The generation and the best cost, which is exact unless the problem had to be rounded."""
+        return self._islands.generation, self._in_callers_units(self._islands.cost)
+
+    def meets_target(self) -> bool:
         """Whether the caller's own cost has met the target by the time all islands have reached."""
-        if self._target is None:
+        target, findings = self._limits.target, self._islands.findings
+        if target is None:
             return False
-        if self._better(self._fallback_cost, self._target) == self._fallback_cost:
+        if self._sign * self._first_cost <= self._sign * target:
             return True
-        while (find := findings.winner(self.engine_target)) and find.cost <= self.engine_target:
-            genes = findings.bests[find.island]
-            if self._reduction.obeys(genes) and self._is_on_target(self._cost(genes)):
-                self._hit = find if find.generation <= generation else None
+        while (found := findings.winner(self.engine_target)) and found.cost <= self.engine_target:
+            genes = findings.bests[found.island]
+            if self.reduction.obeys(genes) and self._meets(self._cost_of(genes), target):
+                self._hit = found if found.generation <= self._islands.generation else None
                 return self._hit is not None
-            self.engine_target = find.cost - 1  # it only looked like a hit, through rounding
+            self.engine_target = found.cost - 1  # it only looked like a hit, through rounding
         return False
 
-    def generations(self, finished: int, findings: Findings) -> int:
-        if self._hit:
-            return self._hit.generation
-        return max([finished, *(find.generation for find in findings.improvements)])
-
-    def best(self, findings: Findings, deadline: float) -> tuple[Genes, int | float]:
-        find = self._hit or findings.winner()
-        genes = findings.bests[find.island] if find else self._fallback
-        if not self._hit and findings.unfinished_cost < (find.cost if find else _core.NO_COST):
+    def finish(self, deadline: float) -> None:
+        """Takes over the search's best, polished if it was found on rounded numbers."""
+        if self._is_final or not self._is_searching:
+            return
+        findings = self._islands.findings
+        found = self._hit or findings.winner()
+        genes = findings.bests[found.island] if found else self._genes
+        if not self._hit and findings.unfinished_cost < findings.cost:
             genes = findings.unfinished
-        if not self._reduction.obeys(genes):
-            genes = self._fallback
+        if not self.reduction.obeys(genes):
+            genes = self._genes
         seconds = deadline - time.monotonic()
-        if self._units.error and find and (seconds > 0 or len(genes) <= _HURRIED_POLISH_MAX_SIZE):
+        if self._units.error and found and (seconds > 0 or len(genes) <= _HURRIED_POLISH_MAX_SIZE):
             seconds = max(seconds, _POLISH_GRACE_SECONDS)
-            genes = polished(
-                self._reduction, genes, thorough=self._units.is_coarse, seconds=seconds
-            )
-        cost = self._fallback_cost if genes is self._fallback else self._cost(genes)
-        if self._sign * self._fallback_cost <= self._sign * cost:
-            return self._fallback, self._fallback_cost
-        return genes, cost
+            genes = polished(self.reduction, genes, thorough=self._units.is_coarse, seconds=seconds)
+        cost = self._cost if genes is self._genes else self._cost_of(genes)
+        if self._sign * cost < self._sign * self._cost:
+            self._genes, self._cost = genes, cost
+        self._is_final = True
 
-    def history(self, findings: Findings, generations: int, cost: int | float) -> NDArray[Any]:
-        steps = findings.steps(generations)
-        firsts = [0, *(find.generation - 1 for find in steps), max(generations, 1) - 1]
+    def result(self, stop_reason: str) -> Result:
+        self.finish(deadline=0)
+        generations, steps, grids = 0, [], {}
+        if self._is_searching:
+            findings = self._islands.findings
+            reached = [self._islands.generation, *(f.generation for f in findings.improvements)]
+            generations = self._hit.generation if self._hit else max(reached)
+            steps = findings.steps(generations)
+            grids = {
+                generation: np.array([*map(self._units.to_caller, costs.tolist())], float).reshape(
+                    self._grid
+                )
+                for generation, costs in sorted(findings.grids.items())
+                if generation <= generations
+            }
+        return Result(
+            permutation=self.reduction.expand(self._genes),
+            cost=self._cost,
+            generations=generations,
+            seconds=time.monotonic() - self._limits.began,
+            seed=self._seed,
+            device=self._islands.device if self._is_searching else "cpu",
+            stop_reason=stop_reason,
+            history=self._history(steps, generations),
+            initial_cost=self._first_cost if self.initial else None,
+            _model=self.reduction.model,
+            _grids=grids,
+        )
+
+    def _history(self, steps: list[Improvement], generations: int) -> NDArray[Any]:
+        estimates = [self._first_cost, *(self._in_callers_units(found.cost) for found in steps)]
         # Rounding must not put an earlier entry ahead of the exact cost at the end.
-        costs = [
-            self._worse(cost, self.estimate(c)) for c in (_core.NO_COST, *(f.cost for f in steps))
-        ]
-        repeats = [*np.diff(firsts), 1]
-        return np.repeat(cost_array([*costs, cost]), repeats)
+        worse = max if self._sign > 0 else min
+        costs = [*(worse(self._cost, estimate) for estimate in estimates), self._cost]
+        whole = np.int64 if max(map(abs, costs)) < 2**63 else object
+        array = np.array(costs, dtype=np.float64 if isinstance(self._cost, float) else whole)
+        firsts = [0, *(found.generation - 1 for found in steps), max(generations, 1) - 1]
+        return np.repeat(array, [*np.diff(firsts), 1])
 
-    def grid(self, costs: NDArray[np.int64], shape: tuple[int, int]) -> NDArray[np.float64]:
-        return np.array([self._units.to_caller(c) for c in costs.tolist()], float).reshape(shape)
+    def _in_callers_units(self, engine_cost: int) -> int | float:
+        if engine_cost == _core.NO_COST:
+            return self._first_cost
+        better = min if self._sign > 0 else max
+        return better(self._first_cost, self._units.to_caller(engine_cost))
 
-    def _cost(self, genes: Genes) -> int | float:
-        return self._reduction.model.cost(self._reduction.expand(genes))
+    def _cost_of(self, genes: Genes) -> int | float:
+        return self.reduction.model.cost(self.reduction.expand(genes))
 
-    def _is_on_target(self, cost: float) -> bool:
-        assert self._target is not None
-        is_close = isinstance(cost, float) and math.isclose(cost, self._target, rel_tol=2**-48)
-        return is_close or self._sign * cost <= self._sign * self._target
-
-    def _better(self, a: int | float, b: int | float) -> int | float:
-        return min(a, b) if self._sign > 0 else max(a, b)
-
-    def _worse(self, a: int | float, b: int | float) -> int | float:
-        return max(a, b) if self._sign > 0 else min(a, b)
-
-
-def cost_array(costs: list[int | float]) -> NDArray[Any]:
-    """Keeps integers exact, however large."""
-    if isinstance(costs[-1], float):
-        return np.array(costs, dtype=np.float64)
-    return np.array(costs, dtype=np.int64 if max(map(abs, costs)) < 2**63 else object)
+    def _meets(self, cost: float, target: float) -> bool:
+        is_close = isinstance(cost, float) and math.isclose(cost, target, rel_tol=2**-48)
+        return is_close or self._sign * cost <= self._sign * target

@@ -1,11 +1,13 @@
-"""Saves a whole search, and reads it back. docs/islands.md describes the file."""
+"""When a search is saved, and which saved search a call may resume."""
 
+import contextlib
 import dataclasses
 import hashlib
-import io
 import json
+import math
 import os
-from dataclasses import dataclass
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +15,74 @@ import numpy as np
 
 from qapcuda._model.model import Model, Places
 from qapcuda._parameters import Algorithm
-from qapcuda._search.findings import Findings, Improvement, IslandState
+from qapcuda._search import checkpoint_file
+from qapcuda._search.islands import Islands
 
-VERSION = 1
-_MAGIC = b"qapcuda checkpoint "
-_DIGEST_BYTES = 32
-
-
-@dataclass(frozen=True)
-class Saved:
-    problem: str  # a fingerprint
-    algorithm: dict[str, Any]
-    exchanged_at: int  # the generation after which the islands last exchanged their best
-    states: list[IslandState]
-    findings: Findings
+_FIRST_INTERVAL = 0.25  # seconds; it doubles with each save
+_INTERVAL = 5.0
 
 
-def fingerprint(model: Model, starts: list[Places]) -> str:
+class Checkpoint:
+    """With no path it does nothing."""
+
+    def __init__(self, path: object, model: Model, starts: list[Places]) -> None:
+        if path is not None and not isinstance(path, str | os.PathLike):
+            raise TypeError(f"checkpoint must be a path, not {path!r}")
+        self._path = None if path is None else Path(path)
+        self._problem = _fingerprint(model, starts) if self._path else ""
+        self.saved = checkpoint_file.read(self._path) if self._path else None
+        self._interval, self._due = _FIRST_INTERVAL, math.inf
+
+    def agree_on(self, algorithm: Algorithm, *, seeded: bool) -> Algorithm:
+        """Refuses another search's file. A call without a seed takes the file's."""
+        advice = "; give another path, or delete the file to start afresh"
+        if self.saved and self.saved.problem != self._problem:
+            raise ValueError(f"the checkpoint {self._path} belongs to another problem{advice}")
+        if self.saved and not seeded:
+            algorithm = dataclasses.replace(algorithm, seed=self.saved.algorithm["seed"])
+        self._settings = now = _describe(algorithm)
+        for name, then in self.saved.algorithm.items() if self.saved else ():
+            if now[name] != then:
+                raise ValueError(
+                    f"the checkpoint {self._path} was made with {name}={then!r}, "
+                    f"not {now[name]!r}{advice}"
+                )
+        return algorithm
+
+    @contextlib.contextmanager
+    def keeping(self, islands: Islands) -> Iterator[None]:
+        """Saves at the end of the block, however that comes."""
+        if not self.saved:
+            self._save(islands)  # a path that cannot be written should fail now, not hours later
+        if self._path:
+            self._due = time.monotonic() + self._interval
+        try:
+            yield
+        except BaseException:
+            with contextlib.suppress(OSError, RuntimeError):  # the first failure is the one to tell
+                self._save(islands)
+            raise
+        self._save(islands)
+
+    @property
+    def due_in(self) -> float:
+        return self._due - time.monotonic()
+
+    def save_if_due(self, islands: Islands) -> None:
+        if self.due_in <= 0:
+            self._save(islands)
+            self._interval = min(2 * self._interval, _INTERVAL)
+            self._due = time.monotonic() + self._interval
+
+    def _save(self, islands: Islands) -> None:
+        if self._path:
+            parts = islands.exchanged_at, islands.states(), islands.findings
+            checkpoint_file.write(
+                self._path, checkpoint_file.Saved(self._problem, self._settings, *parts)
+            )
+
+
+def _fingerprint(model: Model, starts: list[Places]) -> str:
     digest = hashlib.sha256(json.dumps([sorted(model.fixed.items()), model.maximize]).encode())
     for array in (model.flow, model.distance, model.linear, model.allowed, *starts):
         if array is None or array.dtype == object:
@@ -42,107 +95,7 @@ def fingerprint(model: Model, starts: list[Places]) -> str:
     return digest.hexdigest()
 
 
-def describe(algorithm: Algorithm) -> dict[str, Any]:
+def _describe(algorithm: Algorithm) -> dict[str, Any]:
     """As it reads back from JSON."""
     settings = dataclasses.asdict(algorithm)
     return dict(json.loads(json.dumps(settings.pop("parameters") | settings)))
-
-
-def check_matches(path: Path, saved: Saved, problem: str, algorithm: Algorithm) -> None:
-    advice = "; give another path, or delete the file to start afresh"
-    if saved.problem != problem:
-        raise ValueError(f"the checkpoint {path} belongs to another problem{advice}")
-    now = describe(algorithm)
-    for name, then in saved.algorithm.items():
-        if now[name] != then:
-            raise ValueError(
-                f"the checkpoint {path} was made with {name}={then!r}, not {now[name]!r}{advice}"
-            )
-
-
-def write(path: Path, saved: Saved) -> None:
-    findings, n = saved.findings, len(saved.states[0].best)
-    header = {
-        "problem": saved.problem,
-        "algorithm": saved.algorithm,
-        "exchanged_at": saved.exchanged_at,
-        "unfinished_cost": findings.unfinished_cost,
-        "found_islands": list(findings.bests),
-        "grid_generations": list(findings.grids),
-    }
-    arrays = [
-        *(np.stack(parts) for parts in zip(*saved.states, strict=True)),
-        np.array(findings.improvements, dtype=np.int64).reshape(-1, len(Improvement._fields)),
-        np.array(list(findings.bests.values()), dtype=np.uint16).reshape(-1, n),
-        np.array(list(findings.grids.values()), dtype=np.int64),
-        findings.unfinished,
-    ]
-    content = io.BytesIO()
-    content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
-    for array in arrays:
-        np.save(
-            content,
-            array.astype(np.uint16) if array.dtype.kind == "u" else array,
-            allow_pickle=False,
-        )
-    _replace(path, content.getvalue() + hashlib.sha256(content.getvalue()).digest())
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Whenever the process dies, `path` holds the old content or the new."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(
-            error.errno, f"cannot write the checkpoint {path}: {error.strerror}"
-        ) from error
-    finally:
-        if partial.exists():
-            partial.unlink()
-
-
-def read(path: Path) -> Saved | None:
-    """None if there is no such file yet."""
-    try:
-        with path.open("rb") as file:
-            first_line = file.readline(64)
-            if not first_line.startswith(_MAGIC):
-                raise ValueError(f"{path} is damaged, or is not a qapcuda checkpoint")
-            content = first_line + file.read()
-    except FileNotFoundError:
-        return None
-    version = first_line.removeprefix(_MAGIC).strip()
-    if version.isdigit() and int(version) > VERSION:
-        raise ValueError(f"the checkpoint {path} has version {int(version)}; upgrade qapcuda")
-    body, digest = content[:-_DIGEST_BYTES], content[-_DIGEST_BYTES:]
-    if hashlib.sha256(body).digest() != digest:
-        raise ValueError(f"the checkpoint {path} is damaged: its checksum does not match")
-    try:
-        return _parse(io.BytesIO(body[len(first_line) :]))
-    except (ValueError, KeyError, TypeError, EOFError) as error:
-        raise ValueError(f"the checkpoint {path} is damaged: {error}") from error
-
-
-def _parse(stream: io.BytesIO) -> Saved:
-    header = json.loads(stream.readline())
-    *parts, found, bests, grids, unfinished = (
-        np.load(stream, allow_pickle=False) for _ in range(8)
-    )
-    parts[1], parts[2], bests, unfinished = (
-        genes.astype(np.uint32) for genes in (parts[1], parts[2], bests, unfinished)
-    )
-    finds = [Improvement(*find) for find in found.tolist()]
-    findings = Findings(
-        finds,
-        dict(zip(header["found_islands"], bests, strict=True)),
-        dict(zip(header["grid_generations"], grids, strict=True)),
-        header["unfinished_cost"],
-        unfinished,
-    )
-    states = [IslandState(*state) for state in zip(*parts, strict=True)]
-    return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, findings)

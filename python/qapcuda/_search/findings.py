@@ -10,19 +10,6 @@ from qapcuda import _core
 from qapcuda._model.reduction import Genes
 
 
-class IslandState(NamedTuple):
-    """An island between two generations."""
-
-    progress: NDArray[np.int64]  # the words of Progress in csrc/cellular/island.hpp
-    best: Genes
-    genes: Genes  # all cells, one after another
-    costs: NDArray[np.int64]
-
-    @property
-    def generation(self) -> int:
-        return int(self.progress[0])
-
-
 class Improvement(NamedTuple):
     """An island's new best."""
 
@@ -40,6 +27,11 @@ class Findings:
     grids: dict[int, NDArray[np.int64]] = field(default_factory=dict)  # island 0, by generation
     unfinished_cost: int = _core.NO_COST  # the best child of any generation that was cut short
     unfinished: Genes = field(default_factory=lambda: np.zeros(0, dtype=np.uint32))
+
+    @classmethod
+    def taken_from(cls, search: _core.Search) -> "Findings":
+        improvements, *rest = search.take_findings()
+        return cls([Improvement(*found) for found in improvements], *rest)
 
     @property
     def cost(self) -> int:

@@ -18,16 +18,15 @@ class Signals:
         self._taken: list[int] = []
         self._process = os.getpid()
 
-    def __enter__(self) -> "Signals":
+    def take_over(self) -> None:
         if threading.current_thread() is threading.main_thread():
             self._taken = [
                 s for s, default in self._defaults.items() if signal.getsignal(s) == default
             ]
         for number in self._taken:
             signal.signal(number, self._note)
-        return self
 
-    def __exit__(self, *_: object) -> None:
+    def hand_back(self) -> None:
         for number in self._taken:
             signal.signal(number, self._defaults[number])
 

@@ -1,0 +1,89 @@
+"""The two cellular genetic methods, on the CPU or a GPU."""
+
+import functools
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from qapcuda import _core
+from qapcuda._errors import DeviceError
+from qapcuda._model.reduction import EngineInput, Genes, Reduction
+from qapcuda._parameters import Algorithm
+from qapcuda._runtime import devices
+from qapcuda._search.engine import Engine
+
+_MAX_GENES = 2**28  # in all islands together
+_FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all matchings that seed the islands
+_PAPER_GENERATIONS = 100
+
+
+def prepare(
+    reduction: Reduction,
+    algorithm: Algorithm,
+    initial: list[Genes],
+    pause: Callable[[], None],
+    *,
+    for_workers: bool,
+) -> Engine:
+    """Calls `pause`, which may raise, between its long steps."""
+    n, islands = reduction.size, algorithm.islands
+    cells = math.prod(grid := algorithm.grid(n))
+    if islands * cells * n > _MAX_GENES:
+        raise ValueError(f"islands x grid cells x n must be at most {_MAX_GENES}")
+    matrices, units = reduction.to_integers(pause)
+    problem = _native(matrices, algorithm, pause)
+
+    shared_start = functools.cache(lambda: reduction.feasible(algorithm.seed))
+
+    def starts(island: int) -> list[Genes]:
+        """The caller's, dealt out to the islands, then some that obey the mask."""
+        given = initial[island::islands][:cells]
+        if reduction.allowed is None:
+            return given
+        affordable = len(range(island, _FEASIBLE_START_ENTRIES // n**2, islands))
+        draws = range(1 + island * cells, 1 + island * cells + min(cells - len(given), affordable))
+        given += [reduction.feasible(algorithm.seed, draw) for draw in draws]
+        return given or initial[:1] or [shared_start()]
+
+    return Engine(
+        _SearchMaker(algorithm, n, matrices if for_workers else None, problem),
+        starts,
+        units.in_halves_of(problem.double_unit),
+        grid,
+        _PAPER_GENERATIONS if algorithm.method == "paper" else None,
+    )
+
+
+def _native(
+    matrices: EngineInput, algorithm: Algorithm, pause: Callable[[], None] | None = None
+) -> _core.Problem:
+    # The paper's operators are defined on facilities, so its sides must not trade roles.
+    return _core.Problem(*matrices, may_flip=algorithm.method != "paper", pause=pause)
+
+
+@dataclass
+class _SearchMaker:
+    algorithm: Algorithm
+    n: int
+    matrices: EngineInput | None  # kept only to be sent: the problem is a narrower copy
+    problem: _core.Problem | None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"problem": None}
+
+    def __call__(self, islands: range, device: str, threads: int) -> tuple[_core.Search, str]:
+        problem = self.problem
+        if problem is None:
+            assert self.matrices is not None
+            problem = self.problem = _native(self.matrices, self.algorithm)
+        what = problem, self.algorithm.settings(self.n), islands.start, len(islands)
+        if (name := devices.resolve(device)) != "cpu":
+            try:
+                return devices.cuda_module().make_search(*what, int(name.partition(":")[2])), name
+            except DeviceError as error:
+                if device != "auto":
+                    raise
+                warnings.warn(f"using the CPU: {error}", RuntimeWarning, stacklevel=2)
+        return _core.make_search(*what, threads, devices.instruction_set()), "cpu"

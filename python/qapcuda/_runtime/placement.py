@@ -1,0 +1,65 @@
+"""Puts a run's islands where the caller wants them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qapcuda._errors import check_integer
+from qapcuda._runtime import devices
+from qapcuda._runtime.local import LocalIslands
+from qapcuda._search.checkpoint_file import Saved
+from qapcuda._search.engine import Engine
+from qapcuda._search.islands import Islands
+
+_MAX_THREADS = 4096
+
+
+class Placement:
+    """None of this changes a search's path. Its islands last until the `with` block ends."""
+
+    def __init__(self, device: object, threads: object, executor: Any) -> None:
+        self._devices = devices.check_devices(device)
+        self._threads = (
+            None if threads is None else check_integer("threads", threads, 1, _MAX_THREADS)
+        )
+        self.executor = executor
+        self._islands: Islands | None = None
+        if executor is not None:
+            from qapcuda._runtime.executor import check_executor  # slow to import
+
+            check_executor(executor)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        if self._islands:
+            self._islands.close()
+
+    def check_devices_exist(self) -> None:
+        if self.executor is None:
+            for name in set(self._devices) - {"auto"}:
+                devices.resolve(name)
+
+    def open(
+        self, engine: Engine, count: int, saved: Saved | None, pause: Callable[[], None]
+    ) -> Islands:
+        """Calls `pause`, which may raise, between its long steps."""
+        pause()
+        here = self._devices if self.executor is None else ["cpu"]
+        threads = self._threads or devices.default_threads()
+        self._islands = local = LocalIslands(engine.make_search, range(count), here, threads)
+        if saved:
+            local.load(saved.states)
+        else:
+            for island, search in local.search_of.items():
+                if starts := engine.starts(island):
+                    search.start(island, starts)
+        if self.executor is not None:
+            from qapcuda._runtime.executor import ExecutorIslands
+
+            self._islands = ExecutorIslands(
+                self.executor, engine.make_search, local.states(), self._devices, self._threads
+            )
+        if saved:
+            self._islands.findings, self._islands.exchanged_at = saved.findings, saved.exchanged_at
+        return self._islands

@@ -1,0 +1,115 @@
+"""A checkpoint's format, which docs/islands.md describes."""
+
+import hashlib
+import io
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qapcuda._search.findings import Findings, Improvement
+from qapcuda._search.islands import IslandState
+
+VERSION = 1
+_MAGIC = b"qapcuda checkpoint "
+_DIGEST_BYTES = 32
+
+
+@dataclass(frozen=True)
+class Saved:
+    problem: str  # a fingerprint
+    algorithm: dict[str, Any]
+    exchanged_at: int  # the generation after which the islands last exchanged their best
+    states: list[IslandState]
+    findings: Findings
+
+
+def write(path: Path, saved: Saved) -> None:
+    findings, n = saved.findings, len(saved.states[0].best)
+    header = {
+        "problem": saved.problem,
+        "algorithm": saved.algorithm,
+        "exchanged_at": saved.exchanged_at,
+        "unfinished_cost": findings.unfinished_cost,
+        "found_islands": list(findings.bests),
+        "grid_generations": list(findings.grids),
+    }
+    arrays = [
+        *(np.stack(parts) for parts in zip(*saved.states, strict=True)),
+        np.array(findings.improvements, dtype=np.int64).reshape(-1, len(Improvement._fields)),
+        np.array(list(findings.bests.values()), dtype=np.uint16).reshape(-1, n),
+        np.array(list(findings.grids.values()), dtype=np.int64),
+        findings.unfinished,
+    ]
+    content = io.BytesIO()
+    content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
+    for array in arrays:
+        np.save(
+            content,
+            array.astype(np.uint16) if array.dtype.kind == "u" else array,
+            allow_pickle=False,
+        )
+    _replace(path, content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Whenever the process dies, `path` holds the old content or the new."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(
+            error.errno, f"cannot write the checkpoint {path}: {error.strerror}"
+        ) from error
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+def read(path: Path) -> Saved | None:
+    """None if there is no such file yet."""
+    try:
+        with path.open("rb") as file:
+            first_line = file.readline(64)
+            if not first_line.startswith(_MAGIC):
+                raise ValueError(f"{path} is damaged, or is not a qapcuda checkpoint")
+            content = first_line + file.read()
+    except FileNotFoundError:
+        return None
+    version = first_line.removeprefix(_MAGIC).strip()
+    if version.isdigit() and int(version) > VERSION:
+        raise ValueError(f"the checkpoint {path} has version {int(version)}; upgrade qapcuda")
+    body, digest = content[:-_DIGEST_BYTES], content[-_DIGEST_BYTES:]
+    if hashlib.sha256(body).digest() != digest:
+        raise ValueError(f"the checkpoint {path} is damaged: its checksum does not match")
+    try:
+        return _parse(io.BytesIO(body[len(first_line) :]))
+    except (ValueError, KeyError, TypeError, EOFError) as error:
+        raise ValueError(f"the checkpoint {path} is damaged: {error}") from error
+
+
+def _parse(stream: io.BytesIO) -> Saved:
+    header = json.loads(stream.readline())
+    *parts, found, bests, grids, unfinished = (
+        np.load(stream, allow_pickle=False) for _ in range(8)
+    )
+    parts[1], parts[2], bests, unfinished = (
+        genes.astype(np.uint32) for genes in (parts[1], parts[2], bests, unfinished)
+    )
+    finds = [Improvement(*find) for find in found.tolist()]
+    findings = Findings(
+        finds,
+        dict(zip(header["found_islands"], bests, strict=True)),
+        dict(zip(header["grid_generations"], grids, strict=True)),
+        header["unfinished_cost"],
+        unfinished,
+    )
+    states = [IslandState(*state) for state in zip(*parts, strict=True)]
+    return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, findings)
