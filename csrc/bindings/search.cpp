@@ -68,6 +68,10 @@ bool converged(const Search& search, int id) {
   return search.engine().standing(index_of(search, id)).converged;
 }
 
+std::int64_t generation_of(const Search& search, int id) {
+  return search.engine().standing(index_of(search, id)).generation;
+}
+
 py::tuple take_findings(Search& search) {
   const Findings findings = search.take_findings();
   py::list improvements;
@@ -97,6 +101,7 @@ void bind_search(py::module_& module) {
       .def("load", &load)
       .def("run", &run)
       .def("converged", &converged)
+      .def("generation_of", &generation_of)
       .def("take_findings", &take_findings)
       .def_property_readonly("cost", &Search::live_cost)
       .def_property_readonly("generation", &Search::live_generation);

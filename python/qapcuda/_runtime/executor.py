@@ -4,7 +4,6 @@ import contextlib
 import sys
 import time
 import uuid
-from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any
 
@@ -33,119 +32,83 @@ def check_executor(executor: object) -> None:
 
 
 class ExecutorIslands(Islands):
+    """The search in this process only holds the islands between their tasks."""
+
     callback_interval = 0
 
     def __init__(
-        self,
-        executor: Any,
-        make_search: SearchMaker,
-        states: list[IslandState],
-        devices: list[str],
-        threads: int | None,
+        self, executor: Any, make: SearchMaker, ids: range, devices: list[str], threads: int
     ) -> None:
-        super().__init__()
+        super().__init__(make, ids, ["cpu"], 1)
+        self.device = "none"
+        self._search, self._make, self._ids = self.search_of[0], make, ids
         self._run = f"qapcuda-{uuid.uuid4().hex}"
-        self._make_search = make_search
-        self._states = states
-        self._devices, self._threads = devices, threads or 1
+        self._devices, self._threads = devices, threads
         self._used: set[str] = set()
         self._cluster = None
         if _is_dask(executor):
             from qapcuda._runtime.dask import Cluster
 
-            self._cluster = Cluster(executor, self._run, make_search)
+            self._cluster = Cluster(executor, self._run, make)
             executor, slots = self._cluster.executor, self._cluster.slots
         else:
             slots = getattr(executor, "_max_workers", None) or getattr(executor, "num_workers", 0)
         self._executor = executor
-        self._shares = split(range(len(states)), slots or len(states))
-        self._converged = dict.fromkeys(self._shares, False)
+        self._parts = split(ids, slots or len(ids))
         self._pending: dict[Future[worker.Report | None], tuple[range, int]] = {}
         self._task_seconds = _FIRST_TASK_SECONDS
 
-    @property
-    def generation(self) -> int:
-        return min(state.generation for state in self._states)
-
-    @property
-    def cost(self) -> int:
-        return self.findings.cost
-
-    @property
-    def device(self) -> str:
-        return ",".join(sorted(self._used)) or "none"
-
-    def converged(self) -> bool:
-        return all(self._converged.values())
-
-    def states(self) -> list[IslandState]:
-        return list(self._states)
-
-    def load(self, states: Sequence[IslandState]) -> None:
-        self._states = list(states)
-
     def advance(self, goal: Goal, deadline: float, poll: Poll) -> None:
-        pause = time.monotonic() + goal.pause_after
-        for share in self._shares:
-            if self._generation_of(share) < goal.generations:
-                self._submit(share, goal, deadline)
+        def submit(part: range, failures: int = 0, make: SearchMaker | None = None) -> None:
+            left = deadline - time.monotonic()
+            task = worker.Task(
+                run=self._run,
+                make_search=make,
+                islands=part,
+                states=[IslandState(*self._search.save(island)) for island in part],
+                goal=goal._replace(pause_after=self._task_seconds),
+                seconds=max(left - _RETURN_SECONDS, 0.8 * left),
+                device=self._devices[self._parts.index(part) % len(self._devices)],
+                threads=self._threads,
+            )
+            self._pending[self._executor.submit(worker.perform, task)] = part, failures
+
+        pause = min(time.monotonic() + goal.pause_after, deadline)
+        for part in self._parts:
+            if self._is_behind(part, goal):
+                submit(part)
         while self._pending and not poll() and time.monotonic() < deadline + _GRACE_SECONDS:
             if self._cluster:
                 self._cluster.check()
             for future in wait(self._pending, timeout=0.01, return_when=FIRST_COMPLETED).done:
-                share, failures = self._pending.pop(future)
+                part, failures = self._pending.pop(future)
                 try:
                     report = future.result()
                 except Exception:
                     if failures + 1 == _ATTEMPTS:
                         raise
-                    self._submit(share, goal, deadline, failures + 1)
+                    submit(part, failures + 1)
                     continue
                 if report is None:
-                    self._submit(share, goal, deadline, failures, self._make_search)
+                    submit(part, failures, self._make)
                     continue
-                self._absorb(share, report)
-                if self._should_go_on(share, report, goal) and time.monotonic() < min(
-                    pause, deadline
-                ):
-                    self._submit(share, goal, deadline)
+                self._absorb(part, report)
+                if self._is_behind(part, goal) and time.monotonic() < pause:
+                    submit(part)
         self._abandon()
 
-    def _generation_of(self, share: range) -> int:
-        return min(self._states[island].generation for island in share)
-
-    def _should_go_on(self, share: range, report: worker.Report, goal: Goal) -> bool:
+    def _is_behind(self, part: range, goal: Goal) -> bool:
         # Once the target is met, the others need only show that none met it sooner.
-        hits = [find.generation for find in self.findings.improvements if find.cost <= goal.target]
-        is_behind = self._generation_of(share) < min([goal.generations, *hits])
-        return is_behind and not (goal.until_converged and report.converged)
+        hits = [f.generation for f in self.findings.improvements if f.cost <= goal.target]
+        is_short = min(map(self._search.generation_of, part)) < min([goal.generations, *hits])
+        return is_short and not (goal.until_converged and self.converged())
 
-    def _submit(
-        self,
-        share: range,
-        goal: Goal,
-        deadline: float,
-        failures: int = 0,
-        make_search: SearchMaker | None = None,
-    ) -> None:
-        left = deadline - time.monotonic()
-        task = worker.Task(
-            run=self._run,
-            make_search=make_search,
-            islands=share,
-            states=self._states[share.start : share.stop],
-            goal=goal._replace(pause_after=self._task_seconds),
-            seconds=max(left - _RETURN_SECONDS, 0.8 * left),
-            device=self._devices[self._shares.index(share) % len(self._devices)],
-            threads=self._threads,
-        )
-        self._pending[self._executor.submit(worker.perform, task)] = share, failures
-
-    def _absorb(self, share: range, report: worker.Report) -> None:
-        self._states[share.start : share.stop] = report.states
+    def _absorb(self, part: range, report: worker.Report) -> None:
+        for island, state in zip(part, report.states, strict=True):
+            self._search.load(island, state)
         self.findings.merge(report.findings)
-        self._converged[share] = report.converged
         self._used.add(report.device)
+        self.device = ",".join(sorted(self._used))
         self._task_seconds = min(4 * self._task_seconds, _TASK_SECONDS)
 
     def _abandon(self) -> None:
@@ -154,6 +117,7 @@ class ExecutorIslands(Islands):
 
     def close(self) -> None:
         self._abandon()
+        super().close()
         worker.forget(self._run)
         if self._cluster:
             # The result stands even if a worker or the scheduler goes while we tidy up.

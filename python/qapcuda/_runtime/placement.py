@@ -5,7 +5,6 @@ from typing import Any
 
 from qapcuda._errors import check_integer
 from qapcuda._runtime import devices
-from qapcuda._runtime.local import LocalIslands
 from qapcuda._search.checkpoint_file import Saved
 from qapcuda._search.engine import Engine
 from qapcuda._search.islands import Islands
@@ -45,21 +44,18 @@ class Placement:
     ) -> Islands:
         """Calls `pause`, which may raise, between its long steps."""
         pause()
-        here = self._devices if self.executor is None else ["cpu"]
-        threads = self._threads or devices.default_threads()
-        self._islands = local = LocalIslands(engine.make_search, range(count), here, threads)
-        if saved:
-            local.load(saved.states)
+        what = engine.make_search, range(count), self._devices
+        if self.executor is None:
+            islands = self._islands = Islands(*what, self._threads or devices.default_threads())
         else:
-            for island, search in local.search_of.items():
-                if starts := engine.starts(island):
-                    search.start(island, starts)
-        if self.executor is not None:
             from qapcuda._runtime.executor import ExecutorIslands
 
-            self._islands = ExecutorIslands(
-                self.executor, engine.make_search, local.states(), self._devices, self._threads
-            )
+            islands = self._islands = ExecutorIslands(self.executor, *what, self._threads or 1)
         if saved:
-            self._islands.findings, self._islands.exchanged_at = saved.findings, saved.exchanged_at
-        return self._islands
+            islands.load(saved.states)
+            islands.findings, islands.exchanged_at = saved.findings, saved.exchanged_at
+        else:
+            for island, search in islands.search_of.items():
+                if starts := engine.starts(island):
+                    search.start(island, starts)
+        return islands

@@ -3,12 +3,11 @@
 import threading
 import time
 from collections import OrderedDict
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from qapcuda._runtime.local import LocalIslands
 from qapcuda._search.engine import SearchMaker
 from qapcuda._search.findings import Findings
-from qapcuda._search.islands import Goal, IslandState
+from qapcuda._search.islands import Goal, Islands, IslandState
 
 _KEPT_RUNS = 4  # a plain executor never says that a run has ended
 
@@ -16,8 +15,7 @@ _makers: OrderedDict[str, SearchMaker] = OrderedDict()
 _lock = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     run: str  # a key for `make_search`
     make_search: SearchMaker | None  # holds the matrices, so is sent only to workers that lack it
     islands: range
@@ -28,11 +26,9 @@ class Task:
     threads: int
 
 
-@dataclass(frozen=True)
-class Report:
+class Report(NamedTuple):
     states: list[IslandState]
     findings: Findings
-    converged: bool
     device: str
 
 
@@ -56,7 +52,7 @@ def perform(task: Task) -> Report | None:
     make_search = _makers.get(task.run, task.make_search)
     if make_search is None:
         return None
-    islands = LocalIslands(make_search, task.islands, [task.device], task.threads)
+    islands = Islands(make_search, task.islands, [task.device], task.threads)
     islands.load(task.states)
     islands.advance(task.goal, deadline, lambda: False)
-    return Report(islands.states(), islands.findings, islands.converged(), islands.device)
+    return Report(islands.states(), islands.findings, islands.device)

@@ -1,13 +1,16 @@
-"""The islands of a run, wherever they are, and the exchange between them."""
+"""The islands of a run, and the exchange between them."""
 
-import abc
+import threading
+import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda import _core
 from qapcuda._model.reduction import Genes
+from qapcuda._search.engine import SearchMaker
 from qapcuda._search.findings import Findings
 
 Poll = Callable[[], bool]  # called many times a second; True stops the search
@@ -35,39 +38,78 @@ class Goal(NamedTuple):
     pause_after: float
 
 
-class Islands(abc.ABC):
-    callback_interval: int  # in generations; 0 leaves it to the other stops
+class Islands:
+    """A native search for each device. The islands stay on their devices between calls."""
 
-    def __init__(self) -> None:
+    callback_interval = 1  # in generations; 0 leaves it to the other stops
+
+    def __init__(self, make: SearchMaker, ids: range, devices: list[str], threads: int) -> None:
         self.findings = Findings()
         self.exchanged_at = 0  # the generation after which they last exchanged their best
+        parts = split(ids, len(devices))
+        threads = max(1, threads // len(parts))
+        made = [make(part, device, threads) for part, device in zip(parts, devices, strict=False)]
+        self.device = ",".join(dict.fromkeys(device for _, device in made))
+        self._searches = [search for search, _ in made]
+        self.search_of = {i: s for part, s in zip(parts, self._searches, strict=True) for i in part}
 
     @property
-    @abc.abstractmethod
     def generation(self) -> int:
         """That of the island furthest behind."""
+        return min(search.generation for search in self._searches)
 
     @property
-    @abc.abstractmethod
-    def cost(self) -> int: ...
-    @property
-    @abc.abstractmethod
-    def device(self) -> str: ...
-    @abc.abstractmethod
-    def converged(self) -> bool: ...
-    @abc.abstractmethod
-    def states(self) -> list[IslandState]: ...
-    @abc.abstractmethod
-    def load(self, states: Sequence[IslandState]) -> None: ...
-    @abc.abstractmethod
-    def advance(self, goal: Goal, deadline: float, poll: Poll) -> None: ...
-    @abc.abstractmethod
-    def close(self) -> None: ...
+    def cost(self) -> int:
+        return min(search.cost for search in self._searches)
+
+    def converged(self) -> bool:
+        return all(search.converged(i) for i, search in self.search_of.items())
+
+    def states(self) -> list[IslandState]:
+        return [IslandState(*search.save(i)) for i, search in self.search_of.items()]
+
+    def load(self, states: Sequence[IslandState]) -> None:
+        for (i, search), state in zip(self.search_of.items(), states, strict=True):
+            search.load(i, state)
 
     def exchange_if_due(self, interval: int) -> None:
         if interval and self.generation % interval == 0 and self.generation > self.exchanged_at:
             self.load(migrate(self.states()))
             self.exchanged_at = self.generation
+
+    def advance(self, goal: Goal, deadline: float, poll: Poll) -> None:
+        try:
+            if len(self._searches) == 1:
+                self._searches[0].run(*goal, deadline - time.monotonic(), poll)
+            else:
+                _run_side_by_side(self._searches, goal, deadline, poll)
+        finally:
+            for search in self._searches:
+                self.findings.merge(Findings.taken_from(search))
+
+    def close(self) -> None:
+        """Frees the devices now, even if a traceback keeps this object."""
+        self._searches.clear()
+        self.search_of.clear()
+
+
+def _run_side_by_side(
+    searches: list[_core.Search], goal: Goal, deadline: float, poll: Poll
+) -> None:
+    from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+    stop, seconds = threading.Event(), deadline - time.monotonic()
+    with ThreadPoolExecutor(len(searches)) as pool:
+        runs = [pool.submit(search.run, *goal, seconds, stop.is_set) for search in searches]
+        try:
+            while not poll():
+                done, running = wait(runs, timeout=0.01, return_when=FIRST_EXCEPTION)
+                if not running or any(run.exception() for run in done):
+                    break
+        finally:
+            stop.set()
+    for run in runs:
+        run.result()
 
 
 def split(ids: range, parts: int) -> list[range]:
