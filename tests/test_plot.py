@@ -1,10 +1,11 @@
 """What the pictures contain."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 
-from qapcuda import datasets, plot, read_table, solve
+from qapcuda import Table, datasets, plot, read_table, solve
 from support import CLINIC, random_problem
 
 
@@ -55,3 +56,13 @@ def test_any_size_can_be_drawn(n, tmp_path):
 def test_wrong_coordinates_are_refused():
     with pytest.raises(ValueError, match=r"shape \(3, 2\)"):
         plot.layout(solve(*random_problem(3)), [[0, 0]])
+
+
+@pytest.mark.parametrize("labels", [[0, 1, 2], ["1", "2", "3"]])
+def test_a_frame_of_coordinates_goes_by_label(labels):
+    flow, distance = random_problem(3)
+    result = solve(flow, Table(distance, labels, labels), seed=0)
+    numbers = [int(labels[k]) for k in (2, 0, 1)]
+    frame = pd.DataFrame({"x": [20, 0, 10, 99], "y": 0}, index=[*numbers, 9])
+    drawn = [text.get_position()[0] for text in plot.layout(result, frame).texts]
+    assert drawn == (10 * result.permutation).tolist()

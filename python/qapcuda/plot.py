@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._errors import import_extra
+from qapcuda._model.labels import Lookup, aligned, as_table
 from qapcuda._model.model import Model
 from qapcuda._model.numbers import as_floats, as_matrix
 from qapcuda._result import Result, format_cost
@@ -148,8 +149,14 @@ def _has_distances_first(model: Model) -> bool:
 def _points(model: Model, coordinates: Any) -> NDArray[np.float64]:
     if coordinates is None and model.coordinates is None:
         return _embed(as_floats(model.distance))
-    if hasattr(coordinates, "loc") and not isinstance(model.locations, range):
-        coordinates = coordinates.loc[list(model.locations)]
+    if hasattr(coordinates, "loc"):  # a frame, which may hold other locations too
+        rows = Lookup("location", coordinates.index.tolist())
+        found = [rows.matches(name) for name in model.locations]
+        if all(len(matches) == 1 for matches in found):
+            coordinates = coordinates.iloc[[matches[0] for matches in found]]
+        elif not isinstance(model.locations, range):
+            table = as_table("coordinates", coordinates)
+            coordinates = aligned("coordinates", table, model.locations, table.columns)
     given = model.coordinates if coordinates is None else coordinates
     points = as_floats(as_matrix("coordinates", given))
     if len(points) != len(model.locations) or not 1 <= points.shape[1] <= 3:

@@ -6,8 +6,6 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qapcuda import Instance, Table, datasets, read_qaplib, read_solution, read_table
 from qapcuda._errors import listed
 from qapcuda._io.plans import read_plan
@@ -42,8 +40,8 @@ class Inputs:
         options = self._options
         pins = [pair for item in options.fixed or [] for pair in self._pins(item)]
         return {
-            "linear": self._by_facility_and_location(options.linear, "linear"),
-            "allowed": self._by_facility_and_location(options.allowed, "allowed"),
+            "linear": self._table(options.linear, "linear") if options.linear else None,
+            "allowed": self._table(options.allowed, "allowed") if options.allowed else None,
             "fixed": pins or None,
             "initial": [self._start(source) for source in options.initial or []] or None,
             "maximize": options.maximize,
@@ -72,21 +70,6 @@ class Inputs:
             encoding=options.encoding,
             decimal=options.decimal,
         )
-
-    def _by_facility_and_location(self, source: str | None, kind: Kind) -> Any:
-        """A facility that a table with names leaves out may go anywhere, and costs nothing."""
-        if source is None:
-            return None
-        table = self._table(source, kind)
-        if isinstance(table.index, range):
-            return table.values
-        rows = _positions(source, "facility", table.index, self._facilities)
-        columns = _positions(source, "location", table.columns, self._locations)
-        shape = len(self._facilities), len(self._locations)
-        values = np.full(shape, kind == "allowed", dtype=table.values.dtype)
-        values[rows] = 0
-        values[np.ix_(rows, columns)] = table.values
-        return values
 
     def _pins(self, item: str) -> list[tuple[Hashable, Hashable]]:
         if "=" not in item or Path(item).is_file():

@@ -68,7 +68,9 @@ def read_table(
     check_size(cells.source, max(len(entries.rows), len(entries.columns)))
     amounts = parse_amounts(cells, [cell for _, _, cell in entries.cells], decimal)
     values = _distances(cells, entries, amounts) if kind == "distance" else _sums(entries, amounts)
-    return Table(as_matrix(cells.source, values), entries.rows, entries.columns)
+    return Table(
+        as_matrix(cells.source, values), entries.rows, entries.columns, _source=cells.source
+    )
 
 
 def _mark(cell: Cell) -> Cell:

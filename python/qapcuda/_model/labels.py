@@ -1,8 +1,14 @@
-"""Matrices with named rows and columns, and their alignment by name."""
+"""The one rule by which input finds its facilities and locations.
 
-from collections import Counter
+An array without labels goes by position. A key that matches a label means that label. A key that
+could mean two things is refused.
+"""
+
+import numbers
+import re
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +18,8 @@ from qapcuda._errors import listed
 from qapcuda._model.numbers import Matrix, as_matrix
 
 Names = Sequence[Hashable]  # a range where things have only numbers
+
+_WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,99})(\.0*)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +37,14 @@ class Table:
     index: Sequence[Hashable]
     columns: Sequence[Hashable]
     coordinates: NDArray[Any] | None = None
+    _source: str | None = field(default=None, kw_only=True, repr=False)  # for messages
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return self.values.astype(dtype or self.values.dtype, copy=bool(copy))
+
+
+class _DefaultIndex(list[Hashable]):
+    """The 0, 1, 2, ... that pandas gives a frame without labels."""
 
 
 def as_table(name: str, value: Any) -> Table:
@@ -39,61 +52,130 @@ def as_table(name: str, value: Any) -> Table:
     values = as_matrix(name, value)
     if not hasattr(value, "columns") or not hasattr(value, "index"):
         return Table(values, range(values.shape[0]), range(values.shape[1]))
-    coordinates = value.coordinates if isinstance(value, Table) else None
-    return Table(values, _names(name, value.index), _names(name, value.columns), coordinates)
+    index, columns = _labels(name, value.index), _labels(name, value.columns)
+    if (len(index), len(columns)) != values.shape:
+        raise ValueError(
+            f"{name} has shape {values.shape}, but {len(index)} x {len(columns)} labels"
+        )
+    if isinstance(value, Table):
+        return replace(value, values=values, index=index, columns=columns)
+    return Table(values, index, columns)
 
 
-def _names(table: str, labels: Any) -> Names:
-    if isinstance(labels, range):
-        return labels
+def _labels(table: str, labels: Any) -> Names:
     names = labels.tolist() if hasattr(labels, "tolist") else list(labels)
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"{table} has the label {listed(repeated)} more than once")
-    return range(len(names)) if names == list(range(len(names))) else names
+    if hasattr(labels, "step") and _counts_from_0(names):
+        return labels if isinstance(labels, range) else _DefaultIndex(names)
+    return names
 
 
-def aligned(name: str, table: Table, rows: Names, columns: Names) -> Matrix:
-    """The table's values in the order of `rows` and `columns`."""
-    row_order = _order(f"the rows of {name}", table.index, rows)
-    column_order = _order(f"the columns of {name}", table.columns, columns)
-    values = table.values if row_order is None else table.values[row_order]
-    return values if column_order is None else values.take(column_order, axis=1)
+def _counts_from_0(names: Names) -> bool:
+    return list(names) == list(range(len(names)))
 
 
-def _order(what: str, have: Names, want: Names) -> list[int] | None:
-    if have == want:
-        return None
-    position = {label: i for i, label in enumerate(have)}
-    # A frame read from CSV has numbers for row labels and the same as text for column labels.
-    position = {str(label): i for label, i in position.items()} | position
-    order = [position.get(label, position.get(str(label), -1)) for label in want]
-    if len(have) == len(want) and len(set(order) - {-1}) == len(want):
-        return order
-    if isinstance(have, range):
-        if len(have) == len(want):
-            return None
-        raise ValueError(f"{what} number {len(have)}, but {len(want)} are needed")
-    missing = [label for label, i in zip(want, order, strict=True) if i < 0]
-    unknown = [have[i] for i in sorted(set(range(len(have))) - set(order))]
-    faults = [f"lack {listed(missing)}"] if missing else []
-    faults += [f"have the unknown {listed(unknown)}"] if unknown else []
-    raise ValueError(f"labels do not match: {what} {' and '.join(faults)}")
+def spelling(label: object) -> int | str:
+    """The same for 1, 1.0 and "1"."""
+    whole = _WHOLE_NUMBER.fullmatch(str(label))
+    return int(whole[1]) if whole else str(label)
 
 
 class Lookup:
-    """Finds facilities or locations by name, or by number where no name is a number."""
+    """Finds facilities or locations by key."""
 
     def __init__(self, kind: str, names: Names) -> None:
-        self._kind = kind
-        self._positions = {name: i for i, name in enumerate(names)}
-        if not any(isinstance(name, int) for name in names):
-            self._positions.update((i, i) for i in range(len(names)))
-        self._known = f"0 to {len(names) - 1}" if isinstance(names, range) else listed(names)
+        self._kind, self._names = kind, names
+        self._exact = {name: i for i, name in enumerate(names)}
+        self._spelt = defaultdict(list)
+        for i, name in enumerate(names):
+            self._spelt[spelling(name)].append(i)
+        # Where a label could be a position too, a key that is no label is more likely a slip.
+        is_numbered = any(isinstance(name, numbers.Integral) for name in names)
+        is_numbered = is_numbered or any(i in self._spelt for i in range(len(names)))
+        self._positions = {} if is_numbered else {i: i for i in range(len(names))}
 
-    def __call__(self, option: str, key: Any) -> int:
-        if not isinstance(key, Hashable) or key not in self._positions:
-            shown = key.item() if isinstance(key, np.generic) else key
-            raise ValueError(
-                f"{option} names the {self._kind} {shown!r}, which is not among {self._known}"
-            )
-        return self._positions[key]
+    def matches(self, key: Any) -> list[int]:
+        if isinstance(key, Hashable) and key in self._exact:
+            return [self._exact[key]]
+        return self._spelt.get(spelling(key), [])
+
+    def __call__(self, source: str, key: Any) -> int:
+        found = self.matches(key)
+        if len(found) == 1:
+            return found[0]
+        if not found and isinstance(key, Hashable) and key in self._positions:
+            return self._positions[key]
+        names = self._names
+        known = f"0 to {len(names) - 1}" if isinstance(names, range) else listed(names)
+        fault = _could_mean(names, found) if found else f"is not among {known}"
+        shown = key.item() if isinstance(key, np.generic) else key
+        raise ValueError(f"{source} names the {self._kind} {shown!r}, which {fault}")
+
+
+def _could_mean(names: Names, found: list[int]) -> str:
+    return f"could mean any of {listed(names[i] for i in found)}"
+
+
+def positions(source: str, labels: Names, names: Names, *, partial: bool) -> Sequence[int]:
+    """Where among `names` each of a table's rows, or columns, belongs."""
+    if list(labels) == list(names):
+        return range(len(names))
+    lookup = Lookup("label", names)
+    matches = [lookup.matches(label) for label in labels]
+    is_whole = len(labels) == len(names)
+    if (
+        isinstance(labels, range)
+        or (isinstance(labels, _DefaultIndex) and not (is_whole and all(matches)))
+        or (_counts_from_0(labels) and not any(matches))
+    ):
+        if not is_whole:
+            raise ValueError(f"{source} number {len(labels)}, but {len(names)} are needed")
+        return range(len(names))
+
+    named = {i for found in matches for i in found}
+    missing = [name for i, name in enumerate(names) if i not in named]
+    unknown = [label for label, found in zip(labels, matches, strict=True) if not found]
+    faults = [f"lack {listed(missing)}"] if missing and (is_whole or not partial) else []
+    faults += [f"have the unknown {listed(unknown)}"] if unknown else []
+    if unknown or (missing and not partial):
+        raise ValueError(f"labels do not match: {source} {' and '.join(faults)}")
+    for label, found in zip(labels, matches, strict=True):
+        if len(found) > 1:
+            raise ValueError(f"{source} have {label!r}, which {_could_mean(names, found)}")
+    order = [found[0] for found in matches]
+    if twice := [names[i] for i, count in Counter(order).items() if count > 1]:
+        raise ValueError(f"{source} name {listed(twice)} more than once")
+    return order
+
+
+def square_table(name: str, value: Any) -> Table:
+    """With its columns in the order of its rows."""
+    table = as_table(name, value)
+    if table.values.shape[0] != table.values.shape[1]:
+        raise ValueError(f"{name} must be square, but has shape {table.values.shape}")
+    rows, columns = table.index, table.columns
+    only_columns_named = _counts_from_0(rows) and {*map(spelling, columns)} != {*rows}
+    names = columns if only_columns_named else rows
+    values = aligned(name, table, names, names)
+    names = range(len(names)) if _counts_from_0(names) else names
+    return replace(table, values=values, index=names, columns=names)
+
+
+def aligned(
+    name: str, table: Table, rows: Names, columns: Names, absent_row: int | None = None
+) -> Matrix:
+    """The table's values in the order of `rows` and `columns`.
+
+    With `absent_row`, the table may leave some out. A row that it lacks is filled with that, and
+    any other cell with zero.
+    """
+    name, partial = table._source or name, absent_row is not None
+    down = positions(f"the rows of {name}", table.index, rows, partial=partial)
+    across = positions(f"the columns of {name}", table.columns, columns, partial=partial)
+    if isinstance(down, range) and isinstance(across, range):
+        return table.values
+    values = np.full((len(rows), len(columns)), absent_row or 0, dtype=table.values.dtype)
+    values[list(down)] = 0
+    values[np.ix_(down, across)] = table.values
+    return values

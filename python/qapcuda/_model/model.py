@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._errors import check_flag, listed
-from qapcuda._model.labels import Lookup, Names, Table, aligned, as_table
+from qapcuda._model.labels import Lookup, Names, aligned, as_table, square_table
 from qapcuda._model.numbers import Matrix, assignment_cost
 
 Places = NDArray[np.intp]  # a location for each facility
@@ -44,7 +44,7 @@ class Model:
         """Checks a permutation, or a mapping from facilities to locations."""
         count = len(self.facilities)
         if hasattr(value, "items"):
-            pairs = _pairs(option, value, self.facilities, self.locations)
+            pairs = check_pairs(option, value, self.facilities, self.locations)
             if missing := [self.facilities[i] for i in range(count) if i not in pairs]:
                 raise ValueError(f"{option} gives no location for {listed(missing)}")
             value = [pairs[i] for i in range(count)]
@@ -89,40 +89,28 @@ def make_model(
             f"and D has shape {distances.values.shape}"
         )
 
-    def by_facility_and_location(name: str, value: Any) -> Matrix | None:
+    def by_facility_and_location(name: str, value: Any, absent_row: int) -> Matrix | None:
         if value is None:
             return None
         table, shape = as_table(name, value), (len(facilities), len(locations))
         if table.values.shape != shape and not hasattr(value, "columns"):
             raise ValueError(f"{name} must have shape {shape}, not {table.values.shape}")
-        return aligned(name, table, facilities, locations)
+        return aligned(name, table, facilities, locations, absent_row)
 
-    mask = by_facility_and_location("allowed", allowed)
+    mask = by_facility_and_location("allowed", allowed, absent_row=1)
     if mask is not None and not ((mask == 0) | (mask == 1)).all():
         raise ValueError("allowed must hold only True and False, or 1 and 0")
     return Model(
         flow=flows.values,
         distance=distances.values,
-        linear=by_facility_and_location("linear", linear),
+        linear=by_facility_and_location("linear", linear, absent_row=0),
         allowed=None if mask is None else mask.astype(bool),
-        fixed={} if fixed is None else _pairs("fixed", fixed, facilities, locations),
+        fixed={} if fixed is None else check_pairs("fixed", fixed, facilities, locations),
         maximize=check_flag("maximize", maximize),
         facilities=facilities,
         locations=locations,
         coordinates=distances.coordinates,
     )
-
-
-def square_table(name: str, value: Any) -> Table:
-    """With its columns in the order of its rows."""
-    table = as_table(name, value)
-    if table.values.shape[0] != table.values.shape[1]:
-        raise ValueError(f"{name} must be square, but has shape {table.values.shape}")
-    only_columns_named = isinstance(table.index, range) and set(map(str, table.columns)) != set(
-        map(str, table.index)
-    )
-    names = table.columns if only_columns_named else table.index
-    return Table(aligned(name, table, names, names), names, names, table.coordinates)
 
 
 def check_permutation(option: str, value: Any, count: int, locations: int) -> Places:
@@ -145,7 +133,7 @@ def check_permutation(option: str, value: Any, count: int, locations: int) -> Pl
     return places
 
 
-def _pairs(option: str, value: Any, facilities: Names, locations: Names) -> dict[int, int]:
+def check_pairs(option: str, value: Any, facilities: Names, locations: Names) -> dict[int, int]:
     try:
         items = value.items() if hasattr(value, "items") else value
         named = [(facility, location) for facility, location in items]
