@@ -189,3 +189,15 @@ def test_a_formula_without_a_result_is_not_taken_for_zero(tmp_path):
 def test_a_broken_workbook_is_refused(read):
     with pytest.raises(ValueError, match="not a readable xlsx"):
         read(b"PK\x03\x04 and no more")
+
+
+@pytest.mark.parametrize(
+    ("names", "order"),
+    [("10 2 0", [2, 1, 0]), ("3.0 1.0 2.0", [1, 2, 0]), ("10 2 a", [0, 1, 2])],
+)
+def test_facilities_that_a_list_numbers_come_in_numeric_order(read, names, order):
+    a, b, c = names = names.split()
+    table = read(f"from,to,amount\n{a},{b},5\n{b},{c},3\n")
+    assert table.index == table.columns == [names[k] for k in order]
+    as_listed = np.array([[0, 5, 0], [0, 0, 3], [0, 0, 0]])
+    assert table.values.tolist() == as_listed[np.ix_(order, order)].tolist()

@@ -12,7 +12,7 @@ from qapcuda._result import Progress, Result
 from qapcuda._scipy import quadratic_assignment
 from qapcuda._solve import cost, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DeviceError",

@@ -89,7 +89,7 @@ def solve(
         store = Checkpoint(checkpoint, model, starts)
         algorithm = store.agree_on(algorithm, seeded=seed is not None)
 
-        best = BestSoFar(Reduction(model), starts, limits, algorithm.seed)
+        best = BestSoFar(Reduction(model, store.order), starts, limits, algorithm.seed)
         try:
             stop_reason = _search(best, algorithm, placement, store, monitor)
             best.finish(limits.deadline)

@@ -1,12 +1,13 @@
 """Finds the table on a sheet, and tells a list from a matrix with or without labels."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from qapcuda._errors import listed
 from qapcuda._io.amounts import is_text
 from qapcuda._io.sheets import Cell, Row, Sheet
+from qapcuda._model.labels import spelling
 
 TOTALS = {"total", "totals", "sum", "grand total"}
 _FAILED_NUMBER = re.compile(r"#.+[!?]|#?n/a|nan|-?inf", re.IGNORECASE)
@@ -22,6 +23,7 @@ class Entries:
     rows: Sequence[str] | range
     columns: Sequence[str] | range
     cells: list[tuple[int, int, Cell]]
+    listed_order: list[int] | None = None  # see Table
 
 
 def table_rows(sheet: Sheet) -> list[Row]:
@@ -138,7 +140,17 @@ def _list_entries(sheet: Sheet, rows: list[Row], *, square: bool) -> Entries:
                 raise sheet.error(end, "a from, to, amount list needs a name here")
         i = sources.setdefault(source.name, len(sources))
         cells.append((i, targets.setdefault(target.name, len(targets)), amount))
-    return Entries(list(sources), list(targets), cells)
+    (rows_of, down), (columns_of, across) = map(_in_numeric_order, (sources, targets))
+    cells = [(down[i], across[j], amount) for i, j, amount in cells]
+    return Entries(rows_of, columns_of, cells, down if down != sorted(down) else None)
+
+
+def _in_numeric_order(names: Collection[str]) -> tuple[list[str], list[int]]:
+    """Sorts names that are all whole numbers, and says where each has gone."""
+    is_numbered = all(isinstance(spelling(name), int) for name in names)
+    ordered = sorted(names, key=spelling) if is_numbered else list(names)
+    position = {name: i for i, name in enumerate(ordered)}
+    return ordered, [position[name] for name in names]
 
 
 def _labelled_entries(sheet: Sheet, header: Row, body: list[Row], *, square: bool) -> Entries:

@@ -54,8 +54,12 @@ def read_stated_solution(path: PathLike, flow: Any, distance: Any) -> StatedSolu
     cost = model.cost(places)
     if not header or _same(cost, header[-1]):
         return StatedSolution(places, cost, None)
-    if n == locations and _same(inverse_cost := model.cost(np.argsort(places)), header[-1]):
-        return StatedSolution(np.argsort(places), inverse_cost, None)
+    readings = [np.argsort(places)] if n == locations else []
+    if order := model.listed_order:
+        readings.insert(0, order.locations[places][np.argsort(order.facilities)])
+    for reading in readings:
+        if _same(other_cost := model.cost(reading), header[-1]):
+            return StatedSolution(reading, other_cost, None)
     mismatch = f"{path} states the cost {header[-1]}, but its permutation costs {cost}"
     return StatedSolution(places, cost, None if header == [n] else mismatch)
 

@@ -69,7 +69,11 @@ def read_table(
     amounts = parse_amounts(cells, [cell for _, _, cell in entries.cells], decimal)
     values = _distances(cells, entries, amounts) if kind == "distance" else _sums(entries, amounts)
     return Table(
-        as_matrix(cells.source, values), entries.rows, entries.columns, _source=cells.source
+        as_matrix(cells.source, values),
+        entries.rows,
+        entries.columns,
+        _source=cells.source,
+        _listed_order=entries.listed_order,
     )
 
 

@@ -38,6 +38,9 @@ class Table:
     columns: Sequence[Hashable]
     coordinates: NDArray[Any] | None = None
     _source: str | None = field(default=None, kw_only=True, repr=False)  # for messages
+    # The rows of a numbered list, in the order in which it first names them. Version 0.1.0 kept
+    # that order, so its solution files and checkpoints follow it.
+    _listed_order: list[int] | None = field(default=None, kw_only=True, repr=False)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return self.values.astype(dtype or self.values.dtype, copy=bool(copy))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,13 @@ from qapcuda._model.labels import Lookup, Names, aligned, as_table, square_table
 from qapcuda._model.numbers import Matrix, assignment_cost
 
 Places = NDArray[np.intp]  # a location for each facility
+
+
+class Order(NamedTuple):
+    """Positions in a model, in another order."""
+
+    facilities: Places
+    locations: Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,7 @@ class Model:
     facilities: Names
     locations: Names
     coordinates: NDArray[Any] | None
+    listed_order: Order | None  # see Table
 
     @property
     def has_names(self) -> bool:
@@ -100,6 +108,7 @@ def make_model(
     mask = by_facility_and_location("allowed", allowed, absent_row=1)
     if mask is not None and not ((mask == 0) | (mask == 1)).all():
         raise ValueError("allowed must hold only True and False, or 1 and 0")
+    orders = [np.array(t._listed_order or range(len(t.index)), np.intp) for t in (flows, distances)]
     return Model(
         flow=flows.values,
         distance=distances.values,
@@ -110,6 +119,7 @@ def make_model(
         facilities=facilities,
         locations=locations,
         coordinates=distances.coordinates,
+        listed_order=Order(*orders) if flows._listed_order or distances._listed_order else None,
     )
 
 

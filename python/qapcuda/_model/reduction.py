@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from qapcuda import _core
 from qapcuda._errors import listed
-from qapcuda._model.model import Model, Places
+from qapcuda._model.model import Model, Order, Places
 from qapcuda._model.numbers import Matrix, assignment_cost, has_floats, largest
 from qapcuda._model.scaling import Integers, Scaled, to_integers
 
@@ -61,12 +61,13 @@ class Units:
 class Reduction:
     """Which facilities and locations are left to the search, and how to get there and back."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, order: Order | None) -> None:
         self.model = model
+        who, where = order or (np.arange(len(model.facilities)), np.arange(len(model.locations)))
         self._pinned = np.array(sorted(model.fixed), dtype=np.intp)
         self._pins = np.array([model.fixed[i] for i in self._pinned], dtype=np.intp)
-        self.facilities = np.delete(np.arange(len(model.facilities)), self._pinned)
-        self.locations = np.delete(np.arange(len(model.locations)), self._pins)
+        self.facilities = who[~np.isin(who, self._pinned)]
+        self.locations = where[~np.isin(where, self._pins)]
         self.size = len(self.locations)
         self.allowed = self._remaining_mask()
 
@@ -81,7 +82,8 @@ class Reduction:
         return places
 
     def contract(self, places: Places) -> Genes:
-        taken = np.searchsorted(self.locations, places[self.facilities])
+        ranks = np.argsort(self.locations)
+        taken = ranks[np.searchsorted(self.locations, places[self.facilities], sorter=ranks)]
         return np.concatenate([taken, np.delete(np.arange(self.size), taken)]).astype(np.uint32)
 
     def obeys(self, genes: Genes) -> bool:

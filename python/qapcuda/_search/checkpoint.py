@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._model.model import Model, Places
+from qapcuda._model.model import Model, Order, Places
 from qapcuda._parameters import Algorithm
 from qapcuda._search import checkpoint_file
 from qapcuda._search.islands import Islands
@@ -31,6 +31,10 @@ class Checkpoint:
         self._path = None if path is None else Path(path)
         self._problem = _fingerprint(model, starts) if self._path else ""
         self.saved = checkpoint_file.read(self._path) if self._path else None
+        self.order = None  # that of the file's genes, if it is not the model's
+        if self.saved and self.saved.problem != self._problem and model.listed_order:
+            self.order = model.listed_order
+            self._problem = _fingerprint(*_reordered(model, starts, self.order))
         self._interval, self._due = _FIRST_INTERVAL, math.inf
 
     def agree_on(self, algorithm: Algorithm, *, seeded: bool) -> Algorithm:
@@ -93,6 +97,20 @@ def _fingerprint(model: Model, starts: list[Places]) -> str:
                 np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")).tobytes()
             )
     return digest.hexdigest()
+
+
+def _reordered(model: Model, starts: list[Places], order: Order) -> tuple[Model, list[Places]]:
+    """Only as far as a fingerprint sees."""
+    who, where = order
+    rank, place = np.argsort(who).tolist(), np.argsort(where)
+    return dataclasses.replace(
+        model,
+        flow=model.flow[np.ix_(who, who)],
+        distance=model.distance[np.ix_(where, where)],
+        linear=None if model.linear is None else model.linear[np.ix_(who, where)],
+        allowed=None if model.allowed is None else model.allowed[np.ix_(who, where)],
+        fixed={rank[i]: int(place[k]) for i, k in model.fixed.items()},
+    ), [place[start[who]] for start in starts]
 
 
 def _describe(algorithm: Algorithm) -> dict[str, Any]:
