@@ -201,3 +201,11 @@ def test_facilities_that_a_list_numbers_come_in_numeric_order(read, names, order
     assert table.index == table.columns == [names[k] for k in order]
     as_listed = np.array([[0, 5, 0], [0, 0, 3], [0, 0, 0]])
     assert table.values.tolist() == as_listed[np.ix_(order, order)].tolist()
+
+
+@pytest.mark.parametrize(
+    "text", ["facility,location,ok\na,N,y\na,X,n\n", "Where they may go\n,N,X\na,x,no\n"]
+)
+def test_a_room_named_like_a_tick_keeps_its_name(read, text):
+    table = read(text, "allowed")
+    assert (table.columns, table.values.tolist()) == (["N", "X"], [[1, 0]])

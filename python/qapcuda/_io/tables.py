@@ -77,8 +77,21 @@ def read_table(
     )
 
 
+class _Mark(int):
+    """The 1 or 0 for a word such as "y", which is still that word where it is a name."""
+
+    word: str
+
+    def __str__(self) -> str:
+        return self.word
+
+
 def _mark(cell: Cell) -> Cell:
-    return cell._replace(value=_MARKS.get(cell.name.lower(), cell.value))
+    if cell.name.lower() not in _MARKS:
+        return cell
+    mark = _Mark(_MARKS[cell.name.lower()])
+    mark.word = cell.name
+    return cell._replace(value=mark)
 
 
 def _zeros(entries: Entries, amounts: list[Amount]) -> Matrix:
