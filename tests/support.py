@@ -1,8 +1,10 @@
 """Problems, references and paths that the tests share."""
 
+import contextlib
 import importlib.util
 import itertools
 import os
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +53,17 @@ def brute_force(flow, distance, linear=None, fixed=None, allowed=None, maximize=
 def outcome(result):
     """All of a result that a seed determines."""
     return result.permutation.tolist(), result.cost, result.generations, result.history.tolist()
+
+
+@contextlib.contextmanager
+def full_disk():
+    """No file can grow past a few bytes."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def python(code, *arguments, **options):

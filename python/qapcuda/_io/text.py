@@ -8,6 +8,8 @@ import warnings
 import zlib
 from pathlib import Path
 
+from qapcuda._io.atomic import write_file
+
 PathLike = str | os.PathLike[str]
 
 _MAX_BYTES = 2**31
@@ -67,4 +69,4 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def write_text(path: PathLike, text: str) -> None:
     """Packs with gzip if the name ends in .gz."""
     content = text.encode()
-    Path(path).write_bytes(gzip.compress(content) if Path(path).suffix == ".gz" else content)
+    write_file(path, gzip.compress(content) if Path(path).suffix == ".gz" else content)

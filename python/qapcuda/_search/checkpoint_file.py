@@ -3,13 +3,13 @@
 import hashlib
 import io
 import json
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from qapcuda._io.atomic import write_file
 from qapcuda._search.findings import Findings, Improvement
 from qapcuda._search.islands import IslandState
 
@@ -52,25 +52,8 @@ def write(path: Path, saved: Saved) -> None:
             array.astype(np.uint16) if array.dtype.kind == "u" else array,
             allow_pickle=False,
         )
-    _replace(path, content.getvalue() + hashlib.sha256(content.getvalue()).digest())
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Whenever the process dies, `path` holds the old content or the new."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(
-            error.errno, f"cannot write the checkpoint {path}: {error.strerror}"
-        ) from error
-    finally:
-        if partial.exists():
-            partial.unlink()
+    content.write(hashlib.sha256(content.getbuffer()).digest())
+    write_file(path, content.getvalue(), what="the checkpoint ")
 
 
 def read(path: Path) -> Saved | None:
