@@ -1,10 +1,10 @@
 """Spreadsheets as people save them."""
 
 import numpy as np
-import openpyxl
 import pytest
 
 from qapcuda import read_table
+from support import save_workbook
 
 MATRIX = ",Café,Lab,X-ray\nCafé,0,1.5,2\nLab,3,0,0\nX-ray,0,1200,0\n"
 LIST = "from,to,amount\nCafé,Lab,1.5\nCafé,X-ray,2\nLab,Café,3\nX-ray,Lab,1200\n"
@@ -152,16 +152,6 @@ def test_what_is_wrong_or_ambiguous_names_its_cell(read, text, kind, message):
 def test_the_decimal_mark_can_be_given(read):
     text = ";a;b\na;0;1,234\nb;2;0"
     assert [read(text, decimal=mark).values[0, 1] for mark in ",."] == [1.234, 1234]
-
-
-def save_workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_workbook_gives_the_sheet_for_each_kind(tmp_path):

@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from qapcuda import datasets, write_qaplib, write_solution
+from qapcuda import datasets, write_plan, write_qaplib, write_solution
 from support import full_disk
 
 INSTANCE = datasets.taillard(12)
@@ -13,6 +13,7 @@ WRITERS = {
     "a.dat": lambda path: write_qaplib(path, INSTANCE),
     "a.dat.gz": lambda path: write_qaplib(path, INSTANCE),
     "a.sln": lambda path: write_solution(path, INSTANCE, range(12)),
+    "a.csv": lambda path: write_plan(path, {"a": "b"}),
 }
 
 

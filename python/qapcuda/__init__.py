@@ -2,6 +2,7 @@
 
 from qapcuda import datasets, plot
 from qapcuda._errors import DeviceError
+from qapcuda._io.plans import read_plan, write_plan
 from qapcuda._io.qaplib import read_qaplib, write_qaplib
 from qapcuda._io.solutions import read_solution, write_solution
 from qapcuda._io.tables import read_table
@@ -25,10 +26,12 @@ __all__ = [
     "datasets",
     "plot",
     "quadratic_assignment",
+    "read_plan",
     "read_qaplib",
     "read_solution",
     "read_table",
     "solve",
+    "write_plan",
     "write_qaplib",
     "write_solution",
 ]

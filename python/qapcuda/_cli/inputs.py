@@ -1,16 +1,15 @@
 """Turns the command's files into the arguments of `solve`."""
 
 import argparse
+import os
 import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from qapcuda import Instance, Table, datasets, read_qaplib, read_solution, read_table
-from qapcuda._errors import listed
-from qapcuda._io.plans import read_plan
+from qapcuda import Instance, datasets, read_plan, read_qaplib, read_solution, read_table
 from qapcuda._io.tables import Kind
-from qapcuda._model.labels import Names
+from qapcuda._model.labels import Lookup, as_table
 
 
 def load_instance(source: str) -> Instance:
@@ -26,98 +25,69 @@ def load_instance(source: str) -> Instance:
     return read_qaplib(source)
 
 
-class Inputs:
-    def __init__(self, options: argparse.Namespace) -> None:
-        self._options = options
-        if options.metric and not options.locations:
-            raise ValueError("--metric needs --locations")
-        self.instance = self._read_instance()
-        self._facilities, self._locations = map(
-            _names, (self.instance.flow, self.instance.distance)
+def read_instance(options: argparse.Namespace) -> Instance:
+    if options.metric and not options.locations:
+        raise ValueError("--metric needs --locations")
+    tables = [options.flow, options.distance, options.locations]
+    if options.instance is not None and not any(tables):
+        return load_instance(options.instance)
+    if options.instance is not None or not options.flow or all(tables) or not any(tables[1:]):
+        raise ValueError("give an instance, or --flow with either --distance or --locations")
+    flow = _table(options, "flow")
+    distance = _table(options, "distance") or _table(options, "locations")
+    return Instance(flow, distance, Path(file_and_sheet(options.flow)[0]).stem)
+
+
+def read_constraints(options: argparse.Namespace, instance: Instance) -> dict[str, Any]:
+    def plan(source: str) -> dict[Hashable, Hashable]:
+        path, sheet = file_and_sheet(source)
+        return read_plan(
+            path, instance.flow, instance.distance, sheet=sheet, encoding=options.encoding
         )
 
-    def constraints(self) -> dict[str, Any]:
-        options = self._options
-        pins = [pair for item in options.fixed or [] for pair in self._pins(item)]
-        return {
-            "linear": self._table(options.linear, "linear") if options.linear else None,
-            "allowed": self._table(options.allowed, "allowed") if options.allowed else None,
-            "fixed": pins or None,
-            "initial": [self._start(source) for source in options.initial or []] or None,
-            "maximize": options.maximize,
-        }
-
-    def _read_instance(self) -> Instance:
-        options = self._options
-        tables = [options.flow, options.distance, options.locations]
-        if options.instance is not None and not any(tables):
-            return load_instance(options.instance)
-        if options.instance is not None or not options.flow or all(tables) or not any(tables[1:]):
-            raise ValueError("give an instance, or --flow with either --distance or --locations")
-        flow: Any = self._table(options.flow, "flow")
-        kind: Kind = "distance" if options.distance else "locations"
-        distance: Any = self._table(options.distance or options.locations, kind)
-        return Instance(flow, distance, Path(_file_and_sheet(options.flow)[0]).stem)
-
-    def _table(self, source: str, kind: Kind) -> Table:
-        options = self._options
-        path, sheet = _file_and_sheet(source)
-        return read_table(
-            path,
-            kind,
-            metric=options.metric or "manhattan",
-            sheet=sheet,
-            encoding=options.encoding,
-            decimal=options.decimal,
-        )
-
-    def _pins(self, item: str) -> list[tuple[Hashable, Hashable]]:
-        if "=" not in item or Path(item).is_file():
-            return self._plan(item)
-        known = set(map(str, self._facilities))
-        # A name may itself hold "=" or ",".
-        splits = [(item[:k].strip(), item[k + 1 :].strip()) for k, c in enumerate(item) if c == "="]
-        whole = [
-            pair for pair in splits if pair[0] in known and pair[1] in map(str, self._locations)
-        ]
-        parts = [part.rpartition("=") for part in item.split(",")]
-        return self._resolved("--fixed", whole[:1] or [(f.strip(), k.strip()) for f, _, k in parts])
-
-    def _start(self, source: str) -> Any:
-        if source.lower().endswith((".sln", ".sln.gz")):
-            return read_solution(source, self.instance)
-        return dict(self._plan(source))
-
-    def _plan(self, source: str) -> list[tuple[Hashable, Hashable]]:
-        path, sheet = _file_and_sheet(source)
-        names = {str(name) for name in (*self._facilities, *self._locations)}
-        return self._resolved(
-            source, list(read_plan(path, names, sheet, self._options.encoding).items())
-        )
-
-    def _resolved(
-        self, source: str, pairs: list[tuple[str, str]]
-    ) -> list[tuple[Hashable, Hashable]]:
-        rows = _positions(source, "facility", [pair[0] for pair in pairs], self._facilities)
-        columns = _positions(source, "location", [pair[1] for pair in pairs], self._locations)
-        return [
-            (self._facilities[i], self._locations[k]) for i, k in zip(rows, columns, strict=True)
-        ]
+    pins = [
+        _pins(item, instance) if is_pin(item) else plan(item).items()
+        for item in options.fixed or []
+    ]
+    starts = [
+        read_solution(source, instance)
+        if source.lower().endswith((".sln", ".sln.gz"))
+        else plan(source)
+        for source in options.initial or []
+    ]
+    return {
+        "linear": _table(options, "linear"),
+        "allowed": _table(options, "allowed"),
+        "fixed": [pair for pairs in pins for pair in pairs] or None,
+        "initial": starts or None,
+        "maximize": options.maximize,
+    }
 
 
-def _file_and_sheet(source: str) -> tuple[str, str | None]:
+def file_and_sheet(source: str) -> tuple[str, str | None]:
     named = re.fullmatch(r"(.+\.xls[xm]):(.+)", source, re.IGNORECASE)
     return (named[1], named[2]) if named else (source, None)
 
 
-def _names(matrix: Any) -> Names:
-    return matrix.index if isinstance(matrix, Table) else range(len(matrix))
+def is_pin(item: str) -> bool:
+    return "=" in item and not os.path.isfile(file_and_sheet(item)[0])  # noqa: PTH113 (takes any length)
 
 
-def _positions(source: str, kind: str, wanted: Names, names: Names) -> list[int]:
-    position = {str(name): i for i, name in enumerate(names)}
-    if unknown := [name for name in wanted if name not in position]:
-        raise ValueError(
-            f"{source} names the {kind} {listed(unknown)}, which is not among {listed(names)}"
-        )
-    return [position[str(name)] for name in wanted]
+def _table(options: argparse.Namespace, kind: Kind) -> Any:
+    if (source := getattr(options, kind)) is None:
+        return None
+    path, sheet = file_and_sheet(source)
+    reading = {"sheet": sheet, "encoding": options.encoding, "decimal": options.decimal}
+    return read_table(path, kind, metric=options.metric or "manhattan", **reading)
+
+
+def _pins(item: str, instance: Instance) -> list[tuple[str, str]]:
+    """One pin, whose names may themselves hold "=" or ",", or several with commas."""
+    matrices = instance.flow, instance.distance
+    facilities, locations = (Lookup("name", as_table("", m).index) for m in matrices)
+    for k in (k for k, mark in enumerate(item) if mark == "="):
+        facility, location = item[:k].strip(), item[k + 1 :].strip()
+        if facilities.matches(facility) and locations.matches(location):
+            return [(facility, location)]
+    parts = [part.rpartition("=") for part in item.split(",")]
+    return [(facility.strip(), location.strip()) for facility, _, location in parts]

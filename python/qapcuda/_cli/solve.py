@@ -7,10 +7,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from qapcuda import Instance, Parameters, Result, plot, solve, write_solution
-from qapcuda._cli.inputs import Inputs
+from qapcuda import Instance, Parameters, Result, plot, solve, write_plan, write_solution
+from qapcuda._cli.inputs import read_constraints, read_instance
 from qapcuda._errors import check_choice, import_extra
-from qapcuda._io.plans import write_plan
 from qapcuda._result import describe, gap_percent
 from qapcuda._watch.progress import showing_gaps_to
 
@@ -22,12 +21,13 @@ _SEARCH_FLAGS = (
 
 def run(options: argparse.Namespace) -> None:
     _check_outputs(options)
-    inputs = Inputs(options)
-    instance = inputs.instance
+    instance = read_instance(options)
     is_changed = options.maximize or options.linear or options.fixed or options.allowed
     best_known = None if is_changed else instance.best_known
     given = {field.name: getattr(options, field.name) for field in fields(Parameters)}
-    keywords = inputs.constraints() | {name: getattr(options, name) for name in _SEARCH_FLAGS}
+    keywords = read_constraints(options, instance) | {
+        name: getattr(options, name) for name in _SEARCH_FLAGS
+    }
     keywords["parameters"] = Parameters(**{k: v for k, v in given.items() if v is not None})
     keywords["device"] = options.device.split(",")
     keywords["progress"] = False if options.quiet else None

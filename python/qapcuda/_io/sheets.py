@@ -16,7 +16,10 @@ from qapcuda._model.numbers import check_size
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SAMPLE_LINES = 40
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_UNSAFE_STARTS = ("=", "+", "-", "@", "# ")  # of formulas and comments
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")  # in xlsx, of what XML cannot hold
+
+PLAN_HEADER = ("facility", "location")
 
 
 class Cell(NamedTuple):
@@ -39,7 +42,7 @@ class Cell(NamedTuple):
     @property
     def name(self) -> str:
         text = str(self.value)
-        return text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA_STARTS) else text
+        return text[1:] if text[:1] == "'" and text[1:].startswith(_UNSAFE_STARTS) else text
 
 
 Row = list[Cell]
@@ -50,6 +53,11 @@ class Sheet:
     source: str
     rows: list[Row]  # of equal length; lines with nothing on them at all are left out
     delimiter: str | None  # None for xlsx
+    title: str | None  # None for CSV
+
+    @property
+    def is_plan(self) -> bool:
+        return _is_plan([[cell.value for cell in row] for row in self.rows])
 
     def error(self, cell: Cell, message: str) -> ValueError:
         return ValueError(f"{self.source}, cell {cell.address}: {message}")
@@ -59,7 +67,7 @@ def as_safe_text(name: object) -> str:
     """An apostrophe keeps a spreadsheet from running the name as a formula."""
     text = str(name)
     return (
-        f"'{text}" if isinstance(name, str) and text.lstrip().startswith(_FORMULA_STARTS) else text
+        f"'{text}" if isinstance(name, str) and text.lstrip().startswith(_UNSAFE_STARTS) else text
     )
 
 
@@ -69,10 +77,10 @@ def read_sheet(path: PathLike, topic: str, sheet: str | None, encoding: str | No
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path} is an old or protected Excel file; save it as .xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
-        source, lines = _read_workbook(path, content, topic, sheet)
-        delimiter = None
+        title, lines = _read_workbook(path, content, topic, sheet)
+        source, delimiter = f"{path}, sheet {title!r}", None
     else:
-        source = str(path)
+        source, title = str(path), None
         delimiter, lines = _read_csv(path, decode(path, content, encoding, has_names=True))
     width = max(map(len, lines), default=0)
     rows = [
@@ -82,7 +90,13 @@ def read_sheet(path: PathLike, topic: str, sheet: str | None, encoding: str | No
     ]
     if all(cell.is_blank for row in rows for cell in row):
         raise ValueError(f"{source} is empty")
-    return Sheet(source, rows, delimiter)
+    return Sheet(source, rows, delimiter, title)
+
+
+def _is_plan(lines: list[list[Any]]) -> bool:
+    """As `write_plan` leaves it."""
+    is_narrow = all(value in (None, "") for line in lines for value in line[2:])
+    return bool(lines) and tuple(lines[0][:2]) == PLAN_HEADER and is_narrow
 
 
 def _tidy(value: Any) -> str | int | float:
@@ -146,13 +160,15 @@ def _read_workbook(
     filled = [
         name for name, rows in formulas.items() if any(v is not None for r in rows for v in r)
     ]
+    if topic != "plan":  # one that was added to the workbook must not confuse the next run
+        filled = [name for name in filled if not _is_plan(values[name])] or filled
     on_topic = [name for name in filled if topic in name.lower()]
     choices = [title] if title is not None else on_topic or filled or list(values)[:1]
     if len(choices) != 1 or choices[0] not in values:
         raise ValueError(
             f"{path} has the sheets {listed(values)}; name one with sheet=, or as FILE:SHEET"
         )
-    source, lines = f"{path}, sheet {choices[0]!r}", values[choices[0]]
+    lines = values[choices[0]]
     # One formula may well give a blank. If all do, the workbook was never calculated.
     results = [
         Cell(r, c, _tidy(lines[r][c]))
@@ -162,7 +178,11 @@ def _read_workbook(
     ]
     if results and all(cell.is_blank for cell in results):
         raise ValueError(
-            f"{source}, cell {results[0].address}: its formula has no saved result; open the "
-            "workbook in a spreadsheet program and save it"
+            f"{path}, sheet {choices[0]!r}, cell {results[0].address}: its formula has no saved "
+            "result; open the workbook in a spreadsheet program and save it"
         )
-    return source, [line + [None] * (2 - len(line)) for line in lines]
+    return choices[0], [[*map(_unescaped, line), *[None] * (2 - len(line))] for line in lines]
+
+
+def _unescaped(value: Any) -> Any:
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value) if type(value) is str else value

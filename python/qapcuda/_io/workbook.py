@@ -1,0 +1,122 @@
+"""Puts a sheet into an xlsx workbook, and copies all else in it byte for byte.
+
+Saving through openpyxl would drop charts, pictures and the results of formulas.
+"""
+
+import html
+import io
+import itertools
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterable
+from xml.etree import ElementTree
+
+_MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_LINK = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+_BOOK, _LINKS, _TYPES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
+_TITLE = re.compile(r"(?!')[^\\/?*:\[\]\x00-\x1f]{1,31}(?<!')")
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+
+
+def check_title(title: str) -> str:
+    if not isinstance(title, str) or not _TITLE.fullmatch(title):
+        raise ValueError(
+            f"a sheet's name has 1 to 31 characters, none of \\/?*:[], unlike {title!r}"
+        )
+    return title
+
+
+class Workbook:
+    def __init__(self, source: str, content: bytes) -> None:
+        self._source = source
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                self._parts = {name: archive.read(name) for name in archive.namelist()}
+            links = ElementTree.fromstring(self._parts[_LINKS])
+            targets = {link.get("Id"): link.attrib["Target"] for link in links}
+            sheets = ElementTree.fromstring(self._parts[_BOOK]).findall(f".//{{{_MAIN}}}sheet")
+            self._last_id = max(int(sheet.attrib["sheetId"]) for sheet in sheets)
+            self.sheets = {
+                s.attrib["name"]: posixpath.join("/xl", targets[s.get(f"{{{_LINK}}}id")])[1:]
+                for s in sheets
+            }
+        except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, RuntimeError) as error:
+            raise ValueError(f"{source} is not a readable xlsx workbook ({error})") from error
+
+    def find(self, title: str) -> str | None:
+        """Spreadsheet programs ignore the case of titles."""
+        return next((name for name in self.sheets if name.casefold() == title.casefold()), None)
+
+    def holds(self, title: str, *tags: str) -> bool:
+        pattern = rf"<(\w+:)?({'|'.join(tags)})[ />]"
+        return re.search(pattern.encode(), self._parts[self.sheets[title]]) is not None
+
+    def with_sheet(self, title: str, rows: Iterable[tuple[object, object]]) -> bytes:
+        """Adds the sheet, or replaces its cells."""
+        if any(name.startswith("_xmlsignatures/") for name in self._parts):
+            raise ValueError(f"a change to {self._source} would void its digital signature")
+        if found := self.find(title):
+            part = self.sheets[found]
+            self._recalculate_if_used(found)
+        else:
+            part = self._add(title)
+        cells = "".join(
+            f'<row r="{r}">{_cell(f"A{r}", first)}{_cell(f"B{r}", second)}</row>'
+            for r, (first, second) in enumerate(rows, 1)
+        )
+        self._edit(part, r"<(\w+:)?dimension [^>]*/>", "", optional=True)
+        old = r"<(\w+:)?sheetData\b[^>]*?(/>|>.*</(\w+:)?sheetData>)"
+        self._edit(
+            part, old, f'<sheetData xmlns="{_MAIN}">{cells}</sheetData>'.replace("\\", r"\\")
+        )
+        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in self._parts.items():
+                archive.writestr(name, content)
+        return packed.getvalue()
+
+    def _add(self, title: str) -> str:
+        names = (f"xl/worksheets/sheet{k}.xml" for k in itertools.count(self._last_id + 1))
+        part = next(name for name in names if name not in self._parts)
+        link = f"qapcuda{self._last_id + 1}"
+        self._parts[part] = f'<worksheet xmlns="{_MAIN}"><sheetData/></worksheet>'.encode()
+        entry = f'name="{html.escape(title)}" sheetId="{self._last_id + 1}" xmlns:r="{_LINK}"'
+        for where, parent, element in (
+            (_BOOK, "sheets", f'sheet {entry} r:id="{link}"'),
+            (
+                _LINKS,
+                "Relationships",
+                f'Relationship Id="{link}" Type="{_LINK}/worksheet" Target="/{part}"',
+            ),
+            (_TYPES, "Types", f'Override PartName="/{part}" ContentType="{_SHEET_TYPE}"'),
+        ):
+            self._edit(where, rf"</(\w+:|){parent}>", rf"<\1{element}/>\g<0>")
+        return part
+
+    def _recalculate_if_used(self, title: str) -> None:
+        """Or formulas that read the sheet would go on showing its old cells."""
+        quoted = re.escape(html.escape(title, quote=False))
+        reference = re.compile(rf"{quoted}('|&apos;)?!".encode())
+        if any(map(reference.search, self._parts.values())):
+            self._edit(_BOOK, r' fullCalcOnLoad="\w+"', "", optional=True)
+            self._edit(_BOOK, r"<(\w+:)?calcPr\b", r'\g<0> fullCalcOnLoad="1"', optional=True)
+
+    def _edit(self, part: str, pattern: str, new: str, *, optional: bool = False) -> None:
+        """As text, since ElementTree would rename the prefixes on which Excel relies."""
+        text = self._parts.get(part, b"")
+        self._parts[part], count = re.subn(
+            pattern.encode(), new.encode(), text, count=1, flags=re.DOTALL
+        )
+        if not count and not optional:
+            raise ValueError(
+                f"{self._source} cannot take the sheet: its {part} is of an unknown kind"
+            )
+
+
+def _cell(address: str, name: object) -> str:
+    """Text, so that no name becomes a formula or an error; only positions stay numbers."""
+    if type(name) is int and 0 <= name < 10**15:
+        return f'<c r="{address}"><v>{name}</v></c>'
+    text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", html.escape(str(name)))
+    return f'<c r="{address}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
