@@ -79,3 +79,16 @@ def test_offline_says_what_to_do(server):
     server[0].server_close()
     with pytest.raises(ConnectionError, match=r"cannot download nug12.*online.*QAPLIB_DIR"):
         datasets.load("nug12")
+
+
+@pytest.mark.parametrize("variable", ["QAPCUDA_CACHE", "XDG_CACHE_HOME"])
+def test_a_tilde_is_the_home_folder(server, tmp_path, monkeypatch, variable):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("QAPCUDA_CACHE")
+    monkeypatch.setenv(variable, "~/kept")
+    monkeypatch.chdir(server[1])
+    datasets.load("nug12")
+    assert len(list((tmp_path / "kept").rglob("nug12.dat"))) == 1
+    write_qaplib(tmp_path / "kept" / "nug30.dat", datasets.grid(2, 2))
+    monkeypatch.setenv("QAPLIB_DIR", "~/kept")
+    assert len(datasets.load("nug30").flow) == 4

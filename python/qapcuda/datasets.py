@@ -43,15 +43,14 @@ def load(name: str) -> Instance:
     if not isinstance(name, str):
         raise TypeError(f"the name of an instance must be text, not {name!r}")
     name = name.lower()
-    folder = os.environ.get("QAPLIB_DIR")
-    if folder and name.isalnum() and (path := Path(folder) / f"{name}.dat").is_file():
-        return read_qaplib(path)
+    *own, cached = _files(name)
+    if own and name.isalnum() and own[0].is_file():
+        return read_qaplib(own[0])
     if shape := re.fullmatch(r"grid([0-9]+)x([0-9]+)", name):
         return grid(int(shape[1]), int(shape[2]))
     entry = _entry(name)
     if name == f"tai{entry.n}a" and entry.n in _TAILLARD_SIZES:
         return taillard(entry.n)
-    cached = _cache() / f"{name}.dat"
     if cached.is_file() and catalogue.file_checksum(cached) == entry.sha256:
         return read_qaplib(cached)
     return read_qaplib(_download(cached, entry.sha256))
@@ -97,10 +96,12 @@ def _entry(name: str) -> catalogue.Entry:
     return catalogue.entries()[name]
 
 
-def _cache() -> Path:
-    if chosen := os.environ.get("QAPCUDA_CACHE"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "qapcuda"
+def _files(name: str) -> list[Path]:
+    """Where an instance may be: in the user's own folder, if there is one, and in the cache."""
+    shared = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    folders = os.environ.get("QAPLIB_DIR"), os.environ.get("QAPCUDA_CACHE") or f"{shared}/qapcuda"
+    # Unlike Path's, this expanduser does not fail for a user with no home.
+    return [Path(os.path.expanduser(f), f"{name.lower()}.dat") for f in folders if f]  # noqa: PTH111
 
 
 def _download(to: Path, sha256: str) -> Path:
