@@ -4,12 +4,12 @@ import argparse
 import contextlib
 import json
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
-from qapcuda import Instance, Parameters, Result, plot, solve, write_plan, write_solution
+from qapcuda import Parameters, Result, solve
 from qapcuda._cli.inputs import read_constraints, read_instance
-from qapcuda._errors import check_choice, import_extra
+from qapcuda._cli.outputs import Outputs
+from qapcuda._errors import import_extra
 from qapcuda._result import describe, gap_percent
 from qapcuda._watch.progress import showing_gaps_to
 
@@ -20,7 +20,7 @@ _SEARCH_FLAGS = (
 
 
 def run(options: argparse.Namespace) -> None:
-    _check_outputs(options)
+    outputs = Outputs(options)
     instance = read_instance(options)
     is_changed = options.maximize or options.linear or options.fixed or options.allowed
     best_known = None if is_changed else instance.best_known
@@ -32,33 +32,25 @@ def run(options: argparse.Namespace) -> None:
     keywords["device"] = options.device.split(",")
     keywords["progress"] = False if options.quiet else None
 
+    def report(result: Result) -> None:
+        text = _text(options, instance.name, result, best_known)
+        try:
+            outputs.write(instance, result)
+        except BaseException:
+            with contextlib.suppress(OSError):
+                print(text)  # the only copy that is left
+            raise
+        print(text)
+
     with _executor(options.scheduler) as executor, showing_gaps_to(best_known):
         try:
             result = solve(instance.flow, instance.distance, executor=executor, **keywords)
         except BaseException as error:
             partial = getattr(error, "result", None)
-            if isinstance(partial, Result) and (
-                partial.generations or partial.stop_reason != "error"
-            ):
-                _report(options, instance, partial, best_known)
+            if partial and (partial.generations or partial.stop_reason != "error"):
+                report(partial)
             raise
-    _report(options, instance, result, best_known)
-
-
-def _check_outputs(options: argparse.Namespace) -> None:
-    """Before the search, so that a slip does not cost its result."""
-    for target in filter(None, (options.output, options.plot)):
-        if not Path(target).parent.is_dir() or Path(target).is_dir():
-            raise ValueError(f"cannot write {target}: it must be a file in a folder that exists")
-    if options.output:
-        suffix = Path(options.output).suffix.lower()
-        check_choice("the suffix of --output", suffix, (".sln", ".csv", ".xlsx"))
-        if suffix == ".xlsx":
-            import_extra("openpyxl", "excel")
-    if options.plot:
-        import_extra("matplotlib", "plot")
-        suffixes = (".png", ".svg", ".pdf", ".jpg")
-        check_choice("the suffix of --plot", Path(options.plot).suffix.lower(), suffixes)
+        report(result)
 
 
 def _executor(scheduler: str | None) -> Any:
@@ -67,22 +59,15 @@ def _executor(scheduler: str | None) -> Any:
     return import_extra("distributed", "dask").Client(scheduler, timeout=10, set_as_default=False)
 
 
-def _report(
-    options: argparse.Namespace, instance: Instance, result: Result, best_known: float | None
-) -> None:
-    gap = gap_percent(result.cost, best_known)
-    if options.json:
-        names = ("cost", "initial_cost", "generations", "seconds", "seed", "device", "stop_reason")
-        report = {name: getattr(result, name) for name in names}
-        report |= {"name": instance.name, "best_known": best_known, "gap_percent": gap}
-        report |= {"permutation": result.permutation.tolist(), "assignment": result.assignment}
-        print(json.dumps(report))
-    else:
-        print(describe(result, best_known))
-    if options.output and options.output.lower().endswith(".sln"):
-        write_solution(options.output, instance, result.permutation)
-    elif options.output:
-        write_plan(options.output, result.assignment)
-    if options.plot:
-        figure = import_extra("matplotlib.figure", "plot").Figure()
-        plot.summary(result, figure=figure).savefig(options.plot, dpi=110)
+def _text(options: argparse.Namespace, name: str, result: Result, best_known: float | None) -> str:
+    if not options.json:
+        return describe(result, best_known)
+    keys = ("cost", "initial_cost", "generations", "seconds", "seed", "device", "stop_reason")
+    report = {key: getattr(result, key) for key in keys}
+    report |= {
+        "name": name,
+        "best_known": best_known,
+        "gap_percent": gap_percent(result.cost, best_known),
+    }
+    report |= {"permutation": result.permutation.tolist(), "assignment": result.assignment}
+    return json.dumps(report)

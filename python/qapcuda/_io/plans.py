@@ -11,6 +11,7 @@ from qapcuda._io.atomic import write_file
 from qapcuda._io.layouts import table_rows, unique_names
 from qapcuda._io.sheets import PLAN_HEADER, as_safe_text, read_sheet
 from qapcuda._io.text import PathLike
+from qapcuda._io.workbook import Workbook, check_title
 from qapcuda._model.labels import Lookup
 from qapcuda._model.model import check_pairs, make_model
 
@@ -73,8 +74,6 @@ def plan_content(
         csv.writer(text := io.StringIO()).writerows(map(as_safe_text, row) for row in rows)
         # Excel takes a file for UTF-8 only if it has a byte-order mark.
         return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
-
-    from qapcuda._io.workbook import Workbook, check_title  # slow to import
 
     title = check_title("Sheet" if sheet is None else sheet)
     book = Workbook(str(path), Path(path).read_bytes() if is_addition else _blank_workbook(title))

@@ -16,7 +16,7 @@ from qapcuda._model.numbers import Matrix, as_floats, as_matrix, check_size, lar
 Kind = Literal["flow", "distance", "locations", "linear", "allowed"]
 Metric = Literal["manhattan", "euclidean"]
 
-_SHEET_TOPICS = {
+SHEET_TOPICS = {
     "flow": "flow",
     "distance": "dist",
     "locations": "loc",
@@ -49,11 +49,11 @@ def read_table(
         encoding: For text that is neither UTF-8 nor UTF-16; by default Windows-1252.
         decimal: The decimal mark, where the numbers themselves leave it open.
     """
-    check_choice("kind", kind, _SHEET_TOPICS)
+    check_choice("kind", kind, SHEET_TOPICS)
     check_choice("metric", metric, ("manhattan", "euclidean"))
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
-    cells = read_sheet(path, _SHEET_TOPICS[kind], sheet, encoding)
+    cells = read_sheet(path, SHEET_TOPICS[kind], sheet, encoding)
     if kind == "locations":
         return _locations(cells, metric, decimal)
     if kind == "allowed":
