@@ -12,6 +12,7 @@ import pytest
 
 import qapcuda
 from qapcuda import datasets, solve
+from qapcuda._search import best
 from qapcuda._watch import progress
 from support import METHODS, outcome, random_problem
 
@@ -142,3 +143,28 @@ def test_progress_is_silent_in_a_pipe(capsys, monkeypatch):
     monkeypatch.setattr(progress, "_DELAY", 0)
     solve(F, D, time_limit=0.1)
     assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("wanted", [None, True])
+def test_a_closed_stream_does_not_end_the_search(wanted, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(progress, "_INTERVAL", 0)
+    slow = qapcuda.Parameters(effort=300)
+    for _ in range(2):  # it closes during the first search, and is closed for the second
+        result = solve(
+            F, D, generations=3, parameters=slow, progress=wanted, callback=lambda _: screen.close()
+        )
+        assert result.generations == 3
+
+
+def test_a_signal_as_the_search_ends_polishes_once(monkeypatch):
+    def polish_and_interrupt(*arguments, **options):
+        calls.append(signal.raise_signal(signal.SIGINT))
+        return polished(*arguments, **options)
+
+    calls, polished = [], best.polished
+    monkeypatch.setattr(best, "polished", polish_and_interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve(F * math.pi, D, generations=2)
+    assert (len(calls), caught.value.result.stop_reason) == (1, "interrupted")

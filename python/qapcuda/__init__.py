@@ -1,17 +1,20 @@
 """A fast solver for the quadratic assignment problem, on CPUs and NVIDIA GPUs."""
 
-from qapcuda import datasets, plot
-from qapcuda._errors import DeviceError
-from qapcuda._io.plans import read_plan, write_plan
-from qapcuda._io.qaplib import read_qaplib, write_qaplib
-from qapcuda._io.solutions import read_solution, write_solution
-from qapcuda._io.tables import read_table
-from qapcuda._model.instance import Instance
-from qapcuda._model.labels import Table
-from qapcuda._parameters import Parameters
-from qapcuda._result import Progress, Result
-from qapcuda._scipy import quadratic_assignment
-from qapcuda._solve import cost, solve
+from qapcuda._watch.handlers import quiet_imports as _quiet_imports
+
+with _quiet_imports():
+    from qapcuda import datasets, plot
+    from qapcuda._errors import DeviceError
+    from qapcuda._io.plans import read_plan, write_plan
+    from qapcuda._io.qaplib import read_qaplib, write_qaplib
+    from qapcuda._io.solutions import read_solution, write_solution
+    from qapcuda._io.tables import read_table
+    from qapcuda._model.instance import Instance
+    from qapcuda._model.labels import Table
+    from qapcuda._parameters import Parameters
+    from qapcuda._result import Progress, Result
+    from qapcuda._scipy import quadratic_assignment
+    from qapcuda._solve import cost, solve
 
 __version__ = "0.2.0"
 

@@ -1,5 +1,6 @@
 """The façade: `solve` and `cost`."""
 
+import contextlib
 import os
 import secrets
 from collections.abc import Callable, Sequence
@@ -83,7 +84,7 @@ def solve(
     )
     placement = Placement(device, threads, executor)
     monitor = Monitor(limits, callback, progress, catch_termination=checkpoint is not None)
-    with monitor, placement:
+    with monitor.watching(), contextlib.closing(placement):
         model = make_model(F, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
         starts = model.starts(initial)
         store = Checkpoint(checkpoint, model, starts)
@@ -93,7 +94,7 @@ def solve(
         try:
             stop_reason = _search(best, algorithm, placement, store, monitor)
             best.finish(limits.deadline)
-            monitor.signals.raise_if_received()
+            monitor.raise_if_signalled()
         except BaseException as error:
             stopped = isinstance(error, KeyboardInterrupt | SystemExit)
             error.result = best.result("interrupted" if stopped else "error")  # type: ignore[attr-defined]

@@ -3,6 +3,8 @@
 import argparse
 import contextlib
 import json
+import signal
+import sys
 from dataclasses import fields
 from typing import Any
 
@@ -11,7 +13,8 @@ from qapcuda._cli.inputs import read_constraints, read_instance
 from qapcuda._cli.outputs import Outputs
 from qapcuda._errors import import_extra
 from qapcuda._result import describe, gap_percent
-from qapcuda._watch.progress import showing_gaps_to
+from qapcuda._watch.handlers import handling
+from qapcuda._watch.progress import is_terminal, showing_gaps_to
 
 _SEARCH_FLAGS = (
     *("method", "topology", "seed", "time_limit", "generations", "target"),
@@ -42,7 +45,11 @@ def run(options: argparse.Namespace) -> None:
             raise
         print(text)
 
-    with _executor(options.scheduler) as executor, showing_gaps_to(best_known):
+    with (
+        handling(_handlers(options)),
+        _executor(options.scheduler) as executor,
+        showing_gaps_to(best_known),
+    ):
         try:
             result = solve(instance.flow, instance.distance, executor=executor, **keywords)
         except BaseException as error:
@@ -51,6 +58,16 @@ def run(options: argparse.Namespace) -> None:
                 report(partial)
             raise
         report(result)
+
+
+def _handlers(options: argparse.Namespace) -> dict[int, Any]:
+    """Where the result has somewhere to go, it outlasts the terminal, and SIGTERM delivers it."""
+    handlers: dict[int, Any] = {}
+    if options.output or options.plot or options.checkpoint or not is_terminal(sys.stdout):
+        handlers[signal.SIGHUP] = signal.SIG_IGN
+    if (options.output or options.plot) and not options.checkpoint:  # or `solve` sees to it
+        handlers[signal.SIGTERM] = lambda number, _: sys.exit(128 + number)
+    return handlers
 
 
 def _executor(scheduler: str | None) -> Any:

@@ -13,7 +13,7 @@ _MAX_THREADS = 4096
 
 
 class Placement:
-    """None of this changes a search's path. Its islands last until the `with` block ends."""
+    """None of this changes a search's path. It owns the islands that it opens."""
 
     def __init__(self, device: object, threads: object, executor: Any) -> None:
         self._devices = devices.check_devices(device)
@@ -27,10 +27,7 @@ class Placement:
 
             check_executor(executor)
 
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         if self._islands:
             self._islands.close()
 

@@ -37,7 +37,7 @@ def evolve(
         islands.exchange_if_due(exchanges)
         checkpoint.save_if_due(islands)
         is_called_off = generation > before and monitor.callback_stops(best.estimate)
-        monitor.signals.raise_if_received()
+        monitor.raise_if_signalled()
         if best.meets_target():
             return "target"
         if is_called_off:

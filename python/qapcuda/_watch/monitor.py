@@ -1,15 +1,18 @@
 """All that can reach a running search from outside, and all that it shows."""
 
+import contextlib
+import os
+import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from qapcuda._errors import check_flag
 from qapcuda._result import Progress
 from qapcuda._search.limits import Limits
+from qapcuda._watch.handlers import default_handler, handling
 from qapcuda._watch.progress import ProgressLine
-from qapcuda._watch.signals import Signals
 
 
 class OutOfTimeError(Exception):
@@ -28,20 +31,35 @@ class Monitor:
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")
         self.limits, self.callback = limits, callback
-        self.signals = Signals(catch_termination=catch_termination)
+        self._signals = [signal.SIGINT, signal.SIGTERM] if catch_termination else [signal.SIGINT]
+        self._received: int | None = None
+        self._process = os.getpid()
         shown = None if progress is None else check_flag("progress", progress)
         self._line = ProgressLine(shown, limits.target)
 
-    def __enter__(self) -> None:
-        self.signals.take_over()
+    @contextlib.contextmanager
+    def watching(self) -> Iterator[None]:
+        """Signals become requests, so that a search ends at a point of its own choosing."""
+        with handling(dict.fromkeys(self._signals, self._note)), contextlib.closing(self._line):
+            yield
 
-    def __exit__(self, *_: object) -> None:
-        self.signals.hand_back()
-        self._line.close()
+    def _note(self, number: int, _frame: object) -> None:
+        if os.getpid() != self._process:  # a pool forked its worker during the search
+            signal.signal(number, default_handler(number))
+            signal.raise_signal(number)
+        if self._received == number == signal.SIGINT:
+            raise KeyboardInterrupt  # the second one does not wait
+        self._received = number
+
+    def raise_if_signalled(self) -> None:
+        if self._received == signal.SIGTERM:
+            raise SystemExit(128 + signal.SIGTERM)
+        if self._received is not None:
+            raise KeyboardInterrupt
 
     def pause(self) -> None:
         """Between the long steps of a set-up."""
-        self.signals.raise_if_received()
+        self.raise_if_signalled()
         if self.limits.is_out_of_time:
             raise OutOfTimeError
 
@@ -49,7 +67,7 @@ class Monitor:
         """Whether to stop. `now` gives the generation and the best cost."""
         if self._line.is_due:
             self._line.show(*now(), self.limits.deadline)
-        return self.signals.received is not None
+        return self._received is not None
 
     def callback_stops(self, now: Callable[[], tuple[int, float]]) -> bool:
         if self.callback is None:

@@ -29,7 +29,11 @@ def showing_gaps_to(best_known: float | None) -> Iterator[None]:
 def _watched_stream() -> TextIO | None:
     if type(sys.stdout).__module__.startswith("ipykernel"):
         return sys.stdout  # a notebook shows stderr as an error
-    return sys.stderr if sys.stderr is not None and sys.stderr.isatty() else None
+    return sys.stderr if is_terminal(sys.stderr) else None
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and not getattr(stream, "closed", False) and stream.isatty()
 
 
 class ProgressLine:
@@ -65,5 +69,8 @@ class ProgressLine:
             self._write("", end="\r")
 
     def _write(self, text: str, end: str = "") -> None:
-        print(f"\r{text:{self._width}}", end=end, file=self._stream, flush=True)
-        self._width = len(text)
+        try:
+            print(f"\r{text:{self._width}}", end=end, file=self._stream, flush=True)
+            self._width = len(text)
+        except (OSError, ValueError):  # the terminal has gone, but the search goes on
+            self._stream, self._width = None, 0
