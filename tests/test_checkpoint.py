@@ -1,6 +1,7 @@
 """A resumed run ends exactly as an unbroken one."""
 
 import _thread
+import contextlib
 import json
 import math
 import random
@@ -11,8 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from qapcuda import Parameters, solve
-from qapcuda._search import checkpoint_file
-from support import METHODS, finish, outcome, python, random_problem
+from qapcuda._search import checkpoint, checkpoint_file
+from support import METHODS, finish, full_disk, outcome, python, random_problem
 
 F, D = random_problem(30)
 EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
@@ -144,3 +145,32 @@ def test_a_damaged_checkpoint_is_refused_and_left_alone(path, damage, message):
     with pytest.raises(ValueError, match=f"run.checkpoint.*{message}"):
         solve(F, D, time_limit=math.inf, checkpoint=path)
     assert path.read_bytes() == content
+
+
+def disk_that_is_full(stack, first, last):
+    """A callback that fills the disk after one generation, and frees it after another."""
+
+    def callback(progress):
+        if progress.generation == first:
+            stack.enter_context(full_disk())
+        if progress.generation == last:
+            stack.close()
+
+    return callback
+
+
+def test_failed_periodic_saves_warn_once_and_the_search_goes_on(path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "_FIRST_INTERVAL", 0)
+    with contextlib.ExitStack() as stack, pytest.warns(RuntimeWarning, match="goes on") as said:
+        result = solve(
+            F, D, seed=1, generations=9, checkpoint=path, callback=disk_that_is_full(stack, 2, 6)
+        )
+    assert (len(said), outcome(result)) == (1, outcome(solve(F, D, seed=1, generations=9)))
+    assert checkpoint_file.read(path).states[0].generation == 9
+
+
+def test_a_failed_last_save_is_an_error_that_carries_the_result(path):
+    with contextlib.ExitStack() as stack, pytest.raises(OSError, match="cannot write") as caught:
+        solve(F, D, seed=1, generations=3, checkpoint=path, callback=disk_that_is_full(stack, 3, 0))
+    assert outcome(caught.value.result) == outcome(solve(F, D, seed=1, generations=3))
+    assert checkpoint_file.read(path).states[0].generation < 3

@@ -7,6 +7,7 @@ import json
 import math
 import os
 import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ class Checkpoint:
             self.order = model.listed_order
             self._problem = _fingerprint(*_reordered(model, starts, self.order))
         self._interval, self._due = _FIRST_INTERVAL, math.inf
+        self._is_failing = False
 
     def agree_on(self, algorithm: Algorithm, *, seeded: bool) -> Algorithm:
         """Refuses another search's file. A call without a seed takes the file's."""
@@ -56,8 +58,7 @@ class Checkpoint:
     @contextlib.contextmanager
     def keeping(self, islands: Islands) -> Iterator[None]:
         """Saves at the end of the block, however that comes."""
-        if not self.saved:
-            self._save(islands)  # a path that cannot be written should fail now, not hours later
+        self._save(islands)  # a path that cannot be written should fail now, not hours later
         if self._path:
             self._due = time.monotonic() + self._interval
         try:
@@ -73,10 +74,18 @@ class Checkpoint:
         return self._due - time.monotonic()
 
     def save_if_due(self, islands: Islands) -> None:
-        if self.due_in <= 0:
+        if self.due_in > 0:
+            return
+        try:
             self._save(islands)
-            self._interval = min(2 * self._interval, _INTERVAL)
-            self._due = time.monotonic() + self._interval
+            self._is_failing = False
+        except OSError as error:  # such as a disk that is full for a while
+            if not self._is_failing:
+                message = f"{error.strerror}; the search goes on, and will try again"
+                warnings.warn(message, RuntimeWarning, stacklevel=5)
+            self._is_failing = True
+        self._interval = min(2 * self._interval, _INTERVAL)
+        self._due = time.monotonic() + self._interval
 
     def _save(self, islands: Islands) -> None:
         if self._path:
