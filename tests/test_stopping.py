@@ -14,7 +14,7 @@ import qapcuda
 from qapcuda import datasets, solve
 from qapcuda._search import best
 from qapcuda._watch import progress
-from support import METHODS, outcome, random_problem
+from support import METHODS, finish, outcome, python, random_problem
 
 F, D = random_problem(30)
 
@@ -168,3 +168,34 @@ def test_a_signal_as_the_search_ends_polishes_once(monkeypatch):
     with pytest.raises(KeyboardInterrupt) as caught:
         solve(F * math.pi, D, generations=2)
     assert (len(calls), caught.value.result.stop_reason) == (1, "interrupted")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve(F, D, time_limit=600)",
+        "solve(F, D, time_limit=600, callback=lambda _: None)",
+        "solve(F, D, time_limit=600, progress=True)",
+        "solve(F, D, time_limit=600, islands=2, device=['cpu', 'cpu'])",
+        "[solve(F / 7, D, allowed=F < 90, generations=1) for _ in range(10**6)]",
+    ],
+)
+def test_python_can_exit_while_daemon_threads_solve(call):
+    code = f"""
+import threading, time
+from qapcuda import datasets, solve
+from qapcuda._watch import progress
+progress._DELAY = progress._INTERVAL = 0
+F, D = datasets.taillard(50).flow, datasets.taillard(50).distance
+for _ in range(4):
+    threading.Thread(target=lambda: {call}, daemon=True).start()
+time.sleep(0.4)
+
+class Lingering:  # keeps Python exiting until every thread has asked for the GIL
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+
+progress.lingering = Lingering()
+print("done")
+"""
+    assert finish(python(code)) == "done\n"

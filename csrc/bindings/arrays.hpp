@@ -7,12 +7,11 @@
 #include <optional>
 #include <vector>
 
+#include "bindings/gil.hpp"
 #include "problem/checks.hpp"
 #include "search/engine.hpp"
 
 namespace qap::bindings {
-
-namespace py = pybind11;
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;

@@ -20,11 +20,9 @@ std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>
                                       Width min_width, const py::object& pause) {
   const py::ssize_t n = flow.shape(0);
   const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n)};
-  const py::gil_scoped_release release;
+  WithoutGil released;
   return std::make_unique<Problem>(input, may_flip, min_width, [&] {
-    if (pause.is_none()) return;
-    const py::gil_scoped_acquire acquire;
-    pause();
+    if (!pause.is_none()) released.call(pause);
   });
 }
 
@@ -38,7 +36,7 @@ std::unique_ptr<Search> make_search(const Problem& problem, const Settings& sett
 auto find_matching(const Array<bool>& allowed, std::uint64_t seed, int index) {
   const py::ssize_t n = allowed.shape(0);
   const bool* mask = square(allowed, n);
-  const py::gil_scoped_release release;
+  const WithoutGil released;
   const Matching matching = match(mask, static_cast<int>(n), Random(seed)[-1][index]);
   return std::pair(matching.locations, matching.conflict);
 }
@@ -50,7 +48,7 @@ std::vector<Gene> polish_genes(const Array<double>& flow, const Array<double>& d
   const auto n = static_cast<int>(flow.shape(0));
   const RealProblem problem{n, square(flow, n), square(distance, n), square(linear, n)};
   std::vector<Gene> genes = to_genes(start, n);
-  const py::gil_scoped_release release;
+  const WithoutGil released;
   const auto began = std::chrono::steady_clock::now();
   return polish(problem, std::move(genes), kicks, max_pairs, [&] {
     return std::chrono::steady_clock::now() - began > std::chrono::duration<double>(seconds);
@@ -131,8 +129,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("width", &Problem::width);
   bind_search(module);
   bind_probes(module);
-  module.def("make_search", &make_search, py::keep_alive<0, 1>(),
-             py::call_guard<py::gil_scoped_release>());
+  module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);
   module.def("instruction_sets", &cpu::instruction_sets);
   module.def("match", &find_matching);

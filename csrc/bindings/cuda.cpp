@@ -1,6 +1,5 @@
 // qapcuda._cuda: makes searches that run on a GPU. Their class is qapcuda._core.Search.
-#include <pybind11/pybind11.h>
-
+#include "bindings/gil.hpp"
 #include "cellular_host/engine.hpp"
 #include "cuda/backend.hpp"
 #include "search/search.hpp"
@@ -8,7 +7,6 @@
 namespace qap::bindings {
 namespace {
 
-namespace py = pybind11;
 using namespace pybind11::literals;
 
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
@@ -30,7 +28,7 @@ PYBIND11_MODULE(_cuda, module) {
       .def_readonly("multiprocessors", &cuda::Device::multiprocessors)
       .def_readonly("shared_per_block", &cuda::Device::shared_per_block)
       .def_readonly("memory", &cuda::Device::memory);
-  const py::call_guard<py::gil_scoped_release> without_gil;
+  const py::call_guard<WithoutGil> without_gil;
   module.def("device_count", &cuda::device_count, without_gil);
   module.def("describe_device", &cuda::describe_device, without_gil);
   module.def("runtime_version", &cuda::runtime_version);

@@ -16,7 +16,7 @@ using State = std::tuple<Array<std::int64_t>, Array<Place>, Array<Place>, Array<
 void run(Search& search, std::int64_t generations, Cost target, bool until_converged,
          double pause_after, double seconds, const py::function& poll) {
   using Seconds = std::chrono::duration<double>;
-  const py::gil_scoped_release release;
+  WithoutGil released;
   const auto start = std::chrono::steady_clock::now();
   StopFlag stop{seconds <= 0};
   auto running = std::async(std::launch::async, [&] {
@@ -28,8 +28,7 @@ void run(Search& search, std::int64_t generations, Cost target, bool until_conve
       const double nap = clamped(left, 0.0, 0.015);
       if (running.wait_for(Seconds(nap)) == std::future_status::ready) break;
       stop = left <= nap;
-      const py::gil_scoped_acquire acquire;
-      if (poll().cast<bool>()) stop = true;
+      if (released.call(poll)) stop = true;
     }
   } catch (const py::error_already_set&) {
     stop = true;

@@ -96,20 +96,29 @@ class Islands:
 def _run_side_by_side(
     searches: list[_core.Search], goal: Goal, deadline: float, poll: Poll
 ) -> None:
-    from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-
+    """On daemon threads, since Python would wait for a pool's before it exits."""
     stop, seconds = threading.Event(), deadline - time.monotonic()
-    with ThreadPoolExecutor(len(searches)) as pool:
-        runs = [pool.submit(search.run, *goal, seconds, stop.is_set) for search in searches]
+    failures: list[Exception] = []
+
+    def run(search: _core.Search) -> None:
         try:
-            while not poll():
-                done, running = wait(runs, timeout=0.01, return_when=FIRST_EXCEPTION)
-                if not running or any(run.exception() for run in done):
-                    break
-        finally:
-            stop.set()
-    for run in runs:
-        run.result()
+            search.run(*goal, seconds, stop.is_set)
+        except Exception as error:
+            failures.append(error)
+
+    threads = [threading.Thread(target=run, args=[search], daemon=True) for search in searches]
+    try:
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            while thread.is_alive() and not failures and not poll():
+                thread.join(0.01)
+    finally:
+        stop.set()
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
+    if failures:
+        raise failures[0]
 
 
 def split(ids: range, parts: int) -> list[range]:

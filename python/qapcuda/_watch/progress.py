@@ -1,8 +1,10 @@
 """The live progress line."""
 
+import atexit
 import contextlib
 import math
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -12,6 +14,10 @@ from qapcuda._result import format_cost, gap_percent
 
 _DELAY = 0.3  # a search that ends sooner shows nothing
 _INTERVAL = 0.1
+
+# Python aborts if it exits while a daemon thread is writing, so exit waits, and stops all lines.
+_writing = threading.Lock()
+atexit.register(_writing.acquire, timeout=1)
 
 _best_known: ContextVar[float | None] = ContextVar("best_known", default=None)
 
@@ -69,8 +75,12 @@ class ProgressLine:
             self._write("", end="\r")
 
     def _write(self, text: str, end: str = "") -> None:
+        if not _writing.acquire(timeout=0.01):
+            return
         try:
             print(f"\r{text:{self._width}}", end=end, file=self._stream, flush=True)
             self._width = len(text)
         except (OSError, ValueError):  # the terminal has gone, but the search goes on
             self._stream, self._width = None, 0
+        finally:
+            _writing.release()
