@@ -7,6 +7,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -161,3 +163,18 @@ if __name__ == "__main__":
     process = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     workers, over_mpi, alone = finish(process).splitlines()
     assert (workers, over_mpi) == ("2", alone)
+
+
+@pytest.mark.parametrize("make", [ThreadPoolExecutor, process_pool])
+def test_a_pool_that_shuts_down_ends_the_search_with_its_best(make):
+    def shut_down_with_a_task_waiting(progress):
+        for _ in range(6):
+            pool.submit(time.sleep, 0.3)
+        closer.start()
+
+    pool = make(1)
+    closer = threading.Timer(0.1, lambda: pool.shutdown(cancel_futures=True))
+    with pytest.raises(RuntimeError, match="shutdown") as caught:
+        solve(F, D, executor=pool, time_limit=60, callback=shut_down_with_a_task_waiting, **RING)
+    closer.join()
+    assert outcome(caught.value.result) == outcome(solve(F, D, generations=3, **RING))

@@ -80,7 +80,9 @@ class ExecutorIslands(Islands):
         while self._pending and not poll() and time.monotonic() < deadline + _GRACE_SECONDS:
             if self._cluster:
                 self._cluster.check()
-            for future in wait(self._pending, timeout=0.01, return_when=FIRST_COMPLETED).done:
+            wait(self._pending, timeout=0.01, return_when=FIRST_COMPLETED)
+            # `wait` never reports a future that a pool cancelled as it shut down.
+            for future in sorted(filter(Future.done, self._pending), key=Future.cancelled):
                 part, failures = self._pending.pop(future)
                 try:
                     report = future.result()
