@@ -36,6 +36,7 @@ def path(tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("islands", [1, 3])
+@pytest.mark.filterwarnings("ignore:no worker")  # one piece has only 20 ms
 def test_a_run_in_pieces_ends_as_an_unbroken_one(path, method, islands):
     options = {"method": method, "islands": islands, "parameters": EXCHANGING}
     solve(F, D, seed=5, generations=0, checkpoint=path, **options)

@@ -178,3 +178,12 @@ def test_a_pool_that_shuts_down_ends_the_search_with_its_best(make):
         solve(F, D, executor=pool, time_limit=60, callback=shut_down_with_a_task_waiting, **RING)
     closer.join()
     assert outcome(caught.value.result) == outcome(solve(F, D, generations=3, **RING))
+
+
+def test_a_run_that_no_worker_served_says_so():
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit((released := threading.Event()).wait, 60)
+        with pytest.warns(RuntimeWarning, match="no worker"):
+            result = solve(F, D, executor=pool, time_limit=0.5)
+        released.set()
+    assert (result.device, result.generations) == ("none", 0)

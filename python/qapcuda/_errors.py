@@ -1,4 +1,4 @@
-"""The package's own exception, and what error messages have in common."""
+"""The package's own exceptions, and what error messages have in common."""
 
 import importlib
 import math
@@ -11,6 +11,10 @@ import numpy as np
 
 class DeviceError(RuntimeError):
     """A GPU that was asked for cannot be used, or has failed."""
+
+
+class NoWorkerWarning(RuntimeWarning):
+    """A search on an executor ended before any task had come back."""
 
 
 def import_extra(module: str, extra: str) -> Any:

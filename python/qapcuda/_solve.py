@@ -3,11 +3,12 @@
 import contextlib
 import os
 import secrets
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from qapcuda._engines import cellular
-from qapcuda._errors import check_integer
+from qapcuda._errors import NoWorkerWarning, check_integer
 from qapcuda._model.model import make_model
 from qapcuda._model.reduction import Reduction
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
@@ -121,7 +122,11 @@ def _search(
         return "time_limit"
     best.follow(engine, islands)
     with store.keeping(islands):
-        return evolve(engine, islands, algorithm, best, store, monitor)
+        stop_reason = evolve(engine, islands, algorithm, best, store, monitor)
+    if stop_reason == "time_limit" and islands.device == "none":
+        message = "no worker reported within the time limit, so nothing was searched"
+        warnings.warn(message, NoWorkerWarning, stacklevel=3)
+    return stop_reason
 
 
 def cost(F: Any, D: Any, permutation: Any, *, linear: Any = None) -> int | float:

@@ -5,13 +5,14 @@ import contextlib
 import json
 import signal
 import sys
+import warnings
 from dataclasses import fields
 from typing import Any
 
 from qapcuda import Parameters, Result, solve
 from qapcuda._cli.inputs import read_constraints, read_instance
 from qapcuda._cli.outputs import Outputs
-from qapcuda._errors import import_extra
+from qapcuda._errors import NoWorkerWarning, import_extra
 from qapcuda._result import describe, gap_percent
 from qapcuda._watch.handlers import handling
 from qapcuda._watch.progress import is_terminal, showing_gaps_to
@@ -23,6 +24,7 @@ _SEARCH_FLAGS = (
 
 
 def run(options: argparse.Namespace) -> None:
+    warnings.simplefilter("error", NoWorkerWarning)
     outputs = Outputs(options)
     instance = read_instance(options)
     is_changed = options.maximize or options.linear or options.fixed or options.allowed
@@ -54,10 +56,15 @@ def run(options: argparse.Namespace) -> None:
             result = solve(instance.flow, instance.distance, executor=executor, **keywords)
         except BaseException as error:
             partial = getattr(error, "result", None)
-            if partial and (partial.generations or partial.stop_reason != "error"):
+            if partial and _is_worth_keeping(partial):
                 report(partial)
             raise
         report(result)
+
+
+def _is_worth_keeping(partial: Result) -> bool:
+    """The start of a search that never ran must not replace a good file."""
+    return partial.device != "none" and (partial.generations > 0 or partial.stop_reason != "error")
 
 
 def _handlers(options: argparse.Namespace) -> dict[int, Any]:

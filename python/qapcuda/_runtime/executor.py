@@ -45,68 +45,70 @@ class ExecutorIslands(Islands):
         self._run = f"qapcuda-{uuid.uuid4().hex}"
         self._devices, self._threads = devices, threads
         self._used: set[str] = set()
-        self._cluster = None
+        self._executor, self._cluster = executor, None
         if _is_dask(executor):
             from qapcuda._runtime.dask import Cluster
 
             self._cluster = Cluster(executor, self._run, make)
-            executor, slots = self._cluster.executor, self._cluster.slots
-        else:
-            slots = getattr(executor, "_max_workers", None) or getattr(executor, "num_workers", 0)
-        self._executor = executor
-        self._parts = split(ids, slots or len(ids))
-        self._pending: dict[Future[worker.Report | None], tuple[range, int]] = {}
+            self._executor = self._cluster.executor
+        self._pending: dict[Future[worker.Report | None], tuple[worker.Task, int]] = {}
         self._task_seconds = _FIRST_TASK_SECONDS
 
     def advance(self, goal: Goal, deadline: float, poll: Poll) -> None:
-        def submit(part: range, failures: int = 0, make: SearchMaker | None = None) -> None:
-            left = deadline - time.monotonic()
-            task = worker.Task(
-                run=self._run,
-                make_search=make,
-                islands=part,
-                states=[IslandState(*self._search.save(island)) for island in part],
-                goal=goal._replace(pause_after=self._task_seconds),
-                seconds=max(left - _RETURN_SECONDS, 0.8 * left),
-                device=self._devices[self._parts.index(part) % len(self._devices)],
-                threads=self._threads,
-            )
-            self._pending[self._executor.submit(worker.perform, task)] = part, failures
-
         pause = min(time.monotonic() + goal.pause_after, deadline)
-        for part in self._parts:
-            if self._is_behind(part, goal):
-                submit(part)
+        self._hand_out(goal, deadline)
         while self._pending and not poll() and time.monotonic() < deadline + _GRACE_SECONDS:
             if self._cluster:
                 self._cluster.check()
             wait(self._pending, timeout=0.01, return_when=FIRST_COMPLETED)
             # `wait` never reports a future that a pool cancelled as it shut down.
-            for future in sorted(filter(Future.done, self._pending), key=Future.cancelled):
-                part, failures = self._pending.pop(future)
-                try:
-                    report = future.result()
-                except Exception:
-                    if failures + 1 == _ATTEMPTS:
-                        raise
-                    submit(part, failures + 1)
-                    continue
-                if report is None:
-                    submit(part, failures, self._make)
-                    continue
-                self._absorb(part, report)
-                if self._is_behind(part, goal) and time.monotonic() < pause:
-                    submit(part)
+            done = sorted(filter(Future.done, self._pending), key=Future.cancelled)
+            for future in done:
+                self._collect(future, deadline)
+            if done and time.monotonic() < pause:
+                self._hand_out(goal, deadline)
         self._abandon()
 
-    def _is_behind(self, part: range, goal: Goal) -> bool:
+    def _hand_out(self, goal: Goal, deadline: float) -> None:
+        """Splits the islands anew each time, since workers come and go."""
+        if goal.until_converged and self.converged():
+            return
         # Once the target is met, the others need only show that none met it sooner.
         hits = [f.generation for f in self.findings.improvements if f.cost <= goal.target]
-        is_short = min(map(self._search.generation_of, part)) < min([goal.generations, *hits])
-        return is_short and not (goal.until_converged and self.converged())
+        last = min([goal.generations, *hits])
+        away = {island for task, _ in self._pending.values() for island in task.islands}
+        short = goal._replace(pause_after=self._task_seconds)
+        for k, part in enumerate(split(self._ids, self._workers() or len(self._ids))):
+            if away.isdisjoint(part) and min(map(self._search.generation_of, part)) < last:
+                states = [IslandState(*self._search.save(island)) for island in part]
+                device = self._devices[k % len(self._devices)]
+                task = worker.Task(self._run, part, states, short, device, self._threads)
+                self._submit(task, 0, deadline)
 
-    def _absorb(self, part: range, report: worker.Report) -> None:
-        for island, state in zip(part, report.states, strict=True):
+    def _workers(self) -> int:
+        if self._cluster:
+            return self._cluster.threads
+        pool = self._executor
+        return getattr(pool, "_max_workers", 0) or getattr(pool, "num_workers", 0)
+
+    def _submit(self, task: worker.Task, failures: int, deadline: float) -> None:
+        left = deadline - time.monotonic()
+        task = task._replace(seconds=max(left - _RETURN_SECONDS, 0.8 * left))
+        self._pending[self._executor.submit(worker.perform, task)] = task, failures
+
+    def _collect(self, future: Future[worker.Report | None], deadline: float) -> None:
+        task, failures = self._pending.pop(future)
+        try:
+            report = future.result()
+        except Exception:
+            if failures + 1 == _ATTEMPTS:
+                raise
+            self._submit(task._replace(make_search=None), failures + 1, deadline)
+            return
+        if report is None:
+            self._submit(task._replace(make_search=self._make), failures, deadline)
+            return
+        for island, state in zip(task.islands, report.states, strict=True):
             self._search.load(island, state)
         self.findings.merge(report.findings)
         self._used.add(report.device)

@@ -17,13 +17,13 @@ _lock = threading.Lock()
 
 class Task(NamedTuple):
     run: str  # a key for `make_search`
-    make_search: SearchMaker | None  # holds the matrices, so is sent only to workers that lack it
     islands: range
     states: list[IslandState]
     goal: Goal
-    seconds: float
     device: str
     threads: int
+    seconds: float = 0
+    make_search: SearchMaker | None = None  # holds the matrices, so goes only to those who ask
 
 
 class Report(NamedTuple):
