@@ -9,6 +9,7 @@ import scipy.sparse
 
 import qapcuda
 from qapcuda import solve
+from qapcuda._model import numbers
 from support import METHODS, brute_force, outcome, random_problem
 
 FEATURES = ["linear", "fixed", "allowed", "spare", "maximize", "initial"]
@@ -224,3 +225,37 @@ def test_labels_that_do_not_match_are_named(frames):
         solve(flow, distance, linear=linear.rename(index={"b": "x"}))
     with pytest.raises(ValueError, match="label 'a' more than once"):
         solve(flow.rename(index={"b": "a"}), distance)
+
+
+@pytest.mark.parametrize(
+    "types",
+    [
+        "Int64",
+        "UInt8",
+        "Float32",
+        "boolean",
+        ["Int8", "float64", "bool"],
+        ["Int64", "bool", "uint8"],
+    ],
+)
+def test_nullable_frames_convert_without_an_object_for_each_entry(types, monkeypatch):
+    def watched(name, array):
+        kinds.append(array.dtype.kind)
+        return convert(name, array)
+
+    flow, distance = random_problem(3, high=2)
+    frame = pd.DataFrame(flow).astype(types if isinstance(types, str) else dict(enumerate(types)))
+    kinds, convert = [], numbers._in_standard_type
+    expected = qapcuda.cost(flow, distance, [2, 0, 1])
+    monkeypatch.setattr(numbers, "_in_standard_type", watched)
+    assert qapcuda.cost(frame, distance, [2, 0, 1]) == expected
+    assert len(kinds) == 2
+    assert "O" not in kinds
+
+
+def test_nullable_frames_stay_exact_and_name_their_gaps():
+    ones, large = np.ones((2, 2), int), 2**63 + 1
+    mixed = pd.DataFrame({0: pd.array([large, 0], "UInt64"), 1: pd.array([-2, 0], "Int64")})
+    assert qapcuda.cost(mixed, ones, [0, 1]) == large - 2
+    with pytest.raises(TypeError, match=r"F\[1, 0\] is <NA>"):
+        qapcuda.cost(pd.DataFrame([[0, 1], [None, 0]], dtype="Int64"), ones, [0, 1])

@@ -1,5 +1,6 @@
 """Matrices as the package holds them: int64, float64, or Python ints where int64 is too small."""
 
+import contextlib
 import decimal
 import math
 import numbers
@@ -28,7 +29,7 @@ def as_matrix(name: str, value: Any) -> Matrix:
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
-        array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+        array = np.asarray(value.toarray() if hasattr(value, "toarray") else _plain(value))
     except ValueError as error:
         raise ValueError(f"{name} must be a matrix, but its rows differ in length") from error
     if array.shape == (0,):
@@ -44,6 +45,22 @@ def as_matrix(name: str, value: Any) -> Matrix:
     return _check_finite(name, _in_standard_type(name, array))
 
 
+def _plain(value: Any) -> Any:
+    """NumPy would make a Python object of each entry of a frame with nullable or mixed types."""
+    if not all(hasattr(value, name) for name in ("columns", "dtypes", "iloc")):
+        return value
+    types = [getattr(dtype, "numpy_dtype", dtype) for dtype in set(value.dtypes)]
+    if not types or not all(isinstance(t, np.dtype) and t.kind in "biuf" for t in types):
+        return value
+    common = np.result_type(*types)
+    if common.kind == "f" and not any(t.kind == "f" for t in types):  # signed beside unsigned
+        return value.astype(object)
+    try:
+        return value.to_numpy(common)
+    except (ValueError, TypeError):  # a missing entry, which the slow path names
+        return value
+
+
 def _in_standard_type(name: str, array: Matrix) -> Matrix:
     kind = array.dtype.kind
     if kind == "u" and int(array.max()) >= 2**63:
@@ -54,11 +71,17 @@ def _in_standard_type(name: str, array: Matrix) -> Matrix:
     if kind != "O":
         what = {"c": "complex numbers", "U": "text", "S": "text"}.get(kind, array.dtype)
         raise TypeError(f"{name} must hold real numbers, not {what}")
-    for (i, j), entry in np.ndenumerate(array):
-        if not isinstance(entry, numbers.Real | np.bool_ | decimal.Decimal):
-            raise TypeError(f"{name} must hold real numbers, but {name}[{i}, {j}] is {entry!r}")
-    if not all(isinstance(entry, numbers.Integral | np.bool_) for entry in array.flat):
+    types = set(map(type, array.ravel("K")))
+    if strange := {
+        t for t in types if not issubclass(t, numbers.Real | np.bool_ | decimal.Decimal)
+    }:
+        (i, j), entry = next(item for item in np.ndenumerate(array) if type(item[1]) in strange)
+        raise TypeError(f"{name} must hold real numbers, but {name}[{i}, {j}] is {entry!r}")
+    if not all(issubclass(t, numbers.Integral | np.bool_) for t in types):
         return as_floats(array)
+    if types == {int}:
+        with contextlib.suppress(OverflowError):
+            return np.ascontiguousarray(array.astype(np.int64))
     exact = np.asarray(np.frompyfunc(int, 1, 1)(array))
     return np.ascontiguousarray(exact, dtype=np.int64 if largest(exact) < 2**63 else object)
 
