@@ -199,3 +199,17 @@ progress.lingering = Lingering()
 print("done")
 """
     assert finish(python(code)) == "done\n"
+
+
+@pytest.mark.parametrize("mask", ["None", "1 - np.eye(4)"])
+def test_a_time_limit_cuts_short_the_set_up_of_very_many_cells(mask):
+    """By memory, not by the clock: setting all the cells up would touch a gigabyte."""
+    code = f"""
+import numpy as np, qapcuda
+i, many = qapcuda.datasets.taillard(4), qapcuda.Parameters(grid=(128, 128))
+options = dict(islands=1024, parameters=many, allowed={mask}, device="cpu")
+print(qapcuda.solve(i.flow, i.distance, time_limit=0.03, **options).stop_reason)
+print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
+"""
+    reason, kilobytes = finish(python(code)).split()
+    assert (reason, int(kilobytes) < 500_000) == ("time_limit", True)

@@ -40,9 +40,8 @@ class CellularEngine final : public Engine {
         backend_(std::move(backend)),
         all_(backend_->islands()),
         cells_(all_.settings.torus.cells()),
-        progress_(all_.count) {
-    for (int island = 0; island < all_.count; ++island) start(island, {});
-  }
+        progress_(all_.count),
+        is_blank_(all_.count, true) {}
 
   IslandRange islands() const override { return {all_.first_id, all_.count}; }
 
@@ -56,12 +55,17 @@ class CellularEngine final : public Engine {
   }
 
   IslandState save(int island) const override {
+    if (is_blank_.at(island)) return fresh({});
     const Island from = all_.island(island, 0);
     return {words_of(progress_.at(island)), converted<Place>(read(from.best, all_.n)),
             converted<Place>(read(from.genes, cells_ * all_.n)), costs(island)};
   }
 
   bool step(std::int64_t generation, const StopFlag& stop) override {
+    for (int island = 0; island < all_.count; ++island) {
+      if (stop) return false;
+      if (is_blank_[island]) start(island, {});
+    }
     const bool finished = backend_->step(generation, stop);
     progress_ = read(all_.progress, all_.count);
     return finished;
@@ -83,10 +87,16 @@ class CellularEngine final : public Engine {
   }
 
   Solution best_unfinished() const override {
-    const int count = all_.count * cells_;
-    const std::vector<Outcome> outcomes = read(all_.outcomes, count);
-    const Ranked least = OneThread{}.least(count, [&](int k) { return outcomes[k].cost; });
-    return verified(least.cost, row_of(all_.children, least.index, all_.n));
+    Ranked least;
+    for (int island = 0; island < all_.count; ++island) {
+      if (is_blank_[island]) continue;
+      const std::vector<Outcome> outcomes = read(all_.island(island, 0).outcomes, cells_);
+      for (int cell = 0; cell < cells_; ++cell) {
+        least = lesser(least, Ranked{outcomes[cell].cost, island * cells_ + cell});
+      }
+    }
+    return least.cost == kNoCost ? Solution{}
+                                 : verified(least.cost, row_of(all_.children, least.index, all_.n));
   }
 
  private:
@@ -108,12 +118,15 @@ class CellularEngine final : public Engine {
     progress.given = std::min<std::int64_t>(cells_, static_cast<std::int64_t>(given.size()));
     IslandState state{words_of(progress), Permutation(n), {}, std::vector<Cost>(cells_, kNoCost)};
     std::iota(state.best.begin(), state.best.end(), Place{0});
-    for (int cell = 0; cell < cells_; ++cell) {
-      const Permutation& places = cell < progress.given ? given[cell] : state.best;
-      require(places.size() == state.best.size() && is_permutation(places.data(), n),
+    state.genes.reserve(static_cast<std::size_t>(cells_) * n);
+    for (int cell = 0; cell < progress.given; ++cell) {
+      require(given[cell].size() == state.best.size() && is_permutation(given[cell].data(), n),
               "a start is not a permutation");
-      const std::vector<Gene> genes = problem_.oriented(converted<Gene>(places));
+      const std::vector<Gene> genes = problem_.oriented(converted<Gene>(given[cell]));
       state.genes.insert(state.genes.end(), genes.begin(), genes.end());
+    }
+    for (auto cell = progress.given; cell < cells_; ++cell) {
+      state.genes.insert(state.genes.end(), state.best.begin(), state.best.end());
     }
     return state;
   }
@@ -132,6 +145,7 @@ class CellularEngine final : public Engine {
 
   void store(int island, const IslandState& state) {
     progress_.at(island) = progress_of(state);
+    is_blank_[island] = false;
     const Island to = all_.island(island, 0);
     write(std::vector{progress_[island]}, to.progress);
     write(converted<Gene>(state.best), to.best);
@@ -155,6 +169,8 @@ class CellularEngine final : public Engine {
   IslandArrays all_;
   int cells_;
   std::vector<Progress> progress_;
+  std::vector<bool>
+      is_blank_;  // not yet written: millions of cells take seconds, so a step does it
 };
 
 }  // namespace

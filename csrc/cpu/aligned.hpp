@@ -8,6 +8,10 @@
 
 namespace qap::cpu {
 
+struct alignas(64) Line {
+  unsigned char bytes[64];
+};
+
 template <class T>
 class Aligned {
  public:
@@ -20,9 +24,6 @@ class Aligned {
   const T& operator[](std::ptrdiff_t index) const { return data()[index]; }
 
  private:
-  struct alignas(64) Line {
-    unsigned char bytes[64];
-  };
   std::vector<Line> lines_;
 };
 

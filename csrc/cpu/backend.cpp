@@ -41,7 +41,9 @@ class CpuBackend final : public Backend {
         make_sweeper_(sparse_sweeper_maker(problem)),
         all_(make_island_arrays(
             settings, problem.size(), range,
-            [this](std::size_t bytes) -> void* { return memory_.emplace_back(bytes).data(); })),
+            [this](std::size_t bytes) -> void* {
+              return memory_.emplace_back(new Line[bytes / sizeof(Line) + 1]).get();
+            })),
         workspaces_(clamped(threads, 1, range.count * settings.torus.cells())),
         // About a millisecond between looks at the stop flag.
         slice_(round_up(1 + (1 << 22) / (all_.n * all_.n), 4)) {}
@@ -68,8 +70,10 @@ class CpuBackend final : public Backend {
     for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
       raise_child(island, cell, space, stop);
     });
-    if (stop) return false;
-    for (const Island& island : due_) settle(OneThread{}, settings, island);
+    for (const Island& island : due_) {
+      if (stop) return false;
+      settle(OneThread{}, settings, island);
+    }
     return true;
   }
 
@@ -87,12 +91,17 @@ class CpuBackend final : public Backend {
   template <class Body>
   void for_each_cell(const StopFlag& stop, Body body) {
     const int cells = all_.settings.torus.cells();
-    pool_->run(static_cast<int>(due_.size()) * cells, [&](int task, int worker) {
-      if (stop) return;
-      std::optional<Workspace>& space = workspaces_[worker];
-      if (!space) space.emplace(all_.n, make_table_());
-      body(due_[task / cells], task % cells, *space);
-    });
+    // In batches, since even skipping millions of tasks takes a while.
+    constexpr int kBatch = 1 << 16;
+    const int count = static_cast<int>(due_.size()) * cells;
+    for (int first = 0; first < count && !stop; first += kBatch) {
+      pool_->run(lesser(kBatch, count - first), [&](int task, int worker) {
+        if (stop) return;
+        std::optional<Workspace>& space = workspaces_[worker];
+        if (!space) space.emplace(all_.n, make_table_());
+        body(due_[(first + task) / cells], (first + task) % cells, *space);
+      });
+    }
   }
 
   void raise_child(const Island& island, int cell, Workspace& space, const StopFlag& stop) const {
@@ -120,7 +129,7 @@ class CpuBackend final : public Backend {
   ProblemView problem_;
   TableMaker make_table_;
   SweeperMaker make_sweeper_;
-  std::vector<Aligned<std::byte>> memory_;
+  std::vector<std::unique_ptr<Line[]>> memory_;  // not zeroed, which would outlast a time limit
   IslandArrays all_;
   std::vector<std::optional<Workspace>> workspaces_;
   int slice_;

@@ -122,6 +122,19 @@ TEST(threads_that_are_stopped_leave_the_island_whole) {
   }
 }
 
+TEST(an_island_is_the_same_among_more_cells_than_one_batch_holds) {
+  const Problem problem = Sample(5, Kind::kGeneral, 30).problem();
+  Settings settings = settings_for(Method::kMemetic, {10, 10});
+  settings.local_search = LocalSearch::kGreedy;
+  Search many(cellular_engine(problem, on_cpu(problem, settings, {0, 700}, 2)));
+  many.run({1}, StopFlag{false});
+  for (const int id : {655, 699}) {
+    Search one(cellular_engine(problem, on_cpu(problem, settings, {id, 1})));
+    one.run({1}, StopFlag{false});
+    EXPECT(many.engine().save(id).genes == one.engine().save(0).genes);
+  }
+}
+
 TEST(threads_of_a_pool_do_each_task_once_and_pass_on_failures) {
   ThreadPool pool(3);
   std::vector<int> done(50);

@@ -49,6 +49,12 @@ class Units:
         cost = self.slope * engine_cost + self.base
         return round(cost) if self.is_integer else float(cost)
 
+    def estimates(self, engine_costs: Integers) -> NDArray[np.float64]:
+        """Fast enough for thousands of cells, and near enough for pictures."""
+        low, high = int(engine_costs.min()), int(engine_costs.max())
+        first, last = (float(self.to_caller(cost)) for cost in (low, high))
+        return first + (engine_costs - low) / max(high - low, 1) * (last - first)
+
     def to_engine(self, target: float) -> int:
         """The highest engine cost that may, within the rounding error, meet a target."""
         if isinstance(target, float) and math.isinf(target):

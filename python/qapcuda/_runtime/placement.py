@@ -55,4 +55,5 @@ class Placement:
             for island, search in islands.search_of.items():
                 if starts := engine.starts(island):
                     search.start(island, starts)
+                    pause()
         return islands

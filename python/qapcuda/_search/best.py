@@ -91,9 +91,7 @@ class BestSoFar:
             generations = self._hit.generation if self._hit else max(reached)
             steps = findings.steps(generations)
             grids = {
-                generation: np.array([*map(self._units.to_caller, costs.tolist())], float).reshape(
-                    self._grid
-                )
+                generation: self._units.estimates(costs).reshape(self._grid)
                 for generation, costs in sorted(findings.grids.items())
                 if generation <= generations
             }
