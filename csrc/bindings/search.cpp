@@ -57,10 +57,24 @@ State save(const Search& search, int id) {
           to_array(state.costs)};
 }
 
-void load(Search& search, int id, const State& state) {
+IslandState to_island(const State& state) {
   const auto& [words, best, genes, costs] = state;
-  search.load(index_of(search, id),
-              {to_vector(words), to_vector(best), to_vector(genes), to_vector(costs)});
+  return {to_vector(words), to_vector(best), to_vector(genes), to_vector(costs)};
+}
+
+void load(Search& search, int id, const State& state) {
+  search.load(index_of(search, id), to_island(state));
+}
+
+// Loads a state from a checkpoint, and returns its individuals' costs as they are now.
+Array<Cost> resume(Search& search, int id, const State& state, const Array<Place>& best) {
+  const IslandState now = search.engine().recosted(to_island(state), to_vector(best));
+  search.load(index_of(search, id), now);
+  return to_array(now.costs);
+}
+
+Cost cost_of(const Search& search, const Array<Place>& places) {
+  return search.engine().cost(to_vector(places));
 }
 
 bool converged(const Search& search, int id) {
@@ -98,6 +112,8 @@ void bind_search(py::module_& module) {
       .def("start", &start)
       .def("save", &save)
       .def("load", &load)
+      .def("resume", &resume)
+      .def("cost_of", &cost_of)
       .def("run", &run)
       .def("converged", &converged)
       .def("generation_of", &generation_of)

@@ -61,6 +61,33 @@ class CellularEngine final : public Engine {
             converted<Place>(read(from.genes, cells_ * all_.n)), costs(island)};
   }
 
+  IslandState recosted(IslandState state, const Permutation& best) const override {
+    check(state);
+    const int n = all_.n;
+    const std::vector<Gene> own_best = genes_of(best);
+    const bool was_flipped_otherwise = converted<Place>(own_best) != state.best;
+    const std::vector<Cost> old_costs = state.costs;
+    for (int cell = 0; cell < cells_; ++cell) {
+      Place* const stored = row_of(state.genes.data(), cell, n);
+      std::vector<Gene> genes(stored, stored + n);
+      if (was_flipped_otherwise) genes = inverse(genes);
+      std::copy(genes.begin(), genes.end(), stored);
+      state.costs[cell] = problem_.cost(genes.data());
+    }
+    Progress progress = progress_of(state);
+    progress.best_cost = problem_.cost(own_best.data());
+    if (state.costs != old_costs) {
+      progress.heat = 0;  // the next annealing finds the scale anew
+      const Cost least = *std::min_element(state.costs.begin(), state.costs.end());
+      if (progress.era_cost != kNoCost) progress.era_cost = least;
+    }
+    return {words_of(progress), converted<Place>(own_best), state.genes, state.costs};
+  }
+
+  Cost cost(const Permutation& places) const override {
+    return problem_.cost(genes_of(places).data());
+  }
+
   bool step(std::int64_t generation, const StopFlag& stop) override {
     for (int island = 0; island < all_.count; ++island) {
       if (stop) return false;
@@ -112,6 +139,12 @@ class CellularEngine final : public Engine {
     backend_->write(values.data(), to, sizeof(T) * values.size());
   }
 
+  std::vector<Gene> genes_of(const Permutation& places) const {
+    require(static_cast<int>(places.size()) == all_.n && is_permutation(places.data(), all_.n),
+            "not a permutation of the problem's size");
+    return problem_.oriented(converted<Gene>(places));
+  }
+
   IslandState fresh(const std::vector<Permutation>& given) const {
     const int n = all_.n;
     Progress progress;
@@ -120,9 +153,7 @@ class CellularEngine final : public Engine {
     std::iota(state.best.begin(), state.best.end(), Place{0});
     state.genes.reserve(static_cast<std::size_t>(cells_) * n);
     for (int cell = 0; cell < progress.given; ++cell) {
-      require(given[cell].size() == state.best.size() && is_permutation(given[cell].data(), n),
-              "a start is not a permutation");
-      const std::vector<Gene> genes = problem_.oriented(converted<Gene>(given[cell]));
+      const std::vector<Gene> genes = genes_of(given[cell]);
       state.genes.insert(state.genes.end(), genes.begin(), genes.end());
     }
     for (auto cell = progress.given; cell < cells_; ++cell) {

@@ -231,11 +231,14 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
   });
 }
 
+std::vector<Gene> inverse(const std::vector<Gene>& genes) {
+  std::vector<Gene> result(genes.size());
+  for (std::size_t i = 0; i < genes.size(); ++i) result[genes[i]] = static_cast<Gene>(i);
+  return result;
+}
+
 std::vector<Gene> Problem::oriented(const std::vector<Gene>& genes) const {
-  if (!flipped_) return genes;
-  std::vector<Gene> inverse(n_);
-  for (int i = 0; i < n_; ++i) inverse[genes[i]] = static_cast<Gene>(i);
-  return inverse;
+  return flipped_ ? inverse(genes) : genes;
 }
 
 Cost Problem::cost(const Gene* genes) const { return assignment_cost(OneThread{}, view(), genes); }

@@ -49,6 +49,8 @@ struct Input {
   const Cost* linear = nullptr;
 };
 
+std::vector<Gene> inverse(const std::vector<Gene>& genes);
+
 class Problem {
  public:
   // Vector loads may start or end this many entries outside a matrix.

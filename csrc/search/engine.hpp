@@ -56,6 +56,11 @@ class Engine {
   virtual void load(int island, const IslandState& state) = 0;
   virtual IslandState save(int island) const = 0;
 
+  // A state from a checkpoint, in this engine's units and labelling, which an earlier release may
+  // have chosen otherwise. `best` is the state's best, as a permutation of the input.
+  virtual IslandState recosted(IslandState state, const Permutation& best) const = 0;
+  virtual Cost cost(const Permutation& places) const = 0;
+
   // Runs one generation on each island that has finished `generation` of them. Returns false if it
   // was stopped first. An island has then either finished the generation or is as it was.
   virtual bool step(std::int64_t generation, const StopFlag& stop) = 0;

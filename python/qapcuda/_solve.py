@@ -18,6 +18,7 @@ from qapcuda._search.best import BestSoFar
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._search.limits import Limits
 from qapcuda._search.loop import evolve
+from qapcuda._search.resume import populate
 from qapcuda._watch.monitor import Monitor, OutOfTimeError
 
 _MAX_ISLANDS = 4096
@@ -117,7 +118,9 @@ def _search(
         engine = cellular.prepare(
             best.reduction, algorithm, best.initial, pause, for_workers=for_workers
         )
-        islands = placement.open(engine, algorithm.islands, store.saved, pause)
+        pause()
+        islands = placement.open(engine.make_search, algorithm.islands)
+        populate(islands, engine, store.saved, pause)
     except OutOfTimeError:
         return "time_limit"
     best.follow(engine, islands)

@@ -2,12 +2,17 @@
 
 import json
 import shutil
+from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pytest
 from stored import CALLS, FIXTURES, GENERATIONS, NAMED, NUMBERED
 
 import qapcuda
-from qapcuda import solve
+from qapcuda import _core, solve
+from qapcuda._engines import cellular
+from qapcuda._model.reduction import EngineInput, Reduction
 from qapcuda._search import checkpoint_file
 from support import outcome
 
@@ -82,3 +87,31 @@ def test_a_plan_reads_back(command, name, call, cost, placed, suffix):
     report = json.loads(output)
     assert report["cost"] == cost
     assert placed.items() <= report["assignment"].items()
+
+
+@pytest.mark.parametrize("name", ["memetic", "mask", "sparse", "sparse-distances"])
+def test_a_checkpoint_resumes_in_a_release_with_other_units_and_sides(name, monkeypatch):
+    def as_a_later_release_might(matrices, algorithm, pause=None):
+        return _core.Problem(*matrices, may_flip=False)
+
+    def with_a_constant(reduction, pause):
+        (flow, distance, linear), units = to_integers(reduction, pause)
+        linear = np.full(flow.shape, 1001) + (0 if linear is None else 3 * linear)
+        base = units.base - units.slope * 1001 * len(flow) / 3
+        return EngineInput(3 * flow, distance, linear), replace(
+            units, slope=units.slope / 3, base=base
+        )
+
+    path, call, to_integers = f"version1-{name}.checkpoint", CALLS[name], Reduction.to_integers
+    before = solve(**call, generations=GENERATIONS, checkpoint=path)
+    stored = checkpoint_file.read(Path(path))
+    monkeypatch.setattr(cellular, "_native", as_a_later_release_might)
+    monkeypatch.setattr(Reduction, "to_integers", with_a_constant)
+    assert outcome(solve(**call, generations=GENERATIONS, checkpoint=path)) == outcome(before)
+
+    for old, new in zip(stored.states, checkpoint_file.read(Path(path)).states, strict=True):
+        assert old.costs.tolist() != new.costs.tolist()
+        assert old.costs.argsort().tolist() == new.costs.argsort().tolist()
+        then, now = (state.genes.reshape(len(old.costs), -1) for state in (old, new))
+        assert now.tolist() in (then.tolist(), then.argsort(axis=1).tolist())
+    assert solve(**call, generations=20, checkpoint=path).cost <= before.cost

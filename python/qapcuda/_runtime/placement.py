@@ -1,12 +1,10 @@
 """Puts a run's islands where the caller wants them."""
 
-from collections.abc import Callable
 from typing import Any
 
 from qapcuda._errors import check_integer
 from qapcuda._runtime import devices
-from qapcuda._search.checkpoint_file import Saved
-from qapcuda._search.engine import Engine
+from qapcuda._search.engine import SearchMaker
 from qapcuda._search.islands import Islands
 
 _MAX_THREADS = 4096
@@ -36,24 +34,12 @@ class Placement:
             for name in set(self._devices) - {"auto"}:
                 devices.resolve(name)
 
-    def open(
-        self, engine: Engine, count: int, saved: Saved | None, pause: Callable[[], None]
-    ) -> Islands:
-        """Calls `pause`, which may raise, between its long steps."""
-        pause()
-        what = engine.make_search, range(count), self._devices
+    def open(self, make_search: SearchMaker, count: int) -> Islands:
+        what = make_search, range(count), self._devices
         if self.executor is None:
-            islands = self._islands = Islands(*what, self._threads or devices.default_threads())
+            self._islands = Islands(*what, self._threads or devices.default_threads())
         else:
             from qapcuda._runtime.executor import ExecutorIslands
 
-            islands = self._islands = ExecutorIslands(self.executor, *what, self._threads or 1)
-        if saved:
-            islands.load(saved.states)
-            islands.findings, islands.exchanged_at = saved.findings, saved.exchanged_at
-        else:
-            for island, search in islands.search_of.items():
-                if starts := engine.starts(island):
-                    search.start(island, starts)
-                    pause()
-        return islands
+            self._islands = ExecutorIslands(self.executor, *what, self._threads or 1)
+        return self._islands

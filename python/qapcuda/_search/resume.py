@@ -1,0 +1,56 @@
+"""Fills islands, from a checkpoint if there is one, whatever units its release used."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._model.reduction import Genes
+from qapcuda._search.checkpoint_file import Saved
+from qapcuda._search.engine import Engine
+from qapcuda._search.findings import Findings
+from qapcuda._search.islands import Islands
+
+_MAX_COST = 2**60  # above any of an engine, and within 64 bits
+
+
+def populate(
+    islands: Islands, engine: Engine, saved: Saved | None, pause: Callable[[], None]
+) -> None:
+    costs = None  # of one island, then and now
+    for island, search in islands.search_of.items():
+        if saved and island in saved.findings.bests:
+            state = saved.states[island]
+            costs = state.costs, search.resume(island, state, saved.findings.bests[island])
+        elif starts := engine.starts(island):  # it has finished no generation
+            search.start(island, starts)
+            pause()
+    if saved:
+        islands.findings, islands.exchanged_at = saved.findings, saved.exchanged_at
+        _recost(saved.findings, islands.search_of[0].cost_of, _conversion(*costs) if costs else int)
+
+
+def _conversion(then: NDArray[np.int64], now: NDArray[np.int64]) -> Callable[[int], int]:
+    """The line through the best and a middling cost; the worst may hold a mask's penalty."""
+    distinct = np.unique(then, return_index=True)[1]
+    low, middle = distinct[0], distinct[len(distinct) // 2]
+    x, y = int(then[low]), int(now[low])
+    run, rise = (int(then[middle]) - x, int(now[middle]) - y) if middle != low else (x or 1, y or 1)
+    return lambda cost: max(-_MAX_COST, min(y + (cost - x) * rise // run, _MAX_COST))
+
+
+def _recost(
+    findings: Findings, cost_of: Callable[[Genes], int], convert: Callable[[int], int]
+) -> None:
+    """Exactly where the permutation was kept, and by `convert` for the history."""
+    last = {found.island: found for found in findings.improvements}
+    best = {island: cost_of(genes) for island, genes in findings.bests.items()}
+    findings.improvements = [
+        f._replace(
+            cost=best[f.island] if f is last[f.island] else max(convert(f.cost), best[f.island])
+        )
+        for f in findings.improvements
+    ]
+    findings.grids = {g: np.array([*map(convert, c.tolist())]) for g, c in findings.grids.items()}
+    if len(findings.unfinished):
+        findings.unfinished_cost = cost_of(findings.unfinished)
