@@ -112,7 +112,7 @@ def _search(
     if best.reduction.is_trivial:
         return "trivial"
     # A resumed set-up is never cut short, or the best so far, which is in the file, would be lost.
-    pause = (lambda: None) if store.saved else monitor.pause
+    pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause
     try:
         for_workers = placement.executor is not None
         engine = cellular.prepare(
@@ -120,7 +120,7 @@ def _search(
         )
         pause()
         islands = placement.open(engine.make_search, algorithm.islands)
-        populate(islands, engine, store.saved, pause)
+        populate(islands, engine, best.reduction, store.saved, pause)
     except OutOfTimeError:
         return "time_limit"
     best.follow(engine, islands)

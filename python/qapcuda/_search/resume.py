@@ -1,11 +1,13 @@
 """Fills islands, from a checkpoint if there is one, whatever units its release used."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._model.reduction import Genes
+from qapcuda._model.polish import polished
+from qapcuda._model.reduction import Genes, Reduction
 from qapcuda._search.checkpoint_file import Saved
 from qapcuda._search.engine import Engine
 from qapcuda._search.findings import Findings
@@ -15,7 +17,11 @@ _MAX_COST = 2**60  # above any of an engine, and within 64 bits
 
 
 def populate(
-    islands: Islands, engine: Engine, saved: Saved | None, pause: Callable[[], None]
+    islands: Islands,
+    engine: Engine,
+    reduction: Reduction,
+    saved: Saved | None,
+    pause: Callable[[], None],
 ) -> None:
     costs = None  # of one island, then and now
     for island, search in islands.search_of.items():
@@ -25,9 +31,21 @@ def populate(
         elif starts := engine.starts(island):  # it has finished no generation
             search.start(island, starts)
             pause()
-    if saved:
-        islands.findings, islands.exchanged_at = saved.findings, saved.exchanged_at
-        _recost(saved.findings, islands.search_of[0].cost_of, _conversion(*costs) if costs else int)
+    if not saved:
+        return
+    findings, cost_of = saved.findings, islands.search_of[0].cost_of
+    islands.findings, islands.exchanged_at = findings, saved.exchanged_at
+    winner = findings.winner()
+    _recost(findings, cost_of, _conversion(*costs) if costs else int)
+    if (
+        winner
+        and costs
+        and not np.array_equal(*costs)
+        and reduction.obeys(findings.bests[winner.island])
+    ):
+        # If that release rounded the problem, it reported this, which the file does not hold.
+        genes = polished(reduction, findings.bests[winner.island], thorough=True, seconds=math.inf)
+        findings.merge(Findings(unfinished_cost=cost_of(genes), unfinished=genes))
 
 
 def _conversion(then: NDArray[np.int64], now: NDArray[np.int64]) -> Callable[[int], int]:
