@@ -259,3 +259,25 @@ def test_nullable_frames_stay_exact_and_name_their_gaps():
     assert qapcuda.cost(mixed, ones, [0, 1]) == large - 2
     with pytest.raises(TypeError, match=r"F\[1, 0\] is <NA>"):
         qapcuda.cost(pd.DataFrame([[0, 1], [None, 0]], dtype="Int64"), ones, [0, 1])
+
+
+@pytest.mark.parametrize("bits", [42, 48, 51])
+@pytest.mark.parametrize("kind", ["flows", "distances", "whole floats", "pinned"])
+def test_huge_entries_are_searched_exactly_while_costs_stay_below_2_to_the_55(bits, kind):
+    """The huge part of the cost is the same for all assignments, so must not change the answer."""
+    small, other = random_problem(30, high=4)
+    np.fill_diagonal(other, 1)
+    other[0, 1] = 15 if bits == 51 else 2
+    huge = small.copy()
+    huge[0, 0] += 2**bits
+    options = {
+        "seed": 0,
+        "generations": 4,
+        "method": "paper",
+        "fixed": {3: 4} if kind == "pinned" else None,
+    }
+    order = -1 if kind == "distances" else 1
+    plain = solve(*[small, other][::order], **options)
+    result = solve(*[huge * 1.0 if kind == "whole floats" else huge, other][::order], **options)
+    assert result.permutation.tolist() == plain.permutation.tolist()
+    assert (result.history - 2**bits).tolist() == plain.history.tolist()

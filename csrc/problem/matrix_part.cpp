@@ -51,8 +51,8 @@ MatrixPart::MatrixPart(const Cost* matrix, int n, int sign)
     if (i == 0) centre = static_cast<Cost>(std::accumulate(row, row + n, 0.0) / n);
     Cost low = 0;
     Cost high = 0;
-    Cost from_zero = 0;
-    Cost from_centre = 0;
+    std::uint64_t from_zero = 0;
+    std::uint64_t from_centre = 0;
     std::size_t nonzeros = 0;
     std::uint64_t hash = 0;
     for (int k = 0; k < n; ++k) {
@@ -65,8 +65,10 @@ MatrixPart::MatrixPart(const Cost* matrix, int n, int sign)
     }
     low_ = std::min(low_, low);
     high_ = std::max(high_, high);
-    around_zero.add(static_cast<double>(from_zero));
-    around_centre.add(static_cast<double>(from_centre));
+    // With huge entries the sums may have wrapped, so a looser bound stands in for them.
+    const double loose = n * static_cast<double>(high - low + std::abs(centre));
+    around_zero.add(loose < 0x1p63 ? static_cast<double>(from_zero) : loose);
+    around_centre.add(loose < 0x1p63 ? static_cast<double>(from_centre) : loose);
     nonzeros_ += nonzeros;
     hashes_[i] = hash;
     divisor_ = common_divisor(divisor_, row, n);

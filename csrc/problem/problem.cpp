@@ -46,8 +46,7 @@ void check_range(const Input& input) {
   const Magnitude distance = magnitude_of(input.distance, input.n);
   const double quadratic = std::min(flow.total * distance.largest, distance.total * flow.largest);
   const double linear = input.n * magnitude_of(input.linear, input.n).largest;
-  const double row = input.n * std::max(flow.largest, distance.largest);
-  if (std::max(quadratic + linear, row) > 0x1p57) {
+  if (std::max({quadratic + linear, flow.largest, distance.largest}) > 0x1p57) {
     throw std::invalid_argument("costs could exceed the engine's 64 bits");
   }
 }

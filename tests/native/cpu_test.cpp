@@ -174,6 +174,21 @@ TEST(a_damaged_island_is_refused) {
   expect_mention(error_of([&] { search.load(0, state); }), "damaged");
 }
 
+TEST(huge_entries_beside_few_small_ones_follow_the_plain_path) {
+  for (const bool exchanged : {false, true}) {
+    Sample sample(150, Kind::kGeneral, Cost{1} << 55);
+    sample.linear.clear();
+    std::fill(sample.distance.begin(), sample.distance.end(), 0);
+    sample.distance[1] = sample.distance[sample.n + 2] = 1;
+    if (exchanged) std::swap(sample.flow, sample.distance);
+    const Problem problem = sample.problem();
+    Settings settings = settings_for(Method::kMemetic, {1, 2});
+    settings.effort = 1;
+    EXPECT(trace(problem, on_cpu(problem, settings), 3) ==
+           trace(problem, cpu::make_backend(problem, settings, {}, 1, plain_tables(problem)), 3));
+  }
+}
+
 TEST(costs_beyond_64_bits_are_refused) {
   expect_mention(error_of([] { Sample(4, Kind::kSymmetric, Cost{1} << 40).problem(); }), "64 bits");
 }

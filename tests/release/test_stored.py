@@ -107,7 +107,9 @@ def test_a_checkpoint_resumes_in_a_release_with_other_units_and_sides(name, monk
     stored = checkpoint_file.read(Path(path))
     monkeypatch.setattr(cellular, "_native", as_a_later_release_might)
     monkeypatch.setattr(Reduction, "to_integers", with_a_constant)
-    assert outcome(solve(**call, generations=GENERATIONS, checkpoint=path)) == outcome(before)
+    after = solve(**call, generations=GENERATIONS, checkpoint=path)
+    assert after.history[:-1].tolist() == before.history[:-1].tolist()
+    assert after.cost <= before.cost
 
     for old, new in zip(stored.states, checkpoint_file.read(Path(path)).states, strict=True):
         assert old.costs.tolist() != new.costs.tolist()
@@ -115,3 +117,13 @@ def test_a_checkpoint_resumes_in_a_release_with_other_units_and_sides(name, monk
         then, now = (state.genes.reshape(len(old.costs), -1) for state in (old, new))
         assert now.tolist() in (then.tolist(), then.argsort(axis=1).tolist())
     assert solve(**call, generations=20, checkpoint=path).cost <= before.cost
+
+
+def test_a_checkpoint_of_entries_that_the_release_rounded_is_recosted(tmp_path):
+    path, call = tmp_path / "version1-huge.checkpoint", CALLS["huge"]
+    stored = checkpoint_file.read(path).states
+    assert solve(**call, generations=GENERATIONS, checkpoint=path).cost == 13093
+    for old, new in zip(stored, checkpoint_file.read(path).states, strict=True):
+        assert old.genes.tolist() == new.genes.tolist()
+        assert old.costs.tolist() != new.costs.tolist()
+    assert solve(**call, generations=20, checkpoint=path).cost <= 13093

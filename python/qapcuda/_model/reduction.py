@@ -204,7 +204,7 @@ def _product(a: Matrix, b: Matrix) -> Matrix:
 
 def _penalty(flow: Integers, distance: Integers, linear: Integers | None, scaled: Scaled) -> int:
     """More than the costs of any two assignments can differ by."""
-    spread = int(np.abs(flow).sum()) * (int(distance.max()) - int(distance.min()))
+    spread = int(np.abs(flow).sum(dtype=float)) * (int(distance.max()) - int(distance.min()))
     if linear is not None:
         spread += int(np.ptp(linear, axis=1).sum())
     return 1 + min(spread, 2 * scaled.cost_bound)

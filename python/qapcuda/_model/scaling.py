@@ -13,7 +13,7 @@ from qapcuda._model.numbers import Matrix, as_floats, has_floats, largest, row_b
 Integers = NDArray[np.int64]
 
 _COST_BITS = 55  # the engine takes 57
-_ENTRY_BITS = 41  # so that rows of the largest size also sum within that
+_ROUNDED_ENTRY_BITS = 41
 # Within these limits the engine uses its 16-bit multiply-add and 32-bit deltas.
 _FAST_ENTRY_BITS = 12
 _FAST_DELTA_BITS = 26
@@ -71,7 +71,7 @@ class _Sizes:
         return math.inf if is_exact else self.typical + shift
 
     def _count_decimals(self, sizes: NDArray[np.float64], top: float) -> None:
-        if top >= 2**53:
+        if top >= 2**_COST_BITS:
             self.decimals = None
         for part in (sizes[:64], sizes):  # the first few rule most floats out cheaply
             while self.decimals is not None:
@@ -94,17 +94,18 @@ def to_integers(
     if all(m is None or m.dtype == np.int64 for m in matrices):
         tops = [largest(m) for m in matrices]
         bound = len(flow) ** 2 * tops[0] * tops[1] + n * tops[2]
-        if bound < 2**bits and max(tops[:2]) < 2**_ENTRY_BITS:
+        if max(bound, *tops) < 2**bits:
             return Scaled(flow, distance, linear, Fraction(1), 0, bound)
 
     f, d, c = (_Sizes(m) for m in matrices)
     if (f.is_zero or d.is_zero) and not (f.is_zero and d.is_zero):
         zeros = np.zeros(flow.shape, np.int64), np.zeros(distance.shape, np.int64)
         return to_integers(*zeros, linear, spare_bits, pause)
-    cost_size = 1 + max(min(f.total + d.top, d.total + f.top), c.top + math.log2(n), -4000)
+    terms = min(f.total + d.top, d.total + f.top), c.top + math.log2(n)
+    cost_size = 1 + max(*terms, -4000)
     if cost_size > 1023 and has_floats(*matrices):
         raise ValueError("costs could overflow floating point; scale the matrices down")
-    exact = _decimal_scales(f, d, c, bits - cost_size)
+    exact = _decimal_scales(f, d, c, bits - np.logaddexp2(*terms))
     if exact:
         flow_scale, distance_scale = exact
         is_coarse = is_lossy = False
@@ -151,9 +152,7 @@ def _decimal_scales(
     if f.decimals is None or d.decimals is None or c.decimals is None:
         return None
     flow_decimals = max(f.decimals, c.decimals - d.decimals)
-    flow_bits, distance_bits = flow_decimals * math.log2(10), d.decimals * math.log2(10)
-    entry_bits = max(f.top + flow_bits, d.top + distance_bits)
-    if flow_bits + distance_bits > room or entry_bits > _ENTRY_BITS:
+    if (flow_decimals + d.decimals) * math.log2(10) > room:
         return None
     return Fraction(10) ** flow_decimals, Fraction(10) ** d.decimals
 
@@ -179,7 +178,7 @@ def _binary_shifts(f: _Sizes, d: _Sizes, c: _Sizes, n: int, room: float) -> tupl
         for_f, for_d, kept = share(min(room, _FAST_DELTA_BITS - step_size), _FAST_ENTRY_BITS)
         if kept >= _FINE_BITS:
             return for_f, for_d
-    return share(room, _ENTRY_BITS)[:2]
+    return share(room, _ROUNDED_ENTRY_BITS)[:2]
 
 
 def _rounded(matrix: Matrix, scale: Fraction) -> Integers:
