@@ -4,6 +4,8 @@ import csv
 import json
 import os
 import pty
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,7 +15,8 @@ import pytest
 
 import qapcuda
 from qapcuda import datasets
-from support import CLINIC, finish, python
+from qapcuda._cli.arguments import make_parser
+from support import CLINIC, finish, python, save_workbook
 
 CLINIC_FILES = ["--flow", CLINIC / "flow.csv", "--locations", CLINIC / "rooms.csv", "--seed", 0]
 
@@ -188,3 +191,20 @@ def test_a_missing_scipy_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy.optimize", None)
     with pytest.raises(ImportError, match=r"qapcuda\[scipy\]"):
         qapcuda.quadratic_assignment([[0]], [[0]])
+
+
+def test_every_flag_has_a_line_of_help():
+    commands = make_parser()._subparsers._group_actions[0].choices.values()
+    flags = [action for parser in commands for action in parser._actions]
+    assert len(flags) > 40
+    assert [action.dest for action in flags if not action.help] == []
+
+
+def test_the_help_ends_with_three_examples_that_run(command, tmp_path, monkeypatch):
+    shutil.copytree(CLINIC, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    pair = [["from", "to", "amount"], ["a", "b", 3]]
+    save_workbook("plant.xlsx", Flows=pair, Distances=pair, Today=[["a", "b"], ["b", "a"]])
+    ending = command("solve", "--help")[1].rpartition("examples:")[2].replace("\\\n", "")
+    examples = re.findall(r"^  qapcuda (.*)", ending, re.MULTILINE)
+    assert [command(*line.split(), "--generations", 1)[0] for line in examples] == [0, 0, 0]

@@ -6,6 +6,19 @@ from typing import NoReturn
 import qapcuda
 from qapcuda import _core
 
+_EXAMPLES = """examples:
+  # a QAPLIB instance, for ten seconds
+  qapcuda solve tai50a --time-limit 10
+
+  # a layout from spreadsheets, with a pin, a plan and a picture
+  qapcuda solve --flow flow.csv --locations rooms.csv --fixed Reception=S1 \\
+      --output plan.csv --plot plan.png
+
+  # a better plan than today's, added to the workbook as a sheet
+  qapcuda solve --flow plant.xlsx:Flows --distance plant.xlsx:Distances \\
+      --initial plant.xlsx:Today --output plant.xlsx:Plan
+"""
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -30,13 +43,24 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     # An abbreviation that works today could become ambiguous with the next new flag.
-    solve = commands.add_parser("solve", help="find a good assignment", allow_abbrev=False)
+    solve = commands.add_parser(
+        "solve",
+        help="find a good assignment",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
     _add_problem(solve)
     _add_search(solve)
     _add_parameters(solve)
     add = solve.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON")
-    add("--output", "-o", metavar="FILE", help="write the result as .sln, .csv or .xlsx")
+    add(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="write a .sln, .csv or .xlsx file, or BOOK.xlsx:SHEET",
+    )
     add("--plot", metavar="FILE", help="draw the layout, the convergence and the grid")
     add("--quiet", "-q", action="store_true", help="show no progress line")
 
@@ -59,39 +83,45 @@ def _add_problem(solve: argparse.ArgumentParser) -> None:
     add("--flow", metavar="TABLE", help="flows: a matrix, or a from, to, amount list")
     add("--distance", metavar="TABLE", help="distances, in the same forms")
     add("--locations", metavar="TABLE", help="names and coordinates, in place of distances")
-    add("--metric", type=str.lower, choices=["manhattan", "euclidean"], help="default: manhattan")
+    add(
+        "--metric",
+        type=str.lower,
+        choices=["manhattan", "euclidean"],
+        help="of --locations; default: manhattan",
+    )
     add("--linear", metavar="TABLE", help="the cost of each facility at each location")
     add("--allowed", metavar="TABLE", help="1, x or yes where a facility may go")
     add("--fixed", action="append", metavar="FACILITY=LOCATION", help="a pin, or a PLAN of pins")
     add("--initial", action="append", metavar="PLAN", help="a plan or .sln file to start from")
     add("--maximize", action="store_true", help="look for the highest cost")
-    add("--encoding", help="of text that is neither UTF-8 nor UTF-16")
+    add("--encoding", help="of text files that are neither UTF-8 nor UTF-16")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
 
 
 def _add_search(solve: argparse.ArgumentParser) -> None:
     add = solve.add_argument_group("search").add_argument
-    add("--method", choices=_core.Method.__members__, default="memetic")
-    add("--topology", choices=_core.Topology.__members__, default="moore")
+    add("--method", choices=_core.Method.__members__, default="memetic", help="default: memetic")
+    topologies = _core.Topology.__members__
+    add("--topology", choices=topologies, default="moore", help="where a cell finds its mates")
     add("--seed", type=int, help="makes the run repeatable")
-    add("--time-limit", type=float, metavar="SECONDS")
-    add("--generations", type=int, metavar="COUNT")
+    add("--time-limit", type=float, metavar="SECONDS", help="search for this long")
+    add("--generations", type=int, metavar="COUNT", help="run this many generations")
     add("--target", type=number, metavar="COST", help="stop at this cost or better")
     add("--device", default="auto", help="auto, cpu, cuda, cuda:1, or several with commas")
-    add("--threads", type=int, metavar="COUNT")
-    add("--islands", type=int, default=1, metavar="COUNT")
+    add("--threads", type=int, metavar="COUNT", help="CPU threads; default: all")
+    add("--islands", type=int, default=1, metavar="COUNT", help="populations; default: 1")
     add("--scheduler", metavar="ADDRESS", help="run the islands on this Dask cluster")
     add("--checkpoint", metavar="FILE", help="save the search here, and resume from it")
 
 
 def _add_parameters(solve: argparse.ArgumentParser) -> None:
-    add = solve.add_argument_group("parameters", "See qapcuda.Parameters.").add_argument
-    add("--grid", type=grid, metavar="ROWSxCOLUMNS")
-    add("--migration-interval", type=int, metavar="GENERATIONS")
-    add("--local-search", choices=_core.LocalSearch.__members__)
-    add("--crossover", choices=_core.Crossover.__members__)
-    add("--effort", type=float)
+    add = solve.add_argument_group("parameters", "The defaults need no tuning.").add_argument
+    add("--grid", type=grid, metavar="ROWSxCOLUMNS", help="the cells of each island")
+    add("--migration-interval", type=int, metavar="COUNT", help="generations between exchanges")
+    add("--local-search", choices=_core.LocalSearch.__members__, help="memetic: improves a child")
+    add("--crossover", choices=_core.Crossover.__members__, help="memetic: makes a child")
+    add("--effort", type=float, help="memetic: a local search's length; 1 is 2n tabu steps")
     for operator in ("crossover", "mutation", "transposition"):
-        add(f"--{operator}-probability", type=float, metavar="P")
-    add("--winners-overwrite", action="store_true", default=None)
-    add("--mutation", choices=["gene", "individual"])
+        add(f"--{operator}-probability", type=float, metavar="P", help=f"paper: of {operator}")
+    add("--winners-overwrite", action="store_true", default=None, help="paper: losers are replaced")
+    add("--mutation", choices=["gene", "individual"], help="paper: what its probability is for")
