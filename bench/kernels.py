@@ -1,16 +1,13 @@
 """Tabulates ptxas's report on the kernels, and fails if any of them spills registers.
 
-Usage: kernels.py NVCC ARCHITECTURE...
+Usage: kernels.py REPORT, where the build has written REPORT.
 """
 
 import re
-import subprocess
 import sys
-import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-SOURCES = Path(__file__).parent.parent / "csrc"
 KERNELS = ("populate", "cross", "breed", "improve", "settle")
 FIGURES = {
     "registers": r"Used (\d+) registers",
@@ -19,16 +16,6 @@ FIGURES = {
     "static shared": r"(\d+) bytes smem",
     "parameters": r"(\d+) bytes cmem\[0\]",
 }
-
-
-def ptxas_report(nvcc: str, architectures: list[str]) -> str:
-    targets = [f"-gencode=arch=compute_{a},code=sm_{a}" for a in architectures]
-    with tempfile.TemporaryDirectory() as folder:
-        source, output = SOURCES / "cuda" / "kernels.cu", f"{folder}/kernels.fatbin"
-        flags = ["-std=c++17", "-O3", "-fatbin", "-Xptxas=-v", f"-I{SOURCES}", "-o", output]
-        return subprocess.run(
-            [nvcc, *flags, *targets, source], check=True, capture_output=True, text=True
-        ).stderr
 
 
 def parse(report: str) -> dict[str, dict[str, list[int]]]:
@@ -44,8 +31,8 @@ def parse(report: str) -> dict[str, dict[str, list[int]]]:
     return figures
 
 
-def main(nvcc: str, *architectures: str) -> None:
-    report = ptxas_report(nvcc, [a.partition("-")[0] for a in architectures])
+def main(path: str) -> None:
+    report = Path(path).read_text()
     figures = parse(report)
     if missing := set(KERNELS) - set(figures):
         raise SystemExit(f"ptxas reports nothing for {sorted(missing)}")

@@ -35,6 +35,6 @@ if(TARGET qap_cuda)
   set_tests_properties(hardware PROPERTIES SKIP_RETURN_CODE 77)
   if(CMAKE_CUDA_COMPILER_ID STREQUAL "NVIDIA")
     add_test(NAME ptxas_report COMMAND ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR}/bench/kernels.py
-                                       ${CMAKE_CUDA_COMPILER} ${CMAKE_CUDA_ARCHITECTURES})
+                                       ${PROJECT_BINARY_DIR}/ptxas.txt)
   endif()
 endif()

@@ -8,4 +8,8 @@ if(QAP_CUDA_MAJOR)
   target_compile_options(qap_cuda PRIVATE
     $<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:--threads=0>
     $<$<COMPILE_LANG_AND_ID:CUDA,Clang>:-Wno-unknown-cuda-version>)
+  if(CMAKE_CUDA_COMPILER_ID STREQUAL "NVIDIA")
+    set_property(TARGET qap_cuda PROPERTY CUDA_COMPILER_LAUNCHER
+                 sh ${CMAKE_CURRENT_SOURCE_DIR}/keep_report.sh ${PROJECT_BINARY_DIR}/ptxas.txt)
+  endif()
 endif()
