@@ -1,0 +1,86 @@
+"""What `./run` builds and installs, with stand-ins that only note how they were called."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+
+
+def script(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{text}\n")
+    path.chmod(0o755)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Gives the builds, as (tests, CUDA), and the extras that a call asked pip for."""
+    for name in ("run", "CMakeLists.txt", "pyproject.toml", "python/qapcuda/_io/qaplib.json"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    for name in ("csrc", "tests", "bench"):
+        (tmp_path / name).mkdir()
+    script(tmp_path / ".venv/bin/pip", 'echo "$* CUDA=$QAPCUDA_CUDA" >>calls')
+    for name in ("qapcuda", "ctest", "pytest", "nvidia-smi"):
+        script(tmp_path / ".venv/bin" / name, "")
+
+    def run(arguments, **variables):
+        (tmp_path / "calls").write_text("")
+        env = {"PATH": os.environ["PATH"], "PYTHON": sys.executable} | variables
+        done = subprocess.run(
+            ["./run", *arguments.split()], cwd=tmp_path, env=env, capture_output=True, text=True
+        )
+        if done.returncode:
+            return done.stderr
+        calls = (tmp_path / "calls").read_text()
+        return re.findall(r"TESTS=(\w+).* CUDA=(\w+)", calls), re.findall(
+            r"qapcuda\[(\w+)\]", calls
+        )
+
+    return run
+
+
+def test_cuda_is_built_only_for_a_gpu_that_is_present_or_when_asked(run, tmp_path):
+    assert run("solve tai30a") == ([("OFF", "OFF")], [])
+    assert run("solve tai30a") == ([], [])
+    assert run("solve tai30a", QAPCUDA_CUDA="ON") == ([("OFF", "ON")], [])
+    script(tmp_path / ".venv/bin/nvidia-smi", "echo GPU 0: Tesla T4")
+    assert run("solve tai30a") == ([("OFF", "AUTO")], [])
+    assert run("solve tai30a") == ([], [])
+
+
+def test_only_a_changed_source_causes_a_build(run, tmp_path):
+    assert run("tests") == ([("ON", "AUTO")], ["test"])
+    (tmp_path / "tests" / "__pycache__").mkdir()
+    (tmp_path / "tests" / "__pycache__" / "a.pyc").touch()
+    assert run("tests") == run("solve tai30a") == ([], [])
+    (tmp_path / "csrc" / "new.hpp").touch()
+    assert run("solve tai30a") == ([("OFF", "OFF")], [])
+    assert run("tests") == ([("ON", "AUTO")], [])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "extras"),
+    [
+        ("solve grid4x5 -o plan.csv", []),
+        ("solve tai12a --plot=a.png", ["plot"]),
+        ("solve --flow A.XLSX:Trips --locations b.xlsx --scheduler here", ["excel", "dask"]),
+        ("check nug30 a.sln", ["datasets"]),
+    ],
+)
+def test_an_extra_is_installed_once_and_only_when_needed(run, arguments, extras):
+    assert (run(arguments)[1], run(arguments)[1]) == (extras, [])
+
+
+@pytest.mark.parametrize(
+    ("python", "message"), [("exit 1", "Python 3.10"), ("echo /nowhere", "python3-dev")]
+)
+def test_an_unfit_python_is_named_before_anything_is_installed(run, tmp_path, python, message):
+    script(tmp_path / "python3", python)
+    assert message in run("solve tai30a", PYTHON=str(tmp_path / "python3"))
+    assert (tmp_path / "calls").read_text() == ""
