@@ -27,6 +27,10 @@ def main(kind: str) -> None:
     if kind == "cpu":
         assert not list(package.glob("_cuda*"))
     else:
+        assert "manylinux" in str(importlib.metadata.distribution("qapcuda").read_text("WHEEL"))
+        assert not [
+            path for path in importlib.metadata.files("qapcuda") or [] if "libcudart" in path.name
+        ]
         assert devices.cuda_module().runtime_version().startswith(kind)
         maps = Path("/proc/self/maps").read_text().splitlines()
         (loaded,) = {line.split()[-1] for line in maps if "libcudart" in line}

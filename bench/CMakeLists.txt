@@ -7,7 +7,7 @@ function(add_benchmark name)
                        ENVIRONMENT "QAPLIB_DEFAULT_DIR=${PROJECT_SOURCE_DIR}/../shared/qaplib")
 endfunction()
 
-if(QAPCUDA_SANITIZE)
+if(QAP_NATIVE_ONLY)
   return()
 endif()
 add_benchmark(cpu_bench)

@@ -33,7 +33,7 @@ add_mutant(missing_barrier "__syncthreads();  // x is complete" "")
 add_mutant(index_off_by_one "column <= last;" "column < last;")
 
 # pytest loads this in place of qapcuda._cuda.
-if(NOT QAPCUDA_SANITIZE)
+if(NOT QAP_NATIVE_ONLY)
   pybind11_add_module(emulated_module NO_EXTRAS ${PROJECT_SOURCE_DIR}/csrc/bindings/cuda.cpp)
   target_link_libraries(emulated_module PRIVATE emulated_cuda)
   target_compile_options(emulated_module PRIVATE -O0)
