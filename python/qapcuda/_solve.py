@@ -67,7 +67,8 @@ def solve(
         callback: Gets a `Progress` after each generation, and stops the search by returning True.
         progress: Forces the live progress line on or off.
         parameters: Fixes settings of the algorithm.
-        linear: The cost of each facility (row) at each location (column).
+        linear: The cost of each facility (row) at each location (column). With labels, it and
+            `allowed` may leave some out.
         fixed: Pins facilities: `{facility: location}`, or pairs.
         allowed: A mask of the locations (columns) that each facility (row) may take.
         maximize: Look for the highest sum instead.
