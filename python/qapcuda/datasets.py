@@ -43,7 +43,7 @@ def load(name: str) -> Instance:
     if not isinstance(name, str):
         raise TypeError(f"the name of an instance must be text, not {name!r}")
     name = name.lower()
-    *own, cached = _files(name)
+    *own, cached = catalogue.local_files(name)
     if own and name.isalnum() and own[0].is_file():
         return read_qaplib(own[0])
     if shape := re.fullmatch(r"grid([0-9]+)x([0-9]+)", name):
@@ -94,14 +94,6 @@ def _entry(name: str) -> catalogue.Entry:
         hint = f"; did you mean {listed(close)}?" if close else ""
         raise ValueError(f"{name!r} is not the name of a QAPLIB instance{hint}")
     return catalogue.entries()[name]
-
-
-def _files(name: str) -> list[Path]:
-    """Where an instance may be: in the user's own folder, if there is one, and in the cache."""
-    shared = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    folders = os.environ.get("QAPLIB_DIR"), os.environ.get("QAPCUDA_CACHE") or f"{shared}/qapcuda"
-    # Unlike Path's, this expanduser does not fail for a user with no home.
-    return [Path(os.path.expanduser(f), f"{name.lower()}.dat") for f in folders if f]  # noqa: PTH111
 
 
 def _download(to: Path, sha256: str) -> Path:

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from qapcuda import Instance, Result, datasets, plot, write_solution
+from qapcuda import Instance, Result, plot, write_solution
 from qapcuda._cli.inputs import file_and_sheet, is_pin
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.atomic import write_file
+from qapcuda._io.catalogue import local_files
 from qapcuda._io.plans import Plan, plan_content
 from qapcuda._io.sheets import read_sheet
 from qapcuda._io.tables import SHEET_TOPICS
@@ -106,7 +107,7 @@ class Outputs:
 def _inputs(options: argparse.Namespace) -> Iterator[_File]:
     if options.instance:
         yield _File("instance", options.instance)
-        yield from (_File("instance", str(path)) for path in datasets._files(options.instance))
+        yield from (_File("instance", str(path)) for path in local_files(options.instance))
     plans = [("fixed", item) for item in options.fixed or [] if not is_pin(item)]
     plans += [("initial", item) for item in options.initial or []]
     for flag, source in [*((kind, getattr(options, kind)) for kind in SHEET_TOPICS), *plans]:

@@ -1,8 +1,9 @@
-"""What the package knows of QAPLIB: each instance's best-known cost and checksums."""
+"""What the package knows of QAPLIB: each instance's best-known cost, checksums and files."""
 
 import functools
 import hashlib
 import json
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,3 +40,11 @@ def best_known(flow: Matrix, distance: Matrix) -> int | None:
 
 def file_checksum(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def local_files(name: str) -> list[Path]:
+    """Where an instance may be: in the user's own folder, if there is one, and in the cache."""
+    shared = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    folders = os.environ.get("QAPLIB_DIR"), os.environ.get("QAPCUDA_CACHE") or f"{shared}/qapcuda"
+    # Unlike Path's, this expanduser does not fail for a user with no home.
+    return [Path(os.path.expanduser(f), f"{name.lower()}.dat") for f in folders if f]  # noqa: PTH111
