@@ -171,3 +171,10 @@ def test_the_command_obeys_lists_in_any_order(tmp_path_factory, kind, seed):
     assert plain_cost(flow, distance, found, linear) == brute_force(
         flow, distance, linear, fixed, allowed
     )
+
+
+@pytest.mark.parametrize("labels", [["1", "2", "3"], [1, 2, 3], list("abc")])
+def test_a_series_goes_by_its_labels_or_else_by_position(labels):
+    flow, places = frame(F, labels, labels), [2, 0, 1]
+    for series in (pd.Series(places), pd.Series(places, labels).iloc[[1, 2, 0]]):
+        assert qapcuda.cost(flow, D, series) == plain_cost(F, D, places)

@@ -55,7 +55,7 @@ def as_table(name: str, value: Any) -> Table:
     values = as_matrix(name, value)
     if not hasattr(value, "columns") or not hasattr(value, "index"):
         return Table(values, range(values.shape[0]), range(values.shape[1]))
-    index, columns = _labels(name, value.index), _labels(name, value.columns)
+    index, columns = as_labels(name, value.index), as_labels(name, value.columns)
     if (len(index), len(columns)) != values.shape:
         raise ValueError(
             f"{name} has shape {values.shape}, but {len(index)} x {len(columns)} labels"
@@ -65,7 +65,7 @@ def as_table(name: str, value: Any) -> Table:
     return Table(values, index, columns)
 
 
-def _labels(table: str, labels: Any) -> Names:
+def as_labels(table: str, labels: Any) -> Names:
     names = labels.tolist() if hasattr(labels, "tolist") else list(labels)
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"{table} has the label {listed(repeated)} more than once")

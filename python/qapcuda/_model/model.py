@@ -8,7 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._errors import check_flag, listed
-from qapcuda._model.labels import Lookup, Names, aligned, as_table, square_table
+from qapcuda._model.labels import (
+    Lookup,
+    Names,
+    aligned,
+    as_labels,
+    as_table,
+    positions,
+    square_table,
+)
 from qapcuda._model.numbers import Matrix, assignment_cost
 
 Places = NDArray[np.intp]  # a location for each facility
@@ -52,6 +60,10 @@ class Model:
         """Checks a permutation, or a mapping from facilities to locations."""
         count = len(self.facilities)
         if hasattr(value, "items"):
+            if hasattr(value, "index"):  # a pandas series, whose index may be the default one
+                labels = as_labels(option, value.index)
+                rows = positions(f"the labels of {option}", labels, self.facilities, partial=True)
+                value = [(self.facilities[i], place) for i, place in zip(rows, value, strict=True)]
             pairs = check_pairs(option, value, self.facilities, self.locations)
             if missing := [self.facilities[i] for i in range(count) if i not in pairs]:
                 raise ValueError(f"{option} gives no location for {listed(missing)}")
