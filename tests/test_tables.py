@@ -183,7 +183,12 @@ def test_a_broken_workbook_is_refused(read):
 
 @pytest.mark.parametrize(
     ("names", "order"),
-    [("10 2 0", [2, 1, 0]), ("3.0 1.0 2.0", [1, 2, 0]), ("10 2 a", [0, 1, 2])],
+    [
+        ("10 2 0", [2, 1, 0]),
+        ("3.0 1.0 2.0", [1, 2, 0]),
+        ("10 2 a", [0, 1, 2]),
+        ("3 \uff11 2", [1, 2, 0]),
+    ],
 )
 def test_facilities_that_a_list_numbers_come_in_numeric_order(read, names, order):
     a, b, c = names = names.split()

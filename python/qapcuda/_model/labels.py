@@ -19,7 +19,7 @@ from qapcuda._model.numbers import Matrix, as_matrix
 
 Names = Sequence[Hashable]  # a range where things have only numbers
 
-_WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,99})(\.0*)?")
+_WHOLE_NUMBER = re.compile(r"([+-]?\d{1,99})(\.0*)?")
 
 
 @dataclass(frozen=True, eq=False)
