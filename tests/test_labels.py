@@ -178,3 +178,10 @@ def test_a_series_goes_by_its_labels_or_else_by_position(labels):
     flow, places = frame(F, labels, labels), [2, 0, 1]
     for series in (pd.Series(places), pd.Series(places, labels).iloc[[1, 2, 0]]):
         assert qapcuda.cost(flow, D, series) == plain_cost(F, D, places)
+
+
+@pytest.mark.parametrize("sides", [([0, 1, 2], ["1", "2", "3"]), (["1", "2", "3"], [0, 1, 2])])
+def test_a_square_frame_may_be_labelled_on_one_side(sides):
+    assert qapcuda.cost(frame(F, *sides), D, {"1": 2, "2": 0, "3": 1}) == plain_cost(
+        F, D, [2, 0, 1]
+    )

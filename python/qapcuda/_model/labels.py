@@ -160,7 +160,11 @@ def square_table(name: str, value: Any) -> Table:
     rows, columns = table.index, table.columns
     only_columns_named = _counts_from_0(rows) and {*map(spelling, columns)} != {*rows}
     names = columns if only_columns_named else rows
-    values = aligned(name, table, names, names)
+    # Both sides hold the same things, so 0, 1, 2 beside other labels can only count them.
+    rows, columns = (
+        _DefaultIndex(k) if type(k) is list and _counts_from_0(k) else k for k in (rows, columns)
+    )
+    values = aligned(name, replace(table, index=rows, columns=columns), names, names)
     names = range(len(names)) if _counts_from_0(names) else names
     return replace(table, values=values, index=names, columns=names)
 
