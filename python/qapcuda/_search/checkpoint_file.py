@@ -40,17 +40,16 @@ def write(path: Path, saved: Saved) -> None:
     arrays = [
         *(np.stack(parts) for parts in zip(*saved.states, strict=True)),
         np.array(findings.improvements, dtype=np.int64).reshape(-1, len(Improvement._fields)),
-        np.array(list(findings.bests.values()), dtype=np.uint16).reshape(-1, n),
+        np.array(list(findings.bests.values()), dtype=np.uint32).reshape(-1, n),
         np.array(list(findings.grids.values()), dtype=np.int64),
         findings.unfinished,
     ]
     content = io.BytesIO()
     content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
+    gene = np.uint16 if n <= 2**16 else np.uint32
     for array in arrays:
         np.save(
-            content,
-            array.astype(np.uint16) if array.dtype.kind == "u" else array,
-            allow_pickle=False,
+            content, array.astype(gene) if array.dtype.kind == "u" else array, allow_pickle=False
         )
     content.write(hashlib.sha256(content.getbuffer()).digest())
     write_file(path, content.getvalue(), what="the checkpoint ")
@@ -86,9 +85,9 @@ def _parse(stream: io.BytesIO) -> Saved:
     parts[1], parts[2], bests, unfinished = (
         genes.astype(np.uint32) for genes in (parts[1], parts[2], bests, unfinished)
     )
-    finds = [Improvement(*find) for find in found.tolist()]
+    improvements = [Improvement(*row) for row in found.tolist()]
     findings = Findings(
-        finds,
+        improvements,
         dict(zip(header["found_islands"], bests, strict=True)),
         dict(zip(header["grid_generations"], grids, strict=True)),
         header["unfinished_cost"],

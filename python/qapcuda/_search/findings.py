@@ -23,7 +23,7 @@ class Findings:
     """Gives the same winner whichever islands ran together."""
 
     improvements: list[Improvement] = field(default_factory=list)
-    bests: dict[int, Genes] = field(default_factory=dict)  # of each island's last find
+    bests: dict[int, Genes] = field(default_factory=dict)  # of each island's last one
     grids: dict[int, NDArray[np.int64]] = field(default_factory=dict)  # island 0, by generation
     unfinished_cost: int = _core.NO_COST  # the best child of any generation that was cut short
     unfinished: Genes = field(default_factory=lambda: np.zeros(0, dtype=np.uint32))
@@ -35,7 +35,7 @@ class Findings:
 
     @property
     def cost(self) -> int:
-        return min((find.cost for find in self.improvements), default=_core.NO_COST)
+        return min((found.cost for found in self.improvements), default=_core.NO_COST)
 
     def merge(self, later: "Findings") -> None:
         self.improvements += later.improvements
@@ -45,16 +45,18 @@ class Findings:
             self.unfinished_cost, self.unfinished = later.unfinished_cost, later.unfinished
 
     def winner(self, target: int | None = None) -> Improvement | None:
-        """The first find to meet the target if one does, else the first of the best."""
-        last = {find.island: find for find in self.improvements}.values()
-        if hits := [find for find in last if target is not None and find.cost <= target]:
+        """The first improvement to meet the target if one does, else the first of the best."""
+        last = {found.island: found for found in self.improvements}.values()
+        if hits := [found for found in last if target is not None and found.cost <= target]:
             return min(hits)
-        return min(last, key=lambda find: (find.cost, find.generation, find.island), default=None)
+        return min(
+            last, key=lambda found: (found.cost, found.generation, found.island), default=None
+        )
 
     def steps(self, generations: int) -> list[Improvement]:
-        """The finds, up to a generation, that improved on all islands."""
+        """Those, up to a generation, that improved on all islands."""
         steps: list[Improvement] = []
-        for find in sorted(self.improvements):
-            if find.generation <= generations and (not steps or find.cost < steps[-1].cost):
-                steps.append(find)
+        for found in sorted(self.improvements):
+            if found.generation <= generations and (not steps or found.cost < steps[-1].cost):
+                steps.append(found)
         return steps
