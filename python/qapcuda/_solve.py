@@ -117,7 +117,7 @@ def _search(
     try:
         for_workers = placement.executor is not None
         engine = cellular.prepare(
-            best.reduction, algorithm, best.initial, pause, for_workers=for_workers
+            best.reduction, algorithm, best.initial, best.first, pause, for_workers=for_workers
         )
         pause()
         islands = placement.open(engine.make_search, algorithm.islands)

@@ -1,6 +1,5 @@
 """The two cellular genetic methods, on the CPU or a GPU."""
 
-import functools
 import math
 import warnings
 from collections.abc import Callable
@@ -23,19 +22,18 @@ def prepare(
     reduction: Reduction,
     algorithm: Algorithm,
     initial: list[Genes],
+    fallback: Genes,
     pause: Callable[[], None],
     *,
     for_workers: bool,
 ) -> Engine:
-    """Calls `pause`, which may raise, between its long steps."""
+    """`fallback` obeys the mask. `pause`, which may raise, is called between long steps."""
     n, islands = reduction.size, algorithm.islands
     cells = math.prod(grid := algorithm.grid(n))
     if islands * cells * n > _MAX_GENES:
         raise ValueError(f"islands x grid cells x n must be at most {_MAX_GENES}")
     matrices, units = reduction.to_integers(pause)
     problem = _native(matrices, algorithm, pause)
-
-    shared_start = functools.cache(lambda: reduction.feasible(algorithm.seed))
 
     def starts(island: int) -> list[Genes]:
         """The caller's, dealt out to the islands, then some that obey the mask."""
@@ -45,7 +43,7 @@ def prepare(
         affordable = len(range(island, _FEASIBLE_START_ENTRIES // n**2, islands))
         draws = range(1 + island * cells, 1 + island * cells + min(cells - len(given), affordable))
         given += [reduction.feasible(algorithm.seed, draw) for draw in draws]
-        return given or initial[:1] or [shared_start()]
+        return given or [fallback]
 
     return Engine(
         _SearchMaker(algorithm, n, matrices if for_workers else None, problem),

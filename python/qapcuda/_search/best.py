@@ -32,7 +32,7 @@ class BestSoFar:
         costed = [(reduction.model.cost(places), reduction.contract(places)) for places in initial]
         costed.sort(key=lambda start: self._sign * start[0])
         self.initial = [genes for _, genes in costed]  # the best first
-        self._genes = self.initial[0] if costed else reduction.feasible(seed)
+        self._genes = self.first = self.initial[0] if costed else reduction.feasible(seed)
         self._cost = self._first_cost = costed[0][0] if costed else self._cost_of(self._genes)
         self._hit: Improvement | None = None
         self._is_searching = self._is_final = False
