@@ -4,6 +4,7 @@ import _thread
 import math
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -17,6 +18,9 @@ import pytest
 
 import qapcuda
 from qapcuda import Parameters, solve
+from qapcuda._engines import cellular
+from qapcuda._model.reduction import EngineInput
+from qapcuda._parameters import Algorithm
 from qapcuda._runtime import worker
 from qapcuda._search.islands import IslandState, migrate
 from support import METHODS, finish, outcome, random_problem
@@ -187,3 +191,17 @@ def test_a_run_that_no_worker_served_says_so():
             result = solve(F, D, executor=pool, time_limit=0.5)
         released.set()
     assert (result.device, result.generations) == ("none", 0)
+
+
+def test_a_workers_threads_build_the_problem_once_and_drop_the_matrices(monkeypatch):
+    def slow_build(*arguments):
+        builds.append(time.sleep(0.1))
+        return build(*arguments)
+
+    algorithm = Algorithm("memetic", "moore", Parameters(), 4, 0)
+    sent = cellular._SearchMaker(algorithm, len(F), EngineInput(F, D, None), None)
+    make, builds, build = pickle.loads(pickle.dumps(sent)), [], cellular._native
+    monkeypatch.setattr(cellular, "_native", slow_build)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda k: make(range(k, k + 1), "cpu", 1), range(4)))
+    assert (len(builds), make.matrices) == (1, None)

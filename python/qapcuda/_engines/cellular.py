@@ -1,6 +1,7 @@
 """The two cellular genetic methods, on the CPU or a GPU."""
 
 import math
+import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from qapcuda._search.engine import Engine
 _MAX_GENES = 2**28  # in all islands together
 _FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all matchings that seed the islands
 _PAPER_GENERATIONS = 100
+
+_building = threading.Lock()  # so that a worker's threads share one problem
 
 
 def prepare(
@@ -72,11 +75,12 @@ class _SearchMaker:
         return vars(self) | {"problem": None}
 
     def __call__(self, islands: range, device: str, threads: int) -> tuple[_core.Search, str]:
-        problem = self.problem
-        if problem is None:
-            assert self.matrices is not None
-            problem = self.problem = _native(self.matrices, self.algorithm)
-        what = problem, self.algorithm.settings(self.n), islands.start, len(islands)
+        what = (
+            self.problem or self._build_on_worker(),
+            self.algorithm.settings(self.n),
+            islands.start,
+            len(islands),
+        )
         if (name := devices.resolve(device)) != "cpu":
             try:
                 return devices.cuda_module().make_search(*what, int(name.partition(":")[2])), name
@@ -85,3 +89,10 @@ class _SearchMaker:
                     raise
                 warnings.warn(f"using the CPU: {error}", RuntimeWarning, stacklevel=2)
         return _core.make_search(*what, threads, devices.instruction_set()), "cpu"
+
+    def _build_on_worker(self) -> _core.Problem:
+        with _building:
+            if self.problem is None:
+                assert self.matrices is not None
+                self.problem, self.matrices = _native(self.matrices, self.algorithm), None
+            return self.problem
