@@ -180,3 +180,8 @@ def test_exit_statuses_after_signals(tmp_path, sent, status):
         time.sleep(0.02)
     process.send_signal(sent)
     assert json.loads(finish(process, status))["stop_reason"] == "interrupted"
+
+
+def test_an_empty_distance_flag_gives_way_to_locations(command):
+    files = ["--flow", CLINIC / "flow.csv", "--locations", CLINIC / "rooms.csv"]
+    assert command("solve", *files, "--distance", "")[::2] == (0, "")

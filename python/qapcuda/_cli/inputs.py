@@ -34,7 +34,7 @@ def read_instance(options: argparse.Namespace) -> Instance:
     if options.instance is not None or not options.flow or all(tables) or not any(tables[1:]):
         raise ValueError("give an instance, or --flow with either --distance or --locations")
     flow = _table(options, "flow")
-    distance = _table(options, "distance") or _table(options, "locations")
+    distance = _table(options, "distance" if options.distance else "locations")
     return Instance(flow, distance, Path(file_and_sheet(options.flow)[0]).stem)
 
 
