@@ -9,7 +9,7 @@ from typing import Any
 
 from qapcuda import Instance, datasets, read_plan, read_qaplib, read_solution, read_table
 from qapcuda._io.tables import Kind
-from qapcuda._model.labels import Lookup, as_table
+from qapcuda._model.labels import Lookup, Table
 
 
 def load_instance(source: str) -> Instance:
@@ -83,8 +83,10 @@ def _table(options: argparse.Namespace, kind: Kind) -> Any:
 
 def _pins(item: str, instance: Instance) -> list[tuple[str, str]]:
     """One pin, whose names may themselves hold "=" or ",", or several with commas."""
-    matrices = instance.flow, instance.distance
-    facilities, locations = (Lookup("name", as_table("", m).index) for m in matrices)
+    facilities, locations = (
+        Lookup("name", m.index if isinstance(m, Table) else range(len(m)))
+        for m in (instance.flow, instance.distance)
+    )
     for k in (k for k, mark in enumerate(item) if mark == "="):
         facility, location = item[:k].strip(), item[k + 1 :].strip()
         if facilities.matches(facility) and locations.matches(location):

@@ -32,7 +32,8 @@ class _File(NamedTuple):
             return os.path.realpath(self.path) == os.path.realpath(other.path)
 
     def sheet_read(self) -> str | None:
-        return read_sheet(self.path, SHEET_TOPICS.get(self.flag, "plan"), self.sheet, None).title
+        topic = SHEET_TOPICS.get(self.flag, "plan")
+        return self.sheet or read_sheet(self.path, topic, None, None).title
 
 
 class Outputs:
