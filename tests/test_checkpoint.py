@@ -13,7 +13,16 @@ import pytest
 
 from qapcuda import Parameters, solve
 from qapcuda._search import checkpoint, checkpoint_file
-from support import METHODS, finish, full_disk, outcome, python, random_problem
+from support import (
+    METHODS,
+    finish,
+    full_disk,
+    outcome,
+    python,
+    random_problem,
+    start_command,
+    wait_until,
+)
 
 F, D = random_problem(30)
 EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
@@ -100,10 +109,8 @@ def test_kill_9_at_random_moments_loses_nothing(path, command):
 
 
 def test_sigterm_saves_and_prints_the_best(path):
-    code = "import sys; from qapcuda._cli.main import main; sys.exit(main(sys.argv[1:]))"
-    process = python(code, "solve", "tai40a", "--time-limit", 100, "--json", "--checkpoint", path)
-    while not path.exists() or checkpoint_file.read(path).states[0].generation == 0:
-        time.sleep(0.02)
+    process = start_command("solve", "tai40a", "--time-limit", 100, "--json", "--checkpoint", path)
+    wait_until(lambda: path.exists() and checkpoint_file.read(path).states[0].generation > 0)
     process.terminate()
     report = json.loads(finish(process, 128 + signal.SIGTERM))
     assert checkpoint_file.read(path).states[0].generation == report["generations"]

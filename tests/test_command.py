@@ -7,7 +7,6 @@ import pty
 import re
 import shutil
 import signal
-import subprocess
 import sys
 
 import openpyxl
@@ -16,7 +15,7 @@ import pytest
 import qapcuda
 from qapcuda import datasets
 from qapcuda._cli.arguments import make_parser
-from support import CLINIC, finish, python, save_workbook
+from support import CLINIC, finish, python, save_workbook, start_command
 
 CLINIC_FILES = ["--flow", CLINIC / "flow.csv", "--locations", CLINIC / "rooms.csv", "--seed", 0]
 
@@ -138,17 +137,7 @@ def test_an_error_is_one_line_and_a_status(command, arguments, cause):
 
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best():
     screen, terminal = pty.openpty()
-    arguments = [
-        sys.executable,
-        "-m",
-        "qapcuda",
-        "solve",
-        "tai60a",
-        "--time-limit",
-        "100",
-        "--json",
-    ]
-    process = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=terminal, text=True)
+    process = start_command("solve", "tai60a", "--time-limit", 100, "--json", stderr=terminal)
     os.close(terminal)
     shown = b""
     while b"s left" not in shown:

@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import time
 import warnings
 
 import distributed
@@ -12,7 +11,7 @@ import pytest
 import qapcuda
 from qapcuda import Parameters, solve
 from qapcuda._runtime import dask, executor, worker
-from support import outcome, random_problem, start_command
+from support import outcome, random_problem, start_command, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 
@@ -82,13 +81,6 @@ def test_a_lost_scheduler_raises_with_the_best_so_far():
             solve(F, D, executor=client, callback=close, **RING)
     result = caught.value.result
     assert (result.generations, result.cost) == (10, qapcuda.cost(F, D, result.permutation))
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.mark.parametrize("interval", [20, 0])

@@ -5,12 +5,11 @@ import inspect
 import json
 import operator
 import signal
-import time
 
 import pytest
 
 import qapcuda
-from support import CLINIC, finish, start_command
+from support import CLINIC, finish, start_command, wait_until
 
 # The default method may change, since a better answer from it is no break.
 SIGNATURES = {
@@ -176,8 +175,7 @@ def test_exit_statuses(command, tmp_path, arguments, status):
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_exit_statuses_after_signals(tmp_path, sent, status):
     process = start_command("solve", "tai30a", "--time-limit", 100, "--checkpoint", "run", "--json")
-    while not (tmp_path / "run").exists() and process.poll() is None:
-        time.sleep(0.02)
+    wait_until(lambda: (tmp_path / "run").exists() or process.poll() is not None)
     process.send_signal(sent)
     assert json.loads(finish(process, status))["stop_reason"] == "interrupted"
 
