@@ -200,8 +200,8 @@ class CellularEngine final : public Engine {
   IslandArrays all_;
   int cells_;
   std::vector<Progress> progress_;
-  std::vector<bool>
-      is_blank_;  // not yet written: millions of cells take seconds, so a step does it
+  // Islands not yet written. Millions of cells take seconds, so a step does it, and can be stopped.
+  std::vector<bool> is_blank_;
 };
 
 }  // namespace

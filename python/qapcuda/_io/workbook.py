@@ -1,4 +1,4 @@
-"""Puts a sheet into an xlsx workbook, and copies all else in it byte for byte.
+"""Puts a sheet into an xlsx workbook, and copies all but its indexes byte for byte.
 
 Saving through openpyxl would drop charts, pictures and the results of formulas.
 """
