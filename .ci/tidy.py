@@ -13,8 +13,8 @@ SKIPPED_TARGETS = (
     "missing_barrier",
     "index_off_by_one",
     "hardware_test",
-    "qap_kernel_16",
-    "qap_kernel_32",
+    "_16.dir",
+    "_32.dir",
     "/_cuda.dir",
 )
 

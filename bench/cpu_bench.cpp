@@ -35,7 +35,7 @@ static void print_step_times(const std::string& name, const Problem& problem) {
   } else {
     std::printf(" |");
   }
-  for (const std::string& isa : cpu::instruction_sets()) {
+  for (const std::string& isa : instruction_sets()) {
     std::printf(" %.2f |", step_time(problem, cpu::table_maker(problem, isa)));
   }
   std::printf("\n");
@@ -44,7 +44,7 @@ static void print_step_times(const std::string& name, const Problem& problem) {
 TEST(tabu_step) {
   std::string header = "| microseconds a tabu step | plain |";
   std::string rule = "|---|---|";
-  for (const std::string& isa : cpu::instruction_sets()) {
+  for (const std::string& isa : instruction_sets()) {
     header += " " + isa + " |";
     rule += "---|";
   }
@@ -62,7 +62,7 @@ TEST(tabu_step) {
 TEST(paper_generations) {
   const Problem problem = qaplib("tai60b").problem();
   const Settings settings = settings_for(Method::kPaper, {8, 8});
-  const cpu::TableMaker simd = cpu::table_maker(problem, cpu::instruction_sets().front());
+  const cpu::TableMaker simd = cpu::table_maker(problem, instruction_sets().front());
   const std::vector<Cost> expected = trace(problem, on_cpu(problem, settings), 100);
   const auto run = [&](const cpu::TableMaker& tables, int threads) {
     return seconds_of([&] {

@@ -8,6 +8,7 @@
 #include "cuda/plan.hpp"
 #include "problem/matching.hpp"
 #include "problem/polish.hpp"
+#include "search/instruction_sets.hpp"
 #include "search/search.hpp"
 
 namespace qap::bindings {
@@ -131,7 +132,7 @@ PYBIND11_MODULE(_core, module) {
   bind_probes(module);
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);
-  module.def("instruction_sets", &cpu::instruction_sets);
+  module.def("instruction_sets", &instruction_sets);
   module.def("match", &find_matching);
   module.def("polish", &polish_genes);
 }

@@ -5,7 +5,11 @@
 #include <cstring>
 #include <type_traits>
 
-#include "cpu/target.hpp"
+#include "search/target.hpp"
+
+#ifdef QAP_FEATURES
+#include <immintrin.h>
+#endif
 
 QAP_BEGIN_TARGET
 namespace qap::cpu::QAP_TARGET {

@@ -47,9 +47,6 @@ class Table : public Sweeper {
 // Makes one table for each thread. The tables share what is read-only.
 using TableMaker = std::function<std::unique_ptr<Table>()>;
 
-// Those that this processor and operating system can run, fastest first.
-std::vector<std::string> instruction_sets();
-
 // `problem` must outlive the maker and its tables.
 TableMaker table_maker(const Problem& problem, const std::string& instruction_set);
 

@@ -43,8 +43,7 @@ TEST(deltas_are_true_for_every_width_and_instruction_set) {
         const Problem problem =
             sample.problem(range == 3000 && n == 17 ? Width::k64x64 : Width::k8x16);
         seen.insert(problem.width());
-        for (const std::string& isa : cpu::instruction_sets())
-          expect_true_deltas(sample, problem, isa);
+        for (const std::string& isa : instruction_sets()) expect_true_deltas(sample, problem, isa);
       }
     }
   }
@@ -61,7 +60,7 @@ TEST(every_simd_table_follows_the_plain_one) {
           trace(narrow, cpu::make_backend(narrow, settings, {}, 1, plain_tables(narrow)), 3);
       for (int width = 0; width < kWidths; ++width) {
         const Problem problem = sample.problem(static_cast<Width>(width));
-        for (const std::string& isa : cpu::instruction_sets()) {
+        for (const std::string& isa : instruction_sets()) {
           auto backend =
               cpu::make_backend(problem, settings, {}, 1, cpu::table_maker(problem, isa));
           EXPECT(trace(problem, std::move(backend), 3) == expected);

@@ -5,6 +5,7 @@
 
 #include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
+#include "search/instruction_sets.hpp"
 #include "search/search.hpp"
 
 namespace test {
@@ -85,7 +86,7 @@ inline Settings settings_for(Method method, Torus torus, std::uint64_t seed = 1)
 inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& settings,
                                        IslandRange range = {}, int threads = 1) {
   return cpu::make_backend(problem, settings, range, threads,
-                           cpu::table_maker(problem, cpu::instruction_sets().front()));
+                           cpu::table_maker(problem, instruction_sets().front()));
 }
 
 // Every word of every island, and each new best on the way there.

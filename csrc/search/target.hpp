@@ -22,12 +22,10 @@
 #define QAP_BEGIN_TARGET
 #define QAP_END_TARGET
 #elif defined(__clang__)
-#include <immintrin.h>
 #define QAP_BEGIN_TARGET \
   QAP_PRAGMA(clang attribute push(__attribute__((target(QAP_FEATURES))), apply_to = function))
 #define QAP_END_TARGET QAP_PRAGMA(clang attribute pop)
 #else
-#include <immintrin.h>
 #define QAP_BEGIN_TARGET QAP_PRAGMA(GCC push_options) QAP_PRAGMA(GCC target(QAP_FEATURES))
 #define QAP_END_TARGET QAP_PRAGMA(GCC pop_options)
 #endif
