@@ -17,6 +17,7 @@ MAY_INCLUDE = {
     "cellular": {"common"},
     "cellular_host": {"common", "problem", "search", "cellular"},
     "cpu": {"common", "problem", "search", "cellular", "cellular_host"},
+    "sparse": {"common", "problem", "search"},
     "cuda": {"common", "problem", "search", "cellular", "cellular_host"},
 }
 

@@ -12,11 +12,11 @@ inline void require(bool holds, const char* what) {
   if (!holds) throw std::invalid_argument(what);
 }
 
-template <class Unsigned>
-bool is_permutation(const Unsigned* genes, int n) {
+template <class Integer>
+bool is_permutation(const Integer* genes, int n) {
   std::vector<bool> seen(n);
   for (int i = 0; i < n; ++i) {
-    if (genes[i] >= seen.size() || seen[genes[i]]) return false;
+    if (static_cast<std::size_t>(genes[i]) >= seen.size() || seen[genes[i]]) return false;
     seen[genes[i]] = true;
   }
   return true;

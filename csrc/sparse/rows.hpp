@@ -1,0 +1,89 @@
+// Sparse matrices, row by row.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "common/basics.hpp"
+
+namespace qap::sparse {
+
+using Indices = std::vector<int>;
+
+template <class Value>
+struct RowsOf {
+  Indices starts{0};
+  Indices columns;
+  std::vector<Value> values;
+
+  int size() const { return static_cast<int>(starts.size()) - 1; }
+  int entries() const { return static_cast<int>(columns.size()); }
+  int begin(int row) const { return starts[row]; }
+  int end(int row) const { return starts[row + 1]; }
+  int degree(int row) const { return end(row) - begin(row); }
+
+  void add(int column, Value value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void end_row() { starts.push_back(entries()); }
+
+  template <class Visit>
+  void each(int row, Visit visit) const {
+    for (int e = begin(row), last = end(row); e < last; ++e) visit(columns[e], values[e]);
+  }
+
+  bool operator==(const RowsOf& other) const {
+    return starts == other.starts && columns == other.columns && values == other.values;
+  }
+};
+using Rows = RowsOf<Cost>;
+
+// Throws unless there are `count` sound rows, each with its columns in order.
+void check_rows(const Rows& rows, int count, int columns);
+
+// With the columns of each row in order.
+Rows transposed(const Rows& rows, int columns);
+
+// a + factor * b, with an entry wherever either has one. Columns must be in order.
+Rows combined(const Rows& a, const Rows& b, Cost factor);
+
+// For each group, the things that `group_of` puts in it. It leaves out those in group -1.
+Rows members(const Indices& group_of, int groups);
+
+// Sums the rows of each group, and the columns that `column_of` sends to one place.
+Rows contracted(const Rows& rows, const Rows& groups, const Indices& column_of, int columns,
+                bool keep_diagonal);
+
+Indices identity(int size);
+Indices inverse(const Indices& permutation);
+
+// Sorts `items` by `keys[item]`, and equal ones by their own value.
+void sort_by(Indices& items, const std::vector<Cost>& keys);
+
+// Rows whose entries can be looked up. Columns must be in order.
+class Entries {
+ public:
+  Entries() = default;
+  Entries(Rows rows, int columns);
+
+  const Rows& rows() const { return rows_; }
+  bool empty() const { return rows_.columns.empty(); }
+
+  Cost operator()(int row, int column) const {
+    if (words_ == 0) return search(row, column);
+    const std::size_t word = static_cast<std::size_t>(row) * words_ + column / 64;
+    const std::uint64_t from_here = bits_[word] >> column % 64;
+    return (from_here & 1) == 0 ? 0 : rows_.values[ends_[word] - __builtin_popcountll(from_here)];
+  }
+
+ private:
+  Cost search(int row, int column) const;
+
+  Rows rows_;
+  int words_ = 0;                    // of a row's bitmap; 0 where that would be too large
+  std::vector<std::uint64_t> bits_;  // which entries there are
+  Indices ends_;                     // the entries up to the end of each word
+};
+
+}  // namespace qap::sparse
