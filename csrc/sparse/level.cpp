@@ -1,0 +1,58 @@
+#include "sparse/level.hpp"
+
+namespace qap::sparse {
+
+void fill_vacancies(Places& places) {
+  std::vector<bool> taken(places.size());
+  for (const int place : places) {
+    if (place >= 0) taken[place] = true;
+  }
+  int vacancy = 0;
+  for (int& place : places) {
+    if (place >= 0) continue;
+    while (taken[vacancy]) ++vacancy;
+    place = vacancy++;
+  }
+}
+
+int Level::active() const {
+  int count = 0;
+  for (int i = 0; i < size; ++i) count += cares(i) ? 1 : 0;
+  return count;
+}
+
+Cost Level::cost(const Places& places) const {
+  Cost sum = 0;
+  for (int i = 0; i < size; ++i) {
+    sum += placement_cost(i, places[i]);
+    for (int e = flows.begin(i); e < flows.end(i); ++e) {
+      const int partner = flows.columns[e];
+      if (partner > i) sum += flow_cost(e, places[i], place_of(partner, places));
+    }
+  }
+  return sum;
+}
+
+Cost Level::swap_cost(const Places& places, int i, int j) const {
+  Cost change = 0;
+  for (const auto& [mover, other] : {std::pair(i, j), std::pair(j, i)}) {
+    const int from = places[mover];
+    const int to = places[other];
+    change += placement_cost(mover, to) - placement_cost(mover, from);
+    for (int e = flows.begin(mover); e < flows.end(mover); ++e) {
+      const int partner = flows.columns[e];
+      if (partner == i) continue;  // the flow between the two counts once
+      const int there = place_of(partner, places);
+      change += flow_cost(e, to, partner == j ? from : there) - flow_cost(e, from, there);
+    }
+  }
+  return change;
+}
+
+Rows Level::undirected_flows() const {
+  Rows rows = flows;
+  for (int e = 0; e < rows.entries(); ++e) rows.values[e] = weight(e);
+  return rows;
+}
+
+}  // namespace qap::sparse
