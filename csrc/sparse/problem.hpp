@@ -1,0 +1,70 @@
+// A problem for the sparse engine, and what all its searches share.
+#pragma once
+
+#include <mutex>
+#include <variant>
+
+#include "search/engine.hpp"
+#include "sparse/level.hpp"
+
+namespace qap::sparse {
+
+constexpr int kMaxSparseSize = 250'000;
+
+// Row-major, read only while the problem is made. Row and column `order[k]` belong to location k.
+struct DenseDistances {
+  const Cost* entries;
+  Indices order;
+  int sign;
+};
+
+// To be minimised: flow[i, j] * distance[p[i], p[j]] for i != j, plus loops[i] *
+// location_loops[p[i]], plus linear[i, p[i]]. Facilities from `movable` on stay at the locations of
+// their own numbers. Columns are in order, and the flows and links have no diagonal.
+struct Input {
+  int movable;
+  Rows flow;
+  std::variant<DenseDistances, Rows, Points, Tiers> distances;
+  std::vector<Cost> loops;  // these four cover what moves, or are empty
+  std::vector<Cost> location_loops;
+  Rows linear;
+  Rows allowed;     // a facility with an empty row may go anywhere
+  bool is_flipped;  // the caller's facilities are the locations here
+};
+
+// The locations of a level merged in pairs.
+struct CoarseLocations {
+  Indices pair_of;  // also of the anchors' locations, which join the nearest pair
+  Rows pairs;
+  CoarseSpace coarse;
+  std::shared_ptr<const Rows> near;
+  std::shared_ptr<const Points> points;
+};
+
+// Its costs differ from the input's by a constant.
+class Problem {
+ public:
+  // `pause`, which may throw, is called between long steps.
+  Problem(Input input, const std::function<void()>& pause);
+
+  const Level& level() const { return level_; }
+  int size() const { return level_.size; }
+  bool is_matching() const { return level_.space->links() != nullptr; }
+
+  bool is_flipped() const { return is_flipped_; }
+
+  // Nothing costs less.
+  Cost floor() const { return floor_; }
+
+  // The locations after depth + 1 mergers. They are worked out when first asked for.
+  const CoarseLocations& coarse_locations(int depth) const;
+
+ private:
+  Level level_;
+  bool is_flipped_;
+  Cost floor_ = 0;
+  mutable std::mutex mutex_;
+  mutable std::vector<std::unique_ptr<CoarseLocations>> ladder_;
+};
+
+}  // namespace qap::sparse
