@@ -1,0 +1,47 @@
+#include "sparse/thermostat.hpp"
+
+#include <algorithm>
+
+namespace qap::sparse {
+
+// -log2 of evenly spread fractions.
+const std::array<float, 1 << kLuckBits> kLucks = []() noexcept {
+  std::array<float, 1 << kLuckBits> lucks{};
+  for (std::size_t k = 0; k < lucks.size(); ++k) {
+    lucks[k] = static_cast<float>(256 * (kLuckBits + 1) - log2_in_256ths(2 * k + 1)) / 256;
+  }
+  return lucks;
+}();
+
+Thermostat::Thermostat(const Schedule& schedule, int first_sweep, double temperature)
+    : schedule_(schedule), sweep_(first_sweep), temperature_(temperature) {}
+
+double Thermostat::estimate(std::vector<double> needed, int proposals, double rate) {
+  if (needed.empty()) return 1;
+  std::sort(needed.begin(), needed.end());
+  return needed[lesser(static_cast<std::size_t>(rate * proposals), needed.size() / 2)];
+}
+
+double Thermostat::left() const {
+  const int warm_sweeps = schedule_.sweeps - 2 - schedule_.sweeps / 200;
+  return sweep_ >= warm_sweeps ? 0 : 1 - (sweep_ + 0.5) / warm_sweeps;
+}
+
+void Thermostat::end_sweep(int proposals, int rises) {
+  constexpr double kColdest = 0.05;  // at which no whole number goes uphill
+  constexpr double kHottest = 1e18;
+  ++sweeps_;
+  proposals_ += proposals;
+  rises_ += rises;
+  if (proposals_ >= kProposalsPerStep || 16 * sweeps_ >= schedule_.sweeps) {
+    const double wanted = schedule_.rate * left() * left() * proposals_;
+    // A short schedule must steer harder.
+    const double gain = clamped(24.0 * sweeps_ / schedule_.sweeps, 0.03, 0.6);
+    temperature_ *= 1 + gain * (wanted - rises_) / (wanted + rises_ + 1);
+    temperature_ = clamped(temperature_, kColdest, kHottest);
+    sweeps_ = proposals_ = rises_ = 0;
+  }
+  ++sweep_;
+}
+
+}  // namespace qap::sparse

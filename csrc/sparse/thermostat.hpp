@@ -1,0 +1,58 @@
+// Steers an annealing's temperature, whatever the scale of the costs.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "common/basics.hpp"
+
+namespace qap::sparse {
+
+// A sweep makes a proposal for each facility. The share of them that go uphill is to fall from
+// `rate` to nothing.
+struct Schedule {
+  int sweeps;
+  double rate;
+  bool is_strict = false;  // or else a mask is a penalty, which starts low
+};
+
+// A proposal is 64 random bits: 4 choose its kind, two fields pick from lists, and the rest are
+// its luck.
+inline int kind_of(std::uint64_t bits) { return static_cast<int>(bits & 15); }
+
+inline int pick(std::uint64_t bits, int field, int count) {
+  return static_cast<int>((bits >> (4 + 24 * field) & 0xFFFFFF) * count >> 24);
+}
+
+constexpr int kLuckBits = 12;
+extern const std::array<float, 1 << kLuckBits> kLucks;
+
+// How many temperatures a proposal may go uphill.
+inline double luck(std::uint64_t bits) { return kLucks[bits >> (64 - kLuckBits)]; }
+
+class Thermostat {
+ public:
+  static constexpr int kProposalsPerStep = 1024;  // between two corrections
+
+  Thermostat(const Schedule& schedule, int first_sweep, double temperature);
+
+  // A start, from each uphill proposal's rise over its luck, in a sample of `proposals`.
+  static double estimate(std::vector<double> needed, int proposals, double rate);
+
+  int sweep() const { return sweep_; }
+  double left() const;  // of the schedule; 0 in the last sweeps, which only go down
+  double temperature() const { return temperature_; }
+  double heat() const { return left() == 0 ? 0 : temperature_; }
+
+  void end_sweep(int proposals, int rises);
+
+ private:
+  Schedule schedule_;
+  int sweep_;
+  double temperature_;
+  int sweeps_ = 0;  // these three since the last correction
+  int proposals_ = 0;
+  int rises_ = 0;
+};
+
+}  // namespace qap::sparse
