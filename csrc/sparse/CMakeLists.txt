@@ -1,9 +1,9 @@
 add_library(qap_sparse STATIC
   annealing.cpp breeder.cpp candidates.cpp colours.cpp crossover.cpp cut.cpp cut_moves.cpp
-  dispatch.cpp evidence.cpp floor.cpp growth.cpp hierarchy.cpp kd_tree.cpp lattice.cpp level.cpp
-  link_space.cpp mapping.cpp matching.cpp multilevel.cpp pairing.cpp patch.cpp point_space.cpp
-  problem.cpp repair.cpp rows.cpp smoothing.cpp soft_matching.cpp table_space.cpp thermostat.cpp
-  tree_space.cpp)
+  dispatch.cpp engine.cpp evidence.cpp floor.cpp growth.cpp hierarchy.cpp kd_tree.cpp lattice.cpp
+  level.cpp link_space.cpp mapping.cpp matching.cpp multilevel.cpp pairing.cpp patch.cpp
+  point_space.cpp problem.cpp repair.cpp rows.cpp smoothing.cpp soft_matching.cpp table_space.cpp
+  thermostat.cpp tree_space.cpp)
 target_link_libraries(qap_sparse PUBLIC qap_search)
 target_compile_options(qap_sparse PRIVATE -O2)
 qap_add_kernel(qap_sparse soft_kernel.cpp -O2)
