@@ -13,6 +13,8 @@ endfunction()
 
 add_test_program(cpu_test cpu_test.cpp)
 add_test(NAME cpu COMMAND cpu_test)
+add_test_program(sparse_test sparse_test.cpp qap_sparse)
+add_test(NAME sparse COMMAND sparse_test)
 
 # The emulator's fibres are written for x86-64, and ThreadSanitizer cannot follow them.
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT QAPCUDA_SANITIZE STREQUAL "thread")
