@@ -129,6 +129,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("double_unit", &Problem::double_unit)
       .def_property_readonly("width", &Problem::width);
   bind_search(module);
+  bind_sparse(module);
   bind_probes(module);
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);

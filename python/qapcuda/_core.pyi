@@ -6,11 +6,16 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 _Costs = NDArray[np.int64]
+_Indices = NDArray[np.int32]
 _Genes = NDArray[np.uint32]
 _Reals = NDArray[np.float64]
 _State = tuple[_Costs, _Genes, _Genes, _Costs]
 
 MAX_SIZE: int
+MAX_SPARSE_SIZE: int
+MAX_SOFT_SIZE: int
+SOFT_BYTES_PER_PAIR: int
+SPARSE_POPULATION: int
 NO_COST: int
 NO_TARGET: int
 
@@ -61,6 +66,10 @@ class Problem:
     @property
     def width(self) -> Width: ...
 
+class SparseProblem:
+    def __init__(self, given: Any, pause: Callable[[], None] | None, /) -> None: ...
+    def floor(self) -> int: ...
+
 class Search:
     @property
     def cost(self) -> int: ...
@@ -88,6 +97,13 @@ class Search:
 def make_search(
     problem: Problem, settings: Settings, first: int, count: int, threads: int, isa: str, /
 ) -> Search: ...
+def make_sparse_search(
+    problem: SparseProblem, seed: int, first: int, count: int, threads: int, isa: str, /
+) -> Search: ...
+def find_entries(
+    starts: _Indices, columns: _Indices, wanted_rows: _Indices, wanted_columns: _Indices, /
+) -> _Indices: ...
+def match_lists(allowed: tuple[NDArray[Any], ...], /) -> tuple[list[int], list[int]]: ...
 def default_grid_side(n: int, /) -> int: ...
 def instruction_sets() -> list[str]: ...
 def match(allowed: NDArray[np.bool_], seed: int, index: int, /) -> tuple[list[int], list[int]]: ...
