@@ -9,6 +9,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ class Table:
     _listed_order: list[int] | None = field(default=None, kw_only=True, repr=False)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return self.values.astype(dtype or self.values.dtype, copy=bool(copy))
+        return np.asarray(self.values).astype(dtype or self.values.dtype, copy=bool(copy))
 
 
 class _DefaultIndex(list[Hashable]):
@@ -90,13 +91,22 @@ class Lookup:
     def __init__(self, kind: str, names: Names) -> None:
         self._kind, self._names = kind, names
         self._exact = {name: i for i, name in enumerate(names)}
-        self._spelt = defaultdict(list)
-        for i, name in enumerate(names):
-            self._spelt[spelling(name)].append(i)
+
+    # These two are slow for many names, and an exact match needs neither.
+    @cached_property
+    def _spelt(self) -> dict[int | str, list[int]]:
+        spelt = defaultdict(list)
+        for i, name in enumerate(self._names):
+            spelt[spelling(name)].append(i)
+        return spelt
+
+    @cached_property
+    def _positions(self) -> dict[int, int]:
         # Where a label could be a position too, a key that is no label is more likely a slip.
-        is_numbered = any(isinstance(name, numbers.Integral) for name in names)
-        is_numbered = is_numbered or any(i in self._spelt for i in range(len(names)))
-        self._positions = {} if is_numbered else {i: i for i in range(len(names))}
+        places = range(len(self._names))
+        is_numbered = any(isinstance(name, numbers.Integral) for name in self._names)
+        is_numbered = is_numbered or any(i in self._spelt for i in places)
+        return {} if is_numbered else {i: i for i in places}
 
     def matches(self, key: Any) -> list[int]:
         if isinstance(key, Hashable) and key in self._exact:
@@ -152,11 +162,15 @@ def positions(source: str, labels: Names, names: Names, *, partial: bool) -> Seq
     return order
 
 
-def square_table(name: str, value: Any) -> Table:
-    """With its columns in the order of its rows."""
-    table = as_table(name, value)
+def check_square(name: str, table: Table) -> Table:
     if table.values.shape[0] != table.values.shape[1]:
         raise ValueError(f"{name} must be square, but has shape {table.values.shape}")
+    return table
+
+
+def square_table(name: str, value: Any) -> Table:
+    """With its columns in the order of its rows."""
+    table = check_square(name, as_table(name, value))
     rows, columns = table.index, table.columns
     only_columns_named = _counts_from_0(rows) and {*map(spelling, columns)} != {*rows}
     names = columns if only_columns_named else rows
