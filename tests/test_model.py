@@ -245,9 +245,9 @@ def test_nullable_frames_convert_without_an_object_for_each_entry(types, monkeyp
 
     flow, distance = random_problem(3, high=2)
     frame = pd.DataFrame(flow).astype(types if isinstance(types, str) else dict(enumerate(types)))
-    kinds, convert = [], numbers._in_standard_type
+    kinds, convert = [], numbers.in_standard_type
     expected = qapcuda.cost(flow, distance, [2, 0, 1])
-    monkeypatch.setattr(numbers, "_in_standard_type", watched)
+    monkeypatch.setattr(numbers, "in_standard_type", watched)
     assert qapcuda.cost(frame, distance, [2, 0, 1]) == expected
     assert len(kinds) == 2
     assert "O" not in kinds

@@ -29,12 +29,16 @@ def layout(result: Result, coordinates: Any = None, *, ax: Any = None) -> Any:
     """
     ax = ax or _new_axes((9, 6))
     model, places = result._model, result.permutation
+    if model.is_large or len(places) != len(model.facilities):
+        raise ValueError("a layout needs a place for every facility, and at most 4096 locations")
+    flows, distances, _ = model.in_full()
+    model = replace(model, flow=flows, distance=distances)
     if coordinates is None and _has_distances_first(model):
         model, places = replace(model, flow=model.distance, distance=model.flow), np.argsort(places)
     points = _points(model, coordinates)
     at = points[places]
 
-    flow = as_floats(model.flow)
+    flow = as_floats(np.asarray(model.flow))
     weights = np.triu(abs(flow) + abs(flow.T), 1)
     first, second = np.nonzero(weights)
     order = np.argsort(weights[first, second], kind="stable")[-_LINES_EACH * len(places) :]
@@ -142,13 +146,14 @@ def _has_distances_first(model: Model) -> bool:
     if model.has_names or model.flow.shape != model.distance.shape:
         return False
     pairs = ~np.eye(len(model.flow), dtype=bool)
-    zeros = np.count_nonzero(model.distance[pairs] == 0)
-    return bool((model.flow[pairs] > 0).all() and 10 * zeros > pairs.size)
+    flow, distance, _ = model.in_full()
+    zeros = np.count_nonzero(distance[pairs] == 0)
+    return bool((flow[pairs] > 0).all() and 10 * zeros > pairs.size)
 
 
 def _points(model: Model, coordinates: Any) -> NDArray[np.float64]:
     if coordinates is None and model.coordinates is None:
-        return _embed(as_floats(model.distance))
+        return _embed(as_floats(np.asarray(model.distance)))
     if hasattr(coordinates, "loc"):  # a frame, which may hold other locations too
         rows = Lookup("location", coordinates.index.tolist())
         found = [rows.matches(name) for name in model.locations]

@@ -77,6 +77,6 @@ def write_qaplib(path: PathLike, instance: Instance) -> None:
         raise ValueError("QAPLIB's format needs as many facilities as locations")
     blocks = [
         "".join(" ".join(map(repr, row)) + "\n" for row in matrix.tolist())
-        for matrix in (model.flow, model.distance)
+        for matrix in model.in_full()[:2]
     ]
     write_text(path, "\n".join([f"{len(model.flow)}\n", *blocks]))

@@ -1,23 +1,37 @@
 """The problem as the caller states it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda import _core
 from qapcuda._errors import check_flag, listed
+from qapcuda._model.compact import (
+    AnyMatrix,
+    Compact,
+    SparseMatrix,
+    as_compact,
+    as_sparse,
+    entries_at,
+    in_full,
+)
+from qapcuda._model.costing import assignment_cost
+from qapcuda._model.geometry import Points
 from qapcuda._model.labels import (
     Lookup,
     Names,
+    Table,
     aligned,
     as_labels,
     as_table,
+    check_square,
     positions,
     square_table,
 )
-from qapcuda._model.numbers import Matrix, assignment_cost
+from qapcuda._model.numbers import Matrix, check_size
 
 Places = NDArray[np.intp]  # a location for each facility
 
@@ -33,10 +47,10 @@ class Order(NamedTuple):
 class Model:
     """Checked and aligned matrices. There may be fewer facilities than locations."""
 
-    flow: Matrix
-    distance: Matrix
-    linear: Matrix | None
-    allowed: NDArray[np.bool_] | None
+    flow: AnyMatrix
+    distance: AnyMatrix
+    linear: Matrix | SparseMatrix | None  # these two are sparse if and only if it `is_large`
+    allowed: NDArray[np.bool_] | SparseMatrix | None
     fixed: dict[int, int]
     maximize: bool
     facilities: Names
@@ -47,6 +61,21 @@ class Model:
     @property
     def has_names(self) -> bool:
         return not isinstance(self.facilities, range) or not isinstance(self.locations, range)
+
+    @property
+    def is_large(self) -> bool:
+        """Too large for matrices in full."""
+        return len(self.locations) > _core.MAX_SIZE
+
+    def in_full(self) -> tuple[Matrix, Matrix, Matrix | None]:
+        """The flows, the distances and the linear costs; raises if it is too large for that."""
+        linear = None if self.linear is None else in_full("linear", self.linear)
+        return in_full("F", self.flow), in_full("D", self.distance), linear
+
+    def allows(self, facilities: Places, places: Places) -> NDArray[np.bool_]:
+        if self.allowed is None:
+            return np.ones(len(places), dtype=bool)
+        return entries_at(self.allowed, facilities, places).astype(bool)
 
     @property
     def sign(self) -> int:
@@ -82,9 +111,10 @@ class Model:
         )
         starts = [self.places("initial", item) for item in (items if is_several else [items])]
         for places in starts:
+            allowed = self.allows(np.arange(len(places)), places).tolist()
             for i, place in enumerate(places.tolist()):
                 moved = self.fixed.get(i, place) != place
-                if moved or (self.allowed is not None and not self.allowed[i, place]):
+                if moved or not allowed[i]:
                     raise ValueError(
                         f"initial puts facility {self.facilities[i]!r} at location "
                         f"{self.locations[place]!r}, against {'fixed' if moved else 'allowed'}"
@@ -101,7 +131,7 @@ def make_model(
     fixed: Any = None,
     maximize: bool = False,
 ) -> Model:
-    flows, distances = square_table("F", flow), square_table("D", distance)
+    flows, distances = stored_table("F", flow), stored_table("D", distance)
     facilities, locations = flows.index, distances.index
     if len(facilities) > len(locations):
         raise ValueError(
@@ -109,30 +139,54 @@ def make_model(
             f"and D has shape {distances.values.shape}"
         )
 
-    def by_facility_and_location(name: str, value: Any, absent_row: int) -> Matrix | None:
+    def by_facility_and_location(name: str, value: Any, absent_row: int) -> Any:
         if value is None:
             return None
-        table, shape = as_table(name, value), (len(facilities), len(locations))
-        if table.values.shape != shape and not hasattr(value, "columns"):
+        shape, is_large = (len(facilities), len(locations)), len(locations) > _core.MAX_SIZE
+        compact = as_compact(name, value) if is_large else None
+        table = as_table(name, value) if compact is None else _unlabelled(compact)
+        has_labels = compact is None and hasattr(value, "columns")
+        if table.values.shape != shape and not has_labels:
             raise ValueError(f"{name} must have shape {shape}, not {table.values.shape}")
-        return aligned(name, table, facilities, locations, absent_row)
+        if compact is not None:
+            return as_sparse(compact)
+        check_size(name, *shape)
+        values = aligned(name, table, facilities, locations, absent_row)
+        return as_sparse(values) if is_large else values
 
     mask = by_facility_and_location("allowed", allowed, absent_row=1)
-    if mask is not None and not ((mask == 0) | (mask == 1)).all():
+    marks = mask.values if isinstance(mask, SparseMatrix) else mask
+    if mask is not None and not ((marks == 0) | (marks == 1)).all():
         raise ValueError("allowed must hold only True and False, or 1 and 0")
+    points = distance.coordinates if isinstance(distance, Points) else None
     orders = [np.array(t._listed_order or range(len(t.index)), np.intp) for t in (flows, distances)]
     return Model(
         flow=flows.values,
         distance=distances.values,
         linear=by_facility_and_location("linear", linear, absent_row=0),
-        allowed=None if mask is None else mask.astype(bool),
+        allowed=mask.astype(bool) if isinstance(mask, np.ndarray) else mask,
         fixed={} if fixed is None else check_pairs("fixed", fixed, facilities, locations),
         maximize=check_flag("maximize", maximize),
         facilities=facilities,
         locations=locations,
-        coordinates=distances.coordinates,
+        coordinates=distances.coordinates if points is None or points.shape[1] > 3 else points,
         listed_order=Order(*orders) if flows._listed_order or distances._listed_order else None,
     )
+
+
+def stored_table(name: str, value: Any) -> Table:
+    """A square table whose values stay compact if they are."""
+    is_compact = isinstance(value, Table) and isinstance(value.values, Compact)
+    if is_compact and value.index is value.columns and len(value.index) == len(value.values):
+        return replace(check_square(name, value), index=as_labels(name, value.index))
+    compact = as_compact(name, value)
+    return (
+        square_table(name, value) if compact is None else check_square(name, _unlabelled(compact))
+    )
+
+
+def _unlabelled(matrix: Any) -> Table:
+    return Table(matrix, range(matrix.shape[0]), range(matrix.shape[1]))
 
 
 def check_permutation(option: str, value: Any, count: int, locations: int) -> Places:
@@ -155,7 +209,13 @@ def check_permutation(option: str, value: Any, count: int, locations: int) -> Pl
     return places
 
 
-def check_pairs(option: str, value: Any, facilities: Names, locations: Names) -> dict[int, int]:
+def check_pairs(
+    option: str,
+    value: Any,
+    facilities: Names,
+    locations: Names,
+    kinds: tuple[str, str] = ("facility", "location"),
+) -> dict[int, int]:
     try:
         items = value.items() if hasattr(value, "items") else value
         named = [(facility, location) for facility, location in items]
@@ -163,7 +223,7 @@ def check_pairs(option: str, value: Any, facilities: Names, locations: Names) ->
         raise TypeError(
             f"{option} must map facilities to locations, or list (facility, location) pairs"
         ) from error
-    find_facility, find_location = Lookup("facility", facilities), Lookup("location", locations)
+    find_facility, find_location = Lookup(kinds[0], facilities), Lookup(kinds[1], locations)
     place_of: dict[int, int] = {}
     holder_of: dict[int, int] = {}
     for facility, location in named:

@@ -13,19 +13,22 @@ from qapcuda import _core
 
 Matrix = NDArray[Any]
 
-_BLOCK_ENTRIES = 2**17  # small enough for a block's temporaries to stay in cache
-_LIMB_BITS = 21
+BLOCK_ENTRIES = 2**17  # small enough for a block's temporaries to stay in cache
 
 
-def check_size(name: str, size: int) -> None:
-    if size > _core.MAX_SIZE:
-        raise ValueError(f"{name} is too large: n = {size}, and the limit is {_core.MAX_SIZE}")
+def check_size(name: str, rows: int, columns: int | None = None) -> None:
+    """For a matrix that is stored in full."""
+    if rows * (rows if columns is None else columns) > _core.MAX_SIZE**2:
+        raise ValueError(
+            f"{name} is too large: n = {max(rows, columns or 0)}, and the limit is "
+            f"{_core.MAX_SIZE} for a full matrix; sparse ones and qapcuda.distances may be larger"
+        )
 
 
 def as_matrix(name: str, value: Any) -> Matrix:
     """A C-ordered matrix of finite real numbers. It is `value` itself where that already is one."""
     shape = getattr(value, "shape", (len(value),) if isinstance(value, list | tuple) else ())
-    check_size(name, max(shape, default=0))
+    check_size(name, *(shape[:2] or [0]))
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
@@ -37,12 +40,12 @@ def as_matrix(name: str, value: Any) -> Matrix:
     if array.ndim != 2:
         found = f"shape {array.shape}" if array.ndim else f"type {type(value).__name__}"
         raise ValueError(f"{name} must be a matrix with two dimensions, but has {found}")
-    check_size(name, max(array.shape))
+    check_size(name, *array.shape)
     if array.size == 0:
         return np.zeros(array.shape, dtype=np.int64)
     if isinstance(value, list | tuple) and array.dtype.kind == "f" and abs(array).max() >= 2.0**63:
         array = np.array(value, dtype=object)  # NumPy turns some lists of large ints into floats
-    return _check_finite(name, _in_standard_type(name, array))
+    return _check_finite(name, in_standard_type(name, array))
 
 
 def _plain(value: Any) -> Any:
@@ -61,7 +64,7 @@ def _plain(value: Any) -> Any:
         return value
 
 
-def _in_standard_type(name: str, array: Matrix) -> Matrix:
+def in_standard_type(name: str, array: Matrix) -> Matrix:
     kind = array.dtype.kind
     if kind == "u" and int(array.max()) >= 2**63:
         return array.astype(object)
@@ -89,9 +92,13 @@ def _in_standard_type(name: str, array: Matrix) -> Matrix:
 def _check_finite(name: str, array: Matrix) -> Matrix:
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         i, j = np.argwhere(~np.isfinite(array))[0]
-        what = "NaN" if np.isnan(array[i, j]) else "infinite"
-        raise ValueError(f"{name}[{i}, {j}] is {what}; all entries must be finite")
+        raise not_finite(name, i, j, array[i, j])
     return array
+
+
+def not_finite(name: str, i: int, j: int, entry: float) -> ValueError:
+    what = "NaN" if math.isnan(entry) else "infinite"
+    return ValueError(f"{name}[{i}, {j}] is {what}; all entries must be finite")
 
 
 def as_floats(matrix: Matrix) -> NDArray[np.float64]:
@@ -101,7 +108,7 @@ def as_floats(matrix: Matrix) -> NDArray[np.float64]:
         raise ValueError("an entry is too large: the limit is about 1e308") from error
 
 
-def has_floats(*matrices: Matrix | None) -> bool:
+def has_floats(*matrices: Any) -> bool:
     return any(matrix is not None and matrix.dtype.kind == "f" for matrix in matrices)
 
 
@@ -114,42 +121,5 @@ def largest(matrix: Matrix | None) -> Any:
 
 
 def row_blocks(matrix: Matrix) -> list[slice]:
-    step = max(1, _BLOCK_ENTRIES // max(1, matrix.shape[1]))
+    step = max(1, BLOCK_ENTRIES // max(1, matrix.shape[1]))
     return [slice(first, first + step) for first in range(0, len(matrix), step)]
-
-
-def assignment_cost(
-    flow: Matrix, distance: Matrix, linear: Matrix | None, places: NDArray[np.intp]
-) -> int | float:
-    """Exact for integers, whatever their size."""
-    terms: list[Any] = []
-    if linear is not None:
-        terms += linear[np.arange(len(places)), places].tolist()
-    for rows in row_blocks(flow):
-        flows, distances = flow[rows], distance[places[rows]].take(places, axis=1)
-        if has_floats(flow, distance):
-            with np.errstate(over="ignore", invalid="ignore"):
-                terms.append(float((as_floats(flows) * as_floats(distances)).sum()))
-        else:
-            terms.append(_exact_dot(flows.ravel(), distances.ravel()))
-    if not has_floats(flow, distance, linear):
-        return int(sum(terms))
-    if not math.isfinite(sum(terms)):
-        raise ValueError("the cost overflows floating point; scale the matrices down")
-    return math.fsum(terms)
-
-
-def _exact_dot(a: Matrix, b: Matrix) -> int:
-    if a.dtype == object or b.dtype == object:
-        return int(a.astype(object) @ b.astype(object))
-    if largest(a) * largest(b) * a.size < 2**63:
-        return int(a @ b)
-    b_limbs = _limbs(b)
-    return sum(int(x @ y) << (i + j) for i, x in _limbs(a) for j, y in b_limbs)
-
-
-def _limbs(values: Matrix) -> list[tuple[int, Matrix]]:
-    """(shift, digits) pairs whose products over a block fit 64 bits."""
-    top = _LIMB_BITS * min(2, int(largest(values)).bit_length() // _LIMB_BITS)
-    low = [(shift, (values >> shift) & (2**_LIMB_BITS - 1)) for shift in range(0, top, _LIMB_BITS)]
-    return [*low, (top, values >> top)]

@@ -1,11 +1,10 @@
-"""Reduces a model to the engine's one form: square, in integers, unconstrained, to be minimised.
+"""Reduces a model to the cellular engine's form: square, integer, unconstrained, to be minimised.
 
 Pinned facilities leave the problem and become linear costs of the others. Spare locations get
 facilities with no flows. A forbidden placement costs more than any allowed assignment can.
 """
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,8 +15,10 @@ from numpy.typing import NDArray
 
 from qapcuda import _core
 from qapcuda._errors import listed
+from qapcuda._model.compact import SparseMatrix, as_sparse
+from qapcuda._model.costing import assignment_cost
 from qapcuda._model.model import Model, Order, Places
-from qapcuda._model.numbers import Matrix, assignment_cost, has_floats, largest
+from qapcuda._model.numbers import Matrix, has_floats, largest
 from qapcuda._model.scaling import Integers, Scaled, to_integers
 
 Genes = NDArray[np.uint32]  # a permutation of the engine's problem
@@ -70,10 +71,10 @@ class Reduction:
     def __init__(self, model: Model, order: Order | None) -> None:
         self.model = model
         who, where = order or (np.arange(len(model.facilities)), np.arange(len(model.locations)))
-        self._pinned = np.array(sorted(model.fixed), dtype=np.intp)
-        self._pins = np.array([model.fixed[i] for i in self._pinned], dtype=np.intp)
-        self.facilities = who[~np.isin(who, self._pinned)]
-        self.locations = where[~np.isin(where, self._pins)]
+        self.pinned = np.array(sorted(model.fixed), dtype=np.intp)
+        self.pins = np.array([model.fixed[i] for i in self.pinned], dtype=np.intp)
+        self.facilities = who[~np.isin(who, self.pinned)]
+        self.locations = where[~np.isin(where, self.pins)]
         self.size = len(self.locations)
         self.allowed = self._remaining_mask()
 
@@ -81,9 +82,15 @@ class Reduction:
     def is_trivial(self) -> bool:
         return self.size < 2 or len(self.facilities) == 0
 
+    @property
+    def padded_facilities(self) -> Places:
+        """With numbers beyond the model's for those that fill spare locations."""
+        spare = np.arange(len(self.model.facilities), len(self.model.locations))
+        return np.concatenate([self.facilities, spare])
+
     def expand(self, genes: Any) -> Places:
         places = np.empty(len(self.model.facilities), dtype=np.intp)
-        places[self._pinned] = self._pins
+        places[self.pinned] = self.pins
         places[self.facilities] = self.locations[np.asarray(genes, np.intp)[: len(self.facilities)]]
         return places
 
@@ -93,13 +100,20 @@ class Reduction:
         return np.concatenate([taken, np.delete(np.arange(self.size), taken)]).astype(np.uint32)
 
     def obeys(self, genes: Genes) -> bool:
-        return self.allowed is None or bool(self.allowed[np.arange(self.size), genes].all())
+        return self.allowed is None or bool(
+            self.model.allows(self.facilities, self.locations[genes[: len(self.facilities)]]).all()
+        )
 
     def feasible(self, seed: int, index: int = 0) -> Genes:
         """An assignment that obeys the mask; raises if there is none."""
         if self.allowed is None:
             return np.arange(self.size, dtype=np.uint32)
-        genes, conflict = _core.match(self.allowed, seed, index)
+        if isinstance(self.allowed, SparseMatrix):
+            nowhere = np.flatnonzero(np.diff(self.allowed.starts)[: len(self.facilities)] == 0)
+            genes, conflict = _core.match_lists(self.allowed.for_native())
+            conflict = nowhere[:1].tolist() or sorted(conflict)
+        else:
+            genes, conflict = _core.match(self.allowed, seed, index)
         if conflict:
             raise ValueError(self._describe(conflict))
         return np.array(genes, dtype=np.uint32)
@@ -107,7 +121,8 @@ class Reduction:
     def _describe(self, conflict: list[int]) -> str:
         assert self.allowed is not None
         who = listed((self.model.facilities[i] for i in self.facilities[conflict]), 12)
-        places = self.locations[self.allowed[conflict].any(axis=0)]
+        open_to_them = as_sparse(self.allowed).part(np.array(conflict), np.arange(self.size))
+        places = self.locations[np.unique(open_to_them.columns)]
         free = " that fixed leaves free" if self.model.fixed else ""
         if len(places) == 0:
             return f"allowed is impossible: facility {who} may take no location{free}"
@@ -117,16 +132,18 @@ class Reduction:
             f"{listed((self.model.locations[k] for k in places), 12)}"
         )
 
-    def _remaining_mask(self) -> NDArray[np.bool_] | None:
+    def _remaining_mask(self) -> NDArray[np.bool_] | SparseMatrix | None:
+        """If it is sparse, the facilities that fill spare locations have empty rows."""
         model = self.model
         if model.allowed is None:
             return None
-        for i, place in model.fixed.items():
-            if not model.allowed[i, place]:
-                raise ValueError(
-                    f"fixed puts facility {model.facilities[i]!r} at location "
-                    f"{model.locations[place]!r}, which allowed forbids"
-                )
+        for i in self.pinned[~model.allows(self.pinned, self.pins)].tolist():
+            raise ValueError(
+                f"fixed puts facility {model.facilities[i]!r} at location "
+                f"{model.locations[model.fixed[i]]!r}, which allowed forbids"
+            )
+        if isinstance(model.allowed, SparseMatrix):
+            return model.allowed.part(self.padded_facilities, self.locations)
         mask = np.ones((self.size, self.size), dtype=bool)
         mask[: len(self.facilities)] = _part(model.allowed, self.facilities, self.locations)
         return None if mask.all() else mask
@@ -135,8 +152,8 @@ class Reduction:
         """The flows, distances and linear costs of the reduced problem, without penalties."""
         free, vacant = self.facilities, self.locations
         linear = None if linear is None else _part(linear, free, vacant)
-        if len(self._pinned):
-            pinned, pins = self._pinned, self._pins
+        if len(self.pinned):
+            pinned, pins = self.pinned, self.pins
             pull = _product(_part(flow, free, pinned), _part(distance, vacant, pins).T)
             pull += _product(_part(flow, pinned, free).T, _part(distance, pins, vacant))
             linear = pull if linear is None else pull + linear
@@ -156,25 +173,20 @@ class Reduction:
         model = self.model
         pause()
         spare_bits = 0 if self.allowed is None else 1 + self.size.bit_length()
-        scaled = to_integers(model.flow, model.distance, model.linear, spare_bits, pause)
-        if scaled.is_lossy:
-            warnings.warn(
-                "the entries span too many orders of magnitude for the search to see the typical "
-                "ones; use allowed= or fixed= in place of huge penalties",
-                RuntimeWarning,
-                stacklevel=5,
-            )
+        scaled = to_integers(*model.in_full(), spare_bits, pause)
         pause()
         flow, distance, linear = self.matrices(scaled.flow, scaled.distance, scaled.linear)
         pause()
         if self.allowed is not None:
-            penalties = ~self.allowed * np.int64(_penalty(flow, distance, linear, scaled))
+            penalties = ~np.asarray(self.allowed) * np.int64(
+                _penalty(flow, distance, linear, scaled)
+            )
             linear = penalties if linear is None else penalties + linear
         among_pinned = assignment_cost(
-            _part(scaled.flow, self._pinned, self._pinned),
+            _part(scaled.flow, self.pinned, self.pinned),
             scaled.distance,
-            None if scaled.linear is None else scaled.linear[self._pinned],
-            self._pins,
+            None if scaled.linear is None else scaled.linear[self.pinned],
+            self.pins,
         )
         units = Units(
             slope=model.sign / scaled.scale,

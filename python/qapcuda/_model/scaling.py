@@ -1,6 +1,7 @@
 """Turns any matrices into integers that the engine can hold, losing as little as it can."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,6 +19,7 @@ _ROUNDED_ENTRY_BITS = 41
 _FAST_ENTRY_BITS = 12
 _FAST_DELTA_BITS = 26
 _FAST_FROM_SIZE = 33
+_SPARSE_DISTANCE_BITS = 29
 _FINE_BITS = 8  # a typical entry with this many bits makes rounding harmless
 _POLISHED_FULLY = 12  # up to this size the polish makes up for any rounding
 _SAMPLE = 4096
@@ -35,7 +37,6 @@ class Scaled:
     error: int
     cost_bound: int  # on the magnitude of any cost
     is_coarse: bool = False  # rounding may have hidden more than details
-    is_lossy: bool = False  # ... or even the typical entries
 
 
 class _Sizes:
@@ -87,30 +88,37 @@ def to_integers(
     linear: Matrix | None,
     spare_bits: int,
     pause: Callable[[], None],
+    sparse_size: int | None = None,
 ) -> Scaled:
-    """Leaves `spare_bits` of the engine's range free, for penalties."""
-    n, bits = len(distance), _COST_BITS - spare_bits
+    """Leaves `spare_bits` of the engine's range free, for penalties.
+
+    For the sparse engine the matrices may have any shape: `flow` and `linear` list their entries,
+    and `distance` has the numbers that the distances are made of.
+    """
+    n, bits = sparse_size or len(distance), _COST_BITS - spare_bits
     matrices = (flow, distance, linear)
     if all(m is None or m.dtype == np.int64 for m in matrices):
         tops = [largest(m) for m in matrices]
-        bound = len(flow) ** 2 * tops[0] * tops[1] + n * tops[2]
+        bound = flow.size * tops[0] * tops[1] + n * tops[2]
         if max(bound, *tops) < 2**bits:
             return Scaled(flow, distance, linear, Fraction(1), 0, bound)
 
     f, d, c = (_Sizes(m) for m in matrices)
     if (f.is_zero or d.is_zero) and not (f.is_zero and d.is_zero):
         zeros = np.zeros(flow.shape, np.int64), np.zeros(distance.shape, np.int64)
-        return to_integers(*zeros, linear, spare_bits, pause)
-    terms = min(f.total + d.top, d.total + f.top), c.top + math.log2(n)
+        return to_integers(*zeros, linear, spare_bits, pause, sparse_size)
+    terms = min(f.total + d.top, math.inf if sparse_size else d.total + f.top), c.top + math.log2(n)
     cost_size = 1 + max(*terms, -4000)
     if cost_size > 1023 and has_floats(*matrices):
         raise ValueError("costs could overflow floating point; scale the matrices down")
     exact = _decimal_scales(f, d, c, bits - np.logaddexp2(*terms))
     if exact:
         flow_scale, distance_scale = exact
-        is_coarse = is_lossy = False
+        is_coarse = False
     else:
-        flow_shift, distance_shift = _binary_shifts(f, d, c, n, bits - cost_size)
+        flow_shift, distance_shift = _binary_shifts(
+            f, d, c, None if sparse_size else n, bits - cost_size
+        )
         flow_scale, distance_scale = Fraction(2) ** flow_shift, Fraction(2) ** distance_shift
         shifted = ((f, flow_shift), (d, distance_shift), (c, flow_shift + distance_shift))
         is_coarse = any(
@@ -119,9 +127,15 @@ def to_integers(
         )
         quadratic_bits = min(f.bits_kept(flow_shift), d.bits_kept(distance_shift))
         linear_bits = c.bits_kept(flow_shift + distance_shift)
-        is_lossy = n > _POLISHED_FULLY and all(
+        if n > _POLISHED_FULLY and all(
             kept < 2 for kept, sizes in ((quadratic_bits, f), (linear_bits, c)) if not sizes.is_zero
-        )
+        ):
+            warnings.warn(
+                "the entries span too many orders of magnitude for the search to see the typical "
+                "ones; use allowed= or fixed= in place of huge penalties",
+                RuntimeWarning,
+                stacklevel=7,
+            )
     scale = flow_scale * distance_scale
     pause()
 
@@ -141,7 +155,6 @@ def to_integers(
         0 if exact else error,
         scaled_size(cost_size, scale) + (0 if exact else error),
         is_coarse,
-        is_lossy,
     )
 
 
@@ -157,8 +170,11 @@ def _decimal_scales(
     return Fraction(10) ** flow_decimals, Fraction(10) ** d.decimals
 
 
-def _binary_shifts(f: _Sizes, d: _Sizes, c: _Sizes, n: int, room: float) -> tuple[int, int]:
-    """Powers of two for the flows and the distances, within `room` bits for their product."""
+def _binary_shifts(f: _Sizes, d: _Sizes, c: _Sizes, n: int | None, room: float) -> tuple[int, int]:
+    """Powers of two for the flows and the distances, within `room` bits for their product.
+
+    `n` is None for the sparse engine.
+    """
     if f.is_zero:
         return math.floor(room), 0
 
@@ -173,6 +189,11 @@ def _binary_shifts(f: _Sizes, d: _Sizes, c: _Sizes, n: int, room: float) -> tupl
         for_f = math.floor(min(entry_bits - f.top, total - for_d))
         return for_f, for_d, min(f.bits_kept(for_f), d.bits_kept(for_d), c.bits_kept(for_f + for_d))
 
+    if n is None:
+        # Narrow distances fit the cache, and whole ones keep a lattice whole.
+        for_f, for_d, _ = share(room, _ROUNDED_ENTRY_BITS)
+        most_d = 0 if d.decimals == 0 else math.floor(_SPARSE_DISTANCE_BITS - d.top)
+        return for_f + max(0, for_d - most_d), min(for_d, most_d)
     if n >= _FAST_FROM_SIZE:
         step_size = max(min(f.total + d.top, d.total + f.top) - math.log2(n), c.top - 1)
         for_f, for_d, kept = share(min(room, _FAST_DELTA_BITS - step_size), _FAST_ENTRY_BITS)

@@ -14,7 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda._model.compact import Compact, in_full
 from qapcuda._model.model import Model, Order, Places
+from qapcuda._model.numbers import Matrix
 from qapcuda._parameters import Algorithm
 from qapcuda._search import checkpoint_file
 from qapcuda._search.islands import Islands
@@ -33,11 +35,22 @@ class Checkpoint:
         self._problem = _fingerprint(model, starts) if self._path else ""
         self.saved = checkpoint_file.read(self._path) if self._path else None
         self.order = None  # that of the file's genes, if it is not the model's
-        if self.saved and self.saved.problem != self._problem and model.listed_order:
+        if (
+            self.saved
+            and self.saved.problem != self._problem
+            and model.listed_order
+            and not model.is_large
+        ):
             self.order = model.listed_order
             self._problem = _fingerprint(*_reordered(model, starts, self.order))
         self._interval, self._due = _FIRST_INTERVAL, math.inf
         self._is_failing = False
+
+    @property
+    def method(self) -> str | None:
+        """That of the saved search, if it is one of this problem."""
+        is_ours = self.saved and self.saved.problem == self._problem
+        return str(self.saved.algorithm["method"]) if self.saved and is_ours else None
 
     def agree_on(self, algorithm: Algorithm, *, seeded: bool) -> Algorithm:
         """Refuses another search's file. A call without a seed takes the file's."""
@@ -97,7 +110,7 @@ class Checkpoint:
 
 def _fingerprint(model: Model, starts: list[Places]) -> str:
     digest = hashlib.sha256(json.dumps([sorted(model.fixed.items()), model.maximize]).encode())
-    for array in (model.flow, model.distance, model.linear, model.allowed, *starts):
+    for array in _arrays(model, starts):
         if array is None or array.dtype == object:
             digest.update(repr(None if array is None else array.tolist()).encode())
         else:
@@ -108,16 +121,26 @@ def _fingerprint(model: Model, starts: list[Places]) -> str:
     return digest.hexdigest()
 
 
+def _arrays(model: Model, starts: list[Places]) -> Iterator[Matrix | None]:
+    """In full where that is possible, so that the storage makes no difference."""
+    for matrix in (model.flow, model.distance, model.linear, model.allowed, *starts):
+        if not isinstance(matrix, Compact):
+            yield matrix
+        else:
+            yield from matrix._contents() if model.is_large else [in_full("", matrix)]
+
+
 def _reordered(model: Model, starts: list[Places], order: Order) -> tuple[Model, list[Places]]:
     """Only as far as a fingerprint sees."""
     who, where = order
     rank, place = np.argsort(who).tolist(), np.argsort(where)
+    flow, distance, linear = model.in_full()
     return dataclasses.replace(
         model,
-        flow=model.flow[np.ix_(who, who)],
-        distance=model.distance[np.ix_(where, where)],
-        linear=None if model.linear is None else model.linear[np.ix_(who, where)],
-        allowed=None if model.allowed is None else model.allowed[np.ix_(who, where)],
+        flow=flow[np.ix_(who, who)],
+        distance=distance[np.ix_(where, where)],
+        linear=None if linear is None else linear[np.ix_(who, where)],
+        allowed=None if model.allowed is None else np.asarray(model.allowed)[np.ix_(who, where)],
         fixed={rank[i]: int(place[k]) for i, k in model.fixed.items()},
     ), [place[start[who]] for start in starts]
 
