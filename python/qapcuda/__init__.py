@@ -3,7 +3,7 @@
 from qapcuda._watch.handlers import quiet_imports as _quiet_imports
 
 with _quiet_imports():
-    from qapcuda import datasets, plot
+    from qapcuda import datasets, distances, plot
     from qapcuda._errors import DeviceError
     from qapcuda._io.plans import read_plan, write_plan
     from qapcuda._io.qaplib import read_qaplib, write_qaplib
@@ -27,6 +27,7 @@ __all__ = [
     "Table",
     "cost",
     "datasets",
+    "distances",
     "plot",
     "quadratic_assignment",
     "read_plan",

@@ -1,0 +1,85 @@
+"""Distances with no matrix. Each serves as `D` at any size; `numpy.asarray` writes it out."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from qapcuda._errors import check_choice, check_flag, check_integer
+from qapcuda._model.compact import check_compact_size
+from qapcuda._model.geometry import Hierarchy, Points
+from qapcuda._model.numbers import as_floats, as_matrix, largest
+
+__all__ = ["grid", "hierarchy", "points"]
+
+
+def grid(shape: int | Sequence[int], torus: bool = False) -> Points:
+    """The steps between the cells of a grid, which are numbered row by row.
+
+    Args:
+        shape: The cells along each axis; one number makes a line.
+        torus: Joins the ends of every axis.
+    """
+    sides = _sizes("shape", shape)
+    cells = np.indices([side for side in sides if side > 1] or [1], np.int64)
+    periods = np.array(cells.shape[1:], np.int64) * check_flag("torus", torus)
+    n = math.prod(sides)
+    return Points((n, n), np.ascontiguousarray(cells.reshape(-1, n).T), periods, False)
+
+
+def hierarchy(sizes: Sequence[int], costs: Sequence[float]) -> Hierarchy:
+    """Groups within groups, such as racks of nodes of cores, numbered group by group.
+
+    Args:
+        sizes: From the top down: `(8, 4)` is 8 nodes of 4 cores each.
+        costs: For each of those, the distance between two locations that first part there:
+            `(10, 1)` is 10 between nodes and 1 within one.
+    """
+    sides = _sizes("sizes", sizes)
+    values = as_matrix("costs", [list(costs) if isinstance(costs, Iterable) else [costs]])[0]
+    if len(values) != len(sides):
+        raise ValueError(f"there are {len(sides)} sizes but {len(values)} costs; each needs one")
+    if values[0] < values[-1] and (values[:-1] <= values[1:]).all() and values[0] >= 0:
+        message = "sizes and costs go from the top down, but these costs rise; is that meant?"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    n = math.prod(sides)
+    tiers = [tier for tier, side in enumerate(sides) if side > 1] or [0]
+    groups = [np.arange(n, dtype=np.int32) // math.prod(sides[tier + 1 :]) for tier in tiers]
+    return Hierarchy((n, n), np.array(groups), values[tiers])
+
+
+def points(coordinates: Any, metric: Literal["manhattan", "euclidean"] = "manhattan") -> Points:
+    """The distances between points.
+
+    Args:
+        coordinates: A row for each location, or one number each for places on a line.
+        metric: Integer coordinates give integer Manhattan distances.
+    """
+    check_choice("metric", metric, ("manhattan", "euclidean"))
+    if not hasattr(coordinates, "__len__"):
+        raise TypeError(f"coordinates must have a row for each location, not be {coordinates!r}")
+    check_compact_size("coordinates", len(coordinates))
+    rows = coordinates if hasattr(coordinates, "shape") else np.array(coordinates, dtype=object)
+    values = as_matrix("coordinates", np.asarray(rows)[:, None] if rows.ndim == 1 else rows)
+    if values.size == 0:
+        raise ValueError(f"coordinates has shape {values.shape}, so there are no points")
+    if metric == "euclidean" or largest(values) * values.shape[1] >= 2**61:
+        values = as_floats(values)
+    if largest(values) > 1e150:
+        raise ValueError("a coordinate is too large: the limit is 1e150")
+    periods = np.zeros(values.shape[1], values.dtype)
+    return Points((len(values), len(values)), values.copy(), periods, metric == "euclidean")
+
+
+def _sizes(name: str, value: Any) -> list[int]:
+    items = [value] if isinstance(value, numbers.Number) else value
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise TypeError(f"{name} must be a sequence of integers, not {value!r}")
+    sides = [check_integer(f"each number in {name}", side, 1) for side in items]
+    if not sides:
+        raise ValueError(f"{name} is empty")
+    check_compact_size(f"the product of {name}", math.prod(sides))
+    return sides
