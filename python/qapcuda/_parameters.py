@@ -1,18 +1,23 @@
 """The settings of the algorithm that a researcher may want to fix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from qapcuda import _core
 from qapcuda._errors import check_choice, check_flag, check_integer, check_number
 
-Method = Literal["memetic", "paper"]
+Method = Literal["auto", "memetic", "sparse", "paper"]
 Topology = Literal["moore", "von_neumann", "panmictic"]
 
 _MAX_GRID_SIDE = 128
 _PAPER_GRID = (8, 8)
-_MEMETIC_ONLY = {"local_search", "crossover", "effort"}
-_BOTH = {"grid", "migration_interval"}
+# The methods that take each parameter. The rest belong to the paper's alone.
+_OWNERS = {
+    **dict.fromkeys(("local_search", "crossover", "effort"), ("memetic",)),
+    "grid": ("memetic", "paper"),
+    "migration_interval": ("memetic", "sparse", "paper"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,15 +85,26 @@ class Algorithm:
     seed: int
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, _core.Method.__members__)
+        check_choice("method", self.method, get_args(Method))
         check_choice("topology", self.topology, _core.Topology.__members__)
         if not isinstance(self.parameters, Parameters):
             raise TypeError(f"parameters must be a qapcuda.Parameters, not {self.parameters!r}")
+        for name, owners in self._choices():
+            if ("memetic" if self.method == "auto" else self.method) not in owners:
+                raise ValueError(f"the parameter {name} needs method={owners[0]!r}")
+
+    def _choices(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """What the caller has set, and the methods that take it."""
+        if self.topology != "moore":
+            yield "topology", _OWNERS["grid"]
         for field in fields(Parameters):
-            owner = "memetic" if field.name in _MEMETIC_ONLY else "paper"
-            is_set = getattr(self.parameters, field.name) != field.default
-            if is_set and field.name not in _BOTH and owner != self.method:
-                raise ValueError(f"the parameter {field.name} needs method={owner!r}")
+            if getattr(self.parameters, field.name) != field.default:
+                yield field.name, _OWNERS.get(field.name, ("paper",))
+
+    @property
+    def cellular_choice(self) -> str | None:
+        """The name of a setting that the sparse method has no use for."""
+        return next((name for name, owners in self._choices() if "sparse" not in owners), None)
 
     def grid(self, n: int) -> tuple[int, int]:
         side = _core.default_grid_side(n)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda._errors import listed
 from qapcuda._model.model import Model
 
 
@@ -34,6 +35,7 @@ class Result:
             "error", or "trivial" if there was nothing to choose.
         history: The best cost after each generation. Its last entry is always `cost`.
         initial_cost: The cost of the best `initial`, if any was given.
+        method: "memetic", "sparse" or "paper".
     """
 
     permutation: NDArray[np.intp]
@@ -45,6 +47,7 @@ class Result:
     stop_reason: str
     history: NDArray[Any]
     initial_cost: int | float | None
+    method: str = field(default="memetic", kw_only=True)
     _model: Model = field(kw_only=True)
     _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
 
@@ -75,15 +78,26 @@ def describe(result: Result, best_known: float | None = None) -> str:
         lines.append(
             f"{verb}        {format_cost(change)}{share} against the initial {format_cost(initial)}"
         )
-    lines.append(
+    lines.append(describe_search(result))
+    if result.method == "sparse":
+        lines.append("method       sparse")
+    if model.is_large:
+        return "\n".join([*lines, f"permutation  [{listed(result.permutation.tolist())}]"])
+    if not model.has_names:
+        return "\n".join([*lines, f"permutation  {result.permutation.tolist()}"])
+    return "\n".join([*lines, "", *describe_pairs(result.assignment)])
+
+
+def describe_search(result: Result) -> str:
+    return (
         f"search       {result.generations} generations in {result.seconds:.2f} s "
         f"on {result.device}, seed {result.seed}, stop reason: {result.stop_reason}"
     )
-    if not model.has_names:
-        return "\n".join([*lines, f"permutation  {result.permutation.tolist()}"])
-    width = max((len(str(name)) for name in model.facilities), default=0)
-    pairs = (f"{name!s:{width}}  ->  {place}" for name, place in result.assignment.items())
-    return "\n".join([*lines, "", *pairs])
+
+
+def describe_pairs(assignment: dict[Hashable, Hashable]) -> list[str]:
+    width = max((len(str(name)) for name in assignment), default=0)
+    return [f"{name!s:{width}}  ->  {place}" for name, place in assignment.items()]
 
 
 def format_cost(cost: float) -> str:

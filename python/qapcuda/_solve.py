@@ -5,9 +5,10 @@ import os
 import secrets
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from qapcuda._engines import cellular
+from qapcuda._engines.choice import Choice
 from qapcuda._errors import NoWorkerWarning, check_integer
 from qapcuda._model.model import make_model
 from qapcuda._model.reduction import Reduction
@@ -29,7 +30,7 @@ def solve(
     D: Any,
     topology: Topology = "moore",
     *,
-    method: Method = "memetic",
+    method: Method = "auto",
     seed: int | None = None,
     time_limit: float | None = None,
     generations: int | None = None,
@@ -55,9 +56,11 @@ def solve(
 
     Args:
         F: Flows between facilities: a square array, list, sparse matrix, frame or `Table`.
-        D: Distances between locations, of which there may be more than facilities.
+        D: Distances between locations, of which there may be more than facilities. It may also
+            come from `qapcuda.distances`.
         topology: Where a cell of the grid finds its mates.
-        method: "memetic" is the stronger; "paper" is that of Poveda, Cardenas and Garcia.
+        method: "auto" picks "memetic" or "sparse" from the problem's numbers; "paper" is that of
+            Poveda, Cardenas and Garcia.
         seed: Gives the same result on any device, thread count and executor.
         time_limit: Seconds.
         generations: How many to run.
@@ -91,11 +94,14 @@ def solve(
         model = make_model(F, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
         starts = model.starts(initial)
         store = Checkpoint(checkpoint, model, starts)
-        algorithm = store.agree_on(algorithm, seeded=seed is not None)
+        choice = Choice(model, algorithm, store.method)
+        algorithm = store.agree_on(
+            replace(algorithm, method=choice.method), seeded=seed is not None
+        )
 
-        best = BestSoFar(Reduction(model, store.order), starts, limits, algorithm.seed)
+        best = BestSoFar(Reduction(model, store.order), starts, limits, algorithm)
         try:
-            stop_reason = _search(best, algorithm, placement, store, monitor)
+            stop_reason = _search(best, choice, algorithm, placement, store, monitor)
             best.finish(limits.deadline)
             monitor.raise_if_signalled()
         except BaseException as error:
@@ -106,19 +112,26 @@ def solve(
 
 
 def _search(
-    best: BestSoFar, algorithm: Algorithm, placement: Placement, store: Checkpoint, monitor: Monitor
+    best: BestSoFar,
+    choice: Choice,
+    algorithm: Algorithm,
+    placement: Placement,
+    store: Checkpoint,
+    monitor: Monitor,
 ) -> str:
-    """Chooses the engine, runs it, and returns the stop reason."""
-    placement.check_devices_exist()
+    """Sets the engine up, runs it, and returns the stop reason."""
+    if choice.method != "sparse":
+        placement.check_devices_exist()
+    elif placement.names_a_gpu:
+        warnings.warn(
+            "using the CPU: the sparse method has no GPU code", RuntimeWarning, stacklevel=3
+        )
     if best.reduction.is_trivial:
         return "trivial"
     # A resumed set-up is never cut short, or the best so far, which is in the file, would be lost.
     pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause
     try:
-        for_workers = placement.executor is not None
-        engine = cellular.prepare(
-            best.reduction, algorithm, best.initial, best.first, pause, for_workers=for_workers
-        )
+        engine = choice.prepare(best, algorithm, pause, for_workers=placement.executor is not None)
         pause()
         islands = placement.open(engine.make_search, algorithm.islands)
         populate(islands, engine, best.reduction, store.saved, pause)

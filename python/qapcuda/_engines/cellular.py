@@ -12,9 +12,8 @@ from qapcuda._errors import DeviceError
 from qapcuda._model.reduction import EngineInput, Genes, Reduction
 from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices
-from qapcuda._search.engine import Engine
+from qapcuda._search.engine import Engine, check_genes
 
-_MAX_GENES = 2**28  # in all islands together
 _FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all matchings that seed the islands
 _PAPER_GENERATIONS = 100
 
@@ -29,12 +28,15 @@ def prepare(
     pause: Callable[[], None],
     *,
     for_workers: bool,
+    unbeatable: Genes | None = None,
 ) -> Engine:
-    """`fallback` obeys the mask. `pause`, which may raise, is called between long steps."""
+    """`fallback` obeys the mask. `pause`, which may raise, is called between long steps.
+
+    The search stops at the cost of `unbeatable`.
+    """
     n, islands = reduction.size, algorithm.islands
     cells = math.prod(grid := algorithm.grid(n))
-    if islands * cells * n > _MAX_GENES:
-        raise ValueError(f"islands x grid cells x n must be at most {_MAX_GENES}")
+    check_genes(islands, cells, n)
     matrices, units = reduction.to_integers(pause)
     problem = _native(matrices, algorithm, pause)
 
@@ -48,12 +50,16 @@ def prepare(
         given += [reduction.feasible(algorithm.seed, draw) for draw in draws]
         return given or [fallback]
 
+    make_search = _SearchMaker(algorithm, n, matrices if for_workers else None, problem)
     return Engine(
-        _SearchMaker(algorithm, n, matrices if for_workers else None, problem),
+        make_search,
         starts,
         units.in_halves_of(problem.double_unit),
         grid,
         _PAPER_GENERATIONS if algorithm.method == "paper" else None,
+        _core.NO_TARGET
+        if unbeatable is None
+        else make_search(range(1), "cpu", 1)[0].cost_of(unbeatable),
     )
 
 

@@ -34,6 +34,10 @@ class Placement:
             for name in set(self._devices) - {"auto"}:
                 devices.resolve(name)
 
+    @property
+    def names_a_gpu(self) -> bool:
+        return any(name.startswith("cuda") for name in self._devices)
+
     def open(self, make_search: SearchMaker, count: int) -> Islands:
         what = make_search, range(count), self._devices
         if self.executor is None:

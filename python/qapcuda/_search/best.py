@@ -11,6 +11,7 @@ from qapcuda import _core
 from qapcuda._model.model import Places
 from qapcuda._model.polish import polished
 from qapcuda._model.reduction import Genes, Reduction
+from qapcuda._parameters import Algorithm
 from qapcuda._result import Result
 from qapcuda._search.engine import Engine
 from qapcuda._search.findings import Improvement
@@ -25,23 +26,41 @@ class BestSoFar:
     """Has a feasible answer from the start, and never one that is worse than that."""
 
     def __init__(
-        self, reduction: Reduction, initial: list[Places], limits: Limits, seed: int
+        self, reduction: Reduction, initial: list[Places], limits: Limits, algorithm: Algorithm
     ) -> None:
-        self.reduction, self._limits, self._seed = reduction, limits, seed
+        self.reduction, self._limits, self._algorithm = reduction, limits, algorithm
         self._sign = reduction.model.sign
         costed = [(reduction.model.cost(places), reduction.contract(places)) for places in initial]
         costed.sort(key=lambda start: self._sign * start[0])
         self.initial = [genes for _, genes in costed]  # the best first
-        self._genes = self.first = self.initial[0] if costed else reduction.feasible(seed)
-        self._cost = self._first_cost = costed[0][0] if costed else self._cost_of(self._genes)
+        self._genes = self.first = self.initial[0] if costed else reduction.feasible(algorithm.seed)
+        self._cost = self.first_cost = costed[0][0] if costed else self._cost_of(self._genes)
+        self.reserve: Genes | None = None  # counts only if the search finishes no generation
         self._hit: Improvement | None = None
         self._is_searching = self._is_final = False
+
+    @property
+    def may_search(self) -> bool:
+        return self._limits.generations != 0
 
     def follow(self, engine: Engine, islands: Islands) -> None:
         self._units, self._grid, self._islands = engine.units, engine.grid, islands
         target = self._limits.target
-        self.engine_target = _core.NO_TARGET if target is None else self._units.to_engine(target)
+        self._engine_target = _core.NO_TARGET if target is None else self._units.to_engine(target)
+        # A given number of generations is run in full.
+        self._floor = engine.floor if self._limits.generations is None else _core.NO_TARGET
+        self._polishes = engine.polishes and bool(engine.units.error)
         self._is_searching = True
+
+    @property
+    def engine_goal(self) -> int:
+        """The cost at which the islands are to stop."""
+        return max(self._engine_target, self._floor)
+
+    def _offer(self, genes: Genes) -> None:
+        cost = self._cost if genes is self._genes else self._cost_of(genes)
+        if self._sign * cost < self._sign * self._cost:
+            self._genes, self._cost = genes, cost
 
     def estimate(self) -> tuple[int, int | float]:
         """The generation and the best cost, which is exact unless the problem had to be rounded."""
@@ -52,18 +71,29 @@ class BestSoFar:
         target, findings = self._limits.target, self._islands.findings
         if target is None:
             return False
-        if self._sign * self._first_cost <= self._sign * target:
+        if self._sign * self.first_cost <= self._sign * target:
             return True
-        while (found := findings.winner(self.engine_target)) and found.cost <= self.engine_target:
+        while (found := findings.winner(self._engine_target)) and found.cost <= self._engine_target:
             genes = findings.bests[found.island]
             if self.reduction.obeys(genes) and self._meets(self._cost_of(genes), target):
                 self._hit = found if found.generation <= self._islands.generation else None
                 return self._hit is not None
-            self.engine_target = found.cost - 1  # it only looked like a hit, through rounding
+            self._engine_target = found.cost - 1  # it only looked like a hit, through rounding
         return False
+
+    def is_unbeatable(self) -> bool:
+        """Whether an island was at the floor by the generation that all have reached."""
+        if self._floor == _core.NO_TARGET:
+            return False
+        found = self._islands.findings.winner(self._floor)
+        if found and found.cost <= self._floor and found.generation <= self._islands.generation:
+            self._hit = found
+        return self._hit is not None
 
     def finish(self, deadline: float) -> None:
         """Takes over the search's best, polished if it was found on rounded numbers."""
+        if self.reserve is not None and not (self._is_searching and self._islands.findings.bests):
+            self._offer(self.reserve)
         if self._is_final or not self._is_searching:
             return
         findings = self._islands.findings
@@ -74,12 +104,10 @@ class BestSoFar:
         if not self.reduction.obeys(genes):
             genes = self._genes
         seconds = deadline - time.monotonic()
-        if self._units.error and found and (seconds > 0 or len(genes) <= _HURRIED_POLISH_MAX_SIZE):
+        if self._polishes and found and (seconds > 0 or len(genes) <= _HURRIED_POLISH_MAX_SIZE):
             seconds = max(seconds, _POLISH_GRACE_SECONDS)
             genes = polished(self.reduction, genes, thorough=self._units.is_coarse, seconds=seconds)
-        cost = self._cost if genes is self._genes else self._cost_of(genes)
-        if self._sign * cost < self._sign * self._cost:
-            self._genes, self._cost = genes, cost
+        self._offer(genes)
         self._is_final = True
 
     def result(self, stop_reason: str) -> Result:
@@ -100,17 +128,18 @@ class BestSoFar:
             cost=self._cost,
             generations=generations,
             seconds=time.monotonic() - self._limits.began,
-            seed=self._seed,
+            seed=self._algorithm.seed,
+            method=self._algorithm.method,
             device=self._islands.device if self._is_searching else "cpu",
             stop_reason=stop_reason,
             history=self._history(steps, generations),
-            initial_cost=self._first_cost if self.initial else None,
+            initial_cost=self.first_cost if self.initial else None,
             _model=self.reduction.model,
             _grids=grids,
         )
 
     def _history(self, steps: list[Improvement], generations: int) -> NDArray[Any]:
-        estimates = [self._first_cost, *(self._in_callers_units(found.cost) for found in steps)]
+        estimates = [self.first_cost, *(self._in_callers_units(found.cost) for found in steps)]
         # Rounding must not put an earlier entry ahead of the exact cost at the end.
         worse = max if self._sign > 0 else min
         costs = [*(worse(self._cost, estimate) for estimate in estimates), self._cost]
@@ -121,9 +150,9 @@ class BestSoFar:
 
     def _in_callers_units(self, engine_cost: int) -> int | float:
         if engine_cost == _core.NO_COST:
-            return self._first_cost
+            return self.first_cost
         better = min if self._sign > 0 else max
-        return better(self._first_cost, self._units.to_caller(engine_cost))
+        return better(self.first_cost, self._units.to_caller(engine_cost))
 
     def _cost_of(self, genes: Genes) -> int | float:
         return self.reduction.model.cost(self.reduction.expand(genes))

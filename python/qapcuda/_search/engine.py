@@ -10,6 +10,13 @@ from qapcuda._model.reduction import Genes, Units
 # It is pickled for an executor's workers.
 SearchMaker = Callable[[range, str, int], tuple[_core.Search, str]]
 
+_MAX_GENES = 2**28  # in all islands together
+
+
+def check_genes(islands: int, cells: int, n: int) -> None:
+    if islands * cells * n > _MAX_GENES:
+        raise ValueError(f"islands x grid cells x n must be at most {_MAX_GENES}")
+
 
 @dataclass(frozen=True)
 class Engine:
@@ -18,3 +25,6 @@ class Engine:
     units: Units
     grid: tuple[int, int]  # how to draw an island's individuals
     default_generations: int | None  # with no limits; None runs until it has converged
+    floor: int = _core.NO_TARGET  # a cost that nothing can beat
+    review_interval: int = 20  # the generations after which several islands are looked at together
+    polishes: bool = True  # a result that was found on rounded numbers

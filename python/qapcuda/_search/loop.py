@@ -1,5 +1,6 @@
 """Advances the islands from one exchange, checkpoint or callback to the next, until a limit."""
 
+from qapcuda import _core
 from qapcuda._parameters import Algorithm
 from qapcuda._search.best import BestSoFar
 from qapcuda._search.checkpoint import Checkpoint
@@ -8,8 +9,6 @@ from qapcuda._search.islands import Goal, Islands
 from qapcuda._watch.monitor import Monitor
 
 _FOREVER = 2**62
-# Several islands are looked at together, at generations that do not depend on where they run.
-_REVIEW_INTERVAL = 20
 
 
 def evolve(
@@ -26,9 +25,9 @@ def evolve(
     until_converged = limits.are_none and last is None
     last = _FOREVER if last is None else last
     exchanges = 0 if alone else algorithm.parameters.migration_interval
-    reviews = (
-        _REVIEW_INTERVAL if (until_converged or limits.target is not None) and not alone else 0
-    )
+    # Several islands are looked at together, at generations that do not depend on where they run.
+    may_end = until_converged or best.engine_goal != _core.NO_TARGET or limits.target is not None
+    reviews = engine.review_interval if may_end and not alone else 0
     callbacks = islands.callback_interval if monitor.callback else 0
 
     generation = islands.generation
@@ -42,6 +41,8 @@ def evolve(
             return "target"
         if is_called_off:
             return "callback"
+        if best.is_unbeatable():
+            return "converged"
         if generation >= last:
             return "generations"
         if until_converged and (alone or generation % reviews == 0) and islands.converged():
@@ -51,6 +52,6 @@ def evolve(
 
         stops = [(generation // k + 1) * k for k in (exchanges, reviews, callbacks) if k]
         goal = Goal(
-            min([last, *stops]), best.engine_target, until_converged and alone, checkpoint.due_in
+            min([last, *stops]), best.engine_goal, until_converged and alone, checkpoint.due_in
         )
         islands.advance(goal, limits.deadline, lambda: monitor.poll(best.estimate))

@@ -39,6 +39,7 @@ def populate(
     _recost(findings, cost_of, _conversion(*costs) if costs else int)
     if (
         winner
+        and engine.polishes
         and costs
         and not np.array_equal(*costs)
         and reduction.obeys(findings.bests[winner.island])

@@ -1,0 +1,113 @@
+"""Picks the engine for a problem, from its numbers alone."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from qapcuda import _core
+from qapcuda._engines import cellular, sparse
+from qapcuda._model.model import Model
+from qapcuda._model.reduction import Genes
+from qapcuda._model.structure import Structure, find_structure
+from qapcuda._parameters import Algorithm
+from qapcuda._search.best import BestSoFar
+from qapcuda._search.engine import Engine
+from qapcuda._search.findings import Findings
+
+_TINY = 20  # up to this many free locations, the memetic search needs no help
+_SMALL = 128  # and up to this many it is the better, once it has starts
+_MAX_FLOW_DENSITY = 0.15
+_MAX_GROWN_DEGREE = 12
+_OPENING_GENERATIONS = 8  # of a matching, for a start
+
+
+class Choice:
+    """Refuses, when it is made, what the method could not do."""
+
+    def __init__(self, model: Model, algorithm: Algorithm, saved_method: str | None) -> None:
+        self.method = algorithm.method
+        self._structure: Structure | None = None  # if the sparse engine has a part
+        free = len(model.locations) - len(model.fixed)
+        if self.method == "auto":
+            self._choose(model, algorithm, saved_method)
+        elif self.method == "sparse" and free > 1 and len(model.facilities) > len(model.fixed):
+            self._structure = find_structure(model)
+        if self.method != "sparse" and model.is_large:
+            setting = algorithm.cellular_choice if algorithm.method == "auto" else None
+            raise ValueError(
+                f"the problem is too large for {f'the parameter {setting}, of ' if setting else ''}"
+                f"method={self.method!r}: n = {len(model.locations)}, "
+                f"and the limit is {_core.MAX_SIZE}"
+            )
+        if (
+            self._structure
+            and self._structure.is_matching
+            and not model.fixed
+            and free > _core.MAX_SOFT_SIZE
+        ):
+            raise ValueError(
+                f"matching {free} nodes with no pins would need "
+                f"{_core.SOFT_BYTES_PER_PAIR * free**2 / 1e9:.1f} GB of memory, and the limit is "
+                f"{_core.MAX_SOFT_SIZE} nodes; a few pins (fixed) lift it"
+            )
+
+    def _choose(self, model: Model, algorithm: Algorithm, saved_method: str | None) -> None:
+        self.method = "memetic"
+        n = len(model.locations)
+        free = n - len(model.fixed)
+        if algorithm.cellular_choice:
+            return
+        if model.is_large or saved_method == "sparse":
+            self.method = "sparse"
+        elif free <= _TINY:
+            return
+        if free < 2 or len(model.facilities) == len(model.fixed):
+            return
+        structure = find_structure(model)
+        density = structure.flow_background.density
+        # On distances with no geometry, only weighing every swap finds the good ones.
+        suits = structure.is_matching or (density <= _MAX_FLOW_DENSITY and structure.is_geometric)
+        if suits and free > _SMALL and saved_method != "memetic":
+            self.method = "sparse"
+        if self.method == "sparse" or structure.is_matching or density * n <= _MAX_GROWN_DEGREE:
+            self._structure = structure
+
+    def prepare(
+        self, best: BestSoFar, algorithm: Algorithm, pause: Callable[[], None], *, for_workers: bool
+    ) -> Engine:
+        """`pause`, which may raise, is called between long steps."""
+        if self.method == "sparse":
+            assert self._structure is not None
+            return sparse.prepare(best, self._structure, algorithm, pause, for_workers=for_workers)
+        start, is_unbeatable = self._opening(best, algorithm, pause)
+        return cellular.prepare(
+            best.reduction,
+            algorithm,
+            best.initial if start is None else [start, *best.initial],
+            best.first,
+            pause,
+            for_workers=for_workers,
+            unbeatable=start if is_unbeatable else None,
+        )
+
+    def _opening(
+        self, best: BestSoFar, algorithm: Algorithm, pause: Callable[[], None]
+    ) -> tuple[Genes | None, bool]:
+        """A start for the memetic search, and whether nothing can beat it."""
+        if self._structure is None or not best.may_search:
+            return None, False
+        alone = replace(algorithm, islands=1)
+        engine = sparse.prepare(best, self._structure, alone, pause, for_workers=False)
+        search, _ = engine.make_search(range(1), "cpu", 1)
+
+        def poll() -> bool:
+            pause()
+            return False
+
+        generations = _OPENING_GENERATIONS if self._structure.is_matching else 1
+        try:
+            search.run(generations, engine.floor, False, math.inf, math.inf, poll)
+        finally:
+            found = Findings.taken_from(search)
+            best.reserve = found.bests.get(0, found.unfinished if len(found.unfinished) else None)
+        return best.reserve, search.cost <= engine.floor
