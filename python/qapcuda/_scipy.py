@@ -3,12 +3,17 @@
 import inspect
 import time
 import warnings
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from qapcuda import _core
+from qapcuda._engines.choice import Choice
 from qapcuda._errors import check_choice, import_extra
+from qapcuda._model.compact import AnyMatrix, as_compact, in_full
+from qapcuda._model.model import make_model
 from qapcuda._model.numbers import as_floats, as_matrix
+from qapcuda._parameters import Algorithm, Method, Parameters
 from qapcuda._solve import solve
 
 _FAQ_OPTIONS = {"P0", "shuffle_input", "maxiter", "tol"}
@@ -23,10 +28,12 @@ def quadratic_assignment(
 ) -> Any:
     """Takes SciPy's call, starts from the answer of SciPy's FAQ, and never returns a worse one.
 
+    Sparse matrices above n = 4096 are searched without FAQ, which would need them in full.
+
     Args:
         A: A square matrix.
         B: Another of the same size.
-        method: "faq" and "2opt" both run the default search; "memetic" and "paper" are `solve`'s.
+        method: "faq" and "2opt" both run the default search; the others are `solve`'s.
         options: SciPy's, and those of `solve` that limit or place a search, such as `time_limit`.
 
     Returns:
@@ -35,17 +42,13 @@ def quadratic_assignment(
     optimize = import_extra("scipy.optimize", "scipy")
     began = time.monotonic()
     method = method.lower() if isinstance(method, str) else method
-    check_choice("method", method, ("faq", "2opt", "memetic", "paper"))
+    check_choice("method", method, ("faq", "2opt", *get_args(Method)))
     options = dict(options or {})
     if unknown := sorted(set(options) - _FAQ_OPTIONS - _SHARED_OPTIONS - _SOLVE_OPTIONS):
         message = f"Unknown solver options: {', '.join(unknown)}"
         warnings.warn(message, optimize.OptimizeWarning, stacklevel=2)
 
-    # Like SciPy, go by position even where there are labels.
-    A, B = (
-        as_matrix(name, m if np.ndim(m) == 2 else np.atleast_2d(m))
-        for name, m in (("A", A), ("B", B))
-    )
+    A, B = _by_position("A", A), _by_position("B", B)
     maximize = bool(options.get("maximize", False))
     rng = options.get("rng")  # handed on as it is, so that FAQ draws what it would have drawn
     faq_options = {name: options[name] for name in _FAQ_OPTIONS & set(options)}
@@ -56,27 +59,48 @@ def quadratic_assignment(
             warnings.simplefilter("ignore", FutureWarning)
             warnings.simplefilter("ignore", DeprecationWarning)
             found = optimize.quadratic_assignment(
-                as_floats(A), as_floats(B), options=settings
+                as_floats(in_full("A", A)), as_floats(in_full("B", B)), options=settings
             ).col_ind
         if len(pins) == len(A):  # SciPy then lists the pins' columns in the order given
             found = pins[np.argsort(pins[:, 0]), 1]
         return found
 
     pins = _pairs("partial_match", options.get("partial_match"), len(A))
-    starts = [faq(pins, **faq_options)]
-    if len(guess := _pairs("partial_guess", options.get("partial_guess"), len(A))):
+    guess = _pairs("partial_guess", options.get("partial_guess"), len(A))
+    if A.shape != B.shape and len(B) > _core.MAX_SIZE:
+        raise ValueError("`A` and `B` matrices must be of equal size")
+    starts = [faq(pins, **faq_options)] if len(A) <= _core.MAX_SIZE else []
+    if starts and len(guess):
         clashes = np.isin(guess[:, 0], pins[:, 0]) | np.isin(guess[:, 1], pins[:, 1])
         starts.append(faq(np.vstack([pins, guess[~clashes]])))
 
     keywords = {name: options[name] for name in _SOLVE_OPTIONS & set(options)}
     source = np.random.default_rng(rng) if isinstance(rng, int | np.integer) else rng or np.random
     keywords.setdefault("seed", int(source.random() * 2**32))
+    keywords["method"] = method if method in get_args(Method) else "auto"
     if isinstance(limit := keywords.get("time_limit"), int | float) and limit > 0:
-        keywords["time_limit"] = max(0.0, limit - (time.monotonic() - began))
-    keywords["method"] = "paper" if method == "paper" else "memetic"
-    result = solve(A, B, maximize=maximize, fixed=pins, initial=starts, **keywords)
+        left = max(0.0, limit - (time.monotonic() - began))
+        # On large sparse problems FAQ is slow and poor, so it must not take all the time.
+        is_owed_half = left < limit / 2 and _is_sparse(A, B, pins, maximize, keywords["method"])
+        keywords["time_limit"] = limit / 2 if is_owed_half else left
+    result = solve(A, B, maximize=maximize, fixed=pins, initial=starts or None, **keywords)
     return optimize.OptimizeResult(
         col_ind=result.permutation, fun=result.cost, nit=result.generations
+    )
+
+
+def _by_position(name: str, value: Any) -> AnyMatrix:
+    """Like SciPy, it ignores labels."""
+    compact = as_compact(name, value)
+    if compact is not None:
+        return compact
+    return as_matrix(name, value if np.ndim(value) == 2 else np.atleast_2d(value))
+
+
+def _is_sparse(A: AnyMatrix, B: AnyMatrix, pins: Any, maximize: bool, method: str) -> bool:
+    algorithm = Algorithm(method, "moore", Parameters(), islands=1, seed=0)
+    return (
+        Choice(make_model(A, B, fixed=pins, maximize=maximize), algorithm, None).method == "sparse"
     )
 
 
