@@ -9,6 +9,7 @@ with _quiet_imports():
     from qapcuda._io.qaplib import read_qaplib, write_qaplib
     from qapcuda._io.solutions import read_solution, write_solution
     from qapcuda._io.tables import read_table
+    from qapcuda._match import match
     from qapcuda._model.instance import Instance
     from qapcuda._model.labels import Table
     from qapcuda._parameters import Parameters
@@ -28,6 +29,7 @@ __all__ = [
     "cost",
     "datasets",
     "distances",
+    "match",
     "plot",
     "quadratic_assignment",
     "read_plan",
