@@ -20,7 +20,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-def _readings(value: str | float) -> dict[str, Amount]:
+def readings_of(value: str | float) -> dict[str, Amount]:
     """What the value is under each decimal mark that it suits."""
     if not isinstance(value, str):
         return dict.fromkeys(_PATTERNS, value)
@@ -37,13 +37,13 @@ def _readings(value: str | float) -> dict[str, Amount]:
 
 
 def is_text(cell: Cell) -> bool:
-    return not _readings(cell.value)
+    return not readings_of(cell.value)
 
 
 def parse_amounts(sheet: Sheet, cells: Sequence[Cell], decimal: str | None) -> list[Amount]:
     """One decimal mark holds for all cells: the one given, or the one that the cells imply."""
     first_with = {cell.value: cell for cell in reversed(cells)}
-    readings = {value: _readings(value) for value in first_with}
+    readings = {value: readings_of(value) for value in first_with}
     in_order = sorted(first_with.values(), key=lambda cell: (cell.row, cell.column))
     witness = None
     for cell in in_order:

@@ -1,0 +1,183 @@
+"""Graphs from edge lists and Matrix Market files."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qapcuda._errors import import_extra, listed
+from qapcuda._io.amounts import readings_of
+from qapcuda._io.text import PathLike, decode, read_bytes
+from qapcuda._model.compact import Indices, as_compact, as_sparse, check_compact_size, entries_at
+from qapcuda._model.graphs import as_weights, edge_table, is_symmetric, summed
+from qapcuda._model.labels import Table
+from qapcuda._model.numbers import Matrix, as_matrix, check_size, largest
+
+_COMMENT = re.compile(r"(^\s*(#|%|//)|\s#(\s|$)).*")
+_ATTRIBUTES = re.compile(r"\s(\{.*\})\s*$")  # as networkx writes them
+_WEIGHT = re.compile(r"""['"]weight['"]:\s*(?:np\.\w+\()?([^,})]+)""")
+_NO_WEIGHT = "{}"
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_HEADING = re.compile(
+    r"(source|target|src|dst|from|to|node|vertex|id|start|end|head|tail|origin|destination)"
+    r"[ _]?(node)?[ _]?(id)?[ _]?[012ab]?",
+    re.IGNORECASE,
+)
+
+
+class _Edges(NamedTuple):
+    path: str
+    nodes: Sequence[Hashable]
+    first: Indices
+    second: Indices
+    weights: Matrix | None
+    is_matrix: bool = False  # so it lists each way by itself
+
+    def table(self, *, directed: bool) -> Table:
+        """An edge that is listed again, or once each way, is one edge; weights add up."""
+        n = len(self.nodes)
+        ones = np.ones(len(self.first), np.int64)
+        matrix = summed(
+            (n, n), self.first, self.second, ones if self.weights is None else self.weights
+        )
+        first, second, weights = matrix.rows, matrix.columns, matrix.values
+        directed = directed or self.is_matrix
+        if not directed:
+            kept = (first <= second) | (entries_at(matrix, second, first) == 0)
+            first, second, weights = first[kept], second[kept], weights[kept]
+        if self.weights is None:
+            weights = ones[: len(weights)]
+        return edge_table(self.path, self.nodes, first, second, weights, directed=directed)
+
+    def shows_directions(self) -> bool:
+        """A list shows them by an edge that weighs otherwise the other way."""
+        if self.weights is None:
+            return False
+        matrix = as_sparse(self.table(directed=True).values)
+        if self.is_matrix:
+            return not is_symmetric(matrix)
+        back = entries_at(matrix, matrix.columns, matrix.rows)
+        return bool(((back != 0) & (back != matrix.values)).any())
+
+
+def read_graphs(
+    paths: Sequence[PathLike], *, directed: bool, encoding: str | None
+) -> tuple[list[Table], bool]:
+    """The graphs, and whether they are directed: all are, if one shows that it is."""
+    files = []
+    for path in paths:
+        text = decode(path, read_bytes(path), encoding, has_names=True)
+        is_matrix = text.lstrip()[:14].lower() == "%%matrixmarket"
+        files.append((_matrix_market if is_matrix else _edge_list)(str(path), text))
+    directed = directed or any(edges.shows_directions() for edges in files)
+    return [edges.table(directed=directed) for edges in files], directed
+
+
+def _matrix_market(path: str, text: str) -> _Edges:
+    """Its nodes are numbered from 1, as in the file."""
+    scipy_io = import_extra("scipy.io", "scipy")
+    content = (text.strip() + "\n").encode()
+    try:
+        rows, columns, entries, layout, *_ = scipy_io.mminfo(io.BytesIO(content))
+        if rows != columns:
+            raise ValueError(f"a graph's matrix is square, but this one is {rows} x {columns}")
+        check_compact_size("the graph", rows, entries if layout == "coordinate" else 0)
+        check_size("the graph", 0 if layout == "coordinate" else rows)
+        stored = scipy_io.mmread(io.BytesIO(content))
+        compact = as_compact("the graph", stored)
+        matrix = as_sparse(as_matrix("the graph", stored) if compact is None else compact)
+    except (ValueError, TypeError, OverflowError, RuntimeError) as error:
+        raise ValueError(f"{path}: {error}") from error
+    is_whole = bool((matrix.values % 1 == 0).all()) and largest(matrix.values) < 2**53
+    weights = matrix.values.astype(np.int64) if is_whole else matrix.values
+    return _Edges(path, list(range(1, rows + 1)), matrix.rows, matrix.columns, weights, True)
+
+
+def _edge_list(path: str, text: str) -> _Edges:
+    rows = list(_rows(path, text))
+    if rows and _is_header([fields for _, fields in rows[:100]]):
+        del rows[0]
+    if not rows:
+        raise ValueError(f"{path} holds no edges")
+    width = len(rows[0][1])
+    for number, fields in rows:
+        if len(fields) != width or width not in (2, 3) or not all(fields):
+            wanted = {2: "two nodes", 3: "two nodes and a weight"}.get(
+                width, "two nodes, and perhaps a weight"
+            )
+            raise ValueError(
+                f"{path}, line {number}: expected {wanted}, but found {listed(fields)}"
+            )
+
+    names = list(dict.fromkeys(name for _, fields in rows for name in fields[:2]))
+    is_numbered = all(map(_INTEGER.fullmatch, names))
+    names = sorted(names, key=int) if is_numbered else names
+    check_compact_size(path, len(names))
+    index = {name: i for i, name in enumerate(names)}
+    first, second = (np.array([index[fields[k]] for _, fields in rows]) for k in (0, 1))
+    weights = None
+    if width == 3 and any(fields[2] != _NO_WEIGHT for _, fields in rows):
+        given = [_weight(fields[2]) for _, fields in rows]
+        weights = as_weights(given, lambda k: f"{path}, line {rows[k][0]}: the edge")
+    return _Edges(path, [*map(int, names)] if is_numbered else names, first, second, weights)
+
+
+def _rows(path: str, text: str) -> Iterator[tuple[int, list[str]]]:
+    """Each line's number and fields. The first line with any sets the delimiter."""
+    delimiter = None
+    for number, whole in enumerate(text.split("\n"), 1):
+        line = _COMMENT.sub("", whole).strip(" ")
+        if not line.strip(" \t,;"):
+            continue
+        weight = []
+        if line.endswith("}") and (attributes := _ATTRIBUTES.search(line)):
+            found = _WEIGHT.search(attributes[1])
+            line, weight = line[: attributes.start()], [found[1] if found else _NO_WEIGHT]
+        if delimiter is None and line.lower().startswith("sep=") and len(line) == 5:
+            delimiter = line[-1]  # Excel's hint
+            continue
+        delimiter = delimiter or _delimiter(line)
+        mark = delimiter if delimiter in line else " "
+        line = line.replace("\t", " ") if mark == " " else line
+        try:
+            quoted = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
+            fields = next(quoted) if '"' in line else line.split(None if mark == " " else mark)
+        except csv.Error as error:
+            raise ValueError(f"{path}, line {number}: {error}") from error
+        fields = [field.strip() for field in fields]
+        while fields and not fields[-1]:
+            fields.pop()
+        yield number, fields + weight
+
+
+def _delimiter(line: str) -> str:
+    bare = re.sub(r'"[^"]*"', "x", line)
+    if re.fullmatch(r"[^\s,;]+ +[^\s,;]+ +[-+]?\d+,\d+", bare):  # a decimal comma
+        return " "
+    return next((mark for mark in "\t;," if mark in bare), " ")
+
+
+def _is_header(rows: list[list[str]]) -> bool:
+    first, rest = rows[0], rows[1:]
+    if len(first) == 3 and isinstance(_weight(first[2]), str) and not re.search(r"\d", first[2]):
+        return first[2].lower() not in ("nan", "inf", "-inf")
+    if len(first) >= 2 and all(map(_HEADING.fullmatch, first[:2])):
+        return not any(
+            name in first[:2] or _HEADING.fullmatch(name) for row in rest for name in row[:2]
+        )
+    are_numbers = [[_INTEGER.fullmatch(name) is not None for name in row[:2]] for row in rows]
+    return bool(rest) and not any(are_numbers[0]) and all(map(all, are_numbers[1:]))
+
+
+def _weight(text: str) -> int | float | str:
+    """The text itself, if it is no number or could be two."""
+    if text == _NO_WEIGHT or (text.isascii() and text.isdigit() and len(text) < 19):
+        return 1 if text == _NO_WEIGHT else int(text)
+    readings = readings_of(text)
+    values = {readings["."]} if "." in readings and "," not in text else set(readings.values())
+    value = values.pop() if len(values) == 1 else None
+    return text if value is None or not math.isfinite(value) else value
