@@ -1,11 +1,14 @@
 """The command's arguments."""
 
 import argparse
-from typing import NoReturn
+from collections.abc import Callable
+from typing import NoReturn, get_args
 
 import qapcuda
 from qapcuda import _core
+from qapcuda._parameters import Method
 
+_ENCODING_HELP = "of text files that are neither UTF-8 nor UTF-16"
 _EXAMPLES = """examples:
   # a QAPLIB instance, for ten seconds
   qapcuda solve tai50a --time-limit 10
@@ -53,16 +56,14 @@ def make_parser() -> argparse.ArgumentParser:
     _add_problem(solve)
     _add_search(solve)
     _add_parameters(solve)
-    add = solve.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print the result as JSON")
-    add(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="write a .sln, .csv or .xlsx file, or BOOK.xlsx:SHEET",
-    )
+    add = _add_outputs(solve, "write a .sln, .csv or .xlsx file, or BOOK.xlsx:SHEET")
     add("--plot", metavar="FILE", help="draw the layout, the convergence and the grid")
-    add("--quiet", "-q", action="store_true", help="show no progress line")
+
+    match = commands.add_parser("match", help="pair the nodes of two graphs", allow_abbrev=False)
+    _add_graphs(match)
+    _add_search(match)
+    _add_outputs(match, "write the pairs to a .csv or .xlsx file, and do not print them")
+    match.set_defaults(plot=None)
 
     check = commands.add_parser("check", help="cost a solution file", allow_abbrev=False)
     check.add_argument("instance", help="a QAPLIB file or name")
@@ -94,13 +95,30 @@ def _add_problem(solve: argparse.ArgumentParser) -> None:
     add("--fixed", action="append", metavar="FACILITY=LOCATION", help="a pin, or a PLAN of pins")
     add("--initial", action="append", metavar="PLAN", help="a plan or .sln file to start from")
     add("--maximize", action="store_true", help="look for the highest cost")
-    add("--encoding", help="of text files that are neither UTF-8 nor UTF-16")
+    add("--encoding", help=_ENCODING_HELP)
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
 
 
-def _add_search(solve: argparse.ArgumentParser) -> None:
-    add = solve.add_argument_group("search").add_argument
-    add("--method", choices=_core.Method.__members__, default="memetic", help="default: memetic")
+def _add_graphs(match: argparse.ArgumentParser) -> None:
+    match.add_argument("first", metavar="A", help="an edge list, or a Matrix Market file")
+    match.add_argument("second", metavar="B", help="another, of any size")
+    add = match.add_argument_group("problem").add_argument
+    add("--directed", action="store_true", help="an edge leads from its first node to its second")
+    add("--fixed", action="append", metavar="NODE=NODE", help="a known pair, or a file of pairs")
+    add("--encoding", help=_ENCODING_HELP)
+
+
+def _add_outputs(command: argparse.ArgumentParser, output_help: str) -> Callable[..., object]:
+    add = command.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--output", "-o", metavar="FILE", help=output_help)
+    add("--quiet", "-q", action="store_true", help="show no progress line")
+    return add
+
+
+def _add_search(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("search").add_argument
+    add("--method", choices=get_args(Method), default="auto", help="default: auto")
     topologies = _core.Topology.__members__
     add("--topology", choices=topologies, default="moore", help="where a cell finds its mates")
     add("--seed", type=int, help="makes the run repeatable")

@@ -7,9 +7,11 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from qapcuda import Instance, datasets, read_plan, read_qaplib, read_solution, read_table
+from qapcuda import Instance, datasets, read_qaplib, read_solution, read_table
+from qapcuda._io.plans import read_pairs
 from qapcuda._io.tables import Kind
-from qapcuda._model.labels import Lookup, Table
+from qapcuda._model.labels import Lookup, Names
+from qapcuda._model.model import make_model
 
 
 def load_instance(source: str) -> Instance:
@@ -39,29 +41,41 @@ def read_instance(options: argparse.Namespace) -> Instance:
 
 
 def read_constraints(options: argparse.Namespace, instance: Instance) -> dict[str, Any]:
-    def plan(source: str) -> dict[Hashable, Hashable]:
-        path, sheet = file_and_sheet(source)
-        return read_plan(
-            path, instance.flow, instance.distance, sheet=sheet, encoding=options.encoding
-        )
-
-    pins = [
-        _pins(item, instance) if is_pin(item) else plan(item).items()
-        for item in options.fixed or []
-    ]
+    names: list[Names] = [[], []]
+    if options.fixed or options.initial:
+        model = make_model(instance.flow, instance.distance)
+        names = [model.facilities, model.locations]
+    pins = read_pins(options, *names)
     starts = [
         read_solution(source, instance)
         if source.lower().endswith((".sln", ".sln.gz"))
-        else plan(source)
+        else _plan(options, source, *names)
         for source in options.initial or []
     ]
     return {
         "linear": _table(options, "linear"),
         "allowed": _table(options, "allowed"),
-        "fixed": [pair for pairs in pins for pair in pairs] or None,
+        "fixed": pins,
         "initial": starts or None,
         "maximize": options.maximize,
     }
+
+
+def read_pins(options: argparse.Namespace, facilities: Names, locations: Names) -> list[Any] | None:
+    pins: list[Any] = []
+    for item in options.fixed or []:
+        if is_pin(item):
+            pins += _pins(item, Lookup("name", facilities), Lookup("name", locations))
+        else:
+            pins += _plan(options, item, facilities, locations).items()
+    return pins or None
+
+
+def _plan(
+    options: argparse.Namespace, source: str, facilities: Names, locations: Names
+) -> dict[Hashable, Hashable]:
+    path, sheet = file_and_sheet(source)
+    return read_pairs(path, facilities, locations, sheet, options.encoding)
 
 
 def file_and_sheet(source: str) -> tuple[str, str | None]:
@@ -81,12 +95,8 @@ def _table(options: argparse.Namespace, kind: Kind) -> Any:
     return read_table(path, kind, metric=options.metric or "manhattan", **reading)
 
 
-def _pins(item: str, instance: Instance) -> list[tuple[str, str]]:
+def _pins(item: str, facilities: Lookup, locations: Lookup) -> list[tuple[str, str]]:
     """One pin, whose names may themselves hold "=" or ",", or several with commas."""
-    facilities, locations = (
-        Lookup("name", m.index if isinstance(m, Table) else range(len(m)))
-        for m in (instance.flow, instance.distance)
-    )
     for k in (k for k, mark in enumerate(item) if mark == "="):
         facility, location = item[:k].strip(), item[k + 1 :].strip()
         if facilities.matches(facility) and locations.matches(location):

@@ -13,7 +13,7 @@ from qapcuda._watch.handlers import INTERRUPTED, quiet_imports
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with quiet_imports():
-            from qapcuda._cli import check, info, solve
+            from qapcuda._cli import check, info, match, solve
             from qapcuda._cli.arguments import make_parser
 
         options = make_parser().parse_args(arguments)
@@ -21,7 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the result
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            {"solve": solve, "check": check, "info": info}[options.command].run(options)
+            commands = {"solve": solve, "match": match, "check": check, "info": info}
+            commands[options.command].run(options)
         print(end="", flush=True)
     except KeyboardInterrupt:
         return INTERRUPTED

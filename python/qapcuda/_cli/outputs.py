@@ -1,4 +1,4 @@
-"""The files that `qapcuda solve` writes. A slip must cost neither an input nor a search."""
+"""The files that a search writes. A slip must cost neither an input nor a search."""
 
 import argparse
 import io
@@ -55,7 +55,8 @@ class Outputs:
                 self._allow_or_refuse(output, source)
 
         if self._output:
-            suffixes = (".xlsx", ".xlsm") if self._output.sheet else (".sln", ".csv", ".xlsx")
+            files = [".sln", ".csv", ".xlsx"] if options.command == "solve" else [".csv", ".xlsx"]
+            suffixes = [".xlsx", ".xlsm"] if self._output.sheet else files
             check_choice("the suffix of --output", _suffix(self._output.path), suffixes)
             if _suffix(self._output.path) == ".sln":
                 write_file(self._output.path, b"\n", trial=True)
@@ -72,8 +73,8 @@ class Outputs:
         try:
             if self._output and _suffix(self._output.path) == ".sln":
                 write_solution(self._output.path, instance, result.permutation)
-            elif self._output:
-                self._write_plan(self._output, result.assignment)
+            else:
+                self.write_plan(result)
         finally:
             if self._plot:
                 figure = plot.summary(
@@ -81,6 +82,10 @@ class Outputs:
                 )
                 figure.savefig(picture := io.BytesIO(), format=_suffix(self._plot)[1:], dpi=110)
                 write_file(self._plot, picture.getvalue())
+
+    def write_plan(self, result: Result) -> None:
+        if self._output:
+            self._write_plan(self._output, result.assignment)
 
     def _allow_or_refuse(self, output: _File, source: _File) -> None:
         is_book = output.flag == "output" and _suffix(output.path) in (".xlsx", ".xlsm")
@@ -92,7 +97,8 @@ class Outputs:
             if read and len(Workbook(output.path, Path(output.path).read_bytes()).sheets) > 1:
                 self._output = output._replace(sheet=read)  # the other sheets are not the plan
             return
-        what = "the instance" if source.flag == "instance" else f"the input --{source.flag}"
+        is_bare = source.flag in ("instance", "graph")
+        what = f"the {source.flag}" if is_bare else f"the input --{source.flag}"
         advice = (
             f"add a sheet with --output {output.path}:SHEET"
             if read and not output.sheet
@@ -106,12 +112,16 @@ class Outputs:
 
 
 def _inputs(options: argparse.Namespace) -> Iterator[_File]:
-    if options.instance:
-        yield _File("instance", options.instance)
-        yield from (_File("instance", str(path)) for path in local_files(options.instance))
-    plans = [("fixed", item) for item in options.fixed or [] if not is_pin(item)]
-    plans += [("initial", item) for item in options.initial or []]
-    for flag, source in [*((kind, getattr(options, kind)) for kind in SHEET_TOPICS), *plans]:
+    sources = [("fixed", item) for item in options.fixed or [] if not is_pin(item)]
+    if options.command == "match":
+        yield from (_File("graph", path) for path in (options.first, options.second))
+    else:
+        if options.instance:
+            yield _File("instance", options.instance)
+            yield from (_File("instance", str(path)) for path in local_files(options.instance))
+        sources[:0] = [(kind, getattr(options, kind)) for kind in SHEET_TOPICS]
+        sources += [("initial", item) for item in options.initial or []]
+    for flag, source in sources:
         if source:
             yield _File(flag, *file_and_sheet(source))
 

@@ -12,7 +12,7 @@ from qapcuda._io.layouts import table_rows, unique_names
 from qapcuda._io.sheets import PLAN_HEADER, as_safe_text, read_sheet
 from qapcuda._io.text import PathLike
 from qapcuda._io.workbook import Workbook, check_title
-from qapcuda._model.labels import Lookup
+from qapcuda._model.labels import Lookup, Names
 from qapcuda._model.model import check_pairs, make_model
 
 Plan = Mapping[Hashable, Hashable]
@@ -31,7 +31,12 @@ def read_plan(
         encoding: For text that is neither UTF-8 nor UTF-16; by default Windows-1252.
     """
     model = make_model(F, D)
-    facilities, locations = model.facilities, model.locations
+    return read_pairs(path, model.facilities, model.locations, sheet, encoding)
+
+
+def read_pairs(
+    path: PathLike, facilities: Names, locations: Names, sheet: str | None, encoding: str | None
+) -> dict[Hashable, Hashable]:
     cells = read_sheet(path, "plan", sheet, encoding)
     rows = table_rows(cells)
     if len(rows[0]) != len(PLAN_HEADER):
