@@ -147,8 +147,24 @@ class Spreading {
     return sums;
   }
 
+  // The partners' lists lie all over memory, and waiting for them would take most of the time.
+  [[gnu::always_inline]] void prefetch(std::size_t d, int i) const {
+    if (i >= level_.size) return;
+    const Graph& flows = evidence_.directions[d].flows.edges;
+    for (int k = flows.begin(i); k < flows.end(i); ++k) {
+      const int j = flows.columns[k];
+      const Graph& support = support_[d][j / kChunk];
+      const int first = support.begin(j % kChunk);
+      for (int e = first; e < lesser(support.end(j % kChunk) + 15, first + 48); e += 16) {
+        __builtin_prefetch(support.columns.data() + lesser(e, support.entries()));
+        __builtin_prefetch(support.values.data() + lesser(e, support.entries()));
+      }
+    }
+  }
+
   std::size_t shortlist(int i, Tally& tally, Shortlist& list) const {
     for (std::size_t d = 0; d < support_.size(); ++d) {
+      prefetch(d, i + 1);
       evidence_.directions[d].flows.edges.each(i, [&](int j, float weight) {
         support_[d][j / kChunk].each(j % kChunk,
                                      [&](int a, float bits) { tally.add(a, weight * bits); });

@@ -15,7 +15,7 @@ constexpr int kBeamFacilities = 16384;  // in all its arrangements
 constexpr int kSmoothingSteps = 15;
 constexpr int kSmallestSmoothed = 100;
 constexpr double kTopRate = 0.3;  // from a random start
-constexpr double kRate = 0.06;
+constexpr double kRefiningRate = 0.06;
 
 struct Arrangement {
   Places places;
@@ -41,10 +41,11 @@ Rows wishes_of(const Level& level) {
 }
 
 // Where the level has anchors, the coarse one has one at each of its locations.
-Rung coarsen(const Level& fine, const CoarseLocations& locations, Random random) {
+Rung coarsen(const Level& fine, const Problem& problem, int depth, Random random) {
   const Rows summed = fine.is_directed() ? fine.undirected_flows() : Rows{};
   const Rows& flows = fine.is_directed() ? summed : fine.flows;
-  Rung rung{{}, pair_facilities(flows, random), &locations};
+  Rung rung{{}, pair_facilities(flows, random), &problem.coarse_locations(depth)};
+  const CoarseLocations& locations = *rung.locations;
   Level& coarse = rung.level;
   const int size = coarse.size = locations.pairs.size();
   coarse.space = locations.coarse.space;
@@ -91,11 +92,20 @@ Places anneal_by_levels(const Problem& problem, int sweeps, Smooths smooths, Ran
   const auto level_at = [&](std::size_t depth) -> const Level& {
     return depth == 0 ? problem.level() : rungs[depth - 1].level;
   };
-  for (int depth = 0; level_at(depth).size > kTopSize; ++depth) {
-    if (workers.stopped()) return identity(problem.size());
-    rungs.push_back(coarsen(level_at(depth), problem.coarse_locations(depth), random[-1][depth]));
-    workers.spend(60 * std::int64_t{level_at(depth).flows.entries()});
-  }
+  int top = 0;
+  while ((problem.size() - 1) >> top >= kTopSize) ++top;
+  // The first time, one thread merges the locations while another merges the facilities.
+  workers.each(2, [&](int task) {
+    for (int depth = 0; depth < top && !workers.stopped(); ++depth) {
+      if (task == 0) {
+        problem.coarse_locations(depth);
+        continue;
+      }
+      rungs.push_back(coarsen(level_at(depth), problem, depth, random[-1][depth]));
+      workers.spend(60 * std::int64_t{level_at(depth).flows.entries()});
+    }
+  });
+  if (static_cast<int>(rungs.size()) < top) return identity(problem.size());
 
   // A beam of arrangements, of which the better ones go on to each finer level.
   std::vector<Arrangement> beam(kWidestBeam);
@@ -103,14 +113,14 @@ Places anneal_by_levels(const Problem& problem, int sweeps, Smooths smooths, Ran
     beam[k].is_smoothed =
         smooths == Smooths::kAlways || (smooths == Smooths::kOnTrial && k % 2 == 0);
   }
-  const auto top = static_cast<int>(rungs.size());
   for (int depth = top; depth >= 0; --depth) {
     const Level& level = level_at(depth);
     const int shrinkage = 1 << depth;
     const int width = lesser(shrinkage / 2, kBeamFacilities / level.size);
     beam.resize(clamped(width, 1, static_cast<int>(beam.size())));
     const double length = depth == 0 ? 1 : clamped(std::sqrt(shrinkage) / 8, 0.5, 8.0);
-    const Schedule schedule{static_cast<int>(sweeps * length), depth == top ? kTopRate : kRate};
+    const Schedule schedule{static_cast<int>(sweeps * length),
+                            depth == top ? kTopRate : kRefiningRate};
     workers.each(static_cast<int>(beam.size()), [&](int k) {
       Places& places = beam[k].places;
       places = depth == top ? shuffled(level.size, random[-2][k]) : refined(rungs[depth], places);

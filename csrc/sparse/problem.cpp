@@ -149,27 +149,27 @@ Problem::Problem(Input input, const std::function<void()>& pause) : is_flipped_(
 
 const CoarseLocations& Problem::coarse_locations(int depth) const {
   constexpr int kScaledDepths = 2;  // keeps coarse costs within 16 times the input's bound
-  const std::lock_guard lock(mutex_);
-  while (static_cast<int>(ladder_.size()) <= depth) {
-    const CoarseLocations* last = ladder_.empty() ? nullptr : ladder_.back().get();
-    const Space& space = last ? *last->coarse.space : *level_.space;
-    const Rows& near = last ? *last->near : *level_.near;
-    const int movable = last ? space.size() : size();
+  Lazy& lazy = ladder_.at(depth);
+  const std::lock_guard lock(lazy.mutex);
+  if (lazy.locations) return *lazy.locations;
+  const CoarseLocations* last = depth == 0 ? nullptr : &coarse_locations(depth - 1);
+  const Space& space = last ? *last->coarse.space : *level_.space;
+  const Rows& near = last ? *last->near : *level_.near;
+  const int movable = last ? space.size() : size();
 
-    auto next = std::make_unique<CoarseLocations>();
-    next->pair_of = pair_locations(near, space.order(movable));
-    next->pairs = members(next->pair_of, (movable + 1) / 2);
-    for (int anchor = movable; anchor < space.size(); ++anchor) {
-      next->pair_of.push_back(next->pair_of[near.columns[near.begin(anchor)]]);
-    }
-    next->coarse = space.coarsened(next->pairs, ladder_.size() < kScaledDepths);
-    next->near = std::make_shared<Rows>(next->coarse.space->nearest(next->pairs.size()));
-    if (const auto& points = last ? last->points : level_.points) {
-      next->points = std::make_shared<Points>(midpoints(*points, next->pairs));
-    }
-    ladder_.push_back(std::move(next));
+  auto next = std::make_unique<CoarseLocations>();
+  next->pair_of = pair_locations(near, space.order(movable));
+  next->pairs = members(next->pair_of, (movable + 1) / 2);
+  for (int anchor = movable; anchor < space.size(); ++anchor) {
+    next->pair_of.push_back(next->pair_of[near.columns[near.begin(anchor)]]);
   }
-  return *ladder_[depth];
+  next->coarse = space.coarsened(next->pairs, depth < kScaledDepths);
+  next->near = std::make_shared<Rows>(next->coarse.space->nearest(next->pairs.size()));
+  if (const auto& points = last ? last->points : level_.points) {
+    next->points = std::make_shared<Points>(midpoints(*points, next->pairs));
+  }
+  lazy.locations = std::move(next);
+  return *lazy.locations;
 }
 
 }  // namespace qap::sparse

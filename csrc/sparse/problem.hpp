@@ -1,6 +1,7 @@
 // A problem for the sparse engine, and what all its searches share.
 #pragma once
 
+#include <array>
 #include <mutex>
 #include <variant>
 
@@ -63,8 +64,14 @@ class Problem {
   Level level_;
   bool is_flipped_;
   Cost floor_ = 0;
-  mutable std::mutex mutex_;
-  mutable std::vector<std::unique_ptr<CoarseLocations>> ladder_;
+
+  struct Lazy {
+    std::mutex mutex;
+    std::unique_ptr<const CoarseLocations> locations;
+  };
+  static constexpr int kMostDepths = 18;
+  static_assert(kMaxSparseSize <= 1 << kMostDepths);
+  mutable std::array<Lazy, kMostDepths> ladder_;
 };
 
 }  // namespace qap::sparse
