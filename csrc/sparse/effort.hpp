@@ -20,7 +20,7 @@ inline std::int64_t growth_budget(const Problem& problem, std::int64_t generatio
 
 // Whether a search with no limits has done enough.
 inline bool has_converged(const Problem& problem, std::int64_t work, std::int64_t stalls) {
-  constexpr double kBudget = 1.2e10;
+  constexpr double kBudget = 8e9;
   constexpr double kBudgetForEachPair = 3e5;
   constexpr int kMostStalls = 24;
   const double size = problem.size();
