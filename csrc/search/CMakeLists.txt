@@ -1,5 +1,6 @@
 add_library(qap_search STATIC instruction_sets.cpp search.cpp thread_pool.cpp)
 target_link_libraries(qap_search PUBLIC qap_problem Threads::Threads)
+set_target_properties(qap_search PROPERTIES UNITY_BUILD ON)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_definitions(qap_search PUBLIC QAP_X86)
 endif()

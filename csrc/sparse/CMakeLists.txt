@@ -6,4 +6,6 @@ add_library(qap_sparse STATIC
   thermostat.cpp tree_space.cpp)
 target_link_libraries(qap_sparse PUBLIC qap_search)
 target_compile_options(qap_sparse PRIVATE -O2)
+# As one unit it compiles in half the time, which the first run needs.
+set_target_properties(qap_sparse PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 qap_add_kernel(qap_sparse soft_kernel.cpp -O2)

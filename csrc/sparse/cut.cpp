@@ -9,7 +9,7 @@ namespace qap::sparse {
 namespace {
 
 constexpr int kNodesPerGroup = 16;  // at the coarsest level; fewer cannot be balanced
-constexpr double kRate = 0.25;      // of the proposals that cross a border
+constexpr double kCutRate = 0.25;   // of the proposals that cross a border
 constexpr int kLeastCluster = 4;
 constexpr int kMostCluster = 20;
 
@@ -70,7 +70,7 @@ Indices cut_by_levels(const Cut& cut, const Indices& sizes, int sweeps, Random r
     const Indices above = cut_by_levels(coarse.cut, coarse.sizes, sweeps, random[1], workers);
     for (const int pair : coarse.pair_of) sides.push_back(above[pair]);
   }
-  anneal_cut(cut, sizes, {sweeps, kRate}, random[2], workers, sides);
+  anneal_cut(cut, sizes, {sweeps, kCutRate}, random[2], workers, sides);
   return sides;
 }
 
@@ -167,7 +167,7 @@ void improve_cut(const Cut& cut, int sweeps, Random random, Workers& workers, In
     if (random[k][0].below(3) == 0) {
       fresh = make_cut(part, sweeps, random[k][1], workers);
     } else {
-      anneal_cut(part, Indices(part.size(), 1), {sweeps, kRate}, random[k][1], workers, fresh);
+      anneal_cut(part, Indices(part.size(), 1), {sweeps, kCutRate}, random[k][1], workers, fresh);
       rebalance(part, workers, fresh);
     }
     if (part.cost(fresh) > part.cost(old)) return;

@@ -14,8 +14,8 @@ constexpr int kLargestWhole = 4096;    // above it, pins are tried first, and an
 constexpr float kEnoughSure = 0.3F;    // of the nodes, for pins to have done their job
 constexpr double kWellMatched = 0.55;  // of the floor
 constexpr double kAnnealingWork = 1.5e7;  // of a child
-constexpr float kCoolest = 0.002F;        // uphill rates
-constexpr float kHottest = 0.02F;
+constexpr float kLowestRate = 0.002F;     // uphill rates
+constexpr float kHighestRate = 0.02F;
 constexpr float kSmallBonus = 2;  // over the size: a small problem can afford to melt
 constexpr int kLeastRematched = 100;
 constexpr int kMostRematched = 500;
@@ -117,7 +117,7 @@ class MatchingBreeder final : public Breeder {
     const double work = sweep_work(level()) * static_cast<double>(movers.size()) / size;
     const Schedule schedule{
         static_cast<int>(clamped(kAnnealingWork / work, 8.0, 300.0)),
-        between(kCoolest, kHottest + kSmallBonus / static_cast<float>(size), random[1])};
+        between(kLowestRate, kHighestRate + kSmallBonus / static_cast<float>(size), random[1])};
     anneal_some(level(), movers, schedule, random[2], workers, places);
   }
 

@@ -4,7 +4,7 @@ namespace qap::sparse {
 namespace {
 
 constexpr int kRounds = 2;
-constexpr int kChunk = 4096;  // facilities in a task
+constexpr int kFacilitiesPerTask = 4096;
 
 class Smoothing {
  public:
@@ -35,8 +35,9 @@ class Smoothing {
       std::vector<float> next = now;
       const auto period = static_cast<float>(points_.periods[axis]);
       for (int step = 0; step < steps && !workers_.stopped(); ++step, now.swap(next)) {
-        workers_.each((level_.size + kChunk - 1) / kChunk, [&](int chunk) {
-          for (int i = chunk * kChunk; i < lesser(level_.size, (chunk + 1) * kChunk); ++i) {
+        workers_.each((level_.size + kFacilitiesPerTask - 1) / kFacilitiesPerTask, [&](int chunk) {
+          for (int i = chunk * kFacilitiesPerTask;
+               i < lesser(level_.size, (chunk + 1) * kFacilitiesPerTask); ++i) {
             next[i] = drawn(i, now, period);
           }
         });
@@ -47,7 +48,8 @@ class Smoothing {
 
   void sort_back() {
     std::vector<std::pair<int, int>> parts{{0, static_cast<int>(facilities_.size())}};
-    while (!parts.empty() && parts.size() < 16 && parts[0].second - parts[0].first > kChunk) {
+    while (!parts.empty() && parts.size() < 16 &&
+           parts[0].second - parts[0].first > kFacilitiesPerTask) {
       std::vector<std::pair<int, int>> halves(2 * parts.size());
       workers_.each(static_cast<int>(parts.size()), [&](int k) {
         const auto [begin, end] = parts[k];
