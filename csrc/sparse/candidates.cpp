@@ -7,9 +7,11 @@ namespace qap::sparse {
 namespace {
 
 constexpr int kCandidates = 4;
-constexpr int kChunk = 2048;          // nodes in a task
-constexpr int kLargestHub = 512;      // a node with more links says too little about each
-constexpr float kLeastShare = 0.01F;  // of its best candidate's chance, for another to vouch
+constexpr int kChunk = 2048;                // nodes in a task
+constexpr int kLargestHub = 512;            // a node with more links says too little about each
+constexpr float kLeastShare = 0.01F;        // of its best candidate's chance, for another to vouch
+constexpr std::size_t kEnoughSupport = 48;  // locations, after which no more candidates vouch
+constexpr float kAllSure = 0.99F;
 constexpr int kMostSteps = 400;
 
 struct Candidate {
@@ -78,6 +80,7 @@ class Spreading {
       const float sure = share_out();
       calm = sure > 1.002F * most ? 0 : calm + 1;
       most = greater(most, sure);
+      if (sure > kAllSure * static_cast<float>(level_.size)) break;
     }
     return most / static_cast<float>(level_.size);
   }
@@ -130,6 +133,7 @@ class Spreading {
       const Graph& links = evidence_.links_back(d);
       for (const Candidate& candidate : lists_[j]) {
         if (candidate.chance <= kLeastShare * lists_[j][0].chance) break;
+        if (tally.locations.size() > kEnoughSupport) break;
         if (links.degree(candidate.location) > kLargestHub) continue;
         links.each(candidate.location, [&](int a, float weight) {
           if (a < level_.size) tally.add(a, weight * candidate.chance);
