@@ -64,14 +64,15 @@ std::shared_ptr<const Differences> differences_of(const Points& points) {
 
 class PointSpace final : public Space {
  public:
-  PointSpace(Points points, std::shared_ptr<const Differences> differences)
+  PointSpace(Points points, std::shared_ptr<const Differences> differences,
+             const std::function<void()>& pause)
       : Space(points.size()), points_(std::move(points)), differences_(std::move(differences)) {
     std::vector<Cost> low;
     const std::vector<Cost> extents = extents_of(points_, low);
     farthest_ = points_.length([&](int axis) {
       return points_.periods[axis] == 0 ? extents[axis] : points_.periods[axis] / 2;
     });
-    near_ = search(size(), least_);
+    near_ = search(size(), pause, least_);
     if (!differences_) return;
     keys_.resize(size());
     for (int point = 0; point < size(); ++point) {
@@ -104,18 +105,18 @@ class PointSpace final : public Space {
 
   Rows nearest(int among) const override {
     Cost unused = 0;
-    return among == size() ? near_ : search(among, unused);
+    return among == size() ? near_ : search(among, [] {}, unused);
   }
 
   Indices order(int among) const override { return row_by_row(points_, among); }
 
   CoarseSpace coarsened(const Rows& pairs, bool may_scale) const override {
     if (pairs.size() <= kLargestCoarseTable) return Space::coarsened(pairs, may_scale);
-    return {std::make_shared<PointSpace>(midpoints(points_, pairs), differences_), 1};
+    return {std::make_shared<PointSpace>(midpoints(points_, pairs), differences_, [] {}), 1};
   }
 
  private:
-  Rows search(int among, Cost& least) const {
+  Rows search(int among, const std::function<void()>& pause, Cost& least) const {
     const KdTree tree(points_, among);
     const auto count = clamped<std::size_t>(2 * points_.periods.size(), kNear + 4, kMostNear);
     Rows near;
@@ -123,6 +124,7 @@ class PointSpace final : public Space {
     least = farthest_;
     bool is_sure = true;
     for (int point = 0; point < size(); ++point) {
+      if (point % 1024 == 0) pause();
       is_sure = tree.find(point, count, found) && is_sure;
       if (!found.empty()) least = lesser(least, found[0].cost);
       for (const Ranked& other : found) near.add(other.index, other.cost);
@@ -159,15 +161,16 @@ Points midpoints(const Points& points, const Rows& pairs) {
   return coarse;
 }
 
-SpacePtr point_space(Points points) {
+SpacePtr point_space(Points points, const std::function<void()>& pause) {
   auto differences = differences_of(points);
   if (differences || points.size() > kMaxSize) {
-    return std::make_shared<PointSpace>(std::move(points), std::move(differences));
+    return std::make_shared<PointSpace>(std::move(points), std::move(differences), pause);
   }
   std::vector<Cost> low;
   const std::vector<Cost> extents = extents_of(points, low);
   const Cost bound = points.length([&](int axis) { return extents[axis]; });
   return table_space(points.size(), bound, [&](int from, Cost* row) {
+    if (from % 256 == 0) pause();
     for (int to = 0; to < points.size(); ++to) row[to] = points.distance(from, to);
   });
 }

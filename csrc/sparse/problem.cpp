@@ -80,7 +80,8 @@ class SpaceMaker {
       require(period == 0 || (0 <= points.coordinates[k] && points.coordinates[k] < period),
               "a point lies outside its ring");
     }
-    return {point_space(points), true, nullptr, nullptr, 1, std::make_shared<Points>(points)};
+    return {point_space(points, pause_),     true, nullptr, nullptr, 1,
+            std::make_shared<Points>(points)};
   }
 
   Spaces operator()(Tiers& tiers) const {

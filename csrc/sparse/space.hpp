@@ -144,6 +144,7 @@ struct Points {
 // Of each pair, the shorter way round.
 Points midpoints(const Points& points, const Rows& pairs);
 
-SpacePtr point_space(Points points);
+// `pause`, which may throw, is called between long steps.
+SpacePtr point_space(Points points, const std::function<void()>& pause = [] {});
 
 }  // namespace qap::sparse
