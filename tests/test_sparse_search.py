@@ -179,3 +179,11 @@ def test_a_faint_likeness_is_found_by_a_later_generation():
     result = solve(a, b, maximize=True, seed=0, generations=2)
     assert result.history[0] < 0.6 * result.cost
     assert (result.permutation == truth).mean() > 0.98
+
+
+def test_clusters_of_coinciding_locations_keep_their_order():
+    flow, names = triangulated(72)
+    row, column = np.divmod(np.argsort(names), 72)
+    blocks = (row // 8 * 9 + column // 8) * 64 + row % 8 * 8 + column % 8
+    nodes = distances.points(np.repeat([*np.ndindex(9, 9)], 64, axis=0))
+    assert solve(flow, nodes, seed=0, generations=5).cost < 1.5 * cost(flow, nodes, blocks)

@@ -8,8 +8,8 @@ constexpr int kFewestRegions = 8;
 constexpr int kSweepsPerRound = 32;
 
 // The facilities in each of about `count` compact regions, grown from random locations.
-std::vector<Indices> draw_regions(const Level& level, const Indices& holders, int count,
-                                  Random random) {
+std::vector<Indices> draw_regions(const Level& level, const Places& places, const Indices& holders,
+                                  int count, Random random) {
   std::vector<Indices> regions(count);
   Indices region_of(level.size, -1);
   Indices seeds;
@@ -25,11 +25,17 @@ std::vector<Indices> draw_regions(const Level& level, const Indices& holders, in
   };
   for (int region = 0; region < count; ++region)
     claim(seeds[random[region].below(static_cast<int>(seeds.size()))], region);
-  std::size_t next = 0;
+  // Where the near lists end, as at the edge of a cluster, a region goes on along the flows.
+  std::size_t next_by_near = 0;
+  std::size_t next_by_flows = 0;
   for (int stray = 0; stray < level.size; ++stray) {
-    for (; next < queue.size(); ++next) {
-      const int location = queue[next];
-      level.near->each(location, [&](int other, Cost) { claim(other, region_of[location]); });
+    while (next_by_flows < queue.size() && static_cast<int>(queue.size()) < level.size) {
+      const bool by_near = next_by_near < queue.size();
+      const int location = queue[by_near ? next_by_near++ : next_by_flows++];
+      (by_near ? *level.near : level.flows)
+          .each(by_near ? location : holders[location], [&](int other, Cost) {
+            if (other < level.size) claim(by_near ? other : places[other], region_of[location]);
+          });
     }
     if (region_of[stray] >= 0) continue;
     // No one has it among their nearest, so it joins its own nearest if that has a region.
@@ -66,8 +72,8 @@ void anneal(const Level& level, const Schedule& schedule, Random random, Workers
   for (int round = 0; round < rounds && !workers.stopped(); ++round) {
     const Places before = places;
     const Indices holders = inverse(before);
-    const auto regions = draw_regions(level, holders, greater(active / kRegionSize, kFewestRegions),
-                                      random[round][-1]);
+    const auto regions = draw_regions(
+        level, before, holders, greater(active / kRegionSize, kFewestRegions), random[round][-1]);
     const auto sweep_at = [&](int k) {
       return static_cast<int>(Cost{schedule.sweeps} * k / rounds);
     };

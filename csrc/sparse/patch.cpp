@@ -140,9 +140,9 @@ Cost Patch::swap_cost(int i, int j) {
 
 // Sifts the proposals by the proposer's own half of the swap, which loses little: a good swap is
 // good for one of the two, and that one will propose it. Then it sifts them by the whole swap, and
-// makes those that still pass when their turn comes. Returns how many went uphill.
-int Patch::try_batch(const int* batch, int count, double temperature, double penalty,
-                     Random random) {
+// makes those that still pass when their turn comes.
+void Patch::try_batch(const int* batch, int count, double temperature, double penalty,
+                      Random random) {
   Step steps[kBatch];
   double allowances[kBatch];
   for (int k = 0; k < count; ++k) {
@@ -163,12 +163,12 @@ int Patch::try_batch(const int* batch, int count, double temperature, double pen
       const bool is_hub = flows_.degree(step.other) > 8 * flows_.degree(step.facility) + 64;
       steps[kept] = {step.other, step.facility, step.change};
       allowances[kept] = allowances[k];
+      proposals_ += int{half == 0} & int{step.change != 0};
       kept += int{passes} & int{step.other != step.facility} & int{half == 1 || !is_hub};
     }
     count = kept;
   }
 
-  int rises = 0;
   for (int k = 0; k < count; ++k) {
     const int i = steps[k].facility;
     const int j = steps[k].other;
@@ -182,9 +182,26 @@ int Patch::try_batch(const int* batch, int count, double temperature, double pen
     tenants_[at_[j]] = j;
     standing_.first += added;
     standing_.second += change;
-    rises += rise > 0 ? 1 : 0;
+    rises_ += rise > 0 ? 1 : 0;
   }
-  return rises;
+}
+
+// Where few swaps are of any use, as between clusters, the wanted rate would melt the order that
+// there is. What the flows cost above their least gives a scale that does not depend on the swaps.
+double Patch::melting_point() const {
+  constexpr double kShare = 0.4;
+  if (!is_plain_ || level_.space->links() != nullptr || size_ <= kLargestRoaming)
+    return Thermostat::kHottest;
+  const Cost least = level_.space->least();
+  double excess = 0;
+  for (const int i : active_) {
+    flows_.each(i, [&](int k, Cost flow) {
+      excess += static_cast<double>(
+          std::abs(flow) *
+          (level_.space->distance(locations_[at_[i]], locations_[at_[k]]) - least));
+    });
+  }
+  return excess <= 0 ? Thermostat::kHottest : kShare * excess / static_cast<double>(active_.size());
 }
 
 // That at which `rate` of the proposals would go uphill from here.
@@ -192,13 +209,15 @@ double Patch::find_temperature(double rate, Random random) {
   const auto actives = static_cast<int>(active_.size());
   const int samples = lesser(4 * actives, Thermostat::kProposalsPerStep);
   std::vector<double> needed;
+  int proposals = 0;
   for (int k = 0; k < samples; ++k) {
     const std::uint64_t bits = random[k].bits();
     const int i = active_[random[k][0].below(actives)];
     const Cost change = swap_cost(i, tenants_[target(i, bits)]);
+    proposals += change != 0 ? 1 : 0;
     if (change > 0) needed.push_back(static_cast<double>(change) / luck(bits));
   }
-  return Thermostat::estimate(std::move(needed), samples, rate);
+  return Thermostat::estimate(std::move(needed), proposals, rate);
 }
 
 double Patch::anneal(const Schedule& schedule, int first, int last, double temperature,
@@ -207,7 +226,7 @@ double Patch::anneal(const Schedule& schedule, int first, int last, double tempe
   if (active_.empty() || size_ < 2) return temperature;
   if (temperature == 0) temperature = find_temperature(schedule.rate, random[-1]);
   const auto actives = static_cast<int>(active_.size());
-  Thermostat thermostat(schedule, first, temperature);
+  Thermostat thermostat(schedule, first, temperature, melting_point());
   Indices best;
   std::pair<int, Cost> best_standing;
   while (thermostat.sweep() < last && !workers.stopped()) {
@@ -216,11 +235,10 @@ double Patch::anneal(const Schedule& schedule, int first, int last, double tempe
     const double penalty =
         schedule.is_strict || left == 0 ? kForbidden : heat * kFirstPenalty / (left * left * left);
     const Random draws = random[thermostat.sweep()];
-    int rises = 0;
     for (int k = 0; k < actives && !workers.stopped(); k += kBatch) {
-      rises += try_batch(active_.data() + k, lesser(kBatch, actives - k), heat, penalty, draws);
+      try_batch(active_.data() + k, lesser(kBatch, actives - k), heat, penalty, draws);
     }
-    thermostat.end_sweep(actives, rises);
+    thermostat.end_sweep(std::exchange(proposals_, 0), std::exchange(rises_, 0));
     if (last - first == schedule.sweeps && (best.empty() || standing_ < best_standing)) {
       best = at_;
       best_standing = standing_;

@@ -28,8 +28,9 @@ class Patch {
   void weigh(Step* steps, int count);
   int violations(const Step& step) const;
   Cost swap_cost(int i, int j);
+  double melting_point() const;
   double find_temperature(double rate, Random random);
-  int try_batch(const int* batch, int count, double temperature, double penalty, Random random);
+  void try_batch(const int* batch, int count, double temperature, double penalty, Random random);
 
   const Level& level_;
   const Indices& holders_;
@@ -50,6 +51,9 @@ class Patch {
   std::vector<Cost> incoming_;
   Rows near_;
   std::pair<int, Cost> standing_;  // the violations of the mask and the cost, that it has added
+  // In this sweep. Proposals that change nothing do not count, or clusters would have to melt.
+  int proposals_ = 0;
+  int rises_ = 0;
   std::int64_t work_ = 0;
 };
 

@@ -13,8 +13,11 @@ const std::array<float, 1 << kLuckBits> kLucks = []() noexcept {
   return lucks;
 }();
 
-Thermostat::Thermostat(const Schedule& schedule, int first_sweep, double temperature)
-    : schedule_(schedule), sweep_(first_sweep), temperature_(temperature) {}
+Thermostat::Thermostat(const Schedule& schedule, int first_sweep, double temperature,
+                       double ceiling)
+    : schedule_(schedule), sweep_(first_sweep), temperature_(temperature), ceiling_(ceiling) {
+  limit();
+}
 
 double Thermostat::estimate(std::vector<double> needed, int proposals, double rate) {
   if (needed.empty()) return 1;
@@ -27,9 +30,12 @@ double Thermostat::left() const {
   return sweep_ >= warm_sweeps ? 0 : 1 - (sweep_ + 0.5) / warm_sweeps;
 }
 
-void Thermostat::end_sweep(int proposals, int rises) {
+void Thermostat::limit() {
   constexpr double kColdest = 0.05;  // at which no whole number goes uphill
-  constexpr double kHottest = 1e18;
+  temperature_ = greater(lesser(temperature_, ceiling_ * (0.1 + left())), kColdest);
+}
+
+void Thermostat::end_sweep(int proposals, int rises) {
   ++sweeps_;
   proposals_ += proposals;
   rises_ += rises;
@@ -38,7 +44,7 @@ void Thermostat::end_sweep(int proposals, int rises) {
     // A short schedule must steer harder.
     const double gain = clamped(24.0 * sweeps_ / schedule_.sweeps, 0.03, 0.6);
     temperature_ *= 1 + gain * (wanted - rises_) / (wanted + rises_ + 1);
-    temperature_ = clamped(temperature_, kColdest, kHottest);
+    limit();
     sweeps_ = proposals_ = rises_ = 0;
   }
   ++sweep_;

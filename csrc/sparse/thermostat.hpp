@@ -8,8 +8,8 @@
 
 namespace qap::sparse {
 
-// A sweep makes a proposal for each facility. The share of them that go uphill is to fall from
-// `rate` to nothing.
+// A sweep makes a proposal for each facility. The share of those that count and go uphill is to
+// fall from `rate` to nothing.
 struct Schedule {
   int sweeps;
   double rate;
@@ -32,9 +32,12 @@ inline double luck(std::uint64_t bits) { return kLucks[bits >> (64 - kLuckBits)]
 
 class Thermostat {
  public:
+  static constexpr double kHottest = 1e18;
   static constexpr int kProposalsPerStep = 1024;  // between two corrections
 
-  Thermostat(const Schedule& schedule, int first_sweep, double temperature);
+  // The temperature stays under `ceiling`, which falls with the schedule.
+  Thermostat(const Schedule& schedule, int first_sweep, double temperature,
+             double ceiling = kHottest);
 
   // A start, from each uphill proposal's rise over its luck, in a sample of `proposals`.
   static double estimate(std::vector<double> needed, int proposals, double rate);
@@ -47,9 +50,12 @@ class Thermostat {
   void end_sweep(int proposals, int rises);
 
  private:
+  void limit();
+
   Schedule schedule_;
   int sweep_;
   double temperature_;
+  double ceiling_;
   int sweeps_ = 0;  // these three since the last correction
   int proposals_ = 0;
   int rises_ = 0;
