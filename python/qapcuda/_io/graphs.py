@@ -2,8 +2,8 @@
 
 import csv
 import io
-import math
 import re
+import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -71,6 +71,7 @@ def read_graphs(
     files = []
     for path in paths:
         text = decode(path, read_bytes(path), encoding, has_names=True)
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         is_matrix = text.lstrip()[:14].lower() == "%%matrixmarket"
         files.append((_matrix_market if is_matrix else _edge_list)(str(path), text))
     directed = directed or any(edges.shows_directions() for edges in files)
@@ -100,7 +101,9 @@ def _matrix_market(path: str, text: str) -> _Edges:
 def _edge_list(path: str, text: str) -> _Edges:
     rows = list(_rows(path, text))
     if rows and _is_header([fields for _, fields in rows[:100]]):
-        del rows[0]
+        number, header = rows.pop(0)
+        if any(map(_HEADING.fullmatch, header[2:])):
+            raise ValueError(f"{path}, line {number}: the two nodes must be the first two columns")
     if not rows:
         raise ValueError(f"{path} holds no edges")
     width = len(rows[0][1])
@@ -121,7 +124,7 @@ def _edge_list(path: str, text: str) -> _Edges:
     first, second = (np.array([index[fields[k]] for _, fields in rows]) for k in (0, 1))
     weights = None
     if width == 3 and any(fields[2] != _NO_WEIGHT for _, fields in rows):
-        given = [_weight(fields[2]) for _, fields in rows]
+        given = _weights([fields[2] for _, fields in rows])
         weights = as_weights(given, lambda k: f"{path}, line {rows[k][0]}: the edge")
     return _Edges(path, [*map(int, names)] if is_numbered else names, first, second, weights)
 
@@ -163,7 +166,7 @@ def _delimiter(line: str) -> str:
 
 def _is_header(rows: list[list[str]]) -> bool:
     first, rest = rows[0], rows[1:]
-    if len(first) == 3 and isinstance(_weight(first[2]), str) and not re.search(r"\d", first[2]):
+    if len(first) == 3 and first[2] != _NO_WEIGHT and not re.search(r"\d", first[2]):
         return first[2].lower() not in ("nan", "inf", "-inf")
     if len(first) >= 2 and all(map(_HEADING.fullmatch, first[:2])):
         return not any(
@@ -173,11 +176,15 @@ def _is_header(rows: list[list[str]]) -> bool:
     return bool(rest) and not any(are_numbers[0]) and all(map(all, are_numbers[1:]))
 
 
-def _weight(text: str) -> int | float | str:
-    """The text itself, if it is no number or could be two."""
-    if text == _NO_WEIGHT or (text.isascii() and text.isdigit() and len(text) < 19):
-        return 1 if text == _NO_WEIGHT else int(text)
-    readings = readings_of(text)
-    values = {readings["."]} if "." in readings and "," not in text else set(readings.values())
-    value = values.pop() if len(values) == 1 else None
-    return text if value is None or not math.isfinite(value) else value
+def _weights(texts: list[str]) -> list[int | float | str]:
+    """One decimal mark holds for all. What is no number, or could be two, stays text."""
+    readings = {text: readings_of("1" if text == _NO_WEIGHT else text) for text in set(texts)}
+    marks = {".", ","}.intersection(*filter(None, readings.values()))
+
+    def weight(text: str) -> int | float | str:
+        is_open = len(marks) == 2 and "," in text and len(set(readings[text].values())) > 1
+        value = readings[text].get("," if marks == {","} else ".")
+        return text if is_open or value is None else value
+
+    values = {text: weight(text) for text in readings}
+    return [values[text] for text in texts]
