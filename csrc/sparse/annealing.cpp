@@ -44,8 +44,7 @@ std::vector<Indices> draw_regions(const Level& level, const Places& places, cons
     claim(stray, beside >= 0 ? beside : random[-1][stray].below(count));
   }
   // The longest tasks first.
-  std::stable_sort(regions.begin(), regions.end(),
-                   [](const Indices& a, const Indices& b) { return a.size() > b.size(); });
+  rank_by(regions, [](const Indices& region) { return -static_cast<Cost>(region.size()); });
   return regions;
 }
 

@@ -24,8 +24,7 @@ struct Island {
 constexpr std::size_t kWords = 5;
 
 void rank(std::vector<Individual>& population) {
-  std::stable_sort(population.begin(), population.end(),
-                   [](const Individual& a, const Individual& b) { return a.cost < b.cost; });
+  rank_by(population, [](const Individual& one) { return one.cost; });
 }
 
 class SparseEngine final : public Engine {

@@ -51,7 +51,7 @@ std::optional<Classes> classify(const Level& level, const Rows& links, Workers& 
   const std::vector<Cost> needs = sorted_degrees(level.flows, level.size);
   const std::vector<Cost> offers = sorted_degrees(links, level.size);
   if (!std::equal(needs.begin(), needs.end(), offers.begin(), std::less_equal<>())) return {};
-  const Classes alike{std::vector<Cost>(level.size), std::vector<Cost>(level.size)};
+  Classes alike{std::vector<Cost>(level.size), std::vector<Cost>(level.size)};
   if (needs != offers) return alike;
 
   // Every link is needed, so the two graphs must be the same. Weights help if both have them.
@@ -63,7 +63,7 @@ std::optional<Classes> classify(const Level& level, const Rows& links, Workers& 
   for (int attempt = 0; attempt < 2; ++attempt) {
     const Colours a = colours_of(flows, workers);
     const Colours b = colours_of(places, workers);
-    const Classes classes{{a.begin(), a.end()}, {b.begin(), b.end()}};
+    Classes classes{{a.begin(), a.end()}, {b.begin(), b.end()}};
     Classes sorted = classes;
     std::sort(sorted.of_facility.begin(), sorted.of_facility.end());
     std::sort(sorted.of_location.begin(), sorted.of_location.end());

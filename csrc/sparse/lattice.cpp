@@ -80,7 +80,8 @@ std::optional<Lattice> as_lattice(const Space& table) {
     axes.push_back(surveyor.line(0, step, is_ring));
     const auto length = static_cast<Cost>(axes.back().size());
     points.periods.push_back(is_ring ? length : 0);
-    if ((cells *= length) > n) return {};
+    cells *= length;
+    if (cells > n) return {};
   }
   if (cells != n) return {};
   for (int a = 0; a < n; ++a) {

@@ -131,8 +131,7 @@ Places anneal_by_levels(const Problem& problem, int sweeps, Smooths smooths, Ran
       anneal(level, schedule, random[depth][k], workers, places);
       beam[k].cost = beam.size() > 1 ? level.cost(places) : 0;
     });
-    std::stable_sort(beam.begin(), beam.end(),
-                     [](const Arrangement& a, const Arrangement& b) { return a.cost < b.cost; });
+    rank_by(beam, [](const Arrangement& one) { return one.cost; });
   }
   return beam.front().places;
 }

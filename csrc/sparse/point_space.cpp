@@ -32,8 +32,9 @@ std::vector<Cost> extents_of(const Points& points, std::vector<Cost>& low) {
 
 Indices row_by_row(const Points& points, int among) {
   Indices order = identity(among);
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
-    return std::lexicographical_compare(points[a], points[a + 1], points[b], points[b + 1]);
+  std::sort(order.begin(), order.end(), [&](int a, int b) {
+    const auto [x, y] = std::mismatch(points[a], points[a + 1], points[b]);
+    return x == points[a + 1] ? a < b : *x < *y;
   });
   return order;
 }

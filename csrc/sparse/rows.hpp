@@ -61,6 +61,18 @@ Indices inverse(const Indices& permutation);
 // Sorts `items` by `keys[item]`, and equal ones by their own value.
 void sort_by(Indices& items, const std::vector<Cost>& keys);
 
+// Keeps the order of those with equal keys.
+template <class Item, class Key>
+void rank_by(std::vector<Item>& items, Key key_of) {
+  std::vector<Cost> keys(items.size());
+  std::transform(items.begin(), items.end(), keys.begin(), key_of);
+  Indices order = identity(static_cast<int>(items.size()));
+  sort_by(order, keys);
+  std::vector<Item> ranked(items.size());
+  for (std::size_t k = 0; k < ranked.size(); ++k) ranked[k] = std::move(items[order[k]]);
+  items = std::move(ranked);
+}
+
 // Rows whose entries can be looked up. Columns must be in order.
 class Entries {
  public:

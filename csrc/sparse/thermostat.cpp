@@ -4,15 +4,6 @@
 
 namespace qap::sparse {
 
-// -log2 of evenly spread fractions.
-const std::array<float, 1 << kLuckBits> kLucks = []() noexcept {
-  std::array<float, 1 << kLuckBits> lucks{};
-  for (std::size_t k = 0; k < lucks.size(); ++k) {
-    lucks[k] = static_cast<float>(256 * (kLuckBits + 1) - log2_in_256ths(2 * k + 1)) / 256;
-  }
-  return lucks;
-}();
-
 Thermostat::Thermostat(const Schedule& schedule, int first_sweep, double temperature,
                        double ceiling)
     : schedule_(schedule), sweep_(first_sweep), temperature_(temperature), ceiling_(ceiling) {

@@ -1,7 +1,7 @@
 // Steers an annealing's temperature, whatever the scale of the costs.
 #pragma once
 
-#include <array>
+#include <cstring>
 #include <vector>
 
 #include "common/basics.hpp"
@@ -24,11 +24,14 @@ inline int pick(std::uint64_t bits, int field, int count) {
   return static_cast<int>((bits >> (4 + 24 * field) & 0xFFFFFF) * count >> 24);
 }
 
-constexpr int kLuckBits = 12;
-extern const std::array<float, 1 << kLuckBits> kLucks;
-
-// How many temperatures a proposal may go uphill.
-inline double luck(std::uint64_t bits) { return kLucks[bits >> (64 - kLuckBits)]; }
+// How many temperatures a proposal may go uphill: -log2 of a fraction. A float's bits are its
+// logarithm, linear between powers of two.
+inline double luck(std::uint64_t bits) {
+  const float fraction = static_cast<float>(static_cast<int>(bits >> 51) | 1) * 0x1p-13F;
+  std::int32_t logarithm = 0;
+  std::memcpy(&logarithm, &fraction, sizeof logarithm);
+  return 127 - logarithm * 0x1p-23;
+}
 
 class Thermostat {
  public:
