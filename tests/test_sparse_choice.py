@@ -8,6 +8,8 @@ import scipy.optimize
 import qapcuda
 from graphs import graph, mesh, noisy_pair, shuffled, triangulated
 from qapcuda import Parameters, cost, distances, solve
+from qapcuda._model.model import make_model
+from qapcuda._model.structure import find_structure
 from support import SHARED, needs_shared, outcome, random_problem
 
 A, B, TRUTH = noisy_pair(300)
@@ -108,6 +110,12 @@ def test_distances_with_no_geometry_keep_the_memetic_search_but_get_growth():
     far = np.triu(random.integers(2, 10, flow.shape), 1)
     result = solve(flow, shuffled(np.where(flow, 1, far + far.T))[0], seed=0)
     assert (result.method, result.cost) == ("memetic", flow.sum())
+
+
+def test_capped_distances_are_not_taken_for_a_graph():
+    flow, grid = triangulated(20)[0], np.asarray(distances.grid((20, 20)))
+    assert not find_structure(make_model(flow, np.minimum(grid, 6))).is_matching
+    assert find_structure(make_model(flow, np.minimum(grid, 2))).is_matching
 
 
 def test_a_dense_problem_takes_the_memetic_path_unchanged():

@@ -14,7 +14,7 @@ from qapcuda._search.best import BestSoFar
 from qapcuda._search.engine import Engine
 from qapcuda._search.findings import Findings
 
-_TINY = 20  # up to this many free locations, the memetic search needs no help
+_TINY = 40  # up to this many free locations, the memetic search needs no help
 _SMALL = 128  # and up to this many it is the better, once it has starts
 _MAX_FLOW_DENSITY = 0.15
 _MAX_GROWN_DEGREE = 12
@@ -65,9 +65,7 @@ class Choice:
             return
         structure = find_structure(model)
         density = structure.flow_background.density
-        # On distances with no geometry, only weighing every swap finds the good ones.
-        suits = structure.is_matching or (density <= _MAX_FLOW_DENSITY and structure.is_geometric)
-        if suits and free > _SMALL and saved_method != "memetic":
+        if free > _SMALL and saved_method != "memetic" and _suits_the_sparse_engine(structure):
             self.method = "sparse"
         if self.method == "sparse" or structure.is_matching or density * n <= _MAX_GROWN_DEGREE:
             self._structure = structure
@@ -111,3 +109,9 @@ class Choice:
             found = Findings.taken_from(search)
             best.reserve = found.bests.get(0, found.unfinished if len(found.unfinished) else None)
         return best.reserve, search.cost <= engine.floor
+
+
+def _suits_the_sparse_engine(structure: Structure) -> bool:
+    """On distances with no geometry, only weighing every swap finds the good ones."""
+    is_sparse = structure.flow_background.density <= _MAX_FLOW_DENSITY
+    return structure.is_matching or (is_sparse and structure.is_geometric)

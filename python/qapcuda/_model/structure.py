@@ -6,7 +6,7 @@ matrices, or exchanging them. Diagonals are costs of placing, and play no part h
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,9 @@ _SAMPLE = 2048
 _COMMON_SHARE = 0.3  # of the entries, for a value to count as a background
 _GRAPH_DENSITY = 0.6  # the most for a matrix to count as a graph
 _MAX_TIERS = 8
-_LEAST_LIKENESS = 0.25  # a correlation; random distances have none
+_LIKE_DEGREES = 1.8  # the ratio up to which two graphs may be versions of one
+_GEOMETRIC_LIKENESS = 0.25  # random distances have none
+_CAPPED_LIKENESS = 0.7  # above that of real networks
 _SAMPLED_ROWS = 16
 
 
@@ -53,17 +55,21 @@ class Structure:
 
     @property
     def is_geometric(self) -> bool:
-        """Whether flows pull, and the nearest locations are alike in their distances."""
+        return self.likeness > _GEOMETRIC_LIKENESS
+
+    @property
+    def likeness(self) -> float:
+        """The correlation between a location's distances and its nearest's, if flows pull."""
         distance = self.distance
         if isinstance(distance, Points):
-            return self.distance_sign > 0
-        likenesses = []
+            return self.distance_sign
+        likenesses: list[float] = []
         for own, nearest in _beside_the_nearest(distance, self.distance_sign):
             scale = max(largest(own), largest(nearest)) or 1
             x, y = (as_floats(row / scale) for row in (own, nearest))
             x, y = x - x.mean(), y - y.mean()
-            likenesses.append(x @ y / (math.sqrt((x @ x) * (y @ y)) or 1))
-        return bool(np.mean(likenesses) > _LEAST_LIKENESS)
+            likenesses.append(float(x @ y) / (math.sqrt((x @ x) * (y @ y)) or 1))
+        return sum(likenesses) / max(len(likenesses), 1)
 
 
 def find_structure(model: Model) -> Structure:
@@ -88,7 +94,10 @@ def find_structure(model: Model) -> Structure:
             for a in mine or [own]
             for b in links
         ]
-        return next((option for option in options if option.is_matching), options[0])
+        chosen = next((option for option in options if option.is_matching), options[0])
+        return (
+            replace(chosen, distance_background=None) if _has_capped_distances(chosen) else chosen
+        )
 
     can_flip = n <= _core.MAX_SIZE or len(flow) == n
     if of_distance and can_flip:
@@ -97,6 +106,15 @@ def find_structure(model: Model) -> Structure:
         if flipped and (not of_flow or isinstance(flipped.distance, Hierarchy)):
             return flipped
     return oriented(False)
+
+
+def _has_capped_distances(structure: Structure) -> bool:
+    """Such as "50 between racks": they look like a graph, but not like that of the flows."""
+    links, n = structure.distance_background, len(structure.distance)
+    if links is None or n > _core.MAX_SIZE or len(structure.flow) == 0:
+        return False
+    flows = structure.flow_background.density * n / len(structure.flow)
+    return links.density > _LIKE_DEGREES * flows and structure.likeness > _CAPPED_LIKENESS
 
 
 def _plain(matrix: AnyMatrix) -> AnyMatrix:
