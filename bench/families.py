@@ -12,11 +12,9 @@ def _symmetric(matrix: Matrix) -> Matrix:
     return upper + upper.T
 
 
-def _lattice(rows: int, columns: int, *, wrap: bool = False) -> Matrix:
+def _lattice(rows: int, columns: int) -> Matrix:
     row, column = np.divmod(np.arange(rows * columns), columns)
     down, across = abs(row[:, None] - row), abs(column[:, None] - column)
-    if wrap:
-        down, across = np.minimum(down, rows - down), np.minimum(across, columns - across)
     return np.asarray(down + across, dtype=np.int64)
 
 
@@ -54,12 +52,6 @@ def dense(n: int, seed: int = 0) -> Generated:
     random = np.random.default_rng(seed)
     flow, distance = (_symmetric(random.integers(0, 100, (n, n))) for _ in range(2))
     return flow, distance, None
-
-
-def mesh_on_torus(rows: int, columns: int) -> Generated:
-    """A mesh of processes on a torus of machines; at best every message takes one hop."""
-    flow = (_lattice(rows, columns) == 1).astype(np.int64)
-    return flow, _lattice(rows, columns, wrap=True), int(flow.sum())
 
 
 def relabelled(flow: Matrix, distance: Matrix, seed: int) -> tuple[Matrix, Matrix]:

@@ -167,26 +167,20 @@ def threads() -> Section:
 
 def large() -> Section:
     rows = []
-    for shape in ((20, 25), (25, 40), (40, 50)):
-        n = shape[0] * shape[1]
-        for kind, (flow, distance, optimum) in (
-            ("dense", families.dense(n)),
-            ("mesh on torus", families.mesh_on_torus(*shape)),
-        ):
-            instance = Instance(flow, distance)
-            random = solve(instance, 1, generations=0).cost
-            ours = solve(instance, 1, time_limit=10, threads=2).cost
-            seconds, theirs = RIVALS["SciPy FAQ, restarted"](
-                *families.relabelled(flow, distance, 1), 10, 1
-            )[-1]
-            rows.append(
-                [
-                    f"{kind}, n = {n}",
-                    random,
-                    ours,
-                    f"{theirs:.0f} ({seconds:.0f} s)",
-                    f"{ours / theirs:.4f}",
-                    optimum or "",
-                ]
-            )
-    return table(["10 s", "random", "qapcuda", "SciPy FAQ", "ratio", "optimum"], rows)
+    for n in (500, 1000, 2000):
+        flow, distance, _ = families.dense(n)
+        instance = Instance(flow, distance)
+        random = solve(instance, 1, generations=0).cost
+        ours = solve(instance, 1, time_limit=10, threads=2).cost
+        faq = RIVALS["SciPy FAQ, restarted"]
+        seconds, theirs = faq(*families.relabelled(flow, distance, 1), 10, 1)[-1]
+        rows.append(
+            [
+                f"dense, n = {n}",
+                random,
+                ours,
+                f"{theirs:.0f} ({seconds:.0f} s)",
+                f"{ours / theirs:.4f}",
+            ]
+        )
+    return table(["10 s", "random", "qapcuda", "SciPy FAQ", "ratio"], rows)

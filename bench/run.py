@@ -1,6 +1,6 @@
 """Runs benchmarks and writes their tables into docs/, between `<!-- NAME -->` and `<!-- end -->`.
 
-Usage: run.py [NAME ...]. With no names it runs them all, which takes about half an hour.
+Usage: run.py [NAME ...]. With no names it runs them all, which takes about 45 minutes.
 """
 
 import functools
@@ -14,6 +14,7 @@ import limits
 import paper
 import parts
 import quality
+import sparse
 from common import BUILD, ROOT, Section
 
 
@@ -48,6 +49,11 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "time-to-best": quality.time_to_target,
     "threads": quality.threads,
     "large": quality.large,
+    "matching": sparse.matching,
+    "mapping": sparse.mapping,
+    "largest": sparse.largest,
+    "growth": sparse.growth,
+    "sparse-threads": sparse.threads,
     "parts": parts.parts,
     "stopping": limits.stopping,
     "default-stop": limits.default_stop,
