@@ -8,6 +8,7 @@
 namespace qap::sparse {
 namespace {
 
+constexpr int kSizePerThread = 64;        // more threads would find no tasks
 constexpr int kLargestSideBySide = 2048;  // above it, islands take turns, which saves memory
 
 // A checkpoint stores the first five, word by word.
@@ -34,7 +35,8 @@ class SparseEngine final : public Engine {
       : problem_(problem),
         random_(seed),
         range_(range),
-        threads_(threads),
+        threads_(
+            lesser(threads, range.count * greater(kPopulation, problem.size() / kSizePerThread))),
         kernel_(kernel),
         islands_(range.count) {}
 

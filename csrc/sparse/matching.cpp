@@ -47,13 +47,16 @@ class MatchingBreeder final : public Breeder {
       const bool is_rival = child == kChildren - 1 && occasion.stalls > 1;
       return is_rival ? 1 + occasion.random[-3].below(static_cast<int>(population.size()) - 1) : 0;
     };
+    // One size for all, so that the threads finish together.
+    const int rematched =
+        kLeastRematched + occasion.random[-5].below(kMostRematched - kLeastRematched);
     workers.each(kChildren, [&](int k) {
       const Random random = occasion.random[k];
       Places places = population[parent_of(k)].places;
-      if (k % 2 == 0) {
-        reanneal(random, workers, places);
+      if (k < kChildren / 2) {
+        rematch(rematched, random, workers, places);
       } else {
-        rematch(random, workers, places);
+        reanneal(random, workers, places);
       }
       children[k] = finished(std::move(places), random[-1], workers);
     });
@@ -122,8 +125,7 @@ class MatchingBreeder final : public Breeder {
   }
 
   // Soft matching of a troubled part, with all the rest as pins.
-  void rematch(Random random, Workers& workers, Places& places) const {
-    const int count = kLeastRematched + random[0].below(kMostRematched - kLeastRematched);
+  void rematch(int count, Random random, Workers& workers, Places& places) const {
     const Indices movers = unsettled(places, lesser(count, 1 + level().size / 2), random[1]);
     Weighing weighing;
     weighing.steps = 30;
