@@ -133,3 +133,9 @@ def test_entries_of_any_size(factor):
         assert solve(flow, distance, method="sparse", seed=0).cost == pytest.approx(
             best, rel=1e-12, abs=0
         )
+
+
+def test_a_grid_may_be_the_flows_of_fewer_facilities():
+    flow, links = distances.grid((2, 2)), symmetric(thin(np.random.default_rng(1), N))
+    result = solve(flow, scipy.sparse.csr_array(links), method="sparse", seed=0)
+    assert result.cost == brute_force(flow, links)

@@ -75,7 +75,8 @@ class Structure:
 def find_structure(model: Model) -> Structure:
     n = len(model.locations)
     flow, distance = (_plain(matrix) for matrix in (model.flow, model.distance))
-    if isinstance(flow, Points | Hierarchy) and not isinstance(distance, SparseMatrix):
+    may_be_the_distances = len(flow) == n and isinstance(distance, SparseMatrix)
+    if isinstance(flow, Points | Hierarchy) and not may_be_the_distances:
         flow = in_full("F", flow)
     of_flow, of_distance = _backgrounds(flow, n), _backgrounds(distance, n)
 
