@@ -64,10 +64,11 @@ class Choice:
         if free < 2 or len(model.facilities) == len(model.fixed):
             return
         structure = find_structure(model)
-        density = structure.flow_background.density
+        flows = structure.flow_background
+        may_grow = flows.density * n <= _MAX_GROWN_DEGREE and not flows.is_mixed
         if free > _SMALL and saved_method != "memetic" and _suits_the_sparse_engine(structure):
             self.method = "sparse"
-        if self.method == "sparse" or structure.is_matching or density * n <= _MAX_GROWN_DEGREE:
+        if self.method == "sparse" or structure.is_matching or may_grow:
             self._structure = structure
 
     def prepare(

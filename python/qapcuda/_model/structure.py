@@ -33,6 +33,7 @@ class Background(NamedTuple):
     value: Any
     density: float  # of those entries, among all pairs of locations
     sign: int  # of the sum of their differences
+    is_mixed: bool  # some differences have the other sign
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +155,9 @@ def _background(matrix: Matrix | SparseMatrix, value: Any, n: int) -> Background
     top = max(map(largest, blocks), default=0) or 1
     for block in blocks:
         count, total = count + len(block), total + float((block / top).sum())
-    return Background(value, count / (n * (n - 1)), -1 if total < 0 else 1)
+    sign = -1 if total < 0 else 1
+    is_mixed = any((block < 0 if sign > 0 else block > 0).any() for block in blocks)
+    return Background(value, count / (n * (n - 1)), sign, is_mixed)
 
 
 def _differences(matrix: Matrix, rows: slice, value: Any) -> tuple[Matrix, Matrix, Matrix]:
