@@ -165,10 +165,10 @@ def growth() -> Section:
 def threads() -> Section:
     rows = []
     runs = {
-        "er1000_80": 8,
-        "del1024grid": 11,
-        "del2048tree": 8,
-        "er100000_80s": 1,
+        "er1000_80": 24,
+        "del1024grid": 13,
+        "del2048tree": 13,
+        "er100000_80s": 4,
         "del102400grid": 2,
     }
     for name, generations in runs.items():
