@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 
 import qapcuda
+from qapcuda._cli import running
 from qapcuda._cli import solve as solve_command
 from support import CLINIC, full_disk, save_workbook
 
@@ -119,7 +120,7 @@ def test_files_are_written_before_anything_is_printed(command, monkeypatch):
         written.extend(Path(name).exists() for name in ("a.csv", "a.svg"))
 
     written = []
-    monkeypatch.setattr(solve_command, "print", check, raising=False)
+    monkeypatch.setattr(running, "print", check, raising=False)
     command(*FILES.split(), "-o", "a.csv", "--plot", "a.svg")
     assert written == [True, True]
 

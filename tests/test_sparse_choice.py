@@ -170,7 +170,8 @@ def test_a_large_matching_needs_pins():
 
 def test_scipys_call_gains_the_sparse_engine():
     a, b = A.toarray(), B.toarray()
-    faq = scipy.optimize.quadratic_assignment(a, b, options={"maximize": True})
+    options = {"maximize": True, "rng": np.random.default_rng(0)}
+    faq = scipy.optimize.quadratic_assignment(a, b, options=options)
     ours = qapcuda.quadratic_assignment(a, b, options={"maximize": True, "generations": 1})
     assert ours.fun >= cost(A, B, TRUTH) > faq.fun
     large = mesh(70, 70)
