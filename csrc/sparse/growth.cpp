@@ -11,10 +11,15 @@
 namespace qap::sparse {
 namespace {
 
+// That a flow may take: any that attracts, or else the least distance.
+Cost longest_link(const Level& level) {
+  return level.space->links() != nullptr ? -1 : level.space->least();
+}
+
 // The graph that the flows must fit into, with nearer links as higher values.
 Rows shortest_links(const Level& level) {
   const Rows* links = level.space->links();
-  const Cost longest = links != nullptr ? -1 : level.space->least();
+  const Cost longest = longest_link(level);
   Rows rows;
   for (int a = 0; a < level.space->size(); ++a) {
     (links != nullptr ? *links : *level.near).each(a, [&](int b, Cost distance) {
@@ -29,8 +34,7 @@ Rows shortest_links(const Level& level) {
     rows.each(a, [&](int b, Cost value) { anchored.add(b, value); });
     anchored.end_row();
   }
-  const Rows in_order = transposed(transposed(rows, rows.size()), rows.size());
-  return combined(in_order, transposed(anchored, rows.size()), 1);
+  return combined(in_order(rows, rows.size()), transposed(anchored, rows.size()), 1);
 }
 
 // Facilities fit only locations of their own class, with at least as many links as they have flows.
@@ -57,9 +61,7 @@ std::optional<Classes> classify(const Level& level, const Rows& links, Workers& 
   // Every link is needed, so the two graphs must be the same. Weights help if both have them.
   Rows flows = level.undirected_flows();
   Rows places = links;
-  places.starts.resize(level.size + 1);
-  places.columns.resize(places.starts.back());
-  places.values.resize(places.starts.back());
+  places.keep_first(level.size);
   for (int attempt = 0; attempt < 2; ++attempt) {
     const Colours a = colours_of(flows, workers);
     const Colours b = colours_of(places, workers);
@@ -167,7 +169,7 @@ class Growth {
       if (narrowest < 0 || links_.degree(there) < links_.degree(narrowest)) narrowest = there;
     }
     Choice choice{-1, 0, static_cast<int>(entries_.size())};
-    const Cost longest = level_.space->links() != nullptr ? -1 : level_.space->least();
+    const Cost longest = longest_link(level_);
     Cost least = kNoCost;
     links_.each(narrowest, [&](int location, Cost) {
       if (!suits(i, location)) return;

@@ -62,7 +62,7 @@ Rung coarsen(const Level& fine, const Problem& problem, int depth, Random random
     Rows linear = contracted(wishes_of(fine), pairs, locations.pair_of, size, true);
     const Cost scale = locations.coarse.scale * (fine.is_directed() ? 2 : 1);
     for (Cost& value : linear.values) value = value * scale / 2;
-    coarse.linear = Entries(transposed(transposed(linear, size), size), size);  // in order
+    coarse.linear = Entries(in_order(linear, size), size);
   }
   return rung;
 }

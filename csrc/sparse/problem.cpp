@@ -131,9 +131,7 @@ Problem::Problem(Input input, const std::function<void()>& pause) : is_flipped_(
   level_.inward = spaces.inward;
   if (level_.is_directed()) level_.incoming = combined(back, input.flow, 0).values;
   Rows& flows = level_.flows = combined(input.flow, back, spaces.is_symmetric ? 1 : 0);
-  flows.starts.resize(movable + 1);
-  flows.columns.resize(flows.starts.back());
-  flows.values.resize(flows.starts.back());
+  flows.keep_first(movable);
   for (Cost& flow : flows.values) flow *= spaces.unit;
   pause();
 

@@ -35,6 +35,10 @@ Rows transposed(const Rows& rows, int columns) {
   return result;
 }
 
+Rows in_order(const Rows& rows, int columns) {
+  return transposed(transposed(rows, columns), rows.size());
+}
+
 Rows combined(const Rows& a, const Rows& b, Cost factor) {
   Rows sum;
   sum.columns.reserve(a.columns.size());
@@ -55,7 +59,7 @@ Rows combined(const Rows& a, const Rows& b, Cost factor) {
 Rows members(const Indices& group_of, int groups) {
   Rows rows;
   for (const int group : group_of) {
-    if (group >= 0) rows.add(group, 1);
+    rows.add(group, 1);
     rows.end_row();
   }
   return transposed(rows, groups);

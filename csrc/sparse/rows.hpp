@@ -28,6 +28,12 @@ struct RowsOf {
   }
   void end_row() { starts.push_back(entries()); }
 
+  void keep_first(int rows) {
+    starts.resize(rows + 1);
+    columns.resize(starts.back());
+    values.resize(starts.back());
+  }
+
   template <class Visit>
   void each(int row, Visit visit) const {
     for (int e = begin(row), last = end(row); e < last; ++e) visit(columns[e], values[e]);
@@ -45,10 +51,13 @@ void check_rows(const Rows& rows, int count, int columns);
 // With the columns of each row in order.
 Rows transposed(const Rows& rows, int columns);
 
+// The same rows, with their columns in order.
+Rows in_order(const Rows& rows, int columns);
+
 // a + factor * b, with an entry wherever either has one. Columns must be in order.
 Rows combined(const Rows& a, const Rows& b, Cost factor);
 
-// For each group, the things that `group_of` puts in it. It leaves out those in group -1.
+// For each group, the things that `group_of` puts in it.
 Rows members(const Indices& group_of, int groups);
 
 // Sums the rows of each group, and the columns that `column_of` sends to one place.

@@ -47,7 +47,7 @@ Rows random_rows(int rows, int columns, int degree, int low, int high, Random ra
     }
     result.end_row();
   }
-  return transposed(transposed(result, columns), rows);
+  return in_order(result, columns);
 }
 
 // On rows x columns locations.
@@ -142,7 +142,7 @@ class Sample {
   std::function<Cost(int, int)> distance_;
 };
 
-Permutation in_order(int n) {
+Permutation unmoved(int n) {
   const Indices order = identity(n);
   return {order.begin(), order.end()};
 }
@@ -156,7 +156,7 @@ Solution search(const Problem& problem, int generations, int threads = 1,
 
 // The engine's costs are the sample's, less a constant.
 void expect_sound(const Sample& sample, const Problem& problem, const Solution& found) {
-  const Permutation plain = in_order(problem.size());
+  const Permutation plain = unmoved(problem.size());
   const auto engine = sparse_engine(problem, 0, {}, 1, "portable");
   EXPECT(engine->cost(found.places) == found.cost && found.cost >= problem.floor());
   EXPECT(sample.cost(found.places) - sample.cost(plain) == found.cost - engine->cost(plain));
@@ -169,7 +169,7 @@ TEST(every_option_finds_the_optimum_of_a_small_problem) {
       const Sample sample(2, 3, kind, options, Random(options));
       const Problem problem = sample.problem();
       Cost best = kNoCost;
-      Permutation p = in_order(problem.size());
+      Permutation p = unmoved(problem.size());
       do {
         if (sample.obeys(p)) best = lesser(best, sample.cost(p));
       } while (std::next_permutation(p.begin(), p.end()));
