@@ -10,6 +10,7 @@ from qapcuda._io.amounts import Amount, is_text, parse_amounts
 from qapcuda._io.layouts import TOTALS, Entries, find_entries, table_rows, unique_names
 from qapcuda._io.sheets import Cell, Sheet, read_sheet
 from qapcuda._io.text import PathLike
+from qapcuda._model.geometry import Points
 from qapcuda._model.labels import Table
 from qapcuda._model.numbers import Matrix, as_floats, as_matrix, check_size, largest
 
@@ -154,6 +155,6 @@ def _locations(sheet: Sheet, metric: str, decimal: str | None) -> Table:
     points = as_matrix(sheet.source, np.array(amounts, dtype=object).reshape(len(body), -1))
     if metric == "euclidean" or largest(points) >= 2**60:
         points = as_floats(points)
-    gaps = (abs(axis[:, None] - axis) for axis in points.T)
-    distances = sum(gaps) if metric == "manhattan" else np.sqrt(sum(gap**2 for gap in gaps))
+    lines = np.zeros(len(axes), points.dtype)
+    distances = Points((len(body), len(body)), points, lines, metric == "euclidean")
     return Table(as_matrix(sheet.source, distances), names, names, points)
