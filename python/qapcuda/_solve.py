@@ -126,7 +126,7 @@ def _search(
         warnings.warn(
             "using the CPU: the sparse method has no GPU code", RuntimeWarning, stacklevel=3
         )
-    if best.reduction.is_trivial:
+    if best.reduction.model.is_trivial:
         return "trivial"
     # A resumed set-up is never cut short, or the best so far, which is in the file, would be lost.
     pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause

@@ -30,7 +30,7 @@ class Choice:
         free = len(model.locations) - len(model.fixed)
         if self.method == "auto":
             self._choose(model, algorithm, saved_method)
-        elif self.method == "sparse" and free > 1 and len(model.facilities) > len(model.fixed):
+        elif self.method == "sparse" and not model.is_trivial:
             self._structure = find_structure(model)
         if self.method != "sparse" and model.is_large:
             setting = algorithm.cellular_choice if algorithm.method == "auto" else None
@@ -61,7 +61,7 @@ class Choice:
             self.method = "sparse"
         elif free <= _TINY:
             return
-        if free < 2 or len(model.facilities) == len(model.fixed):
+        if model.is_trivial:
             return
         structure = find_structure(model)
         flows = structure.flow_background

@@ -67,6 +67,12 @@ class Model:
         """Too large for matrices in full."""
         return len(self.locations) > _core.MAX_SIZE
 
+    @property
+    def is_trivial(self) -> bool:
+        """Whether the pins leave nothing to choose."""
+        pinned = len(self.fixed)
+        return len(self.locations) - pinned < 2 or len(self.facilities) == pinned
+
     def in_full(self) -> tuple[Matrix, Matrix, Matrix | None]:
         """The flows, the distances and the linear costs; raises if it is too large for that."""
         linear = None if self.linear is None else in_full("linear", self.linear)

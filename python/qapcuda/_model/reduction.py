@@ -79,10 +79,6 @@ class Reduction:
         self.allowed = self._remaining_mask()
 
     @property
-    def is_trivial(self) -> bool:
-        return self.size < 2 or len(self.facilities) == 0
-
-    @property
     def padded_facilities(self) -> Places:
         """With numbers beyond the model's for those that fill spare locations."""
         spare = np.arange(len(self.model.facilities), len(self.model.locations))
