@@ -8,7 +8,7 @@ from typing import Any
 
 from qapcuda import _core
 from qapcuda._engines.sparse_input import NativeInput, native_input
-from qapcuda._model.reduction import Units
+from qapcuda._model.reduction import FLOAT_NOISE, Units
 from qapcuda._model.structure import Structure
 from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices
@@ -17,7 +17,6 @@ from qapcuda._search.engine import Engine, check_genes, most_islands
 
 _REVIEW_INTERVAL = 2
 _LARGEST_POLISHED = 256  # the polish needs matrices in full
-_FLOAT_NOISE = Fraction(1, 2**44)
 
 _building = threading.Lock()  # so that a worker's threads share one problem
 
@@ -43,7 +42,7 @@ def prepare(
         best.first
     )
     is_integer = isinstance(best.first_cost, int)
-    noise = 0 if is_integer else (abs(base) + rounding.cost_bound / rounding.scale) * _FLOAT_NOISE
+    noise = 0 if is_integer else (abs(base) + rounding.cost_bound / rounding.scale) * FLOAT_NOISE
     error = 2 * rounding.error / rounding.scale + noise
     return Engine(
         make_search,

@@ -19,10 +19,12 @@ from qapcuda._model.compact import SparseMatrix, as_sparse
 from qapcuda._model.costing import assignment_cost
 from qapcuda._model.model import Model, Order, Places
 from qapcuda._model.numbers import Matrix, has_floats, largest
+from qapcuda._model.offsets import without_offsets
 from qapcuda._model.scaling import Integers, Scaled, to_integers
 
 Genes = NDArray[np.uint32]  # a permutation of the engine's problem
 
+FLOAT_NOISE = Fraction(1, 2**44)  # of a cost in floating point, at most
 _ANY_COST = _core.NO_COST - 1  # a target that every assignment meets
 
 
@@ -169,7 +171,8 @@ class Reduction:
         model = self.model
         pause()
         spare_bits = 0 if self.allowed is None else 1 + self.size.bit_length()
-        scaled = to_integers(*model.in_full(), spare_bits, pause)
+        matrices, offset = without_offsets(model.in_full())
+        scaled = to_integers(*matrices, spare_bits, pause)
         pause()
         flow, distance, linear = self.matrices(scaled.flow, scaled.distance, scaled.linear)
         pause()
@@ -184,12 +187,14 @@ class Reduction:
             None if scaled.linear is None else scaled.linear[self.pinned],
             self.pins,
         )
+        is_integer = not has_floats(model.flow, model.distance, model.linear)
+        noise = 0 if is_integer or not offset else abs(offset) + scaled.cost_bound / scaled.scale
         units = Units(
             slope=model.sign / scaled.scale,
-            base=int(among_pinned) / scaled.scale,
-            error=scaled.error / scaled.scale,
+            base=offset + int(among_pinned) / scaled.scale,
+            error=scaled.error / scaled.scale + noise * FLOAT_NOISE,
             is_coarse=scaled.is_coarse,
-            is_integer=not has_floats(model.flow, model.distance, model.linear),
+            is_integer=is_integer,
         )
         return EngineInput(flow, distance, linear), units
 

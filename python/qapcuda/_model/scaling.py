@@ -22,6 +22,8 @@ _FAST_FROM_SIZE = 33
 _SPARSE_DISTANCE_BITS = 29
 _FINE_BITS = 8  # a typical entry with this many bits makes rounding harmless
 _POLISHED_FULLY = 12  # up to this size the polish makes up for any rounding
+_USUAL_SHARED_BITS = 2
+_MAX_SHARED_BITS = 24  # finer differences may be the noise of floats
 _SAMPLE = 4096
 _MAX_DECIMALS = 6
 
@@ -42,7 +44,7 @@ class Scaled:
 class _Sizes:
     """Binary logarithms of a matrix's magnitudes, which neither overflow nor underflow."""
 
-    def __init__(self, matrix: Matrix | None) -> None:
+    def __init__(self, matrix: Matrix | None, *, is_whole_matrix: bool = False) -> None:
         top = largest(matrix)
         self.is_zero = top == 0
         self.top = self.total = self.typical = self.least = -math.inf
@@ -65,6 +67,8 @@ class _Sizes:
         self.total = self.top + math.log2(total)
         self.typical = math.log2(sample[(len(sample) - 1) // 2])
         self.least = math.log2(least)
+        if is_whole_matrix and 2 * self.count > matrix.size:
+            self.typical -= _shared_bits(sample)
 
     def bits_kept(self, shift: int) -> float:
         """Of a typical entry, when the matrix is multiplied by 2**shift and rounded."""
@@ -80,6 +84,21 @@ class _Sizes:
                 if (np.rint(part * unit) / unit == part).all():
                     break
                 self.decimals = self.decimals + 1 if self.decimals < _MAX_DECIMALS else None
+
+
+def _shared_bits(ordered: NDArray[np.float64]) -> float:
+    """The leading bits that most entries have in common, and that so tell none apart."""
+    middle = ordered[(len(ordered) - 1) // 2]
+    differences = abs(ordered[ordered != middle] - middle)
+    if differences.size == 0:
+        return 0
+    shared = math.log2(middle) - math.log2(np.median(differences)) - _USUAL_SHARED_BITS
+    return min(max(shared, 0), _MAX_SHARED_BITS)
+
+
+def decimals_of(matrix: Matrix) -> int | None:
+    """The few decimal places that write every entry; None if it takes many."""
+    return _Sizes(matrix).decimals
 
 
 def to_integers(
@@ -103,7 +122,7 @@ def to_integers(
         if max(bound, *tops) < 2**bits:
             return Scaled(flow, distance, linear, Fraction(1), 0, bound)
 
-    f, d, c = (_Sizes(m) for m in matrices)
+    f, d, c = (_Sizes(m, is_whole_matrix=not sparse_size) for m in matrices)
     if (f.is_zero or d.is_zero) and not (f.is_zero and d.is_zero):
         zeros = np.zeros(flow.shape, np.int64), np.zeros(distance.shape, np.int64)
         return to_integers(*zeros, linear, spare_bits, pause, sparse_size)
