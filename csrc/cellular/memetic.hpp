@@ -6,17 +6,17 @@
 
 namespace qap::memetic {
 
-constexpr int kMaxDepth = 5;
-
-inline int default_grid_side(int n) { return is_large(n) ? 2 : 4; }
+inline int default_grid_side(int n) {
+  return is_large(n) ? tuning::kGridSideWhenLarge : tuning::kGridSide;
+}
 
 // Every other population starts from the last one, shaken; the rest start at random.
 QAP_SHARED bool starts_afresh(const Progress& progress) { return progress.era % 2 == 0; }
 
-// The best of three random neighbours.
+// The best of a few random neighbours.
 QAP_SHARED int choose_mate(const Torus& torus, const Island& island, int cell) {
   Ranked best;
-  for (int k = 0; k < 3; ++k) {
+  for (int k = 0; k < tuning::kSuitors; ++k) {
     const Random draw = island.random[kDrawMates][cell][k];
     const int other = torus.topology == Topology::kPanmictic
                           ? draw.below(torus.cells())
@@ -58,7 +58,9 @@ QAP_SHARED int cross(const Team& team, const ProblemView& problem, const Setting
     uniform_crossover(team, n, random, parent, scratch.mate, genes, scratch);
   }
   // The child of close parents would only fall back to one of them.
-  if (3 * shared > 2 * n) kick(team, n, 1 + n / 7, island.random[kDrawMutation][cell], genes);
+  if (tuning::are_close(shared, n)) {
+    kick(team, n, tuning::kick_of_close_parents(n), island.random[kDrawMutation][cell], genes);
+  }
   return shared;
 }
 
@@ -70,13 +72,14 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
   Walk walk;
   walk.random = island.random[kDrawWalk][cell];
   walk.recipe = choose_recipe(settings, island, cell, problem.sparse);
-  walk.shared = kGenesThatStrangersShare;
+  walk.shared = tuning::kGenesThatStrangersShare;
   const bool is_new = progress.age == 0;
   if (is_new && starts_afresh(progress)) {
     newcomer(team, island, cell, genes);
   } else if (is_new || walk.recipe == kKickedTabu || settings.crossover == Crossover::kNone) {
     copy(team, n, island.individual(cell), genes);
-    kick(team, n, 1 + (is_new ? n / 4 : n * 18 / 100), island.random[kDrawMutation][cell], genes);
+    const int swaps = is_new ? tuning::kick_of_a_restart(n) : tuning::kick_of_one_parent(n);
+    kick(team, n, swaps, island.random[kDrawMutation][cell], genes);
   } else {
     walk.shared = cross(team, problem, settings, island, cell, genes, scratch);
   }
@@ -111,7 +114,8 @@ QAP_SHARED bool walks_are_confined(const Island& island, int cells, Cost least) 
   for (int cell = 0; cell < cells; ++cell) {
     const Outcome& outcome = island.outcomes[cell];
     if (outcome.first_cost == kNoCost) continue;
-    votes += outcome.first_cost - outcome.cost < (outcome.cost - least) / 8 ? 1 : -1;
+    votes +=
+        outcome.first_cost - outcome.cost < (outcome.cost - least) / tuning::kConfinement ? 1 : -1;
   }
   return votes > 0;
 }
@@ -136,7 +140,7 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
     heat += outcome.heat;
     annealed += outcome.heat != 0 ? 1 : 0;
     accepted += outcome.merit != 0 ? 1 : 0;
-    if (progress.depth == 0) progress.kinship += outcome.shared - kGenesThatStrangersShare;
+    if (progress.depth == 0) progress.kinship += outcome.shared - tuning::kGenesThatStrangersShare;
   }
   if (progress.age == 0 && walks_are_confined(island, cells, least)) {
     progress.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
@@ -148,12 +152,13 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
   if (least < progress.best_cost) progress.confirmations = 0;
 
   // Where crossover does not help, only longer local searches get further.
-  const bool is_stuck = 10 * accepted <= 3 * cells && crossover_is_futile(progress);
-  if ((is_stuck || is_large(island.n)) && progress.depth < kMaxDepth) ++progress.depth;
-  if (10 * accepted <= cells) ++progress.stalled;
+  const bool is_stuck =
+      10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(progress);
+  if ((is_stuck || is_large(island.n)) && progress.depth < tuning::kMaxDepth) ++progress.depth;
+  if (10 * accepted <= tuning::kStalledTenths * cells) ++progress.stalled;
   if (least < progress.era_cost) progress.stalled = 0;
   progress.era_cost = lesser(progress.era_cost, least);
-  if (progress.stalled >= 12) restart(progress);
+  if (progress.stalled >= tuning::kStallsToRestart) restart(progress);
 }
 
 }  // namespace qap::memetic

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cellular/island.hpp"
+#include "cellular/tuning.hpp"
 
 namespace qap::memetic {
 
@@ -9,11 +10,9 @@ namespace qap::memetic {
 enum Recipe : std::uint8_t { kLongBanTabu, kShortBanTabu, kAnnealing, kKickedTabu };
 static_assert(kKickedTabu + 1 == kRecipes);
 
-// Such a problem can afford only a few individuals and a few generations.
-QAP_SHARED bool is_large(int n) { return n > 400; }
+QAP_SHARED bool is_large(int n) { return n > tuning::kLargestSmallSize; }
 
 // Parents that share no more genes than strangers would have nothing to hand down.
-constexpr int kGenesThatStrangersShare = 2;
 QAP_SHARED bool crossover_is_futile(const Progress& progress) {
   return progress.kinship < 0 || progress.depth > 0;
 }
@@ -30,11 +29,10 @@ QAP_SHARED bool is_open(const Settings& settings, const Progress& progress, int 
 // Odds go by the square of each recipe's gains for its work, and never fall to nothing.
 QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, int annealing_bonus,
                            Random random) {
-  constexpr std::int64_t kPrior = 512;
   const auto rate = [&](int r) {
     const std::int64_t gains =
-        (progress.gains[r] + kPrior) * (r == kAnnealing ? annealing_bonus : 1);
-    return (gains << 16) / (progress.spends[r] + kPrior);
+        (progress.gains[r] + tuning::kPriorCredit) * (r == kAnnealing ? annealing_bonus : 1);
+    return (gains << 16) / (progress.spends[r] + tuning::kPriorCredit);
   };
   std::int64_t top = 1;
   for (int r = 0; r < kRecipes; ++r) {
@@ -44,8 +42,8 @@ QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, i
   int total = 0;
   for (int r = 0; r < kRecipes; ++r) {
     if (!is_open(settings, progress, r)) continue;
-    const auto share = static_cast<int>(rate(r) * 1024 / top);
-    const int odds = share * share / 1024 + 48;
+    const auto share = static_cast<int>(rate(r) * tuning::kTopOdds / top);
+    const int odds = share * share / tuning::kTopOdds + tuning::kLeastOdds;
     total += odds;
     if (random[r].below(total) < odds) chosen = r;
   }
@@ -64,20 +62,21 @@ QAP_SHARED int choose_recipe(const Settings& settings, const Island& island, int
                           : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
     if (is_open(settings, progress, first)) return first;
   }
-  return draw_recipe(settings, progress, suits_annealing ? 8 : 1, island.random[kDrawRecipe][cell]);
+  return draw_recipe(settings, progress, suits_annealing ? tuning::kSparseAnnealingBonus : 1,
+                     island.random[kDrawRecipe][cell]);
 }
 
 // Credits each recipe with its accepted children, the more the higher they rank. Old credit fades.
 QAP_SHARED void credit_recipes(const Island& island, int cells, std::int64_t work) {
   Progress& progress = *island.progress;
   for (int r = 0; r < kRecipes; ++r) {
-    progress.gains[r] -= progress.gains[r] / 32;
-    progress.spends[r] -= progress.spends[r] / 32;
+    progress.gains[r] -= progress.gains[r] / tuning::kCreditLifetime;
+    progress.spends[r] -= progress.spends[r] / tuning::kCreditLifetime;
   }
   for (int cell = 0; cell < cells; ++cell) {
     const Outcome& outcome = island.outcomes[cell];
-    progress.gains[outcome.recipe] += 512 * outcome.merit / cells;
-    progress.spends[outcome.recipe] += outcome.work * cells * 256 / work;
+    progress.gains[outcome.recipe] += tuning::kFullGain * outcome.merit / cells;
+    progress.spends[outcome.recipe] += outcome.work * cells * tuning::kMeanSpend / work;
   }
 }
 
@@ -86,7 +85,7 @@ QAP_SHARED void credit_recipes(const Island& island, int cells, std::int64_t wor
 QAP_SHARED int effort_of(const Settings& settings, const Progress& progress) {
   if (settings.effort != 0) return settings.effort;
   int level = 0;
-  while (level < 7 && (progress.era >> level & 1) != 0) ++level;
+  while (level < tuning::kMaxEraLevel && (progress.era >> level & 1) != 0) ++level;
   return kUnitEffort / 2 << (level + progress.depth);
 }
 
@@ -97,17 +96,15 @@ QAP_SHARED void plan_walk(const Settings& settings, const Progress& progress, in
   if (settings.local_search == LocalSearch::kGreedy) {
     walk.stage = Stage::kGreedy;
   } else if (walk.recipe == kAnnealing) {
-    // Sparse problems order themselves at a higher rate of uphill swaps, and those swaps are cheap.
     walk.stage = Stage::kAnnealing;
-    walk.length = greater(1, effort * (sparse ? 64 : 24) / kUnitEffort);
+    walk.length = greater(1, effort * tuning::sweeps(sparse) / kUnitEffort);
     walk.heat = static_cast<int>(progress.heat);
-    walk.first_rises = 256 + n * (sparse ? 128 : 32);
-    walk.halvings = 3 * 256;
+    walk.first_rises = tuning::first_rises(n, sparse);
+    walk.halvings = tuning::kHalvingsOfRises;
   } else {
     walk.stage = Stage::kTabu;
-    walk.length = 2 * n * effort / kUnitEffort;
-    walk.tenure = 1 + n * 7 / 10;
-    if (walk.recipe != kLongBanTabu) walk.tenure = lesser(walk.tenure, 9 + n * 7 / 100);
+    walk.length = tuning::kStepsPerFacility * n * effort / kUnitEffort;
+    walk.tenure = walk.recipe == kLongBanTabu ? tuning::long_ban(n) : tuning::short_ban(n);
   }
 }
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "cellular/memetic.hpp"
+#include "cellular/tuning.hpp"
 #include "cellular_host/convergence.hpp"
 #include "problem/checks.hpp"
 
@@ -20,7 +20,7 @@ bool is_sound(const Progress& progress) {
     return 0 <= value && value <= high;
   };
   bool sound = within(progress.generation, INT64_MAX / 2) && within(progress.era, INT64_MAX / 2) &&
-               within(progress.depth, memetic::kMaxDepth) &&
+               within(progress.depth, tuning::kMaxDepth) &&
                within(progress.heat, Threshold::kMaxHeat);
   for (int r = 0; r < kRecipes; ++r) {
     sound = sound && within(progress.gains[r], INT32_MAX) && within(progress.spends[r], INT32_MAX);

@@ -1,0 +1,55 @@
+// The memetic method's tuning constants. docs/benchmarks.md measures what they add up to.
+#pragma once
+
+#include "common/basics.hpp"
+
+namespace qap::tuning {
+
+// A count that grows with the problem's size.
+template <int Least, int PerHundred>
+QAP_SHARED constexpr int of_size(int n) {
+  return Least + n * PerHundred / 100;
+}
+
+// The population. A large problem can afford only a few individuals and a few generations.
+constexpr int kLargestSmallSize = 400;
+constexpr int kGridSide = 4;
+constexpr int kGridSideWhenLarge = 2;
+constexpr int kSuitors = 3;  // the neighbours that compete to be a mate
+constexpr int kGenesThatStrangersShare = 2;
+constexpr int kStuckTenths = 3;    // of the children accepted, at most
+constexpr int kStalledTenths = 1;  // likewise
+constexpr int kStallsToRestart = 12;
+constexpr int kConfinement = 8;  // a confined walk closes less than 1 / this of its gap to the best
+
+// Random swaps. Parents are close if they share more than two thirds of their genes.
+QAP_SHARED constexpr bool are_close(int shared, int n) { return 3 * shared > 2 * n; }
+QAP_SHARED constexpr int kick_of_close_parents(int n) { return 1 + n / 7; }
+QAP_SHARED constexpr int kick_of_one_parent(int n) { return of_size<1, 18>(n); }
+QAP_SHARED constexpr int kick_of_a_restart(int n) { return of_size<1, 25>(n); }
+
+// Learning which recipes pay.
+constexpr int kFullGain = 512;   // for a child that beats every cell
+constexpr int kMeanSpend = 256;  // for a child of average work
+constexpr int kPriorCredit = 512;
+constexpr int kCreditLifetime = 32;  // generations
+constexpr int kTopOdds = 1024;
+constexpr int kLeastOdds = 48;
+constexpr int kSparseAnnealingBonus = 8;  // on large problems
+
+// Effort, in doublings.
+constexpr int kMaxDepth = 5;     // within a population
+constexpr int kMaxEraLevel = 7;  // from one population to another
+
+// Tabu search.
+constexpr int kStepsPerFacility = 2;  // at unit effort
+QAP_SHARED constexpr int long_ban(int n) { return of_size<1, 70>(n); }
+QAP_SHARED constexpr int short_ban(int n) { return lesser(long_ban(n), of_size<9, 7>(n)); }
+
+// Annealing. Sparse problems order themselves at a higher rate of uphill swaps, and those swaps are
+// cheap. Rises and halvings are in 256ths, as in Walk.
+QAP_SHARED constexpr int sweeps(bool sparse) { return sparse ? 64 : 24; }  // at unit effort
+QAP_SHARED constexpr int first_rises(int n, bool sparse) { return 256 + n * (sparse ? 128 : 32); }
+constexpr int kHalvingsOfRises = 3 * 256;
+
+}  // namespace qap::tuning
