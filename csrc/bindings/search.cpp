@@ -81,6 +81,11 @@ bool converged(const Search& search, int id) {
   return search.engine().standing(index_of(search, id)).converged;
 }
 
+std::int64_t confirmations(const Search& search, int id, Cost cost) {
+  const Standing standing = search.engine().standing(index_of(search, id));
+  return standing.best_cost == cost ? standing.confirmations : 0;
+}
+
 std::int64_t generation_of(const Search& search, int id) {
   return search.engine().standing(index_of(search, id)).generation;
 }
@@ -116,6 +121,7 @@ void bind_search(py::module_& module) {
       .def("cost_of", &cost_of)
       .def("run", &run)
       .def("converged", &converged)
+      .def("confirmations", &confirmations)
       .def("generation_of", &generation_of)
       .def("take_findings", &take_findings)
       .def_property_readonly("cost", &Search::live_cost)

@@ -42,7 +42,7 @@ struct Progress {
   // The memetic method.
   std::int64_t work = 0;               // see work_of()
   std::int64_t last_work = 0;          // ... of the last generation
-  std::int64_t confirmations = 0;      // fresh populations that ended on best_cost
+  std::int64_t confirmations = 0;      // independent populations that ended on best_cost
   std::int64_t heat = 0;               // at which annealing starts
   std::int64_t gains[kRecipes] = {};   // a fading count of each recipe's successes
   std::int64_t spends[kRecipes] = {};  // ... and of its work
@@ -54,6 +54,7 @@ struct Progress {
   std::int64_t stalled = 0;  // ... with few accepted children, since era_cost last fell
   std::int64_t depth = 0;    // doublings of the effort
   std::int64_t kinship = 0;  // genes that parents shared, beyond those that strangers would
+  std::int64_t was_led = 0;  // 1 once its best has come from another island
 };
 
 // What became of a cell's child.

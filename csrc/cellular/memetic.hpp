@@ -121,9 +121,10 @@ QAP_SHARED bool walks_are_confined(const Island& island, int cells, Cost least) 
 }
 
 QAP_SHARED void restart(Progress& progress) {
-  if (starts_afresh(progress) && progress.era_cost <= progress.best_cost) ++progress.confirmations;
+  const bool is_independent = starts_afresh(progress) && progress.was_led == 0;
+  if (is_independent && progress.era_cost <= progress.best_cost) ++progress.confirmations;
   ++progress.era;
-  progress.age = progress.stalled = progress.depth = progress.kinship = 0;
+  progress.age = progress.stalled = progress.depth = progress.kinship = progress.was_led = 0;
   progress.era_cost = kNoCost;
 }
 
@@ -134,12 +135,14 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
   std::int64_t heat = 0;
   int annealed = 0;
   int accepted = 0;
+  bool bred_the_least = false;
   for (int cell = 0; cell < cells; ++cell) {
     const Outcome& outcome = island.outcomes[cell];
     work += outcome.work;
     heat += outcome.heat;
     annealed += outcome.heat != 0 ? 1 : 0;
     accepted += outcome.merit != 0 ? 1 : 0;
+    bred_the_least = bred_the_least || (outcome.merit != 0 && outcome.cost == least);
     if (progress.depth == 0) progress.kinship += outcome.shared - tuning::kGenesThatStrangersShare;
   }
   if (progress.age == 0 && walks_are_confined(island, cells, least)) {
@@ -157,6 +160,7 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
   if ((is_stuck || is_large(island.n)) && progress.depth < tuning::kMaxDepth) ++progress.depth;
   if (10 * accepted <= tuning::kStalledTenths * cells) ++progress.stalled;
   if (least < progress.era_cost) progress.stalled = 0;
+  if (least < progress.era_cost && !bred_the_least) progress.was_led = 1;
   progress.era_cost = lesser(progress.era_cost, least);
   if (progress.stalled >= tuning::kStallsToRestart) restart(progress);
 }

@@ -1,32 +1,14 @@
 #include "cellular_host/engine.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 #include <stdexcept>
 
-#include "cellular/tuning.hpp"
 #include "cellular_host/convergence.hpp"
 #include "problem/checks.hpp"
 
 namespace qap {
 namespace {
-
-constexpr std::size_t kProgressWords = sizeof(Progress) / sizeof(std::int64_t);
-
-// Within the ranges that the rules' shifts and divisions rely on.
-bool is_sound(const Progress& progress) {
-  const auto within = [](std::int64_t value, std::int64_t high) {
-    return 0 <= value && value <= high;
-  };
-  bool sound = within(progress.generation, INT64_MAX / 2) && within(progress.era, INT64_MAX / 2) &&
-               within(progress.depth, tuning::kMaxDepth) &&
-               within(progress.heat, Threshold::kMaxHeat);
-  for (int r = 0; r < kRecipes; ++r) {
-    sound = sound && within(progress.gains[r], INT32_MAX) && within(progress.spends[r], INT32_MAX);
-  }
-  return sound;
-}
 
 template <class To, class From>
 std::vector<To> converted(const std::vector<From>& values) {
@@ -102,7 +84,8 @@ class CellularEngine final : public Engine {
 
   Standing standing(int island) const override {
     const Progress& progress = progress_.at(island);
-    return {progress.generation, progress.best_cost, has_converged(progress, problem_)};
+    return {progress.generation, progress.best_cost, has_converged(progress, problem_),
+            progress.confirmations};
   }
 
   std::vector<Cost> costs(int island) const override {
@@ -208,19 +191,6 @@ class CellularEngine final : public Engine {
 
 std::unique_ptr<Engine> cellular_engine(const Problem& problem, std::unique_ptr<Backend> backend) {
   return std::make_unique<CellularEngine>(problem, std::move(backend));
-}
-
-Progress progress_of(const IslandState& state) {
-  require(state.words.size() == kProgressWords, "the saved island has another format");
-  Progress progress;
-  std::memcpy(static_cast<void*>(&progress), state.words.data(), sizeof(Progress));
-  return progress;
-}
-
-std::vector<std::int64_t> words_of(const Progress& progress) {
-  std::vector<std::int64_t> words(kProgressWords);
-  std::memcpy(words.data(), &progress, sizeof(Progress));
-  return words;
 }
 
 }  // namespace qap

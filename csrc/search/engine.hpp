@@ -37,7 +37,8 @@ struct IslandState {
 struct Standing {
   std::int64_t generation = 0;  // finished
   Cost best_cost = kNoCost;
-  bool converged = false;  // by the engine's own rule, which never looks at the clock
+  bool converged = false;          // by the engine's own rule, which never looks at the clock
+  std::int64_t confirmations = 0;  // populations that ended on best_cost with no help from others
 };
 
 // Holds some islands, counted from 0, which begin at generation 0 with no starts. Permutations

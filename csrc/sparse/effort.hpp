@@ -18,13 +18,17 @@ inline std::int64_t growth_budget(const Problem& problem, std::int64_t generatio
   return 1000 + many_tries + lesser<std::int64_t>(2000 * entries, 1'000'000'000);
 }
 
+inline bool has_stalled(std::int64_t stalls) {
+  constexpr int kMostStalls = 24;
+  return stalls >= kMostStalls;
+}
+
 // Whether a search with no limits has done enough.
 inline bool has_converged(const Problem& problem, std::int64_t work, std::int64_t stalls) {
   constexpr double kBudget = 8e9;
   constexpr double kBudgetForEachPair = 3e5;
-  constexpr int kMostStalls = 24;
   const double size = problem.size();
-  return stalls >= kMostStalls ||
+  return has_stalled(stalls) ||
          static_cast<double>(work) > lesser(kBudget, kBudgetForEachPair * size * size);
 }
 

@@ -91,9 +91,12 @@ class SparseEngine final : public Engine {
 
   Standing standing(int index) const override {
     const Island& island = islands_.at(index);
-    return {island.generation, island.best_cost,
-            island.best_cost <= problem_.floor() ||
-                has_converged(problem_, island.work, island.stalls)};
+    // An island has one population for good, and exchanges make one of them all.
+    const bool confirms = islands().first_id + index == 0 && has_stalled(island.stalls);
+    return {
+        island.generation, island.best_cost,
+        island.best_cost <= problem_.floor() || has_converged(problem_, island.work, island.stalls),
+        confirms ? 1 : 0};
   }
 
   std::vector<Cost> costs(int island) const override { return save(island).costs; }

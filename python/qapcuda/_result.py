@@ -37,6 +37,8 @@ class Result:
         initial_cost: The cost of the best `initial`, if any was given.
         method: "memetic", "sparse" or "paper".
         islands: How many there were. With the seed, it repeats a run that chose the number itself.
+        confirmations: How many independent populations ended on this cost. With none, "converged"
+            means only that the search spent its budget.
     """
 
     permutation: NDArray[np.intp]
@@ -50,6 +52,8 @@ class Result:
     initial_cost: int | float | None
     method: str = field(default="memetic", kw_only=True)
     islands: int = field(default=1, kw_only=True)
+    confirmations: int = field(default=0, kw_only=True)
+    _is_unbeatable: bool = field(default=False, kw_only=True)
     _model: Model = field(kw_only=True)
     _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
 
@@ -92,10 +96,18 @@ def describe(result: Result, best_known: float | None = None) -> str:
 
 def describe_search(result: Result) -> str:
     islands = f", {result.islands} islands" if result.islands > 1 else ""
-    return (
+    search = (
         f"search       {result.generations} generations in {result.seconds:.2f} s "
         f"on {result.device}, seed {result.seed}{islands}, stop reason: {result.stop_reason}"
     )
+    if count := result.confirmations:
+        populations = "1 population" if count == 1 else f"{count} independent populations"
+        return f"{search}\nconfirmed    {populations} ended on this cost"
+    if result.stop_reason == "converged" and not result._is_unbeatable:
+        return (
+            f"{search}\nunconfirmed  the default budget ran out; a longer time limit may do better"
+        )
+    return search
 
 
 def describe_pairs(assignment: dict[Hashable, Hashable]) -> list[str]:

@@ -191,3 +191,14 @@ TEST(huge_entries_beside_few_small_ones_follow_the_plain_path) {
 TEST(costs_beyond_64_bits_are_refused) {
   expect_mention(error_of([] { Sample(4, Kind::kSymmetric, Cost{1} << 40).problem(); }), "64 bits");
 }
+
+TEST(the_words_of_a_version_1_checkpoint_keep_their_meaning) {
+  IslandState state;
+  for (int word = 1; word <= 21; ++word) state.words.push_back(word);
+  const Progress now = progress_of(state);
+  EXPECT(now.generation == 1 && now.heat == 7 && now.era == 16 && now.kinship == 21);
+  for (int r = 0; r < kRecipes; ++r) {
+    EXPECT(now.gains[r] == (r < 4 ? 8 + r : 0) && now.spends[r] == (r < 4 ? 12 + r : 0));
+  }
+  EXPECT(now.was_led == 0);
+}

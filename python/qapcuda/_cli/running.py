@@ -22,7 +22,7 @@ _SEARCH_FLAGS = (
 )
 _JSON_KEYS = (
     *("cost", "initial_cost", "generations", "seconds", "seed", "device", "stop_reason", "method"),
-    "islands",
+    *("islands", "confirmations"),
 )
 
 

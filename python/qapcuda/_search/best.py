@@ -39,6 +39,7 @@ class BestSoFar:
         self.reserve: Genes | None = None  # counts only if the search finishes no generation
         self._hit: Improvement | None = None
         self._is_searching = self._is_final = False
+        self._confirmations = 0
 
     @property
     def may_search(self) -> bool:
@@ -109,6 +110,8 @@ class BestSoFar:
         genes = findings.bests[found.island] if found else self._genes
         if not self._hit and findings.unfinished_cost < findings.cost:
             genes = findings.unfinished
+        elif found and not self._hit:
+            self._confirmations = self._islands.confirmations(found.cost)
         if not self.reduction.obeys(genes):
             genes = self._genes
         seconds = deadline - time.monotonic()
@@ -143,6 +146,8 @@ class BestSoFar:
             stop_reason=stop_reason,
             history=self._history(steps, generations),
             initial_cost=self.first_cost if self.initial else None,
+            confirmations=self._confirmations,
+            _is_unbeatable=self._hit is not None and self._hit.cost <= self._floor,
             _model=self.reduction.model,
             _grids=grids,
         )

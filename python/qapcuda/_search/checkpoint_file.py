@@ -13,7 +13,7 @@ from qapcuda._io.atomic import write_file
 from qapcuda._search.findings import Findings, Improvement
 from qapcuda._search.islands import IslandState
 
-VERSION = 1
+VERSION = 2  # differs from 1 only in the progress words, which the engine migrates
 _MAGIC = b"qapcuda checkpoint "
 _DIGEST_BYTES = 32
 

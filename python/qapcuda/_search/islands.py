@@ -75,6 +75,9 @@ class Islands:
             for i, search in self.search_of.items()
         )
 
+    def confirmations(self, cost: int) -> int:
+        return sum(search.confirmations(i, cost) for i, search in self.search_of.items())
+
     def states(self) -> list[IslandState]:
         return [IslandState(*search.save(i)) for i, search in self.search_of.items()]
 

@@ -1,0 +1,57 @@
+#include "cellular_host/progress.hpp"
+
+#include <cstring>
+
+#include "cellular/tuning.hpp"
+#include "problem/checks.hpp"
+
+namespace qap {
+namespace {
+
+using Words = std::vector<std::int64_t>;
+
+constexpr std::size_t kWords = sizeof(Progress) / sizeof(std::int64_t);
+constexpr std::size_t kWordsOfVersion1 = 21;
+
+// Version 1 knew four recipes, and its words ended with `kinship`.
+Words from_version_1(Words words) {
+  constexpr int kRecipesThen = 4;
+  constexpr int kGains = offsetof(Progress, gains) / sizeof(std::int64_t);
+  for (const int end : {kGains + 2 * kRecipesThen, kGains + kRecipesThen}) {
+    words.insert(words.begin() + end, kRecipes - kRecipesThen, 0);
+  }
+  words.resize(kWords);
+  return words;
+}
+
+}  // namespace
+
+Progress progress_of(const IslandState& state) {
+  const Words words =
+      state.words.size() == kWordsOfVersion1 ? from_version_1(state.words) : state.words;
+  require(words.size() == kWords, "the saved island has another format");
+  Progress progress;
+  std::memcpy(static_cast<void*>(&progress), words.data(), sizeof(Progress));
+  return progress;
+}
+
+Words words_of(const Progress& progress) {
+  Words words(kWords);
+  std::memcpy(words.data(), &progress, sizeof(Progress));
+  return words;
+}
+
+bool is_sound(const Progress& progress) {
+  const auto within = [](std::int64_t value, std::int64_t high) {
+    return 0 <= value && value <= high;
+  };
+  bool sound = within(progress.generation, INT64_MAX / 2) && within(progress.era, INT64_MAX / 2) &&
+               within(progress.depth, tuning::kMaxDepth) &&
+               within(progress.heat, Threshold::kMaxHeat);
+  for (int r = 0; r < kRecipes; ++r) {
+    sound = sound && within(progress.gains[r], INT32_MAX) && within(progress.spends[r], INT32_MAX);
+  }
+  return sound;
+}
+
+}  // namespace qap
