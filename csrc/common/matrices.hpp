@@ -13,7 +13,8 @@ struct ProblemView {
   int n;
   int terms;
   int entry_bytes;
-  bool sparse;  // few flows are not zero
+  bool sparse;      // few flows are not zero
+  bool has_groups;  // see problem/groups.hpp
   const void* flows;
   const void* distances;
   const Cost* linear;      // by location, then facility; null when it is all zero
@@ -57,16 +58,21 @@ struct Matrices : ProblemView {
   }
 };
 
+template <class Visitor>
+QAP_SHARED auto with_matrices(const ProblemView& problem, Visitor visitor) {
+  switch (problem.entry_bytes) {
+    case 1: return visitor(Matrices<std::int8_t>(problem));
+    case 2: return visitor(Matrices<std::int16_t>(problem));
+    case 4: return visitor(Matrices<std::int32_t>(problem));
+    default: return visitor(Matrices<std::int64_t>(problem));
+  }
+}
+
 template <class Team>
 QAP_SHARED Cost assignment_cost(const Team& team, const ProblemView& problem, const Gene* p) {
   return team.sum(problem.n, [&](int j) {
-    const Cost placing = problem.placing(j, p[j]);
-    switch (problem.entry_bytes) {
-      case 1: return placing + Matrices<std::int8_t>(problem).pair_costs(p, j);
-      case 2: return placing + Matrices<std::int16_t>(problem).pair_costs(p, j);
-      case 4: return placing + Matrices<std::int32_t>(problem).pair_costs(p, j);
-      default: return placing + Matrices<std::int64_t>(problem).pair_costs(p, j);
-    }
+    return problem.placing(j, p[j]) +
+           with_matrices(problem, [&](const auto& m) { return m.pair_costs(p, j); });
   });
 }
 

@@ -156,19 +156,38 @@ Width narrowest_width(const Side& flow, const Side& distance, const std::vector<
 }
 
 template <class Entry>
+std::shared_ptr<Entry> with_margins(std::size_t count) {
+  const auto storage =
+      std::make_shared<std::vector<Entry>>(count + std::size_t{2} * Problem::kMargin);
+  return {storage, storage->data() + Problem::kMargin};
+}
+
+template <class Entry>
+std::shared_ptr<const void> part_of(const Entry* matrices, int n, int terms,
+                                    const std::vector<Gene>& chosen) {
+  auto storage = with_margins<Entry>(terms * chosen.size() * chosen.size());
+  Entry* next = storage.get();
+  for (int t = 0; t < terms; ++t) {
+    for (const Gene i : chosen) {
+      const Entry* row = row_of(matrices, t * n + i, n);
+      for (const Gene j : chosen) *next++ = row[j];
+    }
+  }
+  return storage;
+}
+
+template <class Entry>
 std::shared_ptr<const void> narrowed(const std::vector<MatrixPart>& parts, int n,
                                      const std::function<void()>& pause) {
-  auto storage = std::make_shared<std::vector<Entry>>(parts.size() * n * n +
-                                                      std::size_t{2} * Problem::kMargin);
-  Entry* const first = storage->data() + Problem::kMargin;
-  Entry* next = first;
+  auto storage = with_margins<Entry>(parts.size() * n * n);
+  Entry* next = storage.get();
   for (const MatrixPart& part : parts) {
     pause();
     part.each_row([&](int, const Cost* row) {
       next = std::transform(row, row + n, next, [](Cost x) { return static_cast<Entry>(x); });
     });
   }
-  return {storage, first};
+  return storage;
 }
 
 void transpose(std::vector<Cost>& matrix, int n) {
@@ -228,6 +247,27 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
     flows_ = narrowed<Entry>(flow.parts, n_, pause);
     distances_ = narrowed<Entry>(distance.parts, n_, pause);
   });
+  if (may_flip) groups_ = find_groups(view(), pause);
+}
+
+Problem::Problem(const Problem& whole, const std::vector<Gene>& members, const Gene* genes,
+                 std::vector<Cost> linear)
+    : n_(static_cast<int>(members.size())),
+      terms_(whole.terms_),
+      width_(whole.width_),
+      nonzero_flows_(static_cast<std::size_t>(terms_) * n_ * n_),
+      linear_(std::move(linear)) {
+  std::vector<Gene> places(n_);
+  for (int a = 0; a < n_; ++a) places[a] = genes[members[a]];
+  with_matrices(whole.view(), [&](const auto& m) {
+    flows_ = part_of(m.flow(0, 0), m.n, terms_, members);
+    distances_ = part_of(m.distance(0, 0), m.n, terms_, places);
+  });
+  for (int a = 0; a < n_ && !whole.kinds_.empty(); ++a) {
+    int first = 0;
+    while (whole.kinds_[members[first]] != whole.kinds_[members[a]]) ++first;
+    kinds_.push_back(static_cast<Gene>(first));
+  }
 }
 
 std::vector<Gene> inverse(const std::vector<Gene>& genes) {
@@ -248,6 +288,7 @@ ProblemView Problem::view() const {
           terms_,
           entry_bytes(width_),
           nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_,
+          !groups_.empty(),
           flows_.get(),
           distances_.get(),
           data_of(linear_),

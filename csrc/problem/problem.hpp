@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/matrices.hpp"
+#include "problem/groups.hpp"
 
 namespace qap {
 
@@ -56,16 +57,23 @@ class Problem {
   // Vector loads may start or end this many entries outside a matrix.
   static constexpr int kMargin = 64;
 
-  // With `may_flip`, facilities and locations trade roles if that suits the engine better.
+  // With `may_flip`, facilities and locations trade roles if that suits the engine better, and
+  // groups are looked for: the paper's method has no use for either.
   // `pause` is called between passes over the matrices, and may throw to abandon the set-up.
   Problem(
       const Input& input, bool may_flip, Width at_least = Width::k8x16,
       const std::function<void()>& pause = [] {});
 
+  // The `members` among the locations that they hold. `linear` is by location, then member, and
+  // need only be right modulo the range of a word; so only this problem's deltas mean anything.
+  Problem(const Problem& whole, const std::vector<Gene>& members, const Gene* genes,
+          std::vector<Cost> linear);
+
   int size() const { return n_; }
   int terms() const { return terms_; }
   Width width() const { return width_; }
   std::size_t nonzero_flows() const { return nonzero_flows_; }
+  const std::vector<Groups>& groups() const { return groups_; }  // of each side that has any
 
   // The input's cost is the engine's times double_unit() / 2.
   Cost double_unit() const { return double_unit_; }
@@ -94,6 +102,7 @@ class Problem {
   std::vector<Cost> linear_;
   std::vector<Gene> kinds_;
   std::vector<Gene> symmetries_;
+  std::vector<Groups> groups_;
 };
 
 }  // namespace qap
