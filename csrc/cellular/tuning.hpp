@@ -52,4 +52,18 @@ QAP_SHARED constexpr int sweeps(bool sparse) { return sparse ? 64 : 24; }  // at
 QAP_SHARED constexpr int first_rises(int n, bool sparse) { return 256 + n * (sparse ? 128 : 32); }
 constexpr int kHalvingsOfRises = 3 * 256;
 
+// Regrouping (cpu/regrouping.hpp).
+constexpr int kAgeOfYouth = 2;  // up to which a child begins by arranging all groups afresh
+constexpr int kRegroupingRounds = 8;
+constexpr int kRoundsToATopRebuild = 20;  // on average
+constexpr int kExchangeOdds = 2;
+constexpr int kRebuildOdds = 1;
+constexpr int kAdoptionOdds = 1;
+constexpr int kLeastCut = 10;  // facilities
+constexpr int kMostParts = 40;
+constexpr int kMostStepsPerGroup = 8;
+constexpr int kLargestWindow = 64;
+constexpr int window_steps(int members) { return 1 + members / 2; }
+constexpr bool are_alike(int a, int b) { return greater(a, b) <= 1 + lesser(a, b) * 5 / 4; }
+
 }  // namespace qap::tuning
