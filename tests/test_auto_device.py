@@ -28,7 +28,7 @@ class Race:
         self._now = threading.local()
         advance, repeat = Islands.advance, trial.Trial._repeat
 
-        def make_search(problem, settings, first, count, gpu):
+        def make_search(problem, settings, first, count, gpu, **_):
             self.searches.append((gpu, count))
             return self.make_search(problem, settings, first, count, gpu)
 
@@ -106,7 +106,7 @@ def test_the_self_check_is_on_this_problem_and_the_next_gpu_is_tried(race):
     make_search = race.make_search
     elsewhere = Algorithm("memetic", "moore", GRID, 1, seed=99).settings(len(F))
 
-    def astray_on_gpu_0(problem, settings, first, count, gpu):
+    def astray_on_gpu_0(problem, settings, first, count, gpu, **_):
         return make_search(problem, elsewhere if gpu == 0 else settings, first, count, gpu)
 
     race.make_search = astray_on_gpu_0

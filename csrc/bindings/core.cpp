@@ -30,7 +30,7 @@ std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
                                     int count, int threads, const std::string& instruction_set) {
   auto backend = cpu::make_backend(problem, settings, {first, count}, threads,
-                                   cpu::table_maker(problem, instruction_set));
+                                   cpu::table_maker(problem, instruction_set), instruction_set);
   return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 

@@ -11,8 +11,9 @@ using namespace pybind11::literals;
 
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
                                     int count, int device, cuda::MatrixPlace matrices,
-                                    cuda::TablePlace tables) {
-  auto backend = cuda::make_backend(problem, settings, {first, count}, device, {matrices, tables});
+                                    cuda::TablePlace tables, int threads) {
+  auto backend =
+      cuda::make_backend(problem, settings, {first, count}, device, {matrices, tables}, threads);
   return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 
@@ -35,7 +36,8 @@ PYBIND11_MODULE(_cuda, module) {
   module.def("runtime_version", &cuda::runtime_version);
   module.def("make_search", &make_search, "problem"_a, "settings"_a, "first"_a, "count"_a,
              "device"_a, "matrices"_a = cuda::MatrixPlace::kAuto,
-             "tables"_a = cuda::TablePlace::kAuto, py::keep_alive<0, 1>(), without_gil);
+             "tables"_a = cuda::TablePlace::kAuto, "threads"_a = 1, py::keep_alive<0, 1>(),
+             without_gil);
 }
 
 }  // namespace qap::bindings

@@ -40,7 +40,8 @@ QAP_SHARED void deliver(const Team& team, const Island& island, int cell, const 
 
 // Moves the accepted children into their cells and notes the best.
 template <class Team>
-QAP_SHARED void settle(const Team& team, const Settings& settings, const Island& island) {
+QAP_SHARED void settle(const Team& team, const ProblemView& problem, const Settings& settings,
+                       const Island& island) {
   const int cells = settings.torus.cells();
   const bool is_memetic = settings.method == Method::kMemetic;
   if (is_memetic) memetic::judge(team, island, cells);
@@ -57,7 +58,7 @@ QAP_SHARED void settle(const Team& team, const Settings& settings, const Island&
     copy(team, island.n, island.individual(least.index), island.best);
   }
   team.once([&] {
-    if (is_memetic) memetic::learn(island, cells, least.cost);
+    if (is_memetic) memetic::learn(problem, island, cells, least.cost);
     island.progress->best_cost = lesser(island.progress->best_cost, least.cost);
     ++island.progress->generation;
   });

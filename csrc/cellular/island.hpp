@@ -31,7 +31,7 @@ struct Settings {
   int effort = 0;  // kUnitEffort stands for 1; 0 lets the run choose
 };
 
-constexpr int kRecipes = 4;
+constexpr int kRecipes = 6;
 
 // All that an island remembers besides its individuals. Checkpoints store these words in order.
 struct Progress {
@@ -78,7 +78,7 @@ struct Island {
   Gene* genes;
   Cost* costs;
   Gene* children;
-  Cost* child_costs;
+  Cost* child_costs;  // in the memetic method, the work that the host has put into a child
   Outcome* outcomes;
 
   QAP_SHARED Gene* individual(int cell) const { return row_of(genes, cell, n); }

@@ -71,10 +71,13 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
   const Progress& progress = *island.progress;
   Walk walk;
   walk.random = island.random[kDrawWalk][cell];
-  walk.recipe = choose_recipe(settings, island, cell, problem.sparse);
+  walk.recipe = choose_recipe(problem, settings, island, cell);
   walk.shared = tuning::kGenesThatStrangersShare;
   const bool is_new = progress.age == 0;
-  if (is_new && starts_afresh(progress)) {
+  if (is_of_the_host(walk.recipe)) {
+    copy(team, n, island.child(cell), genes);
+    walk.swaps = island.child_costs[cell];
+  } else if (is_new && starts_afresh(progress)) {
     newcomer(team, island, cell, genes);
   } else if (is_new || walk.recipe == kKickedTabu || settings.crossover == Crossover::kNone) {
     copy(team, n, island.individual(cell), genes);
@@ -129,7 +132,7 @@ QAP_SHARED void restart(Progress& progress) {
 }
 
 // Adapts the run to the generation that has just settled, whose least cost is `least`.
-QAP_SHARED void learn(const Island& island, int cells, Cost least) {
+QAP_SHARED void learn(const ProblemView& problem, const Island& island, int cells, Cost least) {
   Progress& progress = *island.progress;
   std::int64_t work = 0;
   std::int64_t heat = 0;
@@ -157,7 +160,9 @@ QAP_SHARED void learn(const Island& island, int cells, Cost least) {
   // Where crossover does not help, only longer local searches get further.
   const bool is_stuck =
       10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(progress);
-  if ((is_stuck || is_large(island.n)) && progress.depth < tuning::kMaxDepth) ++progress.depth;
+  if ((is_stuck || (is_large(island.n) && !problem.has_groups)) &&
+      progress.depth < tuning::kMaxDepth)
+    ++progress.depth;
   if (10 * accepted <= tuning::kStalledTenths * cells) ++progress.stalled;
   if (least < progress.era_cost) progress.stalled = 0;
   if (least < progress.era_cost && !bred_the_least) progress.was_led = 1;

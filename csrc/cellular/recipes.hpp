@@ -6,9 +6,19 @@
 
 namespace qap::memetic {
 
-// The first three follow a crossover; kKickedTabu follows random swaps of one parent.
-enum Recipe : std::uint8_t { kLongBanTabu, kShortBanTabu, kAnnealing, kKickedTabu };
-static_assert(kKickedTabu + 1 == kRecipes);
+// The first three follow a crossover; kKickedTabu follows random swaps of one parent. The host
+// begins the others (cpu/host_recipes.hpp), and greedy 2-opt ends them.
+enum Recipe : std::uint8_t {
+  kLongBanTabu,
+  kShortBanTabu,
+  kAnnealing,
+  kKickedTabu,
+  kRegrouping,
+  kCycling
+};
+static_assert(kCycling + 1 == kRecipes);
+
+QAP_SHARED bool is_of_the_host(int recipe) { return recipe >= kRegrouping; }
 
 QAP_SHARED bool is_large(int n) { return n > tuning::kLargestSmallSize; }
 
@@ -17,18 +27,28 @@ QAP_SHARED bool crossover_is_futile(const Progress& progress) {
   return progress.kinship < 0 || progress.depth > 0;
 }
 
-QAP_SHARED bool is_open(const Settings& settings, const Progress& progress, int recipe) {
+// Whether a run can ever draw the recipe.
+QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int recipe) {
   const LocalSearch search = settings.local_search;
+  const bool is_free = settings.crossover == Crossover::kAdaptive;
+  if (recipe == kCycling) return false;
+  if (recipe == kRegrouping)
+    return search == LocalSearch::kAdaptive && is_free && problem.has_groups;
   if (search == LocalSearch::kGreedy) return recipe == kLongBanTabu;
   if (recipe == kAnnealing) return search != LocalSearch::kTabu;
-  if (search == LocalSearch::kAnnealing) return false;
-  return recipe != kKickedTabu ||
-         (settings.crossover == Crossover::kAdaptive && crossover_is_futile(progress));
+  return search != LocalSearch::kAnnealing && (recipe != kKickedTabu || is_free);
+}
+
+QAP_SHARED bool is_open(const ProblemView& problem, const Settings& settings,
+                        const Progress& progress, int recipe) {
+  if (is_of_the_host(recipe) && progress.age == 0) return false;  // it needs a parent
+  return suits(problem, settings, recipe) &&
+         (recipe != kKickedTabu || crossover_is_futile(progress));
 }
 
 // Odds go by the square of each recipe's gains for its work, and never fall to nothing.
-QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, int annealing_bonus,
-                           Random random) {
+QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
+                           const Progress& progress, int annealing_bonus, Random random) {
   const auto rate = [&](int r) {
     const std::int64_t gains =
         (progress.gains[r] + tuning::kPriorCredit) * (r == kAnnealing ? annealing_bonus : 1);
@@ -36,12 +56,12 @@ QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, i
   };
   std::int64_t top = 1;
   for (int r = 0; r < kRecipes; ++r) {
-    if (is_open(settings, progress, r)) top = greater(top, rate(r));
+    if (is_open(problem, settings, progress, r)) top = greater(top, rate(r));
   }
   int chosen = 0;
   int total = 0;
   for (int r = 0; r < kRecipes; ++r) {
-    if (!is_open(settings, progress, r)) continue;
+    if (!is_open(problem, settings, progress, r)) continue;
     const auto share = static_cast<int>(rate(r) * tuning::kTopOdds / top);
     const int odds = share * share / tuning::kTopOdds + tuning::kLeastOdds;
     total += odds;
@@ -51,18 +71,19 @@ QAP_SHARED int draw_recipe(const Settings& settings, const Progress& progress, i
 }
 
 // The first generation has no evidence, and on a large problem may be the only one.
-QAP_SHARED int choose_recipe(const Settings& settings, const Island& island, int cell,
-                             bool sparse) {
+QAP_SHARED int choose_recipe(const ProblemView& problem, const Settings& settings,
+                             const Island& island, int cell) {
   const Progress& progress = *island.progress;
   // There a tabu step scans all pairs, where an annealing step touches a few flows.
-  const bool suits_annealing = sparse && is_large(island.n);
+  const bool suits_annealing = problem.sparse && is_large(island.n);
   if (progress.generation == 0) {
     const int first = suits_annealing && cell >= progress.given
                           ? kAnnealing
                           : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
-    if (is_open(settings, progress, first)) return first;
+    if (is_open(problem, settings, progress, first)) return first;
   }
-  return draw_recipe(settings, progress, suits_annealing ? tuning::kSparseAnnealingBonus : 1,
+  return draw_recipe(problem, settings, progress,
+                     suits_annealing ? tuning::kSparseAnnealingBonus : 1,
                      island.random[kDrawRecipe][cell]);
 }
 
@@ -89,11 +110,15 @@ QAP_SHARED int effort_of(const Settings& settings, const Progress& progress) {
   return kUnitEffort / 2 << (level + progress.depth);
 }
 
+QAP_SHARED int tabu_steps(const Settings& settings, const Progress& progress, int n) {
+  return tuning::kStepsPerFacility * n * effort_of(settings, progress) / kUnitEffort;
+}
+
 // Sets up the local search that the walk's recipe names.
 QAP_SHARED void plan_walk(const Settings& settings, const Progress& progress, int n, bool sparse,
                           Walk& walk) {
   const int effort = effort_of(settings, progress);
-  if (settings.local_search == LocalSearch::kGreedy) {
+  if (settings.local_search == LocalSearch::kGreedy || is_of_the_host(walk.recipe)) {
     walk.stage = Stage::kGreedy;
   } else if (walk.recipe == kAnnealing) {
     walk.stage = Stage::kAnnealing;
@@ -103,7 +128,7 @@ QAP_SHARED void plan_walk(const Settings& settings, const Progress& progress, in
     walk.halvings = tuning::kHalvingsOfRises;
   } else {
     walk.stage = Stage::kTabu;
-    walk.length = tuning::kStepsPerFacility * n * effort / kUnitEffort;
+    walk.length = tabu_steps(settings, progress, n);
     walk.tenure = walk.recipe == kLongBanTabu ? tuning::long_ban(n) : tuning::short_ban(n);
   }
 }

@@ -5,6 +5,7 @@
 
 #include "cellular/generation.hpp"
 #include "cpu/aligned.hpp"
+#include "cpu/host_recipes.hpp"
 #include "cpu/sparse_sweeper.hpp"
 #include "search/thread_pool.hpp"
 
@@ -35,10 +36,11 @@ struct Workspace {
 class CpuBackend final : public Backend {
  public:
   CpuBackend(const Problem& problem, const Settings& settings, IslandRange range, int threads,
-             TableMaker make_table)
+             TableMaker make_table, const std::string& instruction_set)
       : problem_(problem.view()),
         make_table_(std::move(make_table)),
         make_sweeper_(sparse_sweeper_maker(problem)),
+        host_recipes_(problem, settings, instruction_set),
         all_(make_island_arrays(
             settings, problem.size(), range,
             [this](std::size_t bytes) -> void* {
@@ -72,7 +74,7 @@ class CpuBackend final : public Backend {
     });
     for (const Island& island : due_) {
       if (stop) return false;
-      settle(OneThread{}, settings, island);
+      settle(OneThread{}, problem_, settings, island);
     }
     return true;
   }
@@ -105,6 +107,7 @@ class CpuBackend final : public Backend {
   }
 
   void raise_child(const Island& island, int cell, Workspace& space, const StopFlag& stop) const {
+    host_recipes_.begin_child(island, cell, stop);
     Gene* genes = space.table->genes();
     Walk walk = breed(OneThread{}, problem_, all_.settings, island, cell, genes, space.scratch());
     if (make_sweeper_ && walk.stage != Stage::kTabu) {
@@ -129,6 +132,7 @@ class CpuBackend final : public Backend {
   ProblemView problem_;
   TableMaker make_table_;
   SweeperMaker make_sweeper_;
+  HostRecipes host_recipes_;
   std::vector<std::unique_ptr<Line[]>> memory_;  // not zeroed, which would outlast a time limit
   IslandArrays all_;
   std::vector<std::optional<Workspace>> workspaces_;
@@ -140,8 +144,10 @@ class CpuBackend final : public Backend {
 }  // namespace
 
 std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
-                                      IslandRange range, int threads, TableMaker make_table) {
-  return std::make_unique<CpuBackend>(problem, settings, range, threads, std::move(make_table));
+                                      IslandRange range, int threads, TableMaker make_table,
+                                      const std::string& instruction_set) {
+  return std::make_unique<CpuBackend>(problem, settings, range, threads, std::move(make_table),
+                                      instruction_set);
 }
 
 }  // namespace qap::cpu

@@ -1,6 +1,6 @@
 # The planner needs no CUDA, so that its tests and tables need none.
 add_library(qap_plan STATIC plan.cpp packing.cpp)
-target_link_libraries(qap_plan PUBLIC qap_cellular)
+target_link_libraries(qap_plan PUBLIC qap_cpu)
 
 if(QAP_CUDA_MAJOR)
   add_library(qap_cuda STATIC backend.cpp mirror.cpp runtime.cpp kernels.cu)

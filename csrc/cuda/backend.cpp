@@ -4,10 +4,13 @@
 #include <chrono>
 #include <cstring>
 
+#include "cpu/host_recipes.hpp"
 #include "cuda/kernels.hpp"
 #include "cuda/mirror.hpp"
 #include "cuda/packing.hpp"
 #include "cuda/runtime.hpp"
+#include "search/instruction_sets.hpp"
+#include "search/thread_pool.hpp"
 
 namespace qap::cuda {
 namespace {
@@ -42,8 +45,10 @@ Device usable_device(int index) {
 class CudaBackend final : public Backend {
  public:
   CudaBackend(const Problem& problem, const Settings& settings, IslandRange range, int index,
-              const Device& device, Overrides overrides)
-      : index_(index),
+              const Device& device, Overrides overrides, int threads)
+      : host_recipes_(problem, settings, instruction_sets().front()),
+        threads_(threads),
+        index_(index),
         stream_(index),
         cells_(range.count * settings.torus.cells()),
         slice_is_fixed_(overrides.slice != 0) {
@@ -72,6 +77,8 @@ class CudaBackend final : public Backend {
     const Progress* progress = on_host(job_.all.progress);
     const auto running = std::count_if(progress, progress + job_.all.count,
                                        [&](const Progress& p) { return p.generation < limit; });
+    if (host_recipes_.may_be_drawn()) begin_children(stop);
+    if (stop) return false;
     mirror_.hand_over(stream_);
     if (starts_anew_ || goes_in_waves()) clear_unfinished();
     starts_anew_ = false;
@@ -85,6 +92,7 @@ class CudaBackend final : public Backend {
     }
   }
 
+  void rest() override { pool_.reset(); }
   const IslandArrays& islands() const override { return job_.all; }
 
   void read(const void* from, void* to_host, std::size_t bytes) const override {
@@ -103,6 +111,27 @@ class CudaBackend final : public Backend {
       on_device(index_, [&] { mirror_.fetch(stream_, {address}); });
     }
     return reinterpret_cast<T*>(mirror_.find(address, to_write));
+  }
+
+  // Of the islands that the next round breeds. No later round of a step breeds any.
+  void begin_children(const StopFlag& stop) {
+    IslandArrays all = job_.all;
+    all.progress = on_host(all.progress);
+    all.genes = on_host(all.genes);
+    all.costs = on_host(all.costs);
+    all.children = on_host(all.children, true);
+    all.child_costs = on_host(all.child_costs, true);
+    all.outcomes = on_host(all.outcomes, true);
+    const int* unfinished = starts_anew_ || goes_in_waves() ? nullptr : on_host(job_.unfinished);
+    const int cells = all.settings.torus.cells();
+    if (!pool_) pool_ = std::make_unique<ThreadPool>(clamped(threads_, 1, cells_));
+    pool_->run(cells_, [&](int task, int /*worker*/) {
+      const int index = task / cells;
+      const std::int64_t generation = all.progress[index].generation;
+      if (stop || generation >= job_.limit || (unfinished != nullptr && unfinished[index] != 0))
+        return;
+      host_recipes_.begin_child(all.island(index, generation), task % cells, stop);
+    });
   }
 
   template <class T>
@@ -210,6 +239,9 @@ class CudaBackend final : public Backend {
     }
   }
 
+  cpu::HostRecipes host_recipes_;
+  int threads_;
+  std::unique_ptr<ThreadPool> pool_;
   int index_;
   // These two outlive the stream, whose last work may still use them.
   ConstantLease lease_;
@@ -238,9 +270,10 @@ int islands_to_fill(const Problem& problem, const Settings& settings, int device
 }
 
 std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
-                                      IslandRange range, int device, const Overrides& overrides) {
+                                      IslandRange range, int device, const Overrides& overrides,
+                                      int threads) {
   return std::make_unique<CudaBackend>(problem, settings, range, device, usable_device(device),
-                                       overrides);
+                                       overrides, threads);
 }
 
 }  // namespace qap::cuda

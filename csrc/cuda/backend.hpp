@@ -23,9 +23,9 @@ std::string runtime_version();
 // As many as give every multiprocessor all the blocks that it can hold, and as memory allows.
 int islands_to_fill(const Problem& problem, const Settings& settings, int device);
 
-// Its steps select the device for the thread that calls them.
+// Its steps select the device for the thread that calls them. `threads` are for the host recipes.
 std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
                                       IslandRange range, int device,
-                                      const Overrides& overrides = {});
+                                      const Overrides& overrides = {}, int threads = 1);
 
 }  // namespace qap::cuda

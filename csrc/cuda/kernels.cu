@@ -171,7 +171,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) help_kernel(const Job job) {
 
 __global__ void __launch_bounds__(kMaxThreads, 1) settle_kernel(const Job job) {
   if (rests(job, slot()) || job.unfinished[slot()] != 0) return;
-  settle(this_block(), job.all.settings, island_at(job, slot()));
+  settle(this_block(), job.problem, job.all.settings, island_at(job, slot()));
 }
 
 namespace {

@@ -95,7 +95,7 @@ class _SearchMaker:
         if device == "cpu":
             return _core.make_search(*what, threads, devices.instruction_set()), device
         gpu = devices.index_of(device)
-        return devices.cuda_module().make_search(*what, gpu), f"cuda:{gpu}"
+        return devices.cuda_module().make_search(*what, gpu, threads=threads), f"cuda:{gpu}"
 
     def _build_on_worker(self) -> _core.Problem:
         with _building:

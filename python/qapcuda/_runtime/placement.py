@@ -66,7 +66,7 @@ class Placement:
             return self._islands
         if names == ["auto"] and devices.has_cuda_build():
             fill = engine.islands_for_gpu if may_grow else None
-            self._trial = Trial(engine.make_search, fill=fill)
+            self._trial = Trial(engine.make_search, fill=fill, threads=self._local_threads)
         names, threads = ["cpu" if name == "auto" else name for name in names], self._local_threads
         # With threads of its own, no island waits for another. Nor does it hear of a target met.
         if (

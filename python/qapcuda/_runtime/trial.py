@@ -55,8 +55,10 @@ class Trial:
         *,
         first: Callable[[], int] = lambda: 0,
         fill: Callable[[int], int] | None = None,
+        threads: int = 1,
     ) -> None:
         self._verdict: Verdict | None = None
+        self._threads = threads  # for the host's recipes
         self._make, self._first, self._fill = make, first, fill
         self._searched = 0.0
         self._ids = range(0)
@@ -144,7 +146,7 @@ class Trial:
         for ids, allowed in allowances.items():
             if self._is_closed:
                 break
-            search, device = self._make(ids, f"cuda:{gpu}", 1)
+            search, device = self._make(ids, f"cuda:{gpu}", self._threads)
             if self._keeps_pace(search, ids, allowed):
                 for island in ids:
                     search.start(island, [])
