@@ -40,6 +40,22 @@ def clustered(leaf: int, branch: int, trunk: int, seed: int = 0) -> Generated:
     return _symmetric(flow), _symmetric(distance), None
 
 
+def machine(cores: int, nodes: int, racks: int, seed: int = 0) -> Generated:
+    """Teams of uneven size that talk mostly among themselves, on a hierarchy."""
+    random = np.random.default_rng(seed)
+    index = np.arange(cores * nodes * racks)
+    level = sum(index[:, None] // size != index // size for size in (cores, cores * nodes))
+    team = random.integers(0, index.size // cores, index.size)
+    teams = _symmetric(
+        random.integers(1, 30, (index.size,) * 2) * (random.random((index.size,) * 2) < 0.3)
+    )
+    mean = np.where(team[:, None] == team, 100, teams[np.ix_(team, team)])
+    racks_apart = _symmetric(random.integers(20, 60, (racks, racks)))
+    rack = index // (cores * nodes)
+    distance = np.choose(level, [1, 8, racks_apart[np.ix_(rack, rack)]])
+    return _symmetric(random.poisson(mean)), _symmetric(distance), None
+
+
 def planted(n: int, seed: int = 0) -> Generated:
     """Dense, with the flows ranked against the distances, so the rearrangement bound is met."""
     distance = _symmetric(np.random.default_rng(seed).integers(1, 100, (n, n)))

@@ -2,6 +2,7 @@
 #include <future>
 #include <numeric>
 
+#include "cellular/recipes.hpp"
 #include "cpu/sparse_sweeper.hpp"
 #include "native/gpu.hpp"
 
@@ -110,6 +111,28 @@ TEST(islands_that_are_interrupted_keep_their_paths) {
       EXPECT(trace(gpu, 10) == trace(cpu, 10));
     }
   }
+}
+
+// The host begins their children while other islands are in the middle of a generation.
+static void expect_host_recipe_to_agree(const Problem& problem, memetic::Recipe recipe) {
+  for (const int slots : {0, 4}) {
+    next_order();
+    const Settings settings = brief(Method::kMemetic, {1, 3});
+    Search cpu(cellular_engine(problem, on_cpu(problem, settings, {0, 2})));
+    Search gpu(cellular_engine(
+        problem, cuda::make_backend(problem, settings, {0, 2}, 0, {{}, {}, 0, slots, 6}, 2)));
+    for (int turn = 0; gpu.live_generation() < 5; ++turn) {
+      gpu.run({5, kNoTarget, false, 0}, StopFlag{false});
+      if (turn == 4) gpu.load(1, gpu.engine().save(1));
+    }
+    EXPECT(trace(gpu, 5) == trace(cpu, 5));
+    EXPECT(progress_of(cpu.engine().save(0)).spends[recipe] > 0);
+  }
+}
+
+TEST(regrouping_agrees) {
+  const Sample sample = with_groups(Sample(20, Kind::kGeneral), 4, 9, true);
+  expect_host_recipe_to_agree(Problem(sample.input(), true), memetic::kRegrouping);
 }
 
 TEST(searches_at_once_keep_their_own_matrices) {

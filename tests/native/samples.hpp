@@ -36,11 +36,10 @@ struct Sample {
     }
   }
 
-  Problem problem(Width at_least = Width::k8x16) const {
-    return {{n, flow.data(), distance.data(), linear.empty() ? nullptr : linear.data()},
-            false,
-            at_least};
+  Input input() const {
+    return {n, flow.data(), distance.data(), linear.empty() ? nullptr : linear.data()};
   }
+  Problem problem(Width at_least = Width::k8x16) const { return {input(), false, at_least}; }
 
   // From the definition, with none of the engine's code.
   template <class Unsigned>
@@ -73,6 +72,21 @@ inline Sample mesh_on_torus(int rows, int columns, int range) {
       row_of(sample.distance.data(), i, n)[j] =
           lesser(down, rows - down) + lesser(across, columns - across);
     }
+  }
+  return sample;
+}
+
+// The sample's matrices plus a constant for each block, for groups of about `size` scattered
+// members. The distances have such groups, and with `on_both_sides` so have the flows.
+inline Sample with_groups(Sample sample, int size, Cost spread, bool on_both_sides) {
+  const int groups = sample.n / size;
+  for (int k = 0; k < sample.n * sample.n; ++k) {
+    const int a = k / sample.n % groups;
+    const int b = k % sample.n % groups;
+    const Random key = Random(7)[lesser(a, b)][greater(a, b)];
+    if (a == b) continue;
+    sample.distance[k] += spread * (1 + key[0].below(8));
+    if (on_both_sides) sample.flow[k] += spread * key[1].below(8);
   }
   return sample;
 }
