@@ -58,7 +58,7 @@ QAP_SHARED void settle(const Team& team, const ProblemView& problem, const Setti
     copy(team, island.n, island.individual(least.index), island.best);
   }
   team.once([&] {
-    if (is_memetic) memetic::learn(problem, island, cells, least.cost);
+    if (is_memetic) memetic::learn(problem, settings, island, cells, least.cost);
     island.progress->best_cost = lesser(island.progress->best_cost, least.cost);
     ++island.progress->generation;
   });

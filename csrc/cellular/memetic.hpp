@@ -87,7 +87,7 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
     walk.shared = cross(team, problem, settings, island, cell, genes, scratch);
   }
   walk.cost = assignment_cost(team, problem, genes);
-  plan_walk(settings, progress, n, problem.sparse, walk);
+  plan_walk(problem, settings, progress, walk);
   return walk;
 }
 
@@ -132,7 +132,7 @@ QAP_SHARED void restart(Progress& progress) {
 }
 
 // Adapts the run to the generation that has just settled, whose least cost is `least`.
-QAP_SHARED void learn(const ProblemView& problem, const Island& island, int cells, Cost least) {
+QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, const Island& island, int cells, Cost least) {
   Progress& progress = *island.progress;
   std::int64_t work = 0;
   std::int64_t heat = 0;
@@ -161,8 +161,8 @@ QAP_SHARED void learn(const ProblemView& problem, const Island& island, int cell
   const bool is_stuck =
       10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(progress);
   if ((is_stuck || (is_large(island.n) && !problem.has_groups)) &&
-      progress.depth < tuning::kMaxDepth)
-    ++progress.depth;
+      can_deepen(problem, settings, progress))
+    progress.depth += progress.depth < 4 ? tuning::kJump : 1;
   if (10 * accepted <= tuning::kStalledTenths * cells) ++progress.stalled;
   if (least < progress.era_cost) progress.stalled = 0;
   if (least < progress.era_cost && !bred_the_least) progress.was_led = 1;

@@ -31,7 +31,7 @@ QAP_SHARED bool crossover_is_futile(const Progress& progress) {
 QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int recipe) {
   const LocalSearch search = settings.local_search;
   const bool is_free = settings.crossover == Crossover::kAdaptive;
-  if (recipe == kCycling) return false;
+  if (recipe == kCycling || (tuning::kOff >> recipe & 1)) return false;
   if (recipe == kRegrouping)
     return search == LocalSearch::kAdaptive && is_free && problem.has_groups;
   if (search == LocalSearch::kGreedy) return recipe == kLongBanTabu;
@@ -107,16 +107,32 @@ QAP_SHARED int effort_of(const Settings& settings, const Progress& progress) {
   if (settings.effort != 0) return settings.effort;
   int level = 0;
   while (level < tuning::kMaxEraLevel && (progress.era >> level & 1) != 0) ++level;
-  return kUnitEffort / 2 << (level + progress.depth);
+  return (progress.depth > 0 ? tuning::kDeepEffort : tuning::kFirstEffort) << (level + progress.depth);
 }
 
 QAP_SHARED int tabu_steps(const Settings& settings, const Progress& progress, int n) {
-  return tuning::kStepsPerFacility * n * effort_of(settings, progress) / kUnitEffort;
+  const Cost steps = Cost{tuning::kStepsPerFacility} * n * effort_of(settings, progress) / kUnitEffort;
+  return static_cast<int>(lesser(steps, Cost{1} << 29));
+}
+
+// Only long searches have tolls, and only if their sum fits: a pair can pay at every third step.
+QAP_SHARED Cost toll_for(const ProblemView& problem, int steps) {
+  const Cost toll = tuning::toll(problem.typical_delta, problem.n);
+  const bool fits = toll <= problem.headroom / (steps / 3 + 1);
+  return fits && steps >= tuning::kTolledStepsPerFacility * problem.n ? toll : 0;
+}
+
+// Without tolls, a longer search would only circle.
+QAP_SHARED bool can_deepen(const ProblemView& problem, const Settings& settings, const Progress& progress) {
+  if (progress.depth >= tuning::deepest(problem.n)) return false;
+  return progress.depth < tuning::kMaxDepthWithoutTolls ||
+         toll_for(problem, 2 * tabu_steps(settings, progress, problem.n)) != 0;
 }
 
 // Sets up the local search that the walk's recipe names.
-QAP_SHARED void plan_walk(const Settings& settings, const Progress& progress, int n, bool sparse,
-                          Walk& walk) {
+QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings, const Progress& progress, Walk& walk) {
+  const int n = problem.n;
+  const bool sparse = problem.sparse;
   const int effort = effort_of(settings, progress);
   if (settings.local_search == LocalSearch::kGreedy || is_of_the_host(walk.recipe)) {
     walk.stage = Stage::kGreedy;
@@ -130,6 +146,8 @@ QAP_SHARED void plan_walk(const Settings& settings, const Progress& progress, in
     walk.stage = Stage::kTabu;
     walk.length = tabu_steps(settings, progress, n);
     walk.tenure = walk.recipe == kLongBanTabu ? tuning::long_ban(n) : tuning::short_ban(n);
+    if (walk.recipe != kLongBanTabu) walk.toll = toll_for(problem, walk.length);
+    if (walk.toll != 0) walk.tenure = tuning::ban_with_tolls(n);
   }
 }
 

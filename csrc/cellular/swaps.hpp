@@ -9,7 +9,8 @@
 //   least()                 the least swap not banned; ties go to the lowest j, then the lowest i
 //   next_within(from, t)    the first swap from `from` on, by i and then j, with delta <= t(i)
 //   delta(pair)             also of a banned swap
-//   toggle_ban(pair)        for meanwhile() to call
+//   toggle_ban(pair, toll)  for meanwhile() to call; the toll stays in the pair's delta
+//   change_by(pair)         of the cost, by the last swap_then_least(); it is free of tolls
 //
 // Swaps of interchangeable facilities change nothing, so build() bans them for good.
 #pragma once
@@ -42,6 +43,7 @@ struct Encoding {
   static constexpr Word kBan = static_cast<Word>(Word{2} * static_cast<Word>(kLimit));
 
   QAP_SHARED static Word encode(Cost delta) { return static_cast<Word>(delta - kLimit); }
+  QAP_SHARED static Word toggle(Word entry, Cost toll) { return static_cast<Word>(entry + kBan + static_cast<Word>(toll)); }
   QAP_SHARED static bool is_free(Word entry) { return (entry & kBan) != 0; }
   QAP_SHARED static Cost decode(Word entry) { return static_cast<Signed>(entry | kBan) + kLimit; }
 
@@ -60,6 +62,7 @@ struct Encoding {
 // Every entry (i, j) loses (u[i] - u[j]) * (w[i] - w[j]) for each term. Besides that, the entries
 // (r, k) gain line_change(x[k], x[r], 2 * flow[r][k], w[k]) and the entries (s, k) lose the same
 // with s for r, in term 0. So a step needs one matrix-vector product and no table but the deltas.
+// The swap itself changes the cost by x[r] - x[s].
 #define QAP_LINE_CHANGE(x_k, x_own, flow_k, w_k) ((x_k) - (x_own) + (flow_k) * (w_k))
 
 // The largest delta that a scan accepts, drawn anew for each row.

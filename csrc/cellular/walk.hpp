@@ -35,6 +35,7 @@ struct SweepState {
 // in registers only those that a search changes.
 struct Walk : WalkPosition, TabuState, SweepState {
   Random random;
+  Cost toll = 0;  // see bans.hpp
   int recipe = 0;
   int shared = 0;       // genes that the parents had in common
   int built = 0;        // facilities in the table
@@ -73,7 +74,7 @@ class Walker {
     if constexpr (Table::kCanBan) {
       if (steps <= 0 || walk_.stage != Stage::kTabu) return steps;
       if (walk_.done == 0) {
-        trail_.bans.reset(team_, walk_.random, walk_.tenure);
+        trail_.bans.reset(team_, walk_.random, walk_.tenure, walk_.toll, walk_.length);
         walk_.next = table_.least();
       }
       for (; steps > 0 && walk_.stage == Stage::kTabu; --steps) tabu_step();
@@ -100,7 +101,7 @@ class Walker {
     Move move = walk_.next;
     bool banned = false;
     if (walk_.cost < walk_.best_cost && move.delta >= 0) {
-      // A new best, unless a banned swap improves on it. So the result is a local optimum.
+      // A new best, unless a banned swap improves on it. So it is a local optimum, but for tolls.
       const Ranked ban = team_.least(BanWheel::slots(n_), [&](int slot) {
         return trail_.bans.at(slot).exists() ? table_.delta(trail_.bans.at(slot)) : 0;
       });
@@ -118,9 +119,9 @@ class Walker {
       walk_.stage = Stage::kDone;
       return;
     }
-    walk_.cost += move.delta;
     walk_.next = table_.swap_then_least(
         move.pair, [&] { trail_.bans.turn(table_, walk_.done, banned ? Pair{} : move.pair); });
+    walk_.cost += table_.change_by(move.pair);
     ++walk_.done;
   }
 

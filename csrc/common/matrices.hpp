@@ -21,6 +21,8 @@ struct ProblemView {
   const Gene* kinds;       // facilities of one kind are interchangeable; null when none are
   const Gene* symmetries;  // relabellings of the locations that leave every cost as it is
   int symmetry_count;
+  Cost typical_delta;  // of a random swap, without linear costs
+  Cost headroom;       // what any delta can gain and still fit the narrowest word that serves
 
   QAP_SHARED Cost placing(int facility, int location) const {
     return linear != nullptr ? row_of(linear, location, n)[facility] : 0;

@@ -102,7 +102,14 @@ class SimdTable final : public Table {
   }
 
   Cost delta(Pair pair) override { return Encoding<Word>::decode(triangle_.at(pair)); }
-  void toggle_ban(Pair pair) override { triangle_.at(pair) ^= Encoding<Word>::kBan; }
+  void toggle_ban(Pair pair, Cost toll) override {
+    Word& entry = triangle_.at(pair);
+    entry = Encoding<Word>::toggle(entry, toll);
+  }
+  Cost change_by(Pair pair) override {
+    const Word* x = products_.data() + padding_.front;
+    return static_cast<typename Encoding<Word>::Signed>(x[pair.i] - x[pair.j]);
+  }
 
  private:
   using Factor = typename Flows<Entry, Word>::Factor;

@@ -46,7 +46,8 @@ class Table : public Sweeper {
 
   virtual Move least() = 0;
   virtual Cost delta(Pair pair) = 0;
-  virtual void toggle_ban(Pair pair) = 0;
+  virtual void toggle_ban(Pair pair, Cost toll) = 0;
+  virtual Cost change_by(Pair pair) = 0;
 
  private:
   virtual Move swap_and_scan(Pair pair) = 0;

@@ -148,6 +148,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) lead_kernel(const Job job) {
   const Move next = awaits ? table.collect(job.plan.helpers) : walk.next;
   block.once([&] {
     walk.next = next;
+    if (awaits) walk.cost += table.collect_change();
     errand.task.kind = Errand::kNone;
   });
   if (job.slice != 0) {

@@ -40,7 +40,12 @@ class SpreadTable : public Table<Block, Entry, Word, false> {
     return {};
   }
 
-  // What the last swap_then_least() should have returned.
+  __device__ Cost change_by(Pair /*pair*/) const { return 0; }
+
+  // What the last change_by() and swap_then_least() should have returned.
+  __device__ Cost collect_change() const {
+    return Table<Block, Entry, Word, false>::change_by({errand_.task.first, errand_.task.second});
+  }
   __device__ Move collect(int helpers) const {
     using Column = typename Scanner<Entry, Word>::Column;
     Column mine;

@@ -25,7 +25,13 @@ class Table {
 
   __device__ Gene* genes() const { return s_.genes(); }
   __device__ Cost delta(Pair pair) const { return Code::decode(s_.entry(pair.i, pair.j)); }
-  __device__ void toggle_ban(Pair pair) const { s_.entry(pair.i, pair.j) ^= Code::kBan; }
+  __device__ void toggle_ban(Pair pair, Cost toll) const {
+    Word& entry = s_.entry(pair.i, pair.j);
+    entry = Code::toggle(entry, toll);
+  }
+  __device__ Cost change_by(Pair pair) const {
+    return static_cast<typename Code::Signed>(s_.products()[pair.i] - s_.products()[pair.j]);
+  }
 
   __device__ void build(int first, int last) const {
     const Builder<Team, Entry, Word> builder(s_, has_constants_);

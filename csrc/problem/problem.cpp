@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "common/random.hpp"
 #include "common/team.hpp"
 #include "problem/matrix_part.hpp"
 #include "problem/symmetry.hpp"
@@ -126,20 +127,24 @@ bool suits_as_flow_better(const Side& a, const Side& b) {
   return a.parts[0].nonzeros() < b.parts[0].nonzeros();
 }
 
-Width narrowest_width(const Side& flow, const Side& distance, const std::vector<Cost>& linear,
-                      Width at_least) {
-  double delta_bound = 0;
-  Cost range = 0;
+// No swap changes the cost by more.
+double bound_on_deltas(const Side& flow, const Side& distance, const std::vector<Cost>& linear) {
+  double bound = 0;
   for (std::size_t t = 0; t < flow.parts.size(); ++t) {
     const MatrixPart& a = flow.parts[t];
     const MatrixPart& b = distance.parts[t];
-    delta_bound += std::min(a.row_spread() * static_cast<double>(b.range()),
-                            b.row_spread() * static_cast<double>(a.range()));
-    range = std::max({range, a.range(), b.range()});
+    bound += std::min(a.row_spread() * static_cast<double>(b.range()),
+                      b.row_spread() * static_cast<double>(a.range()));
   }
-  if (!linear.empty()) {
-    const auto [low, high] = std::minmax_element(linear.begin(), linear.end());
-    delta_bound += 2 * static_cast<double>(*high - *low);
+  if (linear.empty()) return bound;
+  const auto [low, high] = std::minmax_element(linear.begin(), linear.end());
+  return bound + 2 * static_cast<double>(*high - *low);
+}
+
+Width narrowest_width(const Side& flow, const Side& distance, double delta_bound, Width at_least) {
+  Cost range = 0;
+  for (std::size_t t = 0; t < flow.parts.size(); ++t) {
+    range = std::max({range, flow.parts[t].range(), distance.parts[t].range()});
   }
   const auto holds = [&](auto types) {
     using Entry = typename decltype(types)::Entry;
@@ -153,6 +158,33 @@ Width narrowest_width(const Side& flow, const Side& distance, const std::vector<
   auto width = static_cast<int>(at_least);
   while (width + 1 < kWidths && !with_types(static_cast<Width>(width), holds)) ++width;
   return static_cast<Width>(width);
+}
+
+Cost headroom_of(Width width, double delta_bound) {
+  // Half the limit of 64 bits leaves room for the bound's rounding.
+  const double limit = word_bytes(width) == 8 ? 0x1p61 : std::ldexp(1, 8 * word_bytes(width) - 2);
+  return static_cast<Cost>(std::max(limit - delta_bound - 1, 0.0));
+}
+
+// The mean magnitude over some random swaps.
+template <class Entry>
+Cost typical_delta_of(const Matrices<Entry>& m) {
+  const int samples = lesser(2 * m.n, 256);
+  double total = 0;
+  for (int sample = 0; sample < samples; ++sample) {
+    const auto draw = [&](int k) { return Random(sample)[k].below(m.n); };
+    double delta = 0;
+    for (int t = 0; t < m.terms; ++t) {
+      const Entry* flows[] = {m.flow(t, draw(0)), m.flow(t, draw(1))};
+      const Entry* distances[] = {m.distance(t, draw(2)), m.distance(t, draw(3))};
+      for (int k = 0; k < m.n; ++k) {
+        delta += static_cast<double>(flows[0][k] - flows[1][k]) *
+                 static_cast<double>(distances[0][k] - distances[1][k]);
+      }
+    }
+    total += std::abs(delta);
+  }
+  return static_cast<Cost>(lesser(total / samples, 0x1p60));
 }
 
 template <class Entry>
@@ -241,12 +273,15 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
   if (flow.interchangeable_pairs != 0) kinds_ = flow.kinds;
   if (linear_.empty()) symmetries_ = find_symmetries(distance.matrix, n_);
   for (const MatrixPart& part : flow.parts) nonzero_flows_ += part.nonzeros();
-  width_ = narrowest_width(flow, distance, linear_, at_least);
+  const double delta_bound = bound_on_deltas(flow, distance, linear_);
+  headroom_ = headroom_of(narrowest_width(flow, distance, delta_bound, Width::k8x16), delta_bound);
+  width_ = narrowest_width(flow, distance, delta_bound, at_least);
   with_types(width_, [&](auto types) {
     using Entry = typename decltype(types)::Entry;
     flows_ = narrowed<Entry>(flow.parts, n_, pause);
     distances_ = narrowed<Entry>(distance.parts, n_, pause);
   });
+  typical_delta_ = with_matrices(view(), [](const auto& m) { return typical_delta_of(m); });
   if (may_flip) groups_ = find_groups(view(), pause);
 }
 
@@ -294,7 +329,7 @@ ProblemView Problem::view() const {
           data_of(linear_),
           data_of(kinds_),
           data_of(symmetries_),
-          static_cast<int>(symmetries_.size()) / n_};
+          static_cast<int>(symmetries_.size()) / n_, typical_delta_, headroom_};
 }
 
 }  // namespace qap

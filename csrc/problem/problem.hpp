@@ -96,6 +96,8 @@ class Problem {
   Width width_ = Width::k64x64;
   bool flipped_ = false;
   Cost double_unit_ = 2;
+  Cost typical_delta_ = 0;
+  Cost headroom_ = 0;
   std::size_t nonzero_flows_ = 0;
   std::shared_ptr<const void> flows_;
   std::shared_ptr<const void> distances_;

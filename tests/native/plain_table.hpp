@@ -16,10 +16,16 @@ class PlainTable final : public cpu::Table {
   explicit PlainTable(const Matrices<Entry>& matrices) : Table(matrices.n), m_(matrices) {}
 
   void build(int first, int /*last*/) override {
-    if (first == 0) banned_.assign(static_cast<std::size_t>(m_.n) * m_.n, 0);
+    if (first != 0) return;
+    banned_.assign(static_cast<std::size_t>(m_.n) * m_.n, 0);
+    tolls_.assign(banned_.size(), 0);
   }
   void swap(Pair pair) override { std::swap(genes()[pair.i], genes()[pair.j]); }
-  void toggle_ban(Pair pair) override { row_of(banned_.data(), pair.i, m_.n)[pair.j] ^= 1; }
+  void toggle_ban(Pair pair, Cost toll) override {
+    row_of(banned_.data(), pair.i, m_.n)[pair.j] ^= 1;
+    row_of(tolls_.data(), pair.i, m_.n)[pair.j] += toll;
+  }
+  Cost change_by(Pair pair) override { return row_of(tolls_.data(), pair.i, m_.n)[pair.j] - delta(pair); }
 
   Move swap_and_scan(Pair pair) override {
     swap(pair);
@@ -62,7 +68,7 @@ class PlainTable final : public cpu::Table {
       for (int k = 0; k < m_.n; ++k)
         change += Cost{flow_i[k] - flow_j[k]} * (to[p[k]] - from[p[k]]);
     }
-    return change;
+    return change + row_of(tolls_.data(), i, m_.n)[j];
   }
 
  private:
@@ -72,6 +78,7 @@ class PlainTable final : public cpu::Table {
 
   Matrices<Entry> m_;
   std::vector<std::uint8_t> banned_;
+  std::vector<Cost> tolls_;
 };
 
 inline cpu::TableMaker plain_tables(const Problem& problem) {
