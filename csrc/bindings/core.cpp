@@ -18,9 +18,9 @@ using namespace pybind11::literals;
 
 std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>& distance,
                                       const std::optional<Array<Cost>>& linear, bool may_flip,
-                                      Width min_width, const py::object& pause) {
+                                      Width min_width, const py::object& pause, const std::optional<Array<bool>>& allowed) {
   const py::ssize_t n = flow.shape(0);
-  const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n)};
+  const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n), square(allowed, n)};
   WithoutGil released;
   return std::make_unique<Problem>(input, may_flip, min_width, [&] {
     if (!pause.is_none()) released.call(pause);
@@ -126,7 +126,7 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), "flow"_a.noconvert(), "distance"_a.noconvert(),
            "linear"_a.noconvert(), "may_flip"_a, "min_width"_a = Width::k8x16,
-           "pause"_a = py::none())
+           "pause"_a = py::none(), "allowed"_a = py::none())
       .def_property_readonly("double_unit", &Problem::double_unit)
       .def_property_readonly("width", &Problem::width);
   bind_search(module);

@@ -16,19 +16,22 @@ namespace qap {
 template <class Team>
 QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
-  return settings.method == Method::kPaper
+  Walk walk = settings.method == Method::kPaper
              ? paper::breed(team, problem, settings, island, cell, genes, scratch)
              : memetic::breed(team, problem, settings, island, cell, genes, scratch);
+  walk.cost -= fines(team, problem, genes);
+  return walk;
 }
 
 // Hands in what a walk has found so far.
 template <class Team>
-QAP_SHARED void deliver(const Team& team, const Island& island, int cell, const Walk& walk,
+QAP_SHARED void deliver(const Team& team, const ProblemView& problem, const Island& island, int cell, const Walk& walk,
                         const Gene* current, Trail trail) {
   const bool past_best = walk.best_cost < walk.cost;
   copy(team, island.n, past_best ? trail.best : current, island.child(cell));
+  const Cost fined = fines(team, problem, island.child(cell));
   team.once([&] {
-    island.outcomes[cell] = {lesser(walk.cost, walk.best_cost),
+    island.outcomes[cell] = {lesser(walk.cost, walk.best_cost) + fined,
                              walk.first_cost,
                              work_of(walk),
                              walk.recipe,

@@ -126,6 +126,7 @@ enum Draw : std::uint8_t {
   kDrawTransposition,
   kDrawRecipe,
   kDrawWalk,
+  kDrawRepair,
 };
 
 // A member of a new population: the caller's start if there is one for this cell, else random.

@@ -64,30 +64,41 @@ QAP_SHARED int cross(const Team& team, const ProblemView& problem, const Setting
   return shared;
 }
 
+// Writes a child that is yet to be improved, and returns the genes that its parents share.
 template <class Team>
-QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
-                      const Island& island, int cell, Gene* genes, Scratch scratch) {
+QAP_SHARED int conceive(const Team& team, const ProblemView& problem, const Settings& settings,
+                        const Island& island, int cell, int recipe, Gene* genes, Scratch scratch) {
   const int n = island.n;
-  const Progress& progress = *island.progress;
-  Walk walk;
-  walk.random = island.random[kDrawWalk][cell];
-  walk.recipe = choose_recipe(problem, settings, island, cell);
-  walk.shared = tuning::kGenesThatStrangersShare;
-  const bool is_new = progress.age == 0;
-  if (is_of_the_host(walk.recipe)) {
-    copy(team, n, island.child(cell), genes);
-    walk.swaps = island.child_costs[cell];
-  } else if (is_new && starts_afresh(progress)) {
+  const bool is_new = island.progress->age == 0;
+  int shared = tuning::kGenesThatStrangersShare;
+  if (is_new && starts_afresh(*island.progress)) {
     newcomer(team, island, cell, genes);
-  } else if (is_new || walk.recipe == kKickedTabu || settings.crossover == Crossover::kNone) {
+  } else if (is_new || recipe == kKickedTabu || settings.crossover == Crossover::kNone) {
     copy(team, n, island.individual(cell), genes);
     const int swaps = is_new ? tuning::kick_of_a_restart(n) : tuning::kick_of_one_parent(n);
     kick(team, n, swaps, island.random[kDrawMutation][cell], genes);
   } else {
-    walk.shared = cross(team, problem, settings, island, cell, genes, scratch);
+    shared = cross(team, problem, settings, island, cell, genes, scratch);
+  }
+  obey_mask(team, problem, island.random[kDrawRepair][cell], genes);
+  return shared;
+}
+
+template <class Team>
+QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
+                      const Island& island, int cell, Gene* genes, Scratch scratch) {
+  Walk walk;
+  walk.random = island.random[kDrawWalk][cell];
+  walk.recipe = choose_recipe(problem, settings, island, cell);
+  if (is_of_the_host(walk.recipe)) {
+    copy(team, island.n, island.child(cell), genes);
+    walk.swaps = island.child_costs[cell];
+    walk.shared = tuning::kGenesThatStrangersShare;
+  } else {
+    walk.shared = conceive(team, problem, settings, island, cell, walk.recipe, genes, scratch);
   }
   walk.cost = assignment_cost(team, problem, genes);
-  plan_walk(problem, settings, progress, walk);
+  plan_walk(problem, settings, *island.progress, walk);
   return walk;
 }
 

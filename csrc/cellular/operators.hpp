@@ -1,6 +1,7 @@
 // The genetic operators. Each spreads its work over a team and leaves a permutation.
 #pragma once
 
+#include "common/matrices.hpp"
 #include "common/moves.hpp"
 
 namespace qap {
@@ -61,6 +62,26 @@ QAP_SHARED void uniform_crossover(const Team& team, int n, Random random, const 
   team.compact(
       n, [&](int i) { return child[i] == kOpen; },
       [&](int i, int rank) { child[i] = scratch.list[shuffle(rank)]; });
+}
+
+// Mends the placements that a mask forbids. A facility that may not stay hands its location to one
+// that may take it, until it stands where it is allowed. Only a contrived mask outlasts the budget.
+template <class Team>
+QAP_SHARED void obey_mask(const Team& team, const ProblemView& problem, Random random, Gene* genes) {
+  constexpr int kStepsPerFacility = 16;
+  constexpr int kMostLooks = 1 << 24;
+  const int n = problem.n;
+  int steps = problem.fine == 0 ? 0 : lesser(kStepsPerFacility * n, kMostLooks / n);
+  for (int i = 0; i < n && steps > 0; ++i) {
+    for (; steps > 0 && problem.forbids(i, genes[i]); --steps) {
+      const Ranked taker = team.least(n, [&](int j) {
+        if (problem.forbids(j, genes[i])) return Cost{kNoCost};
+        const bool mends = problem.forbids(j, genes[j]) || !problem.forbids(i, genes[j]);
+        return Cost{random[steps][j].below(INT32_MAX)} + (mends ? 0 : INT32_MAX);
+      });
+      if (taker.cost != kNoCost) team.once([&] { exchange(genes, i, taker.index); });
+    }
+  }
 }
 
 // Swaps each gene, with the given chance, with another.

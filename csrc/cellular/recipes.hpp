@@ -31,7 +31,8 @@ QAP_SHARED bool crossover_is_futile(const Progress& progress) {
 QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int recipe) {
   const LocalSearch search = settings.local_search;
   const bool is_free = settings.crossover == Crossover::kAdaptive;
-  if (recipe == kCycling || (tuning::kOff >> recipe & 1)) return false;
+  if ((tuning::kOff >> recipe & 1)) return false;
+  if (recipe == kCycling) return search == LocalSearch::kAdaptive && problem.has_tight_mask && problem.n <= tuning::kLargestCycled;
   if (recipe == kRegrouping)
     return search == LocalSearch::kAdaptive && is_free && problem.has_groups;
   if (search == LocalSearch::kGreedy) return recipe == kLongBanTabu;
@@ -41,7 +42,7 @@ QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int 
 
 QAP_SHARED bool is_open(const ProblemView& problem, const Settings& settings,
                         const Progress& progress, int recipe) {
-  if (is_of_the_host(recipe) && progress.age == 0) return false;  // it needs a parent
+  if (recipe == kRegrouping && progress.age == 0) return false;  // it needs a parent
   return suits(problem, settings, recipe) &&
          (recipe != kKickedTabu || crossover_is_futile(progress));
 }
@@ -76,7 +77,7 @@ QAP_SHARED int choose_recipe(const ProblemView& problem, const Settings& setting
   const Progress& progress = *island.progress;
   // There a tabu step scans all pairs, where an annealing step touches a few flows.
   const bool suits_annealing = problem.sparse && is_large(island.n);
-  if (progress.generation == 0) {
+  if (progress.generation == 0 && !suits(problem, settings, kCycling)) {
     const int first = suits_annealing && cell >= progress.given
                           ? kAnnealing
                           : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);

@@ -83,4 +83,14 @@ constexpr int kLargestWindow = 64;
 constexpr int window_steps(int members) { return 1 + members / 2; }
 constexpr bool are_alike(int a, int b) { return greater(a, b) <= 1 + lesser(a, b) * 5 / 4; }
 
+// Annealing by cycles (cpu/cycling.hpp).
+constexpr int kLargestCycled = 1024;  // each thread copies the distances
+constexpr int kLongestCycle = 6;
+constexpr int kMostCyclingEffort = 32;  // in sixteenths
+// The share of the cycles tried that go uphill, as the annealing goes from 0 to 1.
+constexpr double rising_cycles(double done) { return 0.045 * ((1 - done) * (1 - done) + 0.04); }
+constexpr int kCyclingHeatStep = 32;  // at most, in a sweep; see Threshold
+// At an effort of one half. Short annealings rarely find what the mask leaves open.
+constexpr int cycling_sweeps(int n) { return lesser(lesser(1 + n * n / 8, 3000), 500'000'000 / (n * n)); }
+
 }  // namespace qap::tuning

@@ -9,11 +9,16 @@ namespace qap {
 //         + sum over i of linear[p[i]][i]
 //
 // Term 0 is symmetric and term 1, if present, antisymmetric. All diagonals are zero.
+//
+// A placement that a mask forbids has a linear cost that no one swap can make up for. That steers the
+// local searches and keeps their words narrow. A fine on top, which they do not see, puts any
+// assignment that breaks the mask behind all that obey it.
 struct ProblemView {
   int n;
   int terms;
   int entry_bytes;
   bool sparse;      // few flows are not zero
+  bool has_tight_mask;  // it leaves few swaps
   bool has_groups;  // see problem/groups.hpp
   const void* flows;
   const void* distances;
@@ -23,10 +28,16 @@ struct ProblemView {
   int symmetry_count;
   Cost typical_delta;  // of a random swap, without linear costs
   Cost headroom;       // what any delta can gain and still fit the narrowest word that serves
+  Cost highest_placing;  // of those that are allowed
+  Cost fine;             // 0 with no mask
 
   QAP_SHARED Cost placing(int facility, int location) const {
     return linear != nullptr ? row_of(linear, location, n)[facility] : 0;
   }
+  QAP_SHARED bool forbids(int facility, int location) const {
+    return fine != 0 && placing(facility, location) > highest_placing;
+  }
+  QAP_SHARED Cost fine_for(int facility, int location) const { return forbids(facility, location) ? fine : 0; }
   QAP_SHARED bool interchangeable(int i, int j) const {
     return kinds != nullptr && kinds[i] == kinds[j];
   }
@@ -71,9 +82,14 @@ QAP_SHARED auto with_matrices(const ProblemView& problem, Visitor visitor) {
 }
 
 template <class Team>
+QAP_SHARED Cost fines(const Team& team, const ProblemView& problem, const Gene* p) {
+  return problem.fine == 0 ? 0 : team.sum(problem.n, [&](int i) { return problem.fine_for(i, p[i]); });
+}
+
+template <class Team>
 QAP_SHARED Cost assignment_cost(const Team& team, const ProblemView& problem, const Gene* p) {
   return team.sum(problem.n, [&](int j) {
-    return problem.placing(j, p[j]) +
+    return problem.placing(j, p[j]) + problem.fine_for(j, p[j]) +
            with_matrices(problem, [&](const auto& m) { return m.pair_costs(p, j); });
   });
 }

@@ -118,7 +118,7 @@ class CpuBackend final : public Backend {
     } else {
       improve(*space.table, walk, space.trail(all_.n), stop);
     }
-    deliver(OneThread{}, island, cell, walk, genes, space.trail(all_.n));
+    deliver(OneThread{}, problem_, island, cell, walk, genes, space.trail(all_.n));
   }
 
   template <class AnyTable>

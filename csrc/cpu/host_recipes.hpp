@@ -1,7 +1,10 @@
 // The recipes that are too irregular for a GPU. Both back ends have the host begin such a child.
 #pragma once
 
+#include <optional>
+
 #include "cellular/island.hpp"
+#include "cpu/cycling.hpp"
 #include "cpu/window.hpp"
 
 namespace qap::cpu {
@@ -18,9 +21,16 @@ class HostRecipes {
   void begin_child(const Island& island, int cell, const StopFlag& stop) const;
 
  private:
+  // These return the ticks that they spent.
+  std::int64_t begin_by_groups(const Island& island, int cell, const StopFlag& stop) const;
+  std::int64_t begin_by_cycles(const Island& island, int cell, const StopFlag& stop) const;
+
+  bool suits(int recipe) const;
+
   const Problem& problem_;
   Settings settings_;
   Windows windows_;
+  std::optional<MaskedProblem> masked_;
 };
 
 }  // namespace qap::cpu

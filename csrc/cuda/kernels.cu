@@ -38,7 +38,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) breed_kernel(const Job job) {
   const Workspace space(job, slot());
   const Walk walk = breed(block, job.problem, job.all.settings, island, cell.index, space.genes(),
                           space.scratch());
-  deliver(block, island, cell.index, walk, space.genes(), space.trail(job.shape.n));
+  deliver(block, job.problem, island, cell.index, walk, space.genes(), space.trail(job.shape.n));
   block.once([&] { job.walks[slot()] = walk; });
 }
 
@@ -79,7 +79,7 @@ __device__ inline const Gene* child_of(const Job& job, const Cell& cell) {
 template <class Team>
 __device__ void report(const Team& team, const Job& job, const Cell& cell, const Walk& walk,
                        const Workspace& space) {
-  deliver(team, island_at(job, 0), cell.overall, walk, space.genes(), space.trail(job.shape.n));
+  deliver(team, job.problem, island_at(job, 0), cell.overall, walk, space.genes(), space.trail(job.shape.n));
   if (walk.stage != Stage::kDone && Team::thread() == 0) atomicAdd(&job.unfinished[cell.island], 1);
 }
 

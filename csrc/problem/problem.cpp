@@ -38,8 +38,9 @@ Magnitude magnitude_of(const Cost* matrix, int n) {
   return magnitude;
 }
 
-// Leaves room for the transposes, differences and bans that come on top of a cost.
-void check_range(const Input& input) {
+// Leaves room for the transposes, differences and bans that come on top of a cost. Returns a bound
+// on the magnitude of the quadratic part.
+double check_range(const Input& input) {
   if (input.n < 2 || input.n > kMaxSize) {
     throw std::invalid_argument("the engine takes n from 2 to " + std::to_string(kMaxSize));
   }
@@ -50,6 +51,7 @@ void check_range(const Input& input) {
   if (std::max({quadratic + linear, flow.largest, distance.largest}) > 0x1p57) {
     throw std::invalid_argument("costs could exceed the engine's 64 bits");
   }
+  return quadratic;
 }
 
 // Twice the linear cost, diagonals included, by facility and then location; empty if all zero.
@@ -238,7 +240,7 @@ void transpose(std::vector<Cost>& matrix, int n) {
 Problem::Problem(const Input& input, bool may_flip, Width at_least,
                  const std::function<void()>& pause)
     : n_(input.n) {
-  check_range(input);
+  const double quadratic_bound = check_range(input);
   const auto part = [&](const Cost* matrix, int sign) {
     pause();
     return MatrixPart(matrix, n_, sign);
@@ -253,6 +255,10 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
   pause();
   linear_ = doubled_linear(input);
   double_unit_ = divide_out_unit(flow, distance, linear_);
+  if (input.allowed != nullptr) {
+    penalties_ = add_penalties(input.allowed, n_, bound_on_deltas(flow, distance, linear_),
+                               4 * quadratic_bound / static_cast<double>(double_unit_), linear_);
+  }
 
   const auto placing = [&](int facility, int location) {
     return linear_.empty() ? 0 : row_of(linear_.data(), facility, n_)[location];
@@ -323,13 +329,14 @@ ProblemView Problem::view() const {
           terms_,
           entry_bytes(width_),
           nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_,
-          !groups_.empty(),
+penalties_.is_tight,
+!groups_.empty(),
           flows_.get(),
           distances_.get(),
           data_of(linear_),
           data_of(kinds_),
           data_of(symmetries_),
-          static_cast<int>(symmetries_.size()) / n_, typical_delta_, headroom_};
+          static_cast<int>(symmetries_.size()) / n_, typical_delta_, headroom_, penalties_.highest_placing, penalties_.fine};
 }
 
 }  // namespace qap

@@ -7,6 +7,7 @@
 
 #include "common/matrices.hpp"
 #include "problem/groups.hpp"
+#include "problem/penalties.hpp"
 
 namespace qap {
 
@@ -42,12 +43,13 @@ inline int word_bytes(Width width) {
                     [](auto types) -> int { return sizeof(typename decltype(types)::Word); });
 }
 
-// Row-major n x n matrices. `linear` is by facility, then location, and may be null.
+// Row-major n x n matrices. The last two are by facility, then location, and may be null.
 struct Input {
   int n = 0;
   const Cost* flow = nullptr;
   const Cost* distance = nullptr;
   const Cost* linear = nullptr;
+  const bool* allowed = nullptr;
 };
 
 std::vector<Gene> inverse(const std::vector<Gene>& genes);
@@ -98,6 +100,7 @@ class Problem {
   Cost double_unit_ = 2;
   Cost typical_delta_ = 0;
   Cost headroom_ = 0;
+  Penalties penalties_;
   std::size_t nonzero_flows_ = 0;
   std::shared_ptr<const void> flows_;
   std::shared_ptr<const void> distances_;

@@ -60,6 +60,7 @@ class Problem:
         may_flip: bool,
         min_width: Width = ...,
         pause: Callable[[], None] | None = None,
+        allowed: NDArray[np.bool_] | None = None,
     ) -> None: ...
     @property
     def double_unit(self) -> int: ...

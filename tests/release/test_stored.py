@@ -92,13 +92,13 @@ def test_a_plan_reads_back(command, name, call, cost, placed, suffix):
 @pytest.mark.parametrize("name", ["memetic", "mask", "sparse", "sparse-distances"])
 def test_a_checkpoint_resumes_in_a_release_with_other_units_and_sides(name, monkeypatch):
     def as_a_later_release_might(matrices, algorithm, pause=None):
-        return _core.Problem(*matrices, may_flip=False)
+        return _core.Problem(*matrices[:3], may_flip=False, allowed=matrices.allowed)
 
     def with_a_constant(reduction, pause):
-        (flow, distance, linear), units = to_integers(reduction, pause)
+        (flow, distance, linear, allowed), units = to_integers(reduction, pause)
         linear = np.full(flow.shape, 1001) + (0 if linear is None else 3 * linear)
         base = units.base - units.slope * 1001 * len(flow) / 3
-        return EngineInput(3 * flow, distance, linear), replace(
+        return EngineInput(3 * flow, distance, linear, allowed), replace(
             units, slope=units.slope / 3, base=base
         )
 

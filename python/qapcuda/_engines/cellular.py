@@ -72,7 +72,8 @@ def _native(
     matrices: EngineInput, algorithm: Algorithm, pause: Callable[[], None] | None = None
 ) -> _core.Problem:
     # The paper's operators are defined on facilities, so its sides must not trade roles.
-    return _core.Problem(*matrices, may_flip=algorithm.method != "paper", pause=pause)
+    flow, distance, linear, allowed = matrices
+    return _core.Problem(flow, distance, linear, may_flip=algorithm.method != "paper", pause=pause, allowed=allowed)
 
 
 @dataclass

@@ -1,7 +1,7 @@
-"""Reduces a model to the cellular engine's form: square, integer, unconstrained, to be minimised.
+"""Reduces a model to the cellular engine's form: square, integer, to be minimised.
 
 Pinned facilities leave the problem and become linear costs of the others. Spare locations get
-facilities with no flows. A forbidden placement costs more than any allowed assignment can.
+facilities with no flows.
 """
 
 import math
@@ -32,6 +32,7 @@ class EngineInput(NamedTuple):
     flow: Integers
     distance: Integers
     linear: Integers | None
+    allowed: NDArray[np.bool_] | None = None
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,7 @@ class Reduction:
         return None if mask.all() else mask
 
     def matrices(self, flow: Matrix, distance: Matrix, linear: Matrix | None) -> list[Any]:
-        """The flows, distances and linear costs of the reduced problem, without penalties."""
+        """The flows, distances and linear costs of the reduced problem."""
         free, vacant = self.facilities, self.locations
         linear = None if linear is None else _part(linear, free, vacant)
         if len(self.pinned):
@@ -176,11 +177,6 @@ class Reduction:
         pause()
         flow, distance, linear = self.matrices(scaled.flow, scaled.distance, scaled.linear)
         pause()
-        if self.allowed is not None:
-            penalties = ~np.asarray(self.allowed) * np.int64(
-                _penalty(flow, distance, linear, scaled)
-            )
-            linear = penalties if linear is None else penalties + linear
         among_pinned = assignment_cost(
             _part(scaled.flow, self.pinned, self.pinned),
             scaled.distance,
@@ -196,7 +192,8 @@ class Reduction:
             is_coarse=scaled.is_coarse,
             is_integer=is_integer,
         )
-        return EngineInput(flow, distance, linear), units
+        allowed = None if self.allowed is None else np.asarray(self.allowed)
+        return EngineInput(flow, distance, linear, allowed), units
 
 
 def _part(matrix: Matrix, rows: Places, columns: Places) -> Matrix:
@@ -213,11 +210,3 @@ def _product(a: Matrix, b: Matrix) -> Matrix:
     if a.dtype.kind == "i" and largest(a) * largest(b) * len(b) < 2**53:
         return (a.astype(np.float64) @ b.astype(np.float64)).astype(np.int64)
     return np.asarray(a @ b)
-
-
-def _penalty(flow: Integers, distance: Integers, linear: Integers | None, scaled: Scaled) -> int:
-    """More than the costs of any two assignments can differ by."""
-    spread = int(np.abs(flow).sum(dtype=float)) * (int(distance.max()) - int(distance.min()))
-    if linear is not None:
-        spread += int(np.ptp(linear, axis=1).sum())
-    return 1 + min(spread, 2 * scaled.cost_bound)
