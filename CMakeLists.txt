@@ -29,6 +29,7 @@ add_subdirectory(csrc/search)
 add_subdirectory(csrc/cellular_host)
 add_subdirectory(csrc/cpu)
 add_subdirectory(csrc/sparse)
+add_subdirectory(csrc/softassign)
 if(QAPCUDA_SANITIZE OR (CMAKE_CROSSCOMPILING AND NOT SKBUILD))
   set(QAP_NATIVE_ONLY ON)  # the C++ tests, with neither Python nor CUDA
 else()

@@ -18,9 +18,11 @@ using namespace pybind11::literals;
 
 std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>& distance,
                                       const std::optional<Array<Cost>>& linear, bool may_flip,
-                                      Width min_width, const py::object& pause, const std::optional<Array<bool>>& allowed) {
+                                      Width min_width, const py::object& pause,
+                                      const std::optional<Array<bool>>& allowed) {
   const py::ssize_t n = flow.shape(0);
-  const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n), square(allowed, n)};
+  const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n),
+                    square(allowed, n)};
   WithoutGil released;
   return std::make_unique<Problem>(input, may_flip, min_width, [&] {
     if (!pause.is_none()) released.call(pause);
@@ -130,6 +132,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("double_unit", &Problem::double_unit)
       .def_property_readonly("width", &Problem::width);
   bind_search(module);
+  bind_softassign(module);
   bind_sparse(module);
   bind_probes(module);
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());

@@ -22,9 +22,11 @@ class BanWheel {
         pairs_(reinterpret_cast<std::uint32_t*>(hub_ + 1)),
         slots_(slots(n)) {}
 
-  // `tenure` is the longest ban. Only the first `tolled_steps` leave a toll, which bounds their sum.
+  // `tenure` is the longest ban. Only the first `tolled_steps` leave a toll, which bounds their
+  // sum.
   template <class Team>
-  QAP_SHARED void reset(const Team& team, Random random, int tenure, Cost toll, int tolled_steps) const {
+  QAP_SHARED void reset(const Team& team, Random random, int tenure, Cost toll,
+                        int tolled_steps) const {
     team.each(slots_, [&](int slot) {
       pairs_[slot] = 0;
       if (slot == 0) *hub_ = {random, tenure, 0, toll, tolled_steps};

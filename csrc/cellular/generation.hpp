@@ -17,16 +17,16 @@ template <class Team>
 QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settings& settings,
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   Walk walk = settings.method == Method::kPaper
-             ? paper::breed(team, problem, settings, island, cell, genes, scratch)
-             : memetic::breed(team, problem, settings, island, cell, genes, scratch);
+                  ? paper::breed(team, problem, settings, island, cell, genes, scratch)
+                  : memetic::breed(team, problem, settings, island, cell, genes, scratch);
   walk.cost -= fines(team, problem, genes);
   return walk;
 }
 
 // Hands in what a walk has found so far.
 template <class Team>
-QAP_SHARED void deliver(const Team& team, const ProblemView& problem, const Island& island, int cell, const Walk& walk,
-                        const Gene* current, Trail trail) {
+QAP_SHARED void deliver(const Team& team, const ProblemView& problem, const Island& island,
+                        int cell, const Walk& walk, const Gene* current, Trail trail) {
   const bool past_best = walk.best_cost < walk.cost;
   copy(team, island.n, past_best ? trail.best : current, island.child(cell));
   const Cost fined = fines(team, problem, island.child(cell));

@@ -10,6 +10,11 @@ inline int default_grid_side(int n) {
   return is_large(n) ? tuning::kGridSideWhenLarge : tuning::kGridSide;
 }
 
+// See softassign/softassign.hpp. Swaps do better on the others, and regrouping on its own kind.
+inline bool wants_a_soft_start(const ProblemView& problem) {
+  return is_large(problem.n) && !problem.sparse && !problem.has_groups;
+}
+
 // Every other population starts from the last one, shaken; the rest start at random.
 QAP_SHARED bool starts_afresh(const Progress& progress) { return progress.era % 2 == 0; }
 
@@ -143,7 +148,8 @@ QAP_SHARED void restart(Progress& progress) {
 }
 
 // Adapts the run to the generation that has just settled, whose least cost is `least`.
-QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, const Island& island, int cells, Cost least) {
+QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, const Island& island,
+                      int cells, Cost least) {
   Progress& progress = *island.progress;
   std::int64_t work = 0;
   std::int64_t heat = 0;

@@ -67,7 +67,8 @@ QAP_SHARED void uniform_crossover(const Team& team, int n, Random random, const 
 // Mends the placements that a mask forbids. A facility that may not stay hands its location to one
 // that may take it, until it stands where it is allowed. Only a contrived mask outlasts the budget.
 template <class Team>
-QAP_SHARED void obey_mask(const Team& team, const ProblemView& problem, Random random, Gene* genes) {
+QAP_SHARED void obey_mask(const Team& team, const ProblemView& problem, Random random,
+                          Gene* genes) {
   constexpr int kStepsPerFacility = 16;
   constexpr int kMostLooks = 1 << 24;
   const int n = problem.n;

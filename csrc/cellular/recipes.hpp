@@ -32,7 +32,9 @@ QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int 
   const LocalSearch search = settings.local_search;
   const bool is_free = settings.crossover == Crossover::kAdaptive;
   if ((tuning::kOff >> recipe & 1)) return false;
-  if (recipe == kCycling) return search == LocalSearch::kAdaptive && problem.has_tight_mask && problem.n <= tuning::kLargestCycled;
+  if (recipe == kCycling)
+    return search == LocalSearch::kAdaptive && problem.has_tight_mask &&
+           problem.n <= tuning::kLargestCycled;
   if (recipe == kRegrouping)
     return search == LocalSearch::kAdaptive && is_free && problem.has_groups;
   if (search == LocalSearch::kGreedy) return recipe == kLongBanTabu;
@@ -108,11 +110,13 @@ QAP_SHARED int effort_of(const Settings& settings, const Progress& progress) {
   if (settings.effort != 0) return settings.effort;
   int level = 0;
   while (level < tuning::kMaxEraLevel && (progress.era >> level & 1) != 0) ++level;
-  return (progress.depth > 0 ? tuning::kDeepEffort : tuning::kFirstEffort) << (level + progress.depth);
+  return (progress.depth > 0 ? tuning::kDeepEffort : tuning::kFirstEffort)
+         << (level + progress.depth);
 }
 
 QAP_SHARED int tabu_steps(const Settings& settings, const Progress& progress, int n) {
-  const Cost steps = Cost{tuning::kStepsPerFacility} * n * effort_of(settings, progress) / kUnitEffort;
+  const Cost steps =
+      Cost{tuning::kStepsPerFacility} * n * effort_of(settings, progress) / kUnitEffort;
   return static_cast<int>(lesser(steps, Cost{1} << 29));
 }
 
@@ -124,14 +128,16 @@ QAP_SHARED Cost toll_for(const ProblemView& problem, int steps) {
 }
 
 // Without tolls, a longer search would only circle.
-QAP_SHARED bool can_deepen(const ProblemView& problem, const Settings& settings, const Progress& progress) {
+QAP_SHARED bool can_deepen(const ProblemView& problem, const Settings& settings,
+                           const Progress& progress) {
   if (progress.depth >= tuning::deepest(problem.n)) return false;
   return progress.depth < tuning::kMaxDepthWithoutTolls ||
          toll_for(problem, 2 * tabu_steps(settings, progress, problem.n)) != 0;
 }
 
 // Sets up the local search that the walk's recipe names.
-QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings, const Progress& progress, Walk& walk) {
+QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings,
+                          const Progress& progress, Walk& walk) {
   const int n = problem.n;
   const bool sparse = problem.sparse;
   const int effort = effort_of(settings, progress);

@@ -43,7 +43,9 @@ struct Encoding {
   static constexpr Word kBan = static_cast<Word>(Word{2} * static_cast<Word>(kLimit));
 
   QAP_SHARED static Word encode(Cost delta) { return static_cast<Word>(delta - kLimit); }
-  QAP_SHARED static Word toggle(Word entry, Cost toll) { return static_cast<Word>(entry + kBan + static_cast<Word>(toll)); }
+  QAP_SHARED static Word toggle(Word entry, Cost toll) {
+    return static_cast<Word>(entry + kBan + static_cast<Word>(toll));
+  }
   QAP_SHARED static bool is_free(Word entry) { return (entry & kBan) != 0; }
   QAP_SHARED static Cost decode(Word entry) { return static_cast<Signed>(entry | kBan) + kLimit; }
 

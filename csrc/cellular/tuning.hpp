@@ -48,7 +48,8 @@ constexpr int kMaxDepth = 9;     // within a population
 constexpr int kMaxDepthWithoutTolls = 5;
 constexpr int kSizeForADoubling = 5;
 QAP_SHARED constexpr int deepest(int n) {
-  return n > kLargestSmallSize ? kMaxDepthWithoutTolls : lesser(n / kSizeForADoubling, int{kMaxDepth});
+  return n > kLargestSmallSize ? kMaxDepthWithoutTolls
+                               : lesser(n / kSizeForADoubling, int{kMaxDepth});
 }
 
 // Tabu search.
@@ -61,7 +62,9 @@ constexpr int kTB0 = 2;
 constexpr int kTB1 = 4;
 constexpr int kToll = 56;
 QAP_SHARED constexpr int ban_with_tolls(int n) { return kTB0 + n * kTB1 / 100; }
-QAP_SHARED constexpr Cost toll(Cost typical_delta, int n) { return typical_delta / n * kToll / 100; }
+QAP_SHARED constexpr Cost toll(Cost typical_delta, int n) {
+  return typical_delta / n * kToll / 100;
+}
 
 // Annealing. Sparse problems order themselves at a higher rate of uphill swaps, and those swaps are
 // cheap. Rises and halvings are in 256ths, as in Walk.
@@ -91,6 +94,8 @@ constexpr int kMostCyclingEffort = 32;  // in sixteenths
 constexpr double rising_cycles(double done) { return 0.045 * ((1 - done) * (1 - done) + 0.04); }
 constexpr int kCyclingHeatStep = 32;  // at most, in a sweep; see Threshold
 // At an effort of one half. Short annealings rarely find what the mask leaves open.
-constexpr int cycling_sweeps(int n) { return lesser(lesser(1 + n * n / 8, 3000), 500'000'000 / (n * n)); }
+constexpr int cycling_sweeps(int n) {
+  return lesser(lesser(1 + n * n / 8, 3000), 500'000'000 / (n * n));
+}
 
 }  // namespace qap::tuning

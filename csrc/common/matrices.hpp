@@ -10,24 +10,24 @@ namespace qap {
 //
 // Term 0 is symmetric and term 1, if present, antisymmetric. All diagonals are zero.
 //
-// A placement that a mask forbids has a linear cost that no one swap can make up for. That steers the
-// local searches and keeps their words narrow. A fine on top, which they do not see, puts any
+// A placement that a mask forbids has a linear cost that no one swap can make up for. That steers
+// the local searches and keeps their words narrow. A fine on top, which they do not see, puts any
 // assignment that breaks the mask behind all that obey it.
 struct ProblemView {
   int n;
   int terms;
   int entry_bytes;
-  bool sparse;      // few flows are not zero
+  bool sparse;          // few flows are not zero
   bool has_tight_mask;  // it leaves few swaps
-  bool has_groups;  // see problem/groups.hpp
+  bool has_groups;      // see problem/groups.hpp
   const void* flows;
   const void* distances;
   const Cost* linear;      // by location, then facility; null when it is all zero
   const Gene* kinds;       // facilities of one kind are interchangeable; null when none are
   const Gene* symmetries;  // relabellings of the locations that leave every cost as it is
   int symmetry_count;
-  Cost typical_delta;  // of a random swap, without linear costs
-  Cost headroom;       // what any delta can gain and still fit the narrowest word that serves
+  Cost typical_delta;    // of a random swap, without linear costs
+  Cost headroom;         // what any delta can gain and still fit the narrowest word that serves
   Cost highest_placing;  // of those that are allowed
   Cost fine;             // 0 with no mask
 
@@ -37,7 +37,9 @@ struct ProblemView {
   QAP_SHARED bool forbids(int facility, int location) const {
     return fine != 0 && placing(facility, location) > highest_placing;
   }
-  QAP_SHARED Cost fine_for(int facility, int location) const { return forbids(facility, location) ? fine : 0; }
+  QAP_SHARED Cost fine_for(int facility, int location) const {
+    return forbids(facility, location) ? fine : 0;
+  }
   QAP_SHARED bool interchangeable(int i, int j) const {
     return kinds != nullptr && kinds[i] == kinds[j];
   }
@@ -83,7 +85,8 @@ QAP_SHARED auto with_matrices(const ProblemView& problem, Visitor visitor) {
 
 template <class Team>
 QAP_SHARED Cost fines(const Team& team, const ProblemView& problem, const Gene* p) {
-  return problem.fine == 0 ? 0 : team.sum(problem.n, [&](int i) { return problem.fine_for(i, p[i]); });
+  return problem.fine == 0 ? 0
+                           : team.sum(problem.n, [&](int i) { return problem.fine_for(i, p[i]); });
 }
 
 template <class Team>

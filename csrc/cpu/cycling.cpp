@@ -14,7 +14,9 @@ struct Cycle {
   int members[tuning::kLongestCycle] = {};
 
   int after(int k) const { return members[k + 1 < length ? k + 1 : 0]; }
-  bool has(int facility) const { return std::find(members, members + length, facility) != members + length; }
+  bool has(int facility) const {
+    return std::find(members, members + length, facility) != members + length;
+  }
 };
 
 class Annealer {
@@ -94,7 +96,8 @@ class Annealer {
       const int i = cycle.members[a];
       const int to = genes_[cycle.after(a)];
       delta += cost_at(i, to) - own_cost(i);
-      delta += static_cast<float>(problem_.view.placing(i, to) - problem_.view.placing(i, genes_[i]));
+      delta +=
+          static_cast<float>(problem_.view.placing(i, to) - problem_.view.placing(i, genes_[i]));
       for (int term = 0; term < terms_ * n_; term += n_) {
         const float* now = distances_[genes_[i]] + term;
         const float* then = distances_[to] + term;
@@ -152,7 +155,7 @@ MaskedProblem::MaskedProblem(const ProblemView& problem)
 }
 
 std::int64_t anneal_by_cycles(const MaskedProblem& problem, int sweeps, Random random,
-                      const StopFlag& stop, Gene* genes) {
+                              const StopFlag& stop, Gene* genes) {
   const int n = problem.view.n;
   Annealer annealer(problem, genes);
   // The heat is steered to a falling share of uphill moves, so the costs' scale does not matter.
@@ -160,7 +163,8 @@ std::int64_t anneal_by_cycles(const MaskedProblem& problem, int sweeps, Random r
   for (int sweep = 0; sweep < sweeps && !stop; ++sweep) {
     const double wanted = n * tuning::rising_cycles(static_cast<double>(sweep) / sweeps);
     const int rises = annealer.sweep(random[sweep][0], Threshold(random[sweep][1], heat));
-    const auto step = static_cast<int>(tuning::kCyclingHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
+    const auto step =
+        static_cast<int>(tuning::kCyclingHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
     heat = clamped(heat + step, 1, int{Threshold::kMaxHeat});
   }
   return std::int64_t{sweeps} * n * (200 + 2 * n * problem.view.terms);

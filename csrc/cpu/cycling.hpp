@@ -1,4 +1,5 @@
-// Annealing for tight masks. They forbid most swaps, so it also moves facilities round longer cycles.
+// Annealing for tight masks. They forbid most swaps, so it also moves facilities round longer
+// cycles.
 #pragma once
 
 #include "common/random.hpp"
@@ -12,7 +13,9 @@ namespace qap::cpu {
 struct MaskedProblem {
   explicit MaskedProblem(const ProblemView& problem);
 
-  bool allows(int facility, int location) const { return row_of(mask.data(), location, view.n)[facility] != 0; }
+  bool allows(int facility, int location) const {
+    return row_of(mask.data(), location, view.n)[facility] != 0;
+  }
 
   ProblemView view;
   FloatRows flows;                         // the terms one after another
@@ -22,6 +25,6 @@ struct MaskedProblem {
 
 // Moves facilities only to locations that they may take. Returns its ticks (cpu/window.hpp).
 std::int64_t anneal_by_cycles(const MaskedProblem& problem, int sweeps, Random random,
-                      const StopFlag& stop, Gene* genes);
+                              const StopFlag& stop, Gene* genes);
 
 }  // namespace qap::cpu

@@ -79,7 +79,8 @@ __device__ inline const Gene* child_of(const Job& job, const Cell& cell) {
 template <class Team>
 __device__ void report(const Team& team, const Job& job, const Cell& cell, const Walk& walk,
                        const Workspace& space) {
-  deliver(team, job.problem, island_at(job, 0), cell.overall, walk, space.genes(), space.trail(job.shape.n));
+  deliver(team, job.problem, island_at(job, 0), cell.overall, walk, space.genes(),
+          space.trail(job.shape.n));
   if (walk.stage != Stage::kDone && Team::thread() == 0) atomicAdd(&job.unfinished[cell.island], 1);
 }
 

@@ -7,7 +7,7 @@
 namespace qap {
 namespace {
 
-constexpr double kFewSwaps = 24;         // for each facility
+constexpr double kFewSwaps = 24;           // for each facility
 constexpr double kLoosestTightMask = 0.5;  // the share of the placements that it allows
 constexpr double kRoundingMargin = 1 + 1e-9;
 
@@ -18,7 +18,8 @@ Penalties add_penalties(const bool* allowed, int n, double delta_bound, double q
   linear.resize(static_cast<std::size_t>(n) * n);
   double spread = quadratic_spread;
   for (int i = 0; i < n; ++i) {
-    const auto [low, high] = std::minmax_element(row_of(linear.data(), i, n), row_of(linear.data(), i + 1, n));
+    const auto [low, high] =
+        std::minmax_element(row_of(linear.data(), i, n), row_of(linear.data(), i + 1, n));
     spread += static_cast<double>(*high - *low);
   }
   const auto [low, high] = std::minmax_element(linear.begin(), linear.end());
@@ -31,7 +32,8 @@ Penalties add_penalties(const bool* allowed, int n, double delta_bound, double q
 
   const Cost penalty = static_cast<Cost>(step * kRoundingMargin) + 1;
   for (std::size_t k = 0; k < linear.size(); ++k) linear[k] += allowed[k] ? 0 : penalty;
-  const double share = static_cast<double>(std::count(allowed, allowed + linear.size(), true)) / n / n;
+  const double share =
+      static_cast<double>(std::count(allowed, allowed + linear.size(), true)) / n / n;
   return {highest, static_cast<Cost>(fine * kRoundingMargin) + 1,
           share <= kLoosestTightMask && n * share * share <= kFewSwaps};
 }

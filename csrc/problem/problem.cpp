@@ -329,14 +329,18 @@ ProblemView Problem::view() const {
           terms_,
           entry_bytes(width_),
           nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_,
-penalties_.is_tight,
-!groups_.empty(),
+          penalties_.is_tight,
+          !groups_.empty(),
           flows_.get(),
           distances_.get(),
           data_of(linear_),
           data_of(kinds_),
           data_of(symmetries_),
-          static_cast<int>(symmetries_.size()) / n_, typical_delta_, headroom_, penalties_.highest_placing, penalties_.fine};
+          static_cast<int>(symmetries_.size()) / n_,
+          typical_delta_,
+          headroom_,
+          penalties_.highest_placing,
+          penalties_.fine};
 }
 
 }  // namespace qap

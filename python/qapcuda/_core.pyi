@@ -110,6 +110,16 @@ def match_lists(allowed: tuple[NDArray[Any], ...], /) -> tuple[list[int], list[i
 def default_grid_side(n: int, /) -> int: ...
 def instruction_sets() -> list[str]: ...
 def match(allowed: NDArray[np.bool_], seed: int, index: int, /) -> tuple[list[int], list[int]]: ...
+def wants_a_soft_start(problem: Problem, /) -> bool: ...
+def softassign(
+    problem: Problem,
+    seed: int,
+    threads: int,
+    isa: str,
+    seconds: float,
+    stopped: Callable[[], bool],
+    /,
+) -> list[int] | None: ...
 def polish(
     flow: _Reals,
     distance: _Reals,

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from qapcuda._engines.choice import Choice
+from qapcuda._engines.soft_start import SoftStart
 from qapcuda._errors import NoWorkerWarning, check_integer
 from qapcuda._model.model import make_model
 from qapcuda._model.reduction import Reduction
@@ -144,8 +145,11 @@ def _search(
         return "trivial"
     # A resumed set-up is never cut short, or the best so far, which is in the file, would be lost.
     pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause
+    soft_start = SoftStart(best, algorithm.seed, placement.local_threads, monitor)
     try:
-        engine = choice.prepare(best, algorithm, pause, for_workers=placement.executor is not None)
+        engine = choice.prepare(
+            best, algorithm, pause, soft_start, for_workers=placement.executor is not None
+        )
         pause()
         count = placement.islands_to_fill(engine) if fills else algorithm.islands
         # Starting again would lengthen a run that time does not end, and confuse a callback.

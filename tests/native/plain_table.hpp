@@ -25,7 +25,9 @@ class PlainTable final : public cpu::Table {
     row_of(banned_.data(), pair.i, m_.n)[pair.j] ^= 1;
     row_of(tolls_.data(), pair.i, m_.n)[pair.j] += toll;
   }
-  Cost change_by(Pair pair) override { return row_of(tolls_.data(), pair.i, m_.n)[pair.j] - delta(pair); }
+  Cost change_by(Pair pair) override {
+    return row_of(tolls_.data(), pair.i, m_.n)[pair.j] - delta(pair);
+  }
 
   Move swap_and_scan(Pair pair) override {
     swap(pair);

@@ -1,5 +1,6 @@
 """The two cellular genetic methods, on the CPU or a GPU."""
 
+import functools
 import math
 import threading
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qapcuda import _core
+from qapcuda._engines.soft_start import SoftStart
 from qapcuda._model.reduction import EngineInput, Genes, Reduction
 from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices
@@ -27,6 +29,7 @@ def prepare(
     *,
     for_workers: bool,
     unbeatable: Genes | None = None,
+    soft_start: SoftStart | None = None,
 ) -> Engine:
     """`fallback` obeys the mask. `pause`, which may raise, is called between long steps.
 
@@ -37,9 +40,17 @@ def prepare(
     check_genes(algorithm.islands, cells, n)
     matrices, units = reduction.to_integers(pause)
     problem = _native(matrices, algorithm, pause)
+    make_search = _SearchMaker(algorithm, n, matrices if for_workers else None, problem)
+
+    @functools.cache
+    def shared_start() -> Genes | None:
+        """It takes long, and a resumed search does not need it."""
+        return soft_start(problem, make_search) if soft_start else None
 
     def starts(island: int, islands: int) -> list[Genes]:
         """The caller's, dealt out to the islands, then some that obey the mask."""
+        if (start := shared_start()) is not None:
+            return [start] * cells
         given = initial[island::islands][:cells]
         if reduction.allowed is None:
             return given
@@ -52,7 +63,6 @@ def prepare(
         filling: int = devices.cuda_module().islands_to_fill(problem, algorithm.settings(n), gpu)
         return min(filling, most_islands(cells, n))
 
-    make_search = _SearchMaker(algorithm, n, matrices if for_workers else None, problem)
     return Engine(
         make_search,
         starts,
@@ -73,7 +83,9 @@ def _native(
 ) -> _core.Problem:
     # The paper's operators are defined on facilities, so its sides must not trade roles.
     flow, distance, linear, allowed = matrices
-    return _core.Problem(flow, distance, linear, may_flip=algorithm.method != "paper", pause=pause, allowed=allowed)
+    return _core.Problem(
+        flow, distance, linear, may_flip=algorithm.method != "paper", pause=pause, allowed=allowed
+    )
 
 
 @dataclass

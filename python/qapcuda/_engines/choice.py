@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from qapcuda import _core
 from qapcuda._engines import cellular, sparse
+from qapcuda._engines.soft_start import SoftStart
 from qapcuda._model.model import Model
 from qapcuda._model.reduction import Genes
 from qapcuda._model.structure import Structure, find_structure
@@ -72,13 +73,20 @@ class Choice:
             self._structure = structure
 
     def prepare(
-        self, best: BestSoFar, algorithm: Algorithm, pause: Callable[[], None], *, for_workers: bool
+        self,
+        best: BestSoFar,
+        algorithm: Algorithm,
+        pause: Callable[[], None],
+        soft_start: SoftStart,
+        *,
+        for_workers: bool,
     ) -> Engine:
         """`pause`, which may raise, is called between long steps."""
         if self.method == "sparse":
             assert self._structure is not None
             return sparse.prepare(best, self._structure, algorithm, pause, for_workers=for_workers)
         start, is_unbeatable = self._opening(best, algorithm, pause)
+        has_no_start = self.method == "memetic" and start is None and not best.initial
         return cellular.prepare(
             best.reduction,
             algorithm,
@@ -87,6 +95,7 @@ class Choice:
             pause,
             for_workers=for_workers,
             unbeatable=start if is_unbeatable else None,
+            soft_start=soft_start if has_no_start else None,
         )
 
     def _opening(

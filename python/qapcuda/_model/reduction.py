@@ -20,7 +20,7 @@ from qapcuda._model.costing import assignment_cost
 from qapcuda._model.model import Model, Order, Places
 from qapcuda._model.numbers import Matrix, has_floats, largest
 from qapcuda._model.offsets import without_offsets
-from qapcuda._model.scaling import Integers, Scaled, to_integers
+from qapcuda._model.scaling import Integers, to_integers
 
 Genes = NDArray[np.uint32]  # a permutation of the engine's problem
 

@@ -47,7 +47,7 @@ class Placement:
     def islands_to_fill(self, engine: Engine) -> int:
         """With "auto", those that fill the cores."""
         if self.executor is None:
-            threads = self._local_threads // len(self._devices)
+            threads = self.local_threads // len(self._devices)
             each = min(_islands_for(engine, name, threads) for name in self._devices)
             return min(each * len(self._devices), engine.most_islands)
         from qapcuda._runtime.executor import count_workers
@@ -66,8 +66,8 @@ class Placement:
             return self._islands
         if names == ["auto"] and devices.has_cuda_build():
             fill = engine.islands_for_gpu if may_grow else None
-            self._trial = Trial(engine.make_search, fill=fill, threads=self._local_threads)
-        names, threads = ["cpu" if name == "auto" else name for name in names], self._local_threads
+            self._trial = Trial(engine.make_search, fill=fill, threads=self.local_threads)
+        names, threads = ["cpu" if name == "auto" else name for name in names], self.local_threads
         # With threads of its own, no island waits for another. Nor does it hear of a target met.
         if (
             names == ["cpu"]
@@ -101,7 +101,7 @@ class Placement:
         return self._trial.verdict() if self._trial else None
 
     @functools.cached_property
-    def _local_threads(self) -> int:
+    def local_threads(self) -> int:
         return self._threads or devices.default_threads()
 
 

@@ -1,0 +1,222 @@
+#include "softassign/softassign.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "common/random.hpp"
+#include "search/thread_pool.hpp"
+#include "softassign/centred.hpp"
+#include "sparse/soft_kernel.hpp"
+
+namespace qap {
+namespace {
+
+constexpr int kSteps = 30;
+constexpr float kDamping = 0.68F;  // the new share of the costs; from about 0.8 they oscillate
+constexpr int kSinkhornSweeps = 3;
+constexpr float kNoise = 0.1F;  // beside the first costs; it parts locations that are alike
+constexpr int kBlock = 8 * cpu::ShortRows::kBlock;  // rows that stay in the cache
+
+// The standard deviation of the binary logarithms of the odds.
+float sharpness(int step) {
+  const float done = static_cast<float>(step) / (kSteps - 1);
+  return 2 + done * (2.7F + 1.8F * done);
+}
+
+class Softassign {
+ public:
+  Softassign(const ProblemView& problem, int threads, const std::string& instruction_set,
+             const std::function<bool(double)>& stopped)
+      : problem_(problem),
+        n_(problem.n),
+        threads_(clamped(threads, 1, 1 + n_ / kBlock)),
+        stopped_(stopped),
+        pool_(threads_),
+        dots_(cpu::dots_for(instruction_set)),
+        kernel_(sparse::soft_kernel(instruction_set)),
+        centred_(problem),
+        costs_(n_, n_),
+        odds_(n_, n_),
+        width_(costs_.width()),
+        squares_(n_),
+        biases_(width_),
+        shares_(n_, n_),
+        mean_distances_(n_, problem.terms * n_) {}
+
+  std::vector<Gene> run(Random random) {
+    const auto begin = [&](int i) {
+      centred_.take_in(i);
+      centred_.write_linear_costs(i, costs_[i]);
+      note_squares(i);
+    };
+    if (!each_row(begin) || !add_noise(random)) return {};
+    for (int step = 0; step < kSteps; ++step) {
+      if (!share_out(sharpness(step))) return step == 0 ? std::vector<Gene>{} : rounded();
+      if (step + 1 < kSteps && !update_costs(step == 0 ? 1 : kDamping)) break;
+    }
+    return rounded();
+  }
+
+ private:
+  // Returns false if it was stopped. `share` is that of all the work.
+  template <class Body>
+  bool each_block(Body body, double share = 0) {
+    for (int first = 0; first < n_; first += threads_ * kBlock) {
+      if (stopped_(done_)) return false;
+      pool_.run(threads_, [&](int k, int /*worker*/) {
+        const int begin = first + k * kBlock;
+        if (begin < n_) body(begin, lesser(begin + kBlock, n_));
+      });
+      done_ += share * lesser(threads_ * kBlock, n_ - first) / n_;
+    }
+    return true;
+  }
+
+  template <class Body>
+  bool each_row(Body body) {
+    return each_block([&](int first, int last) {
+      for (int i = first; i < last; ++i) body(i);
+    });
+  }
+
+  void note_squares(int i) { squares_[i] = kernel_.dot(costs_[i], costs_[i], width_); }
+
+  float spread() const {
+    const double mean = std::accumulate(squares_.begin(), squares_.end(), 0.0) / n_ / n_;
+    return static_cast<float>(std::sqrt(mean)) + 1e-12F;
+  }
+
+  bool add_noise(Random random) {
+    const float size = kNoise * spread() / 512;
+    return each_row([&](int i) {
+      const Random of_row = random[i];
+      for (int l = 0; l < n_; ++l)
+        costs_[i][l] += size * static_cast<float>(of_row[l].below(1025) - 512);
+      note_squares(i);
+    });
+  }
+
+  // Makes the shares fall off with the costs, and sum to 1 in each row and column.
+  bool share_out(float sharpness) {
+    const float slope = -sharpness / spread();
+    const bool finished = each_row([&](int i) {
+      float* row = odds_[i];
+      std::copy(biases_.begin(), biases_.end(), row);
+      kernel_.add(slope, costs_[i], width_, row);
+      std::fill(row + n_, row + width_, row[0]);
+      kernel_.exponentiate(width_, row);
+      for (int l = 0; l < n_ && problem_.fine != 0; ++l)
+        row[l] *= problem_.forbids(i, l) ? 0x1p-20F : 1;
+    });
+    if (!finished) return false;
+    std::vector<float> of_rows(n_);
+    std::vector<float> of_columns(width_);
+    std::fill_n(of_columns.begin(), n_, 1.0F);
+    for (int sweep = 0; sweep < kSinkhornSweeps; ++sweep) {
+      if (stopped_(done_)) return false;
+      std::vector<float> sums(width_);
+      for (int i = 0; i < n_; ++i) {
+        of_rows[i] = 1 / kernel_.dot(odds_[i], of_columns.data(), width_);
+        kernel_.add(of_rows[i], odds_[i], width_, sums.data());
+      }
+      for (int l = 0; l < n_; ++l) of_columns[l] = clamped(1 / sums[l], 0x1p-30F, 0x1p30F);
+    }
+    for (int l = 0; l < n_; ++l) biases_[l] += sparse::log2_of(of_columns[l]);
+    return each_row([&](int i) {
+      kernel_.blend(0, of_rows[i], of_columns.data(), odds_[i], width_, odds_[i]);
+      shares_.set(i, odds_[i]);
+    });
+  }
+
+  // Adds a[i] . b[l] to sums_of(i)[l], for a block of i.
+  template <class SumsOf>
+  void multiply(const ScaledRows& a, int first, int last, const ScaledRows& b,
+                SumsOf sums_of) const {
+    std::vector<std::int32_t> products(static_cast<std::size_t>(kBlock) * n_);
+    dots_(a.rows, first, last, b.rows, products.data());
+    for (int i = first; i < last; ++i) {
+      const std::int32_t* row = row_of(products.data(), i - first, n_);
+      float* __restrict sums = sums_of(i);
+      const float scale = a.scales[i];
+      for (int l = 0, n = n_; l < n; ++l)
+        sums[l] += static_cast<float>(row[l]) * scale * b.scales[l];
+    }
+  }
+
+  // A facility's cost at a location is its flows times that location's mean distances to the
+  // others.
+  bool update_costs(float damping) {
+    const auto find_distances = [&](int first, int last) {
+      cpu::FloatRows rows(kBlock, problem_.terms * n_);
+      for (int t = 0; t < problem_.terms; ++t) {
+        multiply(centred_.distances(t), first, last, shares_,
+                 [&](int l) { return row_of(rows[l - first], t, n_); });
+      }
+      for (int l = first; l < last; ++l) mean_distances_.set(l, rows[l - first]);
+    };
+    const auto find_costs = [&](int first, int last) {
+      cpu::FloatRows rows(kBlock, n_);
+      for (int i = first; i < last; ++i) centred_.write_linear_costs(i, rows[i - first]);
+      multiply(centred_.flows(), first, last, mean_distances_,
+               [&](int i) { return rows[i - first]; });
+      for (int i = first; i < last; ++i) {
+        kernel_.add(-1, costs_[i], width_, rows[i - first]);
+        kernel_.add(damping, rows[i - first], width_, costs_[i]);
+        note_squares(i);
+      }
+    };
+    constexpr double kShare = 0.5 / kSteps;
+    return each_block(find_distances, kShare) && each_block(find_costs, kShare);
+  }
+
+  // The surest facility chooses first.
+  std::vector<Gene> rounded() const {
+    std::vector<std::int16_t> open(n_, INT16_MAX);  // as a mask of bits
+    const auto top_of = [&](int i) {
+      const std::int16_t* row = shares_.rows[i];
+      std::int16_t top = 0;
+      for (int l = 0; l < n_; ++l) top = greater(top, static_cast<std::int16_t>(row[l] & open[l]));
+      return top;
+    };
+    std::vector<std::pair<float, int>> order(n_);
+    for (int i = 0; i < n_; ++i) order[i] = {-shares_.scales[i] * static_cast<float>(top_of(i)), i};
+    std::sort(order.begin(), order.end());
+    std::vector<Gene> genes(n_);
+    for (const auto& [doubt, i] : order) {
+      const std::int16_t top = top_of(i);
+      int l = 0;
+      while (open[l] == 0 || shares_.rows[i][l] != top) ++l;
+      genes[i] = static_cast<Gene>(l);
+      open[l] = 0;
+    }
+    return genes;
+  }
+
+  ProblemView problem_;
+  int n_;
+  int threads_;
+  const std::function<bool(double)>& stopped_;
+  double done_ = 0;
+  ThreadPool pool_;
+  cpu::Dots dots_;
+  const sparse::SoftKernel& kernel_;
+  Centred centred_;
+  cpu::FloatRows costs_;  // of each facility at each location
+  cpu::FloatRows odds_;
+  int width_;
+  std::vector<float> squares_;  // of each row of the costs
+  std::vector<float> biases_;   // of each location: the logarithm of its Sinkhorn factor
+  ScaledRows shares_;
+  ScaledRows mean_distances_;  // from each location to each facility, the terms side by side
+};
+
+}  // namespace
+
+std::vector<Gene> softassign(const Problem& problem, std::uint64_t seed, int threads,
+                             const std::string& instruction_set,
+                             const std::function<bool(double)>& stopped) {
+  return problem.oriented(
+      Softassign(problem.view(), threads, instruction_set, stopped).run(Random(seed)[-2]));
+}
+
+}  // namespace qap

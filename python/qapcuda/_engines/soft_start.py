@@ -1,0 +1,53 @@
+"""The memetic search's start on large dense problems."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from qapcuda import _core
+from qapcuda._model.reduction import Genes
+from qapcuda._runtime import devices
+from qapcuda._search.best import BestSoFar
+from qapcuda._search.engine import SearchMaker
+from qapcuda._search.findings import Findings
+from qapcuda._watch.monitor import Monitor
+
+
+@dataclass(frozen=True)
+class SoftStart:
+    """It returns early only when the whole search is to stop, so a seed keeps its one path."""
+
+    best: BestSoFar
+    seed: int
+    threads: int
+    monitor: Monitor
+
+    def __call__(self, problem: _core.Problem, make_search: SearchMaker) -> Genes | None:
+        if not (_core.wants_a_soft_start(problem) and self.best.may_search):
+            return None
+        what = problem, self.seed, self.threads, devices.instruction_set()
+        places = _core.softassign(*what, self._seconds_left, self._stopped)
+        genes = (
+            self._swap_to_the_end(make_search) if places is None else np.array(places, np.uint32)
+        )
+        if len(genes) == 0:
+            return None
+        if self.best.reduction.obeys(genes):
+            self.best.reserve = genes
+        return genes
+
+    def _swap_to_the_end(self, make_search: SearchMaker) -> Genes:
+        search, _ = make_search(range(1), "cpu", self.threads)
+        search.run(2**62, _core.NO_TARGET, False, math.inf, self._seconds_left, self._stopped)
+        found = Findings.taken_from(search)
+        return found.bests[0] if found.cost < found.unfinished_cost else found.unfinished
+
+    @property
+    def _seconds_left(self) -> float:
+        return self.monitor.limits.deadline - time.monotonic()
+
+    def _stopped(self) -> bool:
+        is_called_off = self.monitor.poll(lambda: (0, self.best.first_cost))
+        return is_called_off or self.monitor.limits.is_out_of_time
