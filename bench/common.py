@@ -13,6 +13,7 @@ from qapcuda import Instance, datasets
 ROOT = Path(__file__).parent.parent
 BUILD = ROOT / "build" / "main"
 Section = str  # Markdown
+SEEDS = (1, 2, 3)
 
 if "QAPLIB_DIR" not in os.environ and (ROOT.parent / "shared" / "qaplib").is_dir():
     os.environ["QAPLIB_DIR"] = str(ROOT.parent / "shared" / "qaplib")

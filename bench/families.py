@@ -70,6 +70,13 @@ def dense(n: int, seed: int = 0) -> Generated:
     return flow, distance, None
 
 
+def mask_around(places: NDArray[np.intp], share: float, seed: int) -> NDArray[np.bool_]:
+    """Allows an assignment, and at random that share of the other places."""
+    allowed = np.random.default_rng(seed).random((len(places), len(places))) < share
+    allowed[np.arange(len(places)), places] = True
+    return allowed
+
+
 def relabelled(flow: Matrix, distance: Matrix, seed: int) -> tuple[Matrix, Matrix]:
     """The same problem with its facilities and its locations in random order."""
     random = np.random.default_rng(seed)

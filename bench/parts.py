@@ -17,7 +17,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "effort fixed at 1": {"parameters": Parameters(effort=1)},
     "the paper's method": {"method": "paper"},
 }
-SEEDS = 6
+SEEDS = 20
 SECONDS = 0.3
 
 
@@ -33,6 +33,10 @@ def _instances() -> list[Instance]:
     return [*map(load, ("tai60a", "sko81", "tai80b")), *made]
 
 
+def _mean_and_error(gaps: list[float]) -> str:
+    return f"{statistics.mean(gaps):.3f} ± {statistics.stdev(gaps) / len(gaps) ** 0.5:.3f}"
+
+
 def parts() -> Section:
     instances, columns = _instances(), []
     for instance in instances:
@@ -44,9 +48,7 @@ def parts() -> Section:
         best = Instance(
             instance.flow, instance.distance, "", instance.best_known or min(map(min, costs))
         )
-        columns.append(
-            [f"{statistics.mean(gap(cost, best) for cost in runs):.3f}" for runs in costs]
-        )
+        columns.append([_mean_and_error([gap(cost, best) for cost in runs]) for runs in costs])
     return table(
         ["mean gap, %", *(i.name for i in instances)], list(zip(VARIANTS, *columns, strict=True))
     )

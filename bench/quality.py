@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import families
 import rivals
-from common import ROOT, Section, gap, load, qaplib, solve, table, time_to_best
+from common import ROOT, SEEDS, Section, gap, load, qaplib, solve, table, time_to_best
 from qapcuda import Instance
 
 HARD = [
@@ -31,17 +31,10 @@ RIVALS = {
 Gaps = dict[str, list[float]]  # of each instance, at each of the BUDGETS
 
 
-def _our_gaps(instance: Instance) -> list[float]:
-    """A run for each budget. One that has met the best-known cost stands for the longer ones."""
-    gaps: list[float] = []
-    for budget in BUDGETS:
-        done = bool(gaps) and gaps[-1] <= 0
-        gaps.append(
-            gaps[-1]
-            if done
-            else gap(solve(instance, 1, time_limit=budget, threads=2).cost, instance)
-        )
-    return gaps
+def _mean_gap(instance: Instance, seconds: float) -> float:
+    """Only a run that has met the best-known cost ends early."""
+    limits = {"time_limit": seconds, "target": instance.best_known, "threads": 2}
+    return statistics.mean(gap(solve(instance, seed, **limits).cost, instance) for seed in SEEDS)
 
 
 def _rival_gaps(instance: Instance, rival: rivals.Solver) -> list[float]:
@@ -84,7 +77,7 @@ def _plot(results: dict[str, Gaps], groups: dict[str, list[str]]) -> None:
 def all_of_qaplib() -> Section:
     instances = qaplib()
     small = [instance for instance in instances if len(instance.flow) <= SMALL]
-    results = {"qapcuda, two threads": {i.name: _our_gaps(i) for i in instances}}
+    results = {"qapcuda, two threads": {i.name: [_mean_gap(i, budget) for budget in BUDGETS] for i in instances}}
     for solver, rival in RIVALS.items():
         results[solver] = {
             i.name: _rival_gaps(i, rival) for i in (small if "2-opt" in solver else instances)
@@ -120,16 +113,11 @@ def all_of_qaplib() -> Section:
 
 
 def hard() -> Section:
-    # Only a run that has met the best-known cost ends early.
-    runs = {
-        name: solve(load(name), 1, time_limit=10, threads=2, target=load(name).best_known)
-        for name in HARD
-    }
-    gaps = {name: gap(result.cost, load(name)) for name, result in runs.items()}
+    gaps = {name: _mean_gap(load(name), 10) for name in HARD}
     misses = ", ".join(f"{name} {value:.3f}%" for name, value in gaps.items() if value > 0)
     hits = sum(value <= 0 for value in gaps.values())
     mean = statistics.mean(gaps.values())
-    return f"Mean gap **{mean:.3f}%**, {hits} of {len(HARD)} hit. Missed: {misses}.\n"
+    return f"Mean gap **{mean:.3f}%**, {hits} of {len(HARD)} hit by every seed. Missed: {misses}.\n"
 
 
 def time_to_target() -> Section:
@@ -171,14 +159,14 @@ def large() -> Section:
         flow, distance, _ = families.dense(n)
         instance = Instance(flow, distance)
         random = solve(instance, 1, generations=0).cost
-        ours = solve(instance, 1, time_limit=10, threads=2).cost
+        ours = statistics.mean(solve(instance, seed, time_limit=10, threads=2).cost for seed in SEEDS)
         faq = RIVALS["SciPy FAQ, restarted"]
         seconds, theirs = faq(*families.relabelled(flow, distance, 1), 10, 1)[-1]
         rows.append(
             [
                 f"dense, n = {n}",
                 random,
-                ours,
+                f"{ours:.0f}",
                 f"{theirs:.0f} ({seconds:.0f} s)",
                 f"{ours / theirs:.4f}",
             ]

@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 import islands
 import kernels
+import kinds
 import limits
 import paper
 import parts
@@ -49,6 +50,8 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "paper-2": paper.median_costs,
     "qaplib": quality.all_of_qaplib,
     "hard": quality.hard,
+    "clusters": kinds.clusters,
+    "masks": kinds.masks,
     "time-to-best": quality.time_to_target,
     "threads": quality.threads,
     "large": quality.large,

@@ -15,6 +15,8 @@ add_test_program(cpu_test cpu_test.cpp)
 add_test(NAME cpu COMMAND cpu_test)
 add_test_program(groups_test groups_test.cpp)
 add_test(NAME groups COMMAND groups_test)
+add_test_program(masks_test masks_test.cpp)
+add_test(NAME masks COMMAND masks_test)
 add_test_program(sparse_test sparse_test.cpp qap_sparse)
 add_test(NAME sparse COMMAND sparse_test)
 

@@ -3,6 +3,8 @@
 #include <set>
 #include <thread>
 
+#include "cellular/recipes.hpp"
+#include "cpu/aligned.hpp"
 #include "native/harness.hpp"
 #include "native/plain_table.hpp"
 #include "native/samples.hpp"
@@ -201,4 +203,43 @@ TEST(the_words_of_a_version_1_checkpoint_keep_their_meaning) {
     EXPECT(now.gains[r] == (r < 4 ? 8 + r : 0) && now.spends[r] == (r < 4 ? 12 + r : 0));
   }
   EXPECT(now.was_led == 0);
+}
+
+// The deltas, tolls and all, must stay within the words: these are at the edge of 16 and 32 bits.
+TEST(long_searches_with_tolls_follow_the_plain_path) {
+  int tolled = 0;
+  for (const Cost range : {12, 25, 45, 120, 6000, 9000, 12000}) {
+    for (const Kind kind : {Kind::kSymmetric, Kind::kGeneral}) {
+      const Problem problem = Sample(10, kind, range).problem();
+      Settings settings = settings_for(Method::kMemetic, {1, 1});
+      settings.effort = 64 * kUnitEffort;
+      tolled += memetic::toll_for(problem.view(), memetic::tabu_steps(settings, {}, 10)) != 0 ? 1 : 0;
+      EXPECT(trace(problem, on_cpu(problem, settings), 2) ==
+             trace(problem, cpu::make_backend(problem, settings, {}, 1, plain_tables(problem)), 2));
+    }
+  }
+  EXPECT(0 < tolled && tolled < 14);
+}
+
+TEST(tolls_spread_a_search_over_more_assignments) {
+  const Problem problem = Sample(20, Kind::kSymmetric, 99).problem();
+  const auto visited_with = [&](Cost toll) {
+    const auto table = cpu::table_maker(problem, instruction_sets().front())();
+    randomize(OneThread{}, 20, Random(0), table->genes());
+    Walk walk;
+    walk.cost = problem.cost(table->genes());
+    walk.stage = Stage::kTabu;
+    walk.length = 5000;
+    walk.tenure = tuning::ban_with_tolls(20);
+    walk.toll = toll;
+    std::vector<Gene> best(20);
+    cpu::Aligned<std::byte> bans(BanWheel::bytes(20));
+    const OneThread team;
+    Walker walker(team, 20, *table, walk, {best.data(), BanWheel(bans.data(), 20)});
+    std::set<Cost> costs;
+    while (!walker.advance(1)) costs.insert(walk.cost);
+    EXPECT(walk.cost == problem.cost(table->genes()) && walk.best_cost == problem.cost(best.data()));
+    return costs.size();
+  };
+  EXPECT(visited_with(tuning::toll(problem.view().typical_delta, 20)) > 4 * visited_with(0));
 }

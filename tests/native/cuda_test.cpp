@@ -135,6 +135,27 @@ TEST(regrouping_agrees) {
   expect_host_recipe_to_agree(Problem(sample.input(), true), memetic::kRegrouping);
 }
 
+TEST(masks_agree) {
+  const Masked tight(Sample(14, Kind::kGeneral, 20), 25);
+  expect_host_recipe_to_agree(Problem(tight.input(), true), memetic::kCycling);
+  const Masked loose(Sample(14, Kind::kGeneral, 20), 60);
+  for (const Masked* masked : {&tight, &loose}) {
+    for (const Method method : kMethods) {
+      EXPECT(agrees(Problem(masked->input(), false), brief(method, {1, 3}), 3, {{}, {}, 64}));
+    }
+  }
+}
+
+TEST(tolls_agree) {
+  const Problem problem = Sample(9, Kind::kGeneral, 500).problem();
+  Settings settings = settings_for(Method::kMemetic, {1, 1});
+  settings.effort = kUnitEffort * tuning::kTolledStepsPerFacility / tuning::kStepsPerFacility;
+  EXPECT(memetic::toll_for(problem.view(), memetic::tabu_steps(settings, {}, 9)) > 0);
+  for (const cuda::Overrides& overrides : {kPlacements[0], kPlacements[1], kPlacements[6]}) {
+    EXPECT(agrees(problem, settings, 1, overrides));
+  }
+}
+
 TEST(searches_at_once_keep_their_own_matrices) {
   next_order();
   const auto run = [](int seed) {
