@@ -42,7 +42,15 @@ def masks() -> Section:
             who = np.random.default_rng(seed).permutation(len(best))
             allowed = families.mask_around(best[who], share, seed)
             problem = instance.flow[np.ix_(who, who)], instance.distance
-            found = qapcuda.solve(*problem, allowed=allowed, seed=seed, time_limit=1, threads=2, device="cpu", progress=False)
+            found = qapcuda.solve(
+                *problem,
+                allowed=allowed,
+                seed=seed,
+                time_limit=1,
+                threads=2,
+                device="cpu",
+                progress=False,
+            )
             gaps.append(gap(found.cost, instance))
         rows.append([name, f"{share:.0%}", f"{statistics.mean(gaps):.3f}%"])
     return table(["1 s", "other places allowed", "mean gap"], rows)

@@ -77,7 +77,11 @@ def _plot(results: dict[str, Gaps], groups: dict[str, list[str]]) -> None:
 def all_of_qaplib() -> Section:
     instances = qaplib()
     small = [instance for instance in instances if len(instance.flow) <= SMALL]
-    results = {"qapcuda, two threads": {i.name: [_mean_gap(i, budget) for budget in BUDGETS] for i in instances}}
+    results = {
+        "qapcuda, two threads": {
+            i.name: [_mean_gap(i, budget) for budget in BUDGETS] for i in instances
+        }
+    }
     for solver, rival in RIVALS.items():
         results[solver] = {
             i.name: _rival_gaps(i, rival) for i in (small if "2-opt" in solver else instances)
@@ -159,7 +163,9 @@ def large() -> Section:
         flow, distance, _ = families.dense(n)
         instance = Instance(flow, distance)
         random = solve(instance, 1, generations=0).cost
-        ours = statistics.mean(solve(instance, seed, time_limit=10, threads=2).cost for seed in SEEDS)
+        ours = statistics.mean(
+            solve(instance, seed, time_limit=10, threads=2).cost for seed in SEEDS
+        )
         faq = RIVALS["SciPy FAQ, restarted"]
         seconds, theirs = faq(*families.relabelled(flow, distance, 1), 10, 1)[-1]
         rows.append(

@@ -30,7 +30,7 @@ def test_a_spent_budget_keeps_its_stop_reason_and_advises_a_time_limit():
 def test_a_limit_of_the_callers_draws_no_advice():
     result = solve(*random_problem(20), seed=0, generations=2)
     assert result.confirmations == 0
-    assert "confirmed" not in str(result)
+    assert "agreement" not in str(result)
 
 
 def test_a_cost_that_nothing_can_beat_draws_no_advice():

@@ -17,7 +17,9 @@ SWAPS_ONLY = Parameters(local_search="tabu")
 
 @pytest.mark.parametrize("exchanged", [False, True])
 def test_clusters_move_whole_whichever_matrix_has_them(exchanged):
-    problem = families.relabelled(*families.clustered(4, 5, 6)[:2], seed=1)[:: -1 if exchanged else 1]
+    problem = families.relabelled(*families.clustered(4, 5, 6)[:2], seed=1)[
+        :: -1 if exchanged else 1
+    ]
     found = solve(*problem, seed=0, generations=30)
     assert found.cost < 0.95 * solve(*problem, seed=0, generations=30, parameters=SWAPS_ONLY).cost
 

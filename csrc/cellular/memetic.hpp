@@ -108,19 +108,21 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
 }
 
 // A child replaces its cell if it is better and its cost is new to the grid. Its merit is then
-// the number of cells that it matches or beats.
+// the number of cells that it beats. A regrouped child is its parent with a few changes, so only
+// the cells that it has overtaken count.
 template <class Team>
 QAP_SHARED void judge(const Team& team, const Island& island, int cells) {
   if (island.progress->age == 0) return;
   team.each(cells, [&](int cell) {
     const Cost cost = island.outcomes[cell].cost;
     bool accepted = cost < island.costs[cell];
+    const Cost ceiling = island.outcomes[cell].recipe == kRegrouping ? island.costs[cell] : kNoCost;
     int merit = 0;
     for (int other = 0; other < cells && accepted; ++other) {
       const bool is_taken =
           other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
       accepted = cost != island.costs[other] && !is_taken;
-      merit += cost < island.costs[other] ? 1 : 0;
+      merit += cost < island.costs[other] && island.costs[other] <= ceiling ? 1 : 0;
     }
     island.outcomes[cell].merit = accepted ? merit : 0;
   });
@@ -161,7 +163,8 @@ QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, cons
     work += outcome.work;
     heat += outcome.heat;
     annealed += outcome.heat != 0 ? 1 : 0;
-    accepted += outcome.merit != 0 ? 1 : 0;
+    // A regrouped child that has overtaken no other cell is no sign of life.
+    accepted += outcome.merit > (outcome.recipe == kRegrouping ? 1 : 0) ? 1 : 0;
     bred_the_least = bred_the_least || (outcome.merit != 0 && outcome.cost == least);
     if (progress.depth == 0) progress.kinship += outcome.shared - tuning::kGenesThatStrangersShare;
   }
@@ -179,7 +182,7 @@ QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, cons
       10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(progress);
   if ((is_stuck || (is_large(island.n) && !problem.has_groups)) &&
       can_deepen(problem, settings, progress))
-    progress.depth += progress.depth < 4 ? tuning::kJump : 1;
+    ++progress.depth;
   if (10 * accepted <= tuning::kStalledTenths * cells) ++progress.stalled;
   if (least < progress.era_cost) progress.stalled = 0;
   if (least < progress.era_cost && !bred_the_least) progress.was_led = 1;

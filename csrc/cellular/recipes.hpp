@@ -31,7 +31,6 @@ QAP_SHARED bool crossover_is_futile(const Progress& progress) {
 QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int recipe) {
   const LocalSearch search = settings.local_search;
   const bool is_free = settings.crossover == Crossover::kAdaptive;
-  if ((tuning::kOff >> recipe & 1)) return false;
   if (recipe == kCycling)
     return search == LocalSearch::kAdaptive && problem.has_tight_mask &&
            problem.n <= tuning::kLargestCycled;
@@ -104,19 +103,22 @@ QAP_SHARED void credit_recipes(const Island& island, int cells, std::int64_t wor
   }
 }
 
-// Populations take turns at efforts 1/2, 1, 1/2, 2, 1/2, 1, 1/2, 4, ..., so that each level gets
-// about the same time: clustered problems want many quick populations, grids fewer and deeper.
-QAP_SHARED int effort_of(const Settings& settings, const Progress& progress) {
+// Populations take turns at 1, 2, 1, 4, 1, 2, 1, 8, ... times the first effort, so that each level
+// gets about the same time: clustered problems want many quick populations, grids fewer and deeper.
+QAP_SHARED int effort_of(const ProblemView& problem, const Settings& settings,
+                         const Progress& progress) {
   if (settings.effort != 0) return settings.effort;
   int level = 0;
   while (level < tuning::kMaxEraLevel && (progress.era >> level & 1) != 0) ++level;
-  return (progress.depth > 0 ? tuning::kDeepEffort : tuning::kFirstEffort)
-         << (level + progress.depth);
+  const int first = problem.has_groups ? tuning::kFirstEffortWithGroups : tuning::kFirstEffort;
+  return first << (level + progress.depth);
 }
 
-QAP_SHARED int tabu_steps(const Settings& settings, const Progress& progress, int n) {
+QAP_SHARED int tabu_steps(const ProblemView& problem, const Settings& settings,
+                          const Progress& progress) {
+  const int n = problem.n;
   const Cost steps =
-      Cost{tuning::kStepsPerFacility} * n * effort_of(settings, progress) / kUnitEffort;
+      Cost{tuning::kStepsPerFacility} * n * effort_of(problem, settings, progress) / kUnitEffort;
   return static_cast<int>(lesser(steps, Cost{1} << 29));
 }
 
@@ -132,7 +134,7 @@ QAP_SHARED bool can_deepen(const ProblemView& problem, const Settings& settings,
                            const Progress& progress) {
   if (progress.depth >= tuning::deepest(problem.n)) return false;
   return progress.depth < tuning::kMaxDepthWithoutTolls ||
-         toll_for(problem, 2 * tabu_steps(settings, progress, problem.n)) != 0;
+         toll_for(problem, 2 * tabu_steps(problem, settings, progress)) != 0;
 }
 
 // Sets up the local search that the walk's recipe names.
@@ -140,7 +142,7 @@ QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings,
                           const Progress& progress, Walk& walk) {
   const int n = problem.n;
   const bool sparse = problem.sparse;
-  const int effort = effort_of(settings, progress);
+  const int effort = effort_of(problem, settings, progress);
   if (settings.local_search == LocalSearch::kGreedy || is_of_the_host(walk.recipe)) {
     walk.stage = Stage::kGreedy;
   } else if (walk.recipe == kAnnealing) {
@@ -151,7 +153,7 @@ QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings,
     walk.halvings = tuning::kHalvingsOfRises;
   } else {
     walk.stage = Stage::kTabu;
-    walk.length = tabu_steps(settings, progress, n);
+    walk.length = tabu_steps(problem, settings, progress);
     walk.tenure = walk.recipe == kLongBanTabu ? tuning::long_ban(n) : tuning::short_ban(n);
     if (walk.recipe != kLongBanTabu) walk.toll = toll_for(problem, walk.length);
     if (walk.toll != 0) walk.tenure = tuning::ban_with_tolls(n);

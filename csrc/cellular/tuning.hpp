@@ -19,15 +19,14 @@ constexpr int kSuitors = 3;  // the neighbours that compete to be a mate
 constexpr int kGenesThatStrangersShare = 2;
 constexpr int kStuckTenths = 3;    // of the children accepted, at most
 constexpr int kStalledTenths = 1;  // likewise
-constexpr int kStallsToRestart = 12;
+constexpr int kStallsToRestart = 7;
 constexpr int kConfinement = 8;  // a confined walk closes less than 1 / this of its gap to the best
 
-constexpr int kK1 = 18;
 // Random swaps. Parents are close if they share more than two thirds of their genes.
 QAP_SHARED constexpr bool are_close(int shared, int n) { return 3 * shared > 2 * n; }
 QAP_SHARED constexpr int kick_of_close_parents(int n) { return of_size<1, 14>(n); }
-QAP_SHARED constexpr int kick_of_one_parent(int n) { return 1 + n * kK1 / 100; }
-QAP_SHARED constexpr int kick_of_a_restart(int n) { return of_size<1, 25>(n); }
+QAP_SHARED constexpr int kick_of_one_parent(int n) { return of_size<1, 18>(n); }
+QAP_SHARED constexpr int kick_of_a_restart(int n) { return of_size<1, 35>(n); }
 
 // Learning which recipes pay.
 constexpr int kFullGain = 512;   // for a child that beats every cell
@@ -39,32 +38,22 @@ constexpr int kLeastOdds = 48;
 constexpr int kSparseAnnealingBonus = 8;  // on large problems
 
 // Effort: in sixteenths, as in Settings, and then in doublings.
-constexpr int kOff = 0;
-constexpr int kJump = 1;
 constexpr int kFirstEffort = 8;
-constexpr int kDeepEffort = 8;
-constexpr int kMaxEraLevel = 7;  // from one population to another
-constexpr int kMaxDepth = 9;     // within a population
+constexpr int kFirstEffortWithGroups = 2;  // such problems need many quick populations
+constexpr int kMaxEraLevel = 7;            // from one population to another
+constexpr int kMaxDepth = 8;               // within a population
 constexpr int kMaxDepthWithoutTolls = 5;
-constexpr int kSizeForADoubling = 5;
 QAP_SHARED constexpr int deepest(int n) {
-  return n > kLargestSmallSize ? kMaxDepthWithoutTolls
-                               : lesser(n / kSizeForADoubling, int{kMaxDepth});
+  return n > kLargestSmallSize ? kMaxDepthWithoutTolls : lesser(n / 5, int{kMaxDepth});
 }
 
 // Tabu search.
-constexpr int kStepsPerFacility = 2;  // at unit effort
+constexpr int kStepsPerFacility = 2;         // at unit effort
+constexpr int kTolledStepsPerFacility = 64;  // at least
 QAP_SHARED constexpr int long_ban(int n) { return of_size<1, 70>(n); }
 QAP_SHARED constexpr int short_ban(int n) { return lesser(long_ban(n), of_size<9, 7>(n)); }
-
-constexpr int kTolledStepsPerFacility = 64;  // at least
-constexpr int kTB0 = 2;
-constexpr int kTB1 = 4;
-constexpr int kToll = 56;
-QAP_SHARED constexpr int ban_with_tolls(int n) { return kTB0 + n * kTB1 / 100; }
-QAP_SHARED constexpr Cost toll(Cost typical_delta, int n) {
-  return typical_delta / n * kToll / 100;
-}
+QAP_SHARED constexpr int ban_with_tolls(int n) { return of_size<2, 4>(n); }
+QAP_SHARED constexpr Cost toll(Cost typical_delta, int n) { return typical_delta / n * 9 / 16; }
 
 // Annealing. Sparse problems order themselves at a higher rate of uphill swaps, and those swaps are
 // cheap. Rises and halvings are in 256ths, as in Walk.
@@ -73,7 +62,8 @@ QAP_SHARED constexpr int first_rises(int n, bool sparse) { return 256 + n * (spa
 constexpr int kHalvingsOfRises = 3 * 256;
 
 // Regrouping (cpu/regrouping.hpp).
-constexpr int kAgeOfYouth = 2;  // up to which a child begins by arranging all groups afresh
+constexpr int kAgeOfYouth = 2;        // up to which a child begins by arranging all groups afresh
+constexpr int kRegroupingEffort = 4;  // against that of a tabu search
 constexpr int kRegroupingRounds = 8;
 constexpr int kRoundsToATopRebuild = 20;  // on average
 constexpr int kExchangeOdds = 2;

@@ -32,8 +32,9 @@ void HostRecipes::begin_child(const Island& island, int cell, const StopFlag& st
 std::int64_t HostRecipes::begin_by_groups(const Island& island, int cell,
                                           const StopFlag& stop) const {
   copy(OneThread{}, island.n, island.individual(cell), island.child(cell));
-  const std::int64_t ticks =
-      memetic::tabu_steps(settings_, *island.progress, island.n) * ticks_of_a_step(island.n);
+  const std::int64_t ticks = tuning::kRegroupingEffort *
+                             memetic::tabu_steps(problem_.view(), settings_, *island.progress) *
+                             ticks_of_a_step(island.n);
   const Regrouping task{island.individual(memetic::choose_mate(settings_.torus, island, cell)),
                         island.progress->age <= tuning::kAgeOfYouth, ticks,
                         island.random[kDrawWalk][cell]};
@@ -47,8 +48,8 @@ std::int64_t HostRecipes::begin_by_cycles(const Island& island, int cell,
   std::vector<Gene> mate(island.n);
   memetic::conceive(OneThread{}, problem_.view(), settings_, island, cell, memetic::kCycling,
                     island.child(cell), {taken.data(), list.data(), mate.data()});
-  const int effort =
-      lesser(memetic::effort_of(settings_, *island.progress), tuning::kMostCyclingEffort);
+  const int effort = lesser(memetic::effort_of(problem_.view(), settings_, *island.progress),
+                            tuning::kMostCyclingEffort);
   const int sweeps = 1 + tuning::cycling_sweeps(island.n) * 2 * effort / kUnitEffort;
   return anneal_by_cycles(*masked_, sweeps, island.random[kDrawWalk][cell], stop,
                           island.child(cell));

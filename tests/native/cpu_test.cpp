@@ -213,7 +213,10 @@ TEST(long_searches_with_tolls_follow_the_plain_path) {
       const Problem problem = Sample(10, kind, range).problem();
       Settings settings = settings_for(Method::kMemetic, {1, 1});
       settings.effort = 64 * kUnitEffort;
-      tolled += memetic::toll_for(problem.view(), memetic::tabu_steps(settings, {}, 10)) != 0 ? 1 : 0;
+      tolled +=
+          memetic::toll_for(problem.view(), memetic::tabu_steps(problem.view(), settings, {})) != 0
+              ? 1
+              : 0;
       EXPECT(trace(problem, on_cpu(problem, settings), 2) ==
              trace(problem, cpu::make_backend(problem, settings, {}, 1, plain_tables(problem)), 2));
     }
@@ -238,7 +241,8 @@ TEST(tolls_spread_a_search_over_more_assignments) {
     Walker walker(team, 20, *table, walk, {best.data(), BanWheel(bans.data(), 20)});
     std::set<Cost> costs;
     while (!walker.advance(1)) costs.insert(walk.cost);
-    EXPECT(walk.cost == problem.cost(table->genes()) && walk.best_cost == problem.cost(best.data()));
+    EXPECT(walk.cost == problem.cost(table->genes()) &&
+           walk.best_cost == problem.cost(best.data()));
     return costs.size();
   };
   EXPECT(visited_with(tuning::toll(problem.view().typical_delta, 20)) > 4 * visited_with(0));

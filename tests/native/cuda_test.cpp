@@ -150,7 +150,7 @@ TEST(tolls_agree) {
   const Problem problem = Sample(9, Kind::kGeneral, 500).problem();
   Settings settings = settings_for(Method::kMemetic, {1, 1});
   settings.effort = kUnitEffort * tuning::kTolledStepsPerFacility / tuning::kStepsPerFacility;
-  EXPECT(memetic::toll_for(problem.view(), memetic::tabu_steps(settings, {}, 9)) > 0);
+  EXPECT(memetic::toll_for(problem.view(), memetic::tabu_steps(problem.view(), settings, {})) > 0);
   for (const cuda::Overrides& overrides : {kPlacements[0], kPlacements[1], kPlacements[6]}) {
     EXPECT(agrees(problem, settings, 1, overrides));
   }

@@ -87,10 +87,12 @@ TEST(every_individual_of_a_run_obeys_the_mask) {
   for (const int percent : {15, 70}) {
     const Masked masked(Sample(30, Kind::kGeneral, 20), percent);
     const Problem problem(masked.input(), false);
-    Search search(cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {3, 3}))));
+    Search search(
+        cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {3, 3}))));
     trace(search, 8);
     const IslandState state = search.engine().save(0);
-    for (int cell = 0; cell < 9; ++cell) EXPECT(masked.obeyed_by(row_of(state.genes.data(), cell, 30)));
+    for (int cell = 0; cell < 9; ++cell)
+      EXPECT(masked.obeyed_by(row_of(state.genes.data(), cell, 30)));
     EXPECT((progress_of(state).spends[memetic::kCycling] > 0) == (percent == 15));
   }
 }

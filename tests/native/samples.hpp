@@ -93,7 +93,8 @@ inline Sample with_groups(Sample sample, int size, Cost spread, bool on_both_sid
 
 // Each facility may take the location of its own number, and about so many per cent of the others.
 struct Masked {
-  Masked(Sample given, int percent) : sample(std::move(given)), allowed(new bool[sample.flow.size()]) {
+  Masked(Sample given, int percent)
+      : sample(std::move(given)), allowed(new bool[sample.flow.size()]) {
     for (int k = 0; k < sample.n * sample.n; ++k) {
       allowed[k] = k / sample.n == k % sample.n || Random(k).below(100) < percent;
     }
@@ -107,7 +108,8 @@ struct Masked {
 
   template <class Unsigned>
   bool obeyed_by(const Unsigned* p) const {
-    return OneThread{}.sum(sample.n, [&](int i) { return allowed[i * sample.n + p[i]] ? 0 : 1; }) == 0;
+    return OneThread{}.sum(sample.n, [&](int i) { return allowed[i * sample.n + p[i]] ? 0 : 1; }) ==
+           0;
   }
 
   Sample sample;
