@@ -36,7 +36,7 @@ def read(tmp_path):
         ('sep=;\n"a";"b"\nb;c\n', PATH),
         ("a b {}\nb c {}\n", PATH),
         ("a b\nb c\n".encode("utf-16"), PATH),
-        (gzip.compress(b"a b\nb c\n"), PATH),
+        (gzip.compress(b"a b\nb c\n", mtime=0), PATH),
         ("2 10\n1 2\n", NUMBERED),
         ("gene partner\n2 10\n1 2\n", NUMBERED),
         ("node1 node2\nnode2 node3\n", {("node1", "node2"): 1, ("node2", "node3"): 1}),

@@ -37,7 +37,7 @@ def file(tmp_path):
         "Größe 3\n".encode("cp1252") + TEXT.encode(),
         "# flows first\n3  % the size\n" + BODY.replace("\n\n", "\nMatrix 2:\n"),
         TEXT.replace("9", "9.0").replace("7", "0.7e1"),
-        gzip.compress(TEXT.encode("utf-16")),
+        gzip.compress(TEXT.encode("utf-16"), mtime=0),
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(file, content):
@@ -83,7 +83,7 @@ def test_the_best_known_cost_goes_by_content_or_by_the_solution_beside_it(file, 
         ("2.5\n1 2", "whole number"),
         ("-3\n" + BODY, "whole number"),
         ("", "no numbers"),
-        (gzip.compress(TEXT.encode())[:-9], "gzip"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "gzip"),
         (bytes(range(256)), "not a text file"),
     ],
 )
