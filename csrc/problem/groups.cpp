@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <numeric>
 
+#include "common/random.hpp"
+
 namespace qap {
 namespace {
 
 constexpr int kFewestMembers = 16;  // of a problem; swaps alone solve a smaller one
 constexpr int kRowLevels = 255;     // so that a sum of squares fits 32 bits
+constexpr int kFoldedWidth = 384;
 constexpr int kProbedRows = 12;
 
 // In squared gaps between rows. A group is this much farther from the rest than it is wide.
@@ -15,21 +18,37 @@ constexpr float kDistinct = 1.3F;
 constexpr float kWellApart = 4.0F;
 constexpr int kLeastApart = 4;  // members of a group that is well apart
 
-// The rows of term 0, coarsely.
+// The rows of term 0, coarsely. Long rows are folded with random signs, which about keeps their
+// gaps.
 class CoarseRows {
  public:
   template <class Entry>
-  CoarseRows(const Entry* matrix, int n) : n_(n), rows_(static_cast<std::size_t>(n) * n) {
+  CoarseRows(const Entry* matrix, int n)
+      : n_(n),
+        width_(n <= 2 * kFoldedWidth ? n : kFoldedWidth),
+        entries_(static_cast<std::size_t>(n) * n),
+        folded_(static_cast<std::size_t>(n) * width_) {
     Entry low = 0;
     Entry high = 0;
-    for (std::size_t k = 0; k < rows_.size(); ++k) {
+    for (std::size_t k = 0; k < entries_.size(); ++k) {
       low = lesser(low, matrix[k]);
       high = greater(high, matrix[k]);
     }
     const double span = greater(1.0, static_cast<double>(high) - static_cast<double>(low));
     const auto scale = static_cast<float>(kRowLevels / span);
-    for (std::size_t k = 0; k < rows_.size(); ++k) {
-      rows_[k] = static_cast<std::int16_t>(static_cast<float>(matrix[k]) * scale);
+    std::transform(matrix, matrix + entries_.size(), entries_.begin(), [scale](Entry entry) {
+      return static_cast<std::int16_t>(static_cast<float>(entry) * scale);
+    });
+    std::vector<std::int16_t> signs(n);
+    for (int k = 0; k < n; ++k) signs[k] = Random(k).below(2) == 0 ? 1 : -1;
+    for (int i = 0; i < n; ++i) {
+      std::int16_t* sums = row_of(folded_.data(), i, width_);
+      for (int first = 0; first < n; first += width_) {
+        const std::int16_t* row = row_of(entries_.data(), i, n) + first;
+        const int count = lesser(width_, n - first);
+        for (int k = 0; k < count; ++k)
+          sums[k] = static_cast<std::int16_t>(sums[k] + signs[first + k] * row[k]);
+      }
     }
   }
 
@@ -37,19 +56,22 @@ class CoarseRows {
 
   // The squared distance between two rows, but for their entries for each other and themselves.
   float gap(int i, int j) const {
-    const std::int16_t* a = row_of(rows_.data(), i, n_);
-    const std::int16_t* b = row_of(rows_.data(), j, n_);
-    int sum = 0;
-    for (int k = 0; k < n_; ++k) {
+    const std::int16_t* a = row_of(folded_.data(), i, width_);
+    const std::int16_t* b = row_of(folded_.data(), j, width_);
+    std::uint32_t sum = 0;
+    for (int k = 0; k < width_; ++k) {
       const auto difference = static_cast<std::int16_t>(a[k] - b[k]);
-      sum += difference * difference;
+      sum += static_cast<std::uint32_t>(difference * difference);
     }
-    return static_cast<float>(sum - 2 * a[j] * a[j]);
+    const Cost between = row_of(entries_.data(), i, n_)[j];
+    return static_cast<float>(greater<Cost>(sum - 2 * between * between, 0));
   }
 
  private:
   int n_;
-  std::vector<std::int16_t> rows_;
+  int width_;
+  std::vector<std::int16_t> entries_;
+  std::vector<std::int16_t> folded_;
 };
 
 // Spares most problems the O(n^3) of all gaps.

@@ -38,6 +38,13 @@ TEST(scattered_groups_are_found_on_the_sides_that_have_them) {
   }
 }
 
+TEST(groups_are_found_in_rows_that_are_long_enough_to_be_folded) {
+  const Problem problem(with_groups(Sample(800, Kind::kSymmetric), 20, 10, false).input(), true);
+  const std::vector<Groups::Span>& spans = problem.groups().at(0).spans;
+  EXPECT(std::count_if(spans.begin(), spans.end(), [](auto span) { return span.size == 20; }) ==
+         40);
+}
+
 TEST(random_problems_and_lattices_have_no_groups) {
   Sample lattice = mesh_on_torus(8, 9, 5);
   lattice.flow = Sample(72, Kind::kSymmetric).flow;
