@@ -86,7 +86,8 @@ def test_a_lost_scheduler_raises_with_the_best_so_far():
 @pytest.mark.parametrize("interval", [20, 0])
 def test_workers_that_join_later_get_islands(monkeypatch, interval):
     """With no exchanges, the islands never meet, and must be split anew on the way."""
-    options = RING | {"generations": 200, "parameters": Parameters(migration_interval=interval)}
+    settings = Parameters(migration_interval=interval, effort=8)
+    options = RING | {"generations": 200, "parameters": settings}
     sizes, submit = [], executor.ExecutorIslands._submit
 
     def grow_and_submit(islands, task, *rest):

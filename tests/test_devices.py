@@ -125,7 +125,7 @@ def test_info_times_the_cpu_and_every_gpu(command):
 
 @pytest.mark.usefixtures("_brief_timings")
 def test_info_times_the_others_if_a_gpu_fails(command, emulator, monkeypatch):
-    def full(*_):
+    def full(*_, **__):
         raise DeviceError("out of memory")
 
     monkeypatch.setattr(emulator, "make_search", full)

@@ -104,7 +104,8 @@ def describe_search(result: Result) -> str:
         populations = "1 population" if count == 1 else f"{count} independent populations"
         return f"{search}\nagreement    {populations} ended on this cost"
     if result.stop_reason == "converged" and not result._is_unbeatable:
-        return f"{search}\nagreement    none before the default budget ran out; a longer time limit may do better"
+        advice = "the default budget ran out; a longer time limit may do better"
+        return f"{search}\nagreement    none: {advice}"
     return search
 
 

@@ -13,12 +13,12 @@ using namespace qap;
 template <class Entry>
 class PlainTable final : public cpu::Table {
  public:
-  explicit PlainTable(const Matrices<Entry>& matrices) : Table(matrices.n), m_(matrices) {}
+  explicit PlainTable(const Matrices<Entry>& matrices) : Table(matrices.n), m_(matrices) {
+    clear();
+  }
 
   void build(int first, int /*last*/) override {
-    if (first != 0) return;
-    banned_.assign(static_cast<std::size_t>(m_.n) * m_.n, 0);
-    tolls_.assign(banned_.size(), 0);
+    if (first == 0) clear();
   }
   void swap(Pair pair) override { std::swap(genes()[pair.i], genes()[pair.j]); }
   void toggle_ban(Pair pair, Cost toll) override {
@@ -74,6 +74,11 @@ class PlainTable final : public cpu::Table {
   }
 
  private:
+  void clear() {
+    banned_.assign(static_cast<std::size_t>(m_.n) * m_.n, 0);
+    tolls_.assign(banned_.size(), 0);
+  }
+
   bool is_free(int i, int j) const {
     return row_of(banned_.data(), i, m_.n)[j] == 0 && !m_.interchangeable(i, j);
   }
