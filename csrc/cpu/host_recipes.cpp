@@ -8,7 +8,7 @@ namespace qap::cpu {
 HostRecipes::HostRecipes(const Problem& problem, const Settings& settings,
                          const std::string& instruction_set)
     : problem_(problem), settings_(settings), windows_(problem, instruction_set) {
-  if (suits(memetic::kCycling)) masked_.emplace(problem.view());
+  if (suits(memetic::kCycling)) masked_ = std::make_unique<MaskedProblem>(problem.view());
 }
 
 bool HostRecipes::suits(int recipe) const {

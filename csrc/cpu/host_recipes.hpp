@@ -1,7 +1,7 @@
 // The recipes that are too irregular for a GPU. Both back ends have the host begin such a child.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "cellular/island.hpp"
 #include "cpu/cycling.hpp"
@@ -30,7 +30,7 @@ class HostRecipes {
   const Problem& problem_;
   Settings settings_;
   Windows windows_;
-  std::optional<MaskedProblem> masked_;
+  std::unique_ptr<const MaskedProblem> masked_;  // only where cycling suits
 };
 
 }  // namespace qap::cpu
