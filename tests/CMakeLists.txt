@@ -11,14 +11,20 @@ function(add_test_program name source)
   endif()
 endfunction()
 
+# One thread cannot race. So a test that starts more must have this word in its name.
+if(QAPCUDA_SANITIZE STREQUAL "thread")
+  set(selection thread)
+endif()
+
 add_test_program(cpu_test cpu_test.cpp)
-add_test(NAME cpu COMMAND cpu_test)
+add_test(NAME cpu COMMAND cpu_test ${selection})
 add_test_program(groups_test groups_test.cpp)
-add_test(NAME groups COMMAND groups_test)
+add_test(NAME groups COMMAND groups_test ${selection})
 add_test_program(masks_test masks_test.cpp)
-add_test(NAME masks COMMAND masks_test)
+add_test(NAME masks COMMAND masks_test ${selection})
 add_test_program(sparse_test sparse_test.cpp qap_sparse)
-add_test(NAME sparse COMMAND sparse_test)
+add_test(NAME sparse COMMAND sparse_test ${selection})
+set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
 
 # The emulator's fibres are written for x86-64, and ThreadSanitizer cannot follow them.
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT QAPCUDA_SANITIZE STREQUAL "thread")

@@ -123,7 +123,7 @@ TEST(threads_that_are_stopped_leave_the_island_whole) {
   }
 }
 
-TEST(an_island_is_the_same_among_more_cells_than_one_batch_holds) {
+TEST(an_island_is_the_same_among_more_cells_than_a_batch_of_threads_holds) {
   const Problem problem = Sample(5, Kind::kGeneral, 30).problem();
   Settings settings = settings_for(Method::kMemetic, {10, 10});
   settings.local_search = LocalSearch::kGreedy;

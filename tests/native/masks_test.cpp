@@ -83,12 +83,12 @@ TEST(cycles_find_the_optimum_where_no_swap_is_allowed) {
   }
 }
 
-TEST(every_individual_of_a_run_obeys_the_mask) {
+TEST(every_individual_of_a_run_on_two_threads_obeys_the_mask) {
   for (const int percent : {15, 70}) {
     const Masked masked(Sample(30, Kind::kGeneral, 20), percent);
     const Problem problem(masked.input(), false);
     Search search(
-        cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {3, 3}))));
+        cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {3, 3}), {}, 2)));
     trace(search, 8);
     const IslandState state = search.engine().save(0);
     for (int cell = 0; cell < 9; ++cell)

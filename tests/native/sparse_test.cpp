@@ -207,7 +207,7 @@ TEST(threads_do_not_change_the_path_of_a_large_problem) {
   }
 }
 
-TEST(pins_spread_through_a_large_matching) {
+TEST(pins_spread_through_a_large_matching_on_any_threads) {
   constexpr int kSize = 4500;
   constexpr int kMovable = 4200;
   Input input{};
@@ -225,7 +225,7 @@ TEST(pins_spread_through_a_large_matching) {
   EXPECT(search(problem, 1).places == found.places);
 }
 
-TEST(a_stopped_generation_leaves_the_island_as_it_was_and_hands_back_its_best) {
+TEST(stopped_threads_leave_the_island_as_it_was_and_hand_back_its_best) {
   for (const Kind kind : kKinds) {
     const Sample sample(40, 41, kind, kAll, Random(6));
     const Problem problem = sample.problem();
