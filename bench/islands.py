@@ -14,7 +14,7 @@ from qapcuda._search.islands import IslandState
 INTERVALS = (0, 5, 20, 50, 100)
 SEEDS = 10
 GENERATIONS = {"sko81": 150, "tai80b": 150}
-SHAPE_INSTANCES = ("tai60a", "sko81", "tai80b", "wil100")
+SHAPE_INSTANCES = ("sko81", "tai80b", "wil100")
 SHAPE_GENERATIONS = (10, 40, 160)
 SHAPE_SEEDS = 6
 
