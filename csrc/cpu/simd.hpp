@@ -92,6 +92,17 @@ inline T least_lane(Vector<T, Bytes> vector) {
   }
 }
 
+template <class T, int Bytes = kBytes>
+inline T sum_of_lanes(Vector<T, Bytes> vector) {
+  if constexpr (Bytes == 2 * sizeof(T)) {
+    return vector[0] + vector[1];
+  } else {
+    Vector<T, Bytes / 2> halves[2];
+    std::memcpy(halves, &vector, sizeof vector);
+    return sum_of_lanes<T, Bytes / 2>(halves[0] + halves[1]);
+  }
+}
+
 // A mask from lanes_at_most() has this many bits for each lane.
 template <class T>
 constexpr int kMaskBits = kBytes == 32 ? static_cast<int>(sizeof(T)) : 1;
