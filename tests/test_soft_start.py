@@ -1,5 +1,7 @@
 """Large dense problems start from a softassign, which must keep all the promises of a search."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -11,10 +13,16 @@ N = 410
 BRIEF = {"seed": 1, "generations": 1, "parameters": Parameters(grid=(1, 1), effort=1 / 16)}
 
 
-def soft(problem, threads=1, isa=None, seconds=np.inf, stopped=lambda: False):
+def timed(problem, threads=1, isa=None, seconds=np.inf, stopped=lambda: False):
     return _core.softassign(
         problem, 0, threads, isa or _core.instruction_sets()[0], seconds, stopped
     )
+
+
+def soft(*arguments, **options):
+    places, was_hurried = timed(*arguments, **options)
+    assert not was_hurried
+    return places
 
 
 @pytest.mark.parametrize("high", [100, 10**6])
@@ -57,7 +65,26 @@ def test_it_rounds_what_it_has_wherever_it_is_stopped():
         assert sorted(found) == list(range(len(found)))
         lengths.add(len(found))
     assert lengths == {0, 60}
-    assert soft(problem, seconds=0) is None
+    assert timed(problem, seconds=0) == ([], True)
+
+
+def test_it_takes_longer_steps_when_time_runs_short():
+    matrices = random_problem(60)
+    problem = _core.Problem(*matrices, None, may_flip=True)
+    calls = []
+
+    def dawdle():
+        calls.append(None)
+        time.sleep(1 if len(calls) == 60 else 0)
+        return False
+
+    soft(problem, stopped=lambda: calls.append(None))
+    unhurried = len(calls)
+    calls.clear()
+    places, was_hurried = timed(problem, seconds=1, stopped=dawdle)
+    assert was_hurried
+    assert len(calls) < unhurried / 2
+    assert sorted(places) == list(range(60))
 
 
 def test_a_large_dense_search_begins_with_it_unless_it_is_given_a_start():
@@ -74,13 +101,14 @@ def test_it_obeys_a_mask_and_spare_locations():
     assert result.cost < solve(flow[5:, 5:], distance, allowed=allowed, initial=given, **BRIEF).cost
 
 
+@pytest.mark.parametrize("places", [[], list(range(N))], ids=["hopeless", "hurried"])
 def test_with_too_little_time_swaps_take_over_and_the_checkpoint_keeps_its_path(
-    tmp_path, monkeypatch
+    tmp_path, monkeypatch, places
 ):
     problem = random_problem(N)
     call = BRIEF | {"checkpoint": tmp_path / "run"}
     with monkeypatch.context() as patch:
-        patch.setattr(_core, "softassign", lambda *_: None)
+        patch.setattr(_core, "softassign", lambda *_: (places, True))
         hurried = solve(*problem, **call, time_limit=1)
     assert (hurried.stop_reason, hurried.generations) == ("time_limit", 0)
     assert hurried.cost < 0.97 * qapcuda.cost(*problem, range(N))

@@ -1,4 +1,4 @@
-// The soft start of a large dense problem, and whether there is time for it.
+// The soft start of a large dense problem, and the time that it may take.
 #include "softassign/softassign.hpp"
 
 #include <chrono>
@@ -9,43 +9,62 @@
 namespace qap::bindings {
 namespace {
 
-// Judges from the first products, by the fastest of them, so that a busy moment does not mislead.
-class Forecast {
+// Fits the steps into a time limit.
+class Timetable {
  public:
-  explicit Forecast(double seconds) : seconds_(seconds) {}
+  explicit Timetable(double seconds) : seconds_(seconds * kShareOfTheTime) {}
+
+  bool was_hurried() const { return was_hurried_; }
+
+  // Judged by the fastest of the first products, so that a busy moment does not mislead.
+  bool is_hopeless() const { return done_ >= kSample && fastest_step_ * kFewestSteps > seconds_; }
 
   void note(double done) {
-    const Clock::time_point now = Clock::now();
-    const std::chrono::duration<double> took = now - last_;
-    if (done > done_) total_ = lesser(total_, took.count() / (done - done_));
+    const double now = elapsed();
+    if (done > done_) fastest_step_ = lesser(fastest_step_, (now - last_) / (done - done_));
+    if (done == 0) set_up_ = now;
     last_ = now;
     done_ = done;
   }
 
-  bool is_too_slow() const { return done_ >= kSample && total_ * kFarEnough > seconds_; }
+  double steps_left(double wanted) {
+    if (done_ == 0) return wanted;
+    const double left = (seconds_ - elapsed()) * done_ / (elapsed() - set_up_);
+    was_hurried_ = was_hurried_ || left < wanted;
+    return left;
+  }
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr double kSample = 0.01;
-  static constexpr double kFarEnough = 0.75;  // from there on, rounding beats plain swaps
+  static constexpr double kShareOfTheTime = 0.95;
+  static constexpr double kSample = 0.3;   // of a step
+  static constexpr int kFewestSteps = 13;  // that beat plain swaps
 
+  double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+  Clock::time_point start_ = Clock::now();
   double seconds_;
-  double total_ = INFINITY;
+  double set_up_ = 0;
+  double last_ = 0;
+  double fastest_step_ = INFINITY;
   double done_ = 0;
-  Clock::time_point last_;
+  bool was_hurried_ = false;
 };
 
-// None if it would not get far enough in `seconds`.
-std::optional<std::vector<Gene>> soft_start(const Problem& problem, std::uint64_t seed, int threads,
-                                            const std::string& instruction_set, double seconds,
-                                            const py::function& stopped) {
+// Also says whether the clock has changed the result, which is empty if time is far too short.
+std::pair<std::vector<Gene>, bool> soft_start(const Problem& problem, std::uint64_t seed,
+                                              int threads, const std::string& instruction_set,
+                                              double seconds, const py::function& stopped) {
   WithoutGil released;
-  Forecast forecast(seconds);
-  std::vector<Gene> genes = softassign(problem, seed, threads, instruction_set, [&](double done) {
-    forecast.note(done);
-    return forecast.is_too_slow() || released.call(stopped);
-  });
-  return forecast.is_too_slow() ? std::nullopt : std::optional(std::move(genes));
+  Timetable timetable(seconds);
+  const Pace pace{[&](double done) {
+                    timetable.note(done);
+                    return timetable.is_hopeless() || released.call(stopped);
+                  },
+                  [&](double wanted) { return timetable.steps_left(wanted); }};
+  std::vector<Gene> genes = softassign(problem, seed, threads, instruction_set, pace);
+  if (timetable.is_hopeless()) return {{}, true};
+  return {genes, timetable.was_hurried()};
 }
 
 }  // namespace

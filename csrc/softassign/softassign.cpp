@@ -11,31 +11,31 @@
 namespace qap {
 namespace {
 
-constexpr int kSteps = 30;
-constexpr float kDamping = 0.68F;  // the new share of the costs; from about 0.8 they oscillate
+constexpr float kMomentum = 0.65F;  // without it the costs oscillate
 constexpr int kSinkhornSweeps = 3;
 constexpr float kNoise = 0.1F;  // beside the first costs; it parts locations that are alike
 constexpr int kBlock = 8 * cpu::ShortRows::kBlock;  // rows that stay in the cache
 
+// More steps do better, but each takes O(n^3).
+int steps_for(int n) { return clamped(60'000 / n, 24, 100); }
+
 // The standard deviation of the binary logarithms of the odds.
-float sharpness(int step) {
-  const float done = static_cast<float>(step) / (kSteps - 1);
-  return 2 + done * (2.7F + 1.8F * done);
-}
+float sharpness(float done) { return 2 + done * (2.7F + 1.8F * done); }
 
 class Softassign {
  public:
   Softassign(const ProblemView& problem, int threads, const std::string& instruction_set,
-             const std::function<bool(double)>& stopped)
+             const Pace& pace)
       : problem_(problem),
         n_(problem.n),
         threads_(clamped(threads, 1, 1 + n_ / kBlock)),
-        stopped_(stopped),
+        pace_(pace),
         pool_(threads_),
         dots_(cpu::dots_for(instruction_set)),
         kernel_(sparse::soft_kernel(instruction_set)),
         centred_(problem),
         costs_(n_, n_),
+        changes_(n_, n_),
         odds_(n_, n_),
         width_(costs_.width()),
         squares_(n_),
@@ -50,19 +50,23 @@ class Softassign {
       note_squares(i);
     };
     if (!each_row(begin) || !add_noise(random)) return {};
-    for (int step = 0; step < kSteps; ++step) {
-      if (!share_out(sharpness(step))) return step == 0 ? std::vector<Gene>{} : rounded();
-      if (step + 1 < kSteps && !update_costs(step == 0 ? 1 : kDamping)) break;
+    if (!share_out(sharpness(0))) return {};
+    const auto steps = static_cast<float>(steps_for(n_));
+    for (float to_go = steps; to_go > 0;) {
+      const auto left = static_cast<float>(pace_.steps_left(to_go));
+      const float stride = greater(to_go / greater(std::floor(left), 1.0F), 1.0F);
+      to_go = greater(to_go - stride, 0.0F);
+      if (!update_costs() || !share_out(sharpness(1 - to_go / steps))) break;
     }
     return rounded();
   }
 
  private:
-  // Returns false if it was stopped. `share` is that of all the work.
+  // Returns false if it was stopped. `share` is that of a step.
   template <class Body>
   bool each_block(Body body, double share = 0) {
     for (int first = 0; first < n_; first += threads_ * kBlock) {
-      if (stopped_(done_)) return false;
+      if (pace_.stopped(done_)) return false;
       pool_.run(threads_, [&](int k, int /*worker*/) {
         const int begin = first + k * kBlock;
         if (begin < n_) body(begin, lesser(begin + kBlock, n_));
@@ -113,7 +117,7 @@ class Softassign {
     std::vector<float> of_columns(width_);
     std::fill_n(of_columns.begin(), n_, 1.0F);
     for (int sweep = 0; sweep < kSinkhornSweeps; ++sweep) {
-      if (stopped_(done_)) return false;
+      if (pace_.stopped(done_)) return false;
       std::vector<float> sums(width_);
       for (int i = 0; i < n_; ++i) {
         of_rows[i] = 1 / kernel_.dot(odds_[i], of_columns.data(), width_);
@@ -145,7 +149,8 @@ class Softassign {
 
   // A facility's cost at a location is its flows times that location's mean distances to the
   // others.
-  bool update_costs(float damping) {
+  bool update_costs() {
+    const bool is_first = done_ == 0;  // it only leaves the noise behind
     const auto find_distances = [&](int first, int last) {
       cpu::FloatRows rows(kBlock, problem_.terms * n_);
       for (int t = 0; t < problem_.terms; ++t) {
@@ -160,13 +165,15 @@ class Softassign {
       multiply(centred_.flows(), first, last, mean_distances_,
                [&](int i) { return rows[i - first]; });
       for (int i = first; i < last; ++i) {
-        kernel_.add(-1, costs_[i], width_, rows[i - first]);
-        kernel_.add(damping, rows[i - first], width_, costs_[i]);
+        float* change = rows[i - first];
+        kernel_.add(-1, costs_[i], width_, change);
+        kernel_.add(kMomentum, changes_[i], width_, change);
+        kernel_.add(1, change, width_, costs_[i]);
+        if (!is_first) std::copy_n(change, width_, changes_[i]);
         note_squares(i);
       }
     };
-    constexpr double kShare = 0.5 / kSteps;
-    return each_block(find_distances, kShare) && each_block(find_costs, kShare);
+    return each_block(find_distances, 0.5) && each_block(find_costs, 0.5);
   }
 
   // The surest facility chooses first.
@@ -195,13 +202,14 @@ class Softassign {
   ProblemView problem_;
   int n_;
   int threads_;
-  const std::function<bool(double)>& stopped_;
+  const Pace& pace_;
   double done_ = 0;
   ThreadPool pool_;
   cpu::Dots dots_;
   const sparse::SoftKernel& kernel_;
   Centred centred_;
-  cpu::FloatRows costs_;  // of each facility at each location
+  cpu::FloatRows costs_;    // of each facility at each location
+  cpu::FloatRows changes_;  // of the costs, in the last step
   cpu::FloatRows odds_;
   int width_;
   std::vector<float> squares_;  // of each row of the costs
@@ -213,10 +221,9 @@ class Softassign {
 }  // namespace
 
 std::vector<Gene> softassign(const Problem& problem, std::uint64_t seed, int threads,
-                             const std::string& instruction_set,
-                             const std::function<bool(double)>& stopped) {
+                             const std::string& instruction_set, const Pace& pace) {
   return problem.oriented(
-      Softassign(problem.view(), threads, instruction_set, stopped).run(Random(seed)[-2]));
+      Softassign(problem.view(), threads, instruction_set, pace).run(Random(seed)[-2]));
 }
 
 }  // namespace qap

@@ -10,11 +10,17 @@
 
 namespace qap {
 
-// A permutation of the input, which is the same on any threads and instruction set. It may break a
-// mask. The calling thread often asks `stopped(the share of the work done)`; after a yes it rounds
-// what it has, which is empty if it has nothing yet.
+// What the calling thread asks as it goes. Work is counted in steps.
+struct Pace {
+  // After a yes it rounds what it has, which is empty if it has nothing yet.
+  std::function<bool(double done)> stopped;
+  // Where fewer than `wanted` are left, they are longer.
+  std::function<double(double wanted)> steps_left;
+};
+
+// A permutation of the input, which may break a mask. At full pace it is the same on any threads
+// and instruction set.
 std::vector<Gene> softassign(const Problem& problem, std::uint64_t seed, int threads,
-                             const std::string& instruction_set,
-                             const std::function<bool(double)>& stopped);
+                             const std::string& instruction_set, const Pace& pace);
 
 }  // namespace qap

@@ -119,7 +119,7 @@ def softassign(
     seconds: float,
     stopped: Callable[[], bool],
     /,
-) -> list[int] | None: ...
+) -> tuple[list[int], bool]: ...
 def polish(
     flow: _Reals,
     distance: _Reals,

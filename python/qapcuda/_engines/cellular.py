@@ -45,7 +45,7 @@ def prepare(
     @functools.cache
     def shared_start() -> Genes | None:
         """It takes long, and a resumed search does not need it."""
-        return soft_start(problem, make_search) if soft_start else None
+        return soft_start(problem, make_search, cells) if soft_start else None
 
     def starts(island: int, islands: int) -> list[Genes]:
         """The caller's, dealt out to the islands, then some that obey the mask."""
