@@ -34,14 +34,14 @@ class Softassign {
         dots_(cpu::dots_for(instruction_set)),
         kernel_(sparse::soft_kernel(instruction_set)),
         centred_(problem),
-        costs_(n_, n_),
-        changes_(n_, n_),
-        odds_(n_, n_),
+        costs_(0, n_),
+        changes_(0, n_),
+        odds_(0, n_),
         width_(costs_.width()),
         squares_(n_),
         biases_(width_),
-        shares_(n_, n_),
-        mean_distances_(n_, problem.terms * n_) {}
+        shares_(0, n_),
+        mean_distances_(0, problem.terms * n_) {}
 
   std::vector<Gene> run(Random random) {
     const auto begin = [&](int i) {
@@ -49,7 +49,7 @@ class Softassign {
       centred_.write_linear_costs(i, costs_[i]);
       note_squares(i);
     };
-    if (!each_row(begin) || !add_noise(random)) return {};
+    if (!allocate() || !each_row(begin) || !add_noise(random)) return {};
     if (!share_out(sharpness(0))) return {};
     const auto steps = static_cast<float>(steps_for(n_));
     for (float to_go = steps; to_go > 0;) {
@@ -62,6 +62,17 @@ class Softassign {
   }
 
  private:
+  // Fresh memory is slow enough to keep Ctrl-C waiting.
+  bool allocate() {
+    const auto grow = [&](auto& rows, int length) {
+      if (pace_.stopped(done_)) return false;
+      rows = {n_, length};
+      return true;
+    };
+    return grow(costs_, n_) && grow(changes_, n_) && grow(odds_, n_) && grow(shares_, n_) &&
+           grow(mean_distances_, problem_.terms * n_);
+  }
+
   // Returns false if it was stopped. `share` is that of a step.
   template <class Body>
   bool each_block(Body body, double share = 0) {
