@@ -1,6 +1,6 @@
 """Runs benchmarks and writes their tables into docs/, between `<!-- NAME -->` and `<!-- end -->`.
 
-Usage: run.py [NAME ...]. With no names it runs them all, which takes about an hour.
+Usage: run.py [NAME ...]. With no names it runs them all, which takes over an hour.
 """
 
 import functools
