@@ -9,27 +9,29 @@
 namespace qap::bindings {
 namespace {
 
-// Fits the steps into a time limit.
+// Fits the steps into a time limit. It goes by the fastest so far, so that a busy moment does not
+// mislead.
 class Timetable {
  public:
   explicit Timetable(double seconds) : seconds_(seconds * kShareOfTheTime) {}
 
   bool was_hurried() const { return was_hurried_; }
 
-  // Judged by the fastest of the first products, so that a busy moment does not mislead.
-  bool is_hopeless() const { return done_ >= kSample && fastest_step_ * kFewestSteps > seconds_; }
+  bool is_hopeless() const { return done_ >= kSample && products_ * kFewestSteps > seconds_; }
 
   void note(double done) {
     const double now = elapsed();
-    if (done > done_) fastest_step_ = lesser(fastest_step_, (now - last_) / (done - done_));
-    if (done == 0) set_up_ = now;
+    if (done > done_) products_ = lesser(products_, (now - last_) / (done - done_));
     last_ = now;
     done_ = done;
   }
 
   double steps_left(double wanted) {
-    if (done_ == 0) return wanted;
-    const double left = (seconds_ - elapsed()) * done_ / (elapsed() - set_up_);
+    const double now = elapsed();
+    if (done_ > 0) step_ = lesser(step_, now - step_began_);
+    step_began_ = now;
+    if (done_ < kStepsToJudgeBy) return wanted;
+    const double left = (seconds_ - now) / step_;
     was_hurried_ = was_hurried_ || left < wanted;
     return left;
   }
@@ -37,16 +39,18 @@ class Timetable {
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr double kShareOfTheTime = 0.95;
-  static constexpr double kSample = 0.3;   // of a step
+  static constexpr double kSample = 0.3;  // of a step
+  static constexpr double kStepsToJudgeBy = 2.5;
   static constexpr int kFewestSteps = 13;  // that beat plain swaps
 
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
   Clock::time_point start_ = Clock::now();
   double seconds_;
-  double set_up_ = 0;
+  double step_began_ = 0;
   double last_ = 0;
-  double fastest_step_ = INFINITY;
+  double step_ = INFINITY;
+  double products_ = INFINITY;  // the seconds that those of one step take
   double done_ = 0;
   bool was_hurried_ = false;
 };
