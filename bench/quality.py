@@ -60,7 +60,7 @@ def _plot(results: dict[str, Gaps], groups: dict[str, list[str]]) -> None:
                 )
         ax.set(title=title, xlabel="seconds", xscale="log")
         ax.set_yscale("symlog", linthresh=0.01, linscale=0.4)
-        ax.set_ylim(0, 30)
+        ax.set_ylim(0, 150)
         ax.xaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_major_formatter("{x:g}%")
         ax.grid(alpha=0.3)
