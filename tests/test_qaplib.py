@@ -179,3 +179,29 @@ def test_files_as_people_publish_them_read(name, n, cost):
     if path.with_suffix(".sln").exists():
         places = read_solution(path.with_suffix(".sln"), instance)
         assert qapcuda.cost(instance.flow, instance.distance, places) == cost
+
+
+@pytest.mark.parametrize("gap", [" ", "\n", ",", " # remark\n"])
+def test_a_file_of_many_pieces_reads_whole_and_names_its_lines(file, gap):
+    instance = datasets.taillard(200, seed=1)
+    numbers = [*instance.flow.ravel().tolist(), *(instance.distance.ravel() / 4).tolist()]
+    text = gap.join(map(str, [200, *numbers]))
+    found = read_qaplib(file(text))
+    assert [*found.flow.ravel().tolist(), *found.distance.ravel().tolist()] == numbers
+    assert found.flow.dtype == np.int64
+    with pytest.raises(ValueError, match=f"line {text.count(chr(10)) + 2}: .*too many"):
+        read_qaplib(file(text + "\n1 2"))
+
+
+@pytest.mark.parametrize("gap", [" ", "\n"])
+def test_reading_stops_soon_after_the_numbers_that_are_needed(file, gap):
+    path = file(gzip.compress(f"3{gap}".encode() + f"0{gap}".encode() * 5_000_000))
+    with pytest.raises(ValueError, match=r"too many numbers.*found more than \d{1,6}$"):
+        read_qaplib(path)
+    with pytest.raises(ValueError, match=r"expected 3 locations, found more than \d{1,6}$"):
+        read_solution(path, TINY)
+
+
+def test_a_small_file_is_not_unpacked_without_end(file):
+    with pytest.raises(ValueError, match="unpacks to more than 256 MiB"):
+        read_qaplib(file(gzip.compress(b"\n" * 2**22) * 200))

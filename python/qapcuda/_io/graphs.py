@@ -11,7 +11,7 @@ import numpy as np
 
 from qapcuda._errors import import_extra, listed
 from qapcuda._io.amounts import readings_of
-from qapcuda._io.text import PathLike, decode, read_bytes
+from qapcuda._io.text import PathLike, read_content
 from qapcuda._model.compact import Indices, as_compact, as_sparse, check_compact_size, entries_at
 from qapcuda._model.graphs import as_weights, edge_table, is_symmetric, summed
 from qapcuda._model.labels import Table
@@ -21,6 +21,7 @@ _COMMENT = re.compile(r"(^\s*(#|%|//)|\s#(\s|$)).*")
 _ATTRIBUTES = re.compile(r"\s(\{.*\})\s*$")  # as networkx writes them
 _WEIGHT = re.compile(r"""['"]weight['"]:\s*(?:np\.\w+\()?([^,})]+)""")
 _NO_WEIGHT = "{}"
+_MAX_FIELDS = 5_000_000
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _HEADING = re.compile(
     r"(source|target|src|dst|from|to|node|vertex|id|start|end|head|tail|origin|destination)"
@@ -70,9 +71,12 @@ def read_graphs(
     """The graphs, and whether they are directed: all are, if one shows that it is."""
     files = []
     for path in paths:
-        text = decode(path, read_bytes(path), encoding, has_names=True)
+        content = read_content(path)
+        text = content.text(encoding, has_names=True)
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         is_matrix = text.lstrip()[:14].lower() == "%%matrixmarket"
+        if not is_matrix:
+            content.check_count(sum(map(text.count, "\n\t ,;")), "fields", _MAX_FIELDS)
         files.append((_matrix_market if is_matrix else _edge_list)(str(path), text))
     directed = directed or any(edges.shows_directions() for edges in files)
     return [edges.table(directed=directed) for edges in files], directed

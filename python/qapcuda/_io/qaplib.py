@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from qapcuda._io import catalogue
-from qapcuda._io.number_lines import NumberLine, read_number_lines
+from qapcuda._io.number_lines import joined, read_numbers, take
 from qapcuda._io.solutions import read_stated_solution
-from qapcuda._io.text import PathLike, write_text
+from qapcuda._io.text import PathLike, read_content, write_text
 from qapcuda._model.instance import Instance
 from qapcuda._model.model import make_model
 from qapcuda._model.numbers import Matrix, as_floats, as_matrix, check_size
@@ -23,30 +23,29 @@ def read_qaplib(path: PathLike) -> Instance:
     `best_known` is the package's figure if the matrices are those of a QAPLIB instance. Otherwise
     it comes from the file, or from a .sln file of the same name beside it.
     """
-    first, *rest = read_number_lines(path)
+    batches = read_numbers(read_content(path))
+    first = next(batches)
     n = first.values.tolist()[0]
     if n != int(n) or n < 0:
-        raise ValueError(f"{path}, line {first.number}: the size must be a whole number, not {n}")
+        raise ValueError(f"{path}, line {first.lines[0]}: the size must be a whole number, not {n}")
     n = int(n)
-    check_size(f"{path}, line {first.number}: the instance", n)
+    check_size(f"{path}, line {first.lines[0]}: the instance", n)
 
-    has_header = len(first.values) <= _MAX_HEADER and (len(rest) > 0 or n != 1)
+    expected = 2 * n * n
+    rest, is_cut = take(batches, expected + 1)
+    has_header = len(first.values) <= _MAX_HEADER and (len(rest.values) > 0 or n != 1)
     stated = first.values[1:].tolist() if has_header else []
-    body = rest if has_header else [NumberLine(first.number, first.values[1:]), *rest]
-    count, expected = sum(len(line.values) for line in body), 2 * n * n
-    has_trailer = not stated and count == expected + 1 and len(body[-1].values) == 1
-    if has_trailer:
-        stated, count = body.pop().values.tolist(), expected
-    if count != expected:
-        ends = np.cumsum([len(line.values) for line in body])
-        line = body[int(np.argmax(ends > expected))] if count > expected else (body or [first])[-1]
-        fault = "has too many numbers" if count > expected else "ends too soon"
+    values, lines = rest if has_header else joined([first.part(slice(1, None)), rest])
+    if not stated and len(values) == expected + 1 and lines[-1] not in lines[-2:-1]:
+        stated, values = values[-1:].tolist(), values[:-1]
+    if len(values) != expected:
+        fault = "has too many numbers" if len(values) > expected else "ends too soon"
+        line = lines[: expected + 1].max(initial=first.lines[0])
         raise ValueError(
-            f"{path}, line {line.number}: the file {fault}: expected {expected} numbers for two "
-            f"{n} x {n} matrices, found {count}"
+            f"{path}, line {line}: the file {fault}: expected {expected} numbers for two "
+            f"{n} x {n} matrices, found {'more than ' * is_cut}{len(values)}"
         )
 
-    values = np.concatenate([np.zeros(0, np.int64), *(line.values for line in body)])
     flow, distance = (as_matrix(str(path), half) for half in values.reshape(2, n, n))
     stem = Path(path).with_suffix("") if Path(path).suffix == ".gz" else Path(path)
     best_known: int | float | None = catalogue.best_known(flow, distance)
@@ -55,7 +54,8 @@ def read_qaplib(path: PathLike) -> Instance:
     if best_known is None and stem.with_suffix(".sln").is_file():
         with contextlib.suppress(OSError, ValueError), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            best_known = read_stated_solution(stem.with_suffix(".sln"), flow, distance).cost
+            beside = read_content(stem.with_suffix(".sln"))
+            best_known = read_stated_solution(beside, make_model(flow, distance)).cost
     return Instance(flow, distance, stem.stem, best_known)
 
 

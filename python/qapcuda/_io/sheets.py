@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from qapcuda._errors import import_extra, listed
-from qapcuda._io.text import PathLike, decode, read_bytes
+from qapcuda._io.text import PathLike, read_content
 from qapcuda._model.numbers import check_size
 
 _DELIMITERS = ("\t", ";", ",", "|")
@@ -73,7 +73,8 @@ def as_safe_text(name: object) -> str:
 
 def read_sheet(path: PathLike, topic: str, sheet: str | None, encoding: str | None) -> Sheet:
     """In a workbook, `topic` finds the sheet by its title if `sheet` is not given."""
-    content = read_bytes(path)
+    file = read_content(path)
+    content = file.data
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path} is an old or protected Excel file; save it as .xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
@@ -81,7 +82,7 @@ def read_sheet(path: PathLike, topic: str, sheet: str | None, encoding: str | No
         source, delimiter = f"{path}, sheet {title!r}", None
     else:
         source, title = str(path), None
-        delimiter, lines = _read_csv(path, decode(path, content, encoding, has_names=True))
+        delimiter, lines = _read_csv(path, file.text(encoding, has_names=True))
     width = max(map(len, lines), default=0)
     rows = [
         [Cell(r, c, _tidy(line[c]) if c < len(line) else "") for c in range(width)]

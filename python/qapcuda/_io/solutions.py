@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapcuda._io.number_lines import read_number_lines
-from qapcuda._io.text import PathLike, write_text
+from qapcuda._io.number_lines import read_numbers, take
+from qapcuda._io.text import Content, PathLike, read_content, write_text
 from qapcuda._model.instance import Instance
-from qapcuda._model.model import Places, check_permutation, make_model
+from qapcuda._model.model import Model, Places, check_permutation, make_model
 
 
 class StatedSolution(NamedTuple):
@@ -24,24 +24,29 @@ def read_solution(path: PathLike, instance: Instance) -> Places:
     The file may count from 0 or 1, and may leave out n or the cost. It is read as the inverse
     permutation if only that has the stated cost. If neither has, there is a warning.
     """
-    solution = read_stated_solution(path, instance.flow, instance.distance)
+    model = make_model(instance.flow, instance.distance)
+    solution = read_stated_solution(read_content(path), model)
     if solution.mismatch:
         warnings.warn(solution.mismatch, stacklevel=2)
     return solution.permutation
 
 
-def read_stated_solution(path: PathLike, flow: Any, distance: Any) -> StatedSolution:
-    model = make_model(flow, distance)
-    n, locations = len(model.facilities), len(model.locations)
-    lines = read_number_lines(path)
-    numbers = [number for line in lines for number in line.values.tolist()]
+def read_stated_solution(content: Content, model: Model) -> StatedSolution:
+    path, n, locations = content.path, len(model.facilities), len(model.locations)
+    (values, lines), has_more = take(read_numbers(content), n + 2)
+    numbers = values.tolist()
     header = numbers[: len(numbers) - n]
-    first_line = lines[0].values.tolist()
+    first_line = values[lines == lines[0]].tolist()
     # A first line of "n cost" is a header, even if the permutation after it is short.
-    is_cut = len(first_line) == 2 and len(lines) > 1 and first_line[0] == n and len(header) < 2 < n
+    is_cut = (
+        len(first_line) == 2 and len(numbers) > 2 and first_line[0] == n and len(header) < 2 < n
+    )
     if len(numbers) < n or len(header) > 2 or is_cut:
         found = len(numbers) - (len(first_line) if len(first_line) <= 2 else 0)
-        raise ValueError(f"{path}, line {lines[-1].number}: expected {n} locations, found {found}")
+        raise ValueError(
+            f"{path}, line {lines[-1]}: expected {n} locations, "
+            f"found {'more than ' * has_more}{found}"
+        )
     if len(header) == 2 and header[0] != n:
         raise ValueError(f"{path} is a solution for n = {header[0]}, but the instance has n = {n}")
 

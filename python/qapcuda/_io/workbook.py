@@ -12,6 +12,9 @@ import zipfile
 from collections.abc import Iterable
 from xml.etree import ElementTree
 
+from qapcuda._io.text import check_unpacked
+
+_ALWAYS_UNPACKED = 2**24
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINK = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
@@ -33,6 +36,8 @@ class Workbook:
         self._source = source
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                size = sum(part.file_size for part in archive.infolist())
+                check_unpacked(source, size, len(content), _ALWAYS_UNPACKED)
                 self._parts = {name: archive.read(name) for name in archive.namelist()}
             links = ElementTree.fromstring(self._parts[_LINKS])
             targets = {link.get("Id"): link.attrib["Target"] for link in links}
