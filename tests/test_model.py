@@ -144,8 +144,6 @@ def test_an_impossible_mask_names_the_facilities():
         ({"allowed": np.full((3, 3), 2)}, "True and False"),
         ({"linear": np.ones((3, 2))}, r"shape \(3, 3\)"),
         ({"initial": [0, 0, 1]}, "more than once"),
-        ({"initial": [0, 1, 2], "fixed": {0: 2}}, "against fixed"),
-        ({"initial": [1, 0, 2], "allowed": np.eye(3)}, "against allowed"),
         ({"initial": {0: 1}}, "no location for 1, 2"),
     ],
 )

@@ -34,7 +34,7 @@ class Result:
         stop_reason: "converged", "generations", "time_limit", "target", "callback", "interrupted",
             "error", or "trivial" if there was nothing to choose.
         history: The best cost after each generation. Its last entry is always `cost`.
-        initial_cost: The cost of the best `initial`, if any was given.
+        initial_cost: The cost of the best `initial` as it was given, if any was.
         method: "memetic", "sparse" or "paper".
         islands: How many there were. With the seed, it repeats a run that chose the number itself.
         confirmations: How many independent populations ended on this cost. With none, "converged"
@@ -54,6 +54,7 @@ class Result:
     islands: int = field(default=1, kw_only=True)
     confirmations: int = field(default=0, kw_only=True)
     _is_unbeatable: bool = field(default=False, kw_only=True)
+    _initial: NDArray[np.intp] | None = field(default=None, kw_only=True)
     _model: Model = field(kw_only=True)
     _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
 
@@ -75,15 +76,10 @@ class Result:
 
 
 def describe(result: Result, best_known: float | None = None) -> str:
-    model, initial = result._model, result.initial_cost
+    model = result._model
     lines = [describe_cost(result.cost, best_known)]
-    if initial is not None:
-        change = abs(initial - result.cost)
-        share = f" ({100 * change / abs(initial):.1f}%)" if initial else ""
-        verb = "gains" if model.maximize else "saves"
-        lines.append(
-            f"{verb}        {format_cost(change)}{share} against the initial {format_cost(initial)}"
-        )
+    if result._initial is not None:
+        lines += describe_saving(model, result.cost, result._initial)
     lines.append(describe_search(result))
     if result.method == "sparse":
         lines.append("method       sparse")
@@ -92,6 +88,18 @@ def describe(result: Result, best_known: float | None = None) -> str:
     if not model.has_names:
         return "\n".join([*lines, f"permutation  {result.permutation.tolist()}"])
     return "\n".join([*lines, "", *describe_pairs(result.assignment)])
+
+
+def describe_saving(model: Model, cost: float, start: NDArray[np.intp]) -> list[str]:
+    initial = model.cost(start)
+    change = abs(initial - cost)
+    share = f" ({100 * change / abs(initial):.1f}%)" if initial else ""
+    better, worse = ("gains", "loses") if model.maximize else ("saves", "adds")
+    verb = worse if model.sign * cost > model.sign * initial else better
+    lines = [f"{verb:<13}{format_cost(change)}{share} against the initial {format_cost(initial)}"]
+    if offenders := [model.facilities[i] for i in model.offenders(start)]:
+        lines.append(f"must move    {listed(offenders)}, for a pin or a rule")
+    return lines
 
 
 def describe_search(result: Result) -> str:

@@ -76,7 +76,8 @@ def solve(
         fixed: Pins facilities: `{facility: location}`, or pairs.
         allowed: A mask of the locations (columns) that each facility (row) may take.
         maximize: Look for the highest sum instead.
-        initial: One assignment or several to start from. The result is never worse.
+        initial: One assignment or several to start from, and to compare with. The result is never
+            worse than one that obeys `fixed` and `allowed`; any other is repaired for the search.
         islands: How many grids to evolve; they pass their best round a ring. "auto" fills the cores
             or the card, as does the default if `time_limit` is the only limit; otherwise it is 1.
         executor: A `concurrent.futures.Executor` or a Dask `Client` to run the islands on.

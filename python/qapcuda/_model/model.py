@@ -106,7 +106,7 @@ class Model:
         return check_permutation(option, value, count, len(self.locations))
 
     def starts(self, initial: Any) -> list[Places]:
-        """Checks `initial`: one assignment or several, which must obey the constraints."""
+        """Checks `initial`: one assignment or several, which may break the constraints."""
         if initial is None:
             return []
         if not isinstance(initial, Iterable):
@@ -115,17 +115,13 @@ class Model:
         is_several = (
             bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
         )
-        starts = [self.places("initial", item) for item in (items if is_several else [items])]
-        for places in starts:
-            allowed = self.allows(np.arange(len(places)), places).tolist()
-            for i, place in enumerate(places.tolist()):
-                moved = self.fixed.get(i, place) != place
-                if moved or not allowed[i]:
-                    raise ValueError(
-                        f"initial puts facility {self.facilities[i]!r} at location "
-                        f"{self.locations[place]!r}, against {'fixed' if moved else 'allowed'}"
-                    )
-        return starts
+        return [self.places("initial", item) for item in (items if is_several else [items])]
+
+    def offenders(self, places: Places) -> Places:
+        """The facilities that stand against a pin or the mask."""
+        breaks = ~self.allows(np.arange(len(places)), places)
+        breaks[list(self.fixed)] |= places[list(self.fixed)] != list(self.fixed.values())
+        return np.flatnonzero(breaks)
 
 
 def make_model(

@@ -11,6 +11,7 @@ from qapcuda import _core
 from qapcuda._model.model import Places
 from qapcuda._model.polish import polished
 from qapcuda._model.reduction import Genes, Reduction
+from qapcuda._model.repair import repaired
 from qapcuda._parameters import Algorithm
 from qapcuda._result import Result
 from qapcuda._search.engine import Engine
@@ -31,7 +32,13 @@ class BestSoFar:
         self.reduction, self._limits, self._algorithm = reduction, limits, algorithm
         self._sign = reduction.model.sign
         self._better = min if self._sign > 0 else max
-        costed = [(reduction.model.cost(places), reduction.contract(places)) for places in initial]
+        given = [(reduction.model.cost(places), places) for places in initial]
+        self._baseline = self._better(given, key=lambda start: start[0], default=None)
+        costed = []
+        for cost, places in given:
+            start = repaired(reduction, places)
+            cost = cost if start is places else reduction.model.cost(start)
+            costed.append((cost, reduction.contract(start)))
         costed.sort(key=lambda start: self._sign * start[0])
         self.initial = [genes for _, genes in costed]  # the best first
         self._genes = self.first = self.initial[0] if costed else reduction.feasible(algorithm.seed)
@@ -145,9 +152,10 @@ class BestSoFar:
             device=self._islands.device if self._is_searching else "cpu",
             stop_reason=stop_reason,
             history=self._history(steps, generations),
-            initial_cost=self.first_cost if self.initial else None,
+            initial_cost=self._baseline[0] if self._baseline else None,
             confirmations=self._confirmations,
             _is_unbeatable=self._hit is not None and self._hit.cost <= self._floor,
+            _initial=self._baseline[1] if self._baseline else None,
             _model=self.reduction.model,
             _grids=grids,
         )
