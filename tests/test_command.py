@@ -197,3 +197,20 @@ def test_the_help_ends_with_three_examples_that_run(command, tmp_path, monkeypat
     ending = command("solve", "--help")[1].rpartition("examples:")[2].replace("\\\n", "")
     examples = re.findall(r"^  qapcuda (.*)", ending, re.MULTILINE)
     assert [command(*line.split(), "--generations", 1)[0] for line in examples] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--time-limit -1", "--time-limit must be"),
+        ("--winners-overwrite", "--winners-overwrite needs --method paper"),
+        ("--fixed Records=N1,Reception=N1", "--fixed puts facilities"),
+        ("--locations two.csv", "flow.csv has 12 and two.csv has 2"),
+        ("--allowed one.csv --fixed Records=N2", "which --allowed forbids"),
+    ],
+)
+def test_messages_speak_of_flags_and_files(command, tmp_path, monkeypatch, flags, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "two.csv").write_text("room,x,y\nA,0,0\nB,1,0\n")
+    (tmp_path / "one.csv").write_text("department,room,allowed\nRecords,N1,yes\n")
+    assert message in command("solve", *CLINIC_FILES, *flags.split())[2]

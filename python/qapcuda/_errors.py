@@ -1,12 +1,18 @@
 """The package's own exceptions, and what error messages have in common."""
 
+import contextlib
+import contextvars
 import importlib
 import math
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+
+_terms: contextvars.ContextVar[Mapping[str, str] | None] = contextvars.ContextVar(
+    "terms", default=None
+)
 
 
 class DeviceError(RuntimeError):
@@ -30,6 +36,26 @@ def import_extra(module: str, extra: str) -> Any:
         ) from error
 
 
+@contextlib.contextmanager
+def speaking_of(terms: Mapping[str, str]) -> Iterator[None]:
+    """Lets the command have its flags and files named in place of the arguments of `solve`."""
+    token = _terms.set(terms)
+    try:
+        yield
+    finally:
+        _terms.reset(token)
+
+
+def term(argument: str) -> str:
+    """What the caller knows an argument as."""
+    return (_terms.get() or {}).get(argument, argument)
+
+
+def setting(argument: str, value: object) -> str:
+    """As the caller would write it."""
+    return f"{argument}={value!r}" if term(argument) == argument else f"{term(argument)} {value}"
+
+
 def listed(items: Iterable[object], most: int = 6) -> str:
     """The first few items, for a message."""
     shown = [repr(item) for item in items]
@@ -39,7 +65,7 @@ def listed(items: Iterable[object], most: int = 6) -> str:
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {listed(choices)}, not {value!r}")
+        raise ValueError(f"{term(name)} must be one of {listed(choices)}, not {value!r}")
 
 
 def check_flag(name: str, value: object) -> bool:
@@ -50,18 +76,18 @@ def check_flag(name: str, value: object) -> bool:
 
 def check_integer(name: str, value: object, low: int, high: int = 2**62) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
+        raise TypeError(f"{term(name)} must be an integer, not {value!r}")
     if not low <= int(value) <= high:
         limit = f"at least {low}" if int(value) < low else f"at most {high}"
-        raise ValueError(f"{name} must be {limit}, not {value}")
+        raise ValueError(f"{term(name)} must be {limit}, not {value}")
     return int(value)
 
 
 def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Integers stay integers, so that large ones stay exact."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(f"{term(name)} must be a number, not {value!r}")
     number = int(value) if isinstance(value, numbers.Integral) else float(value)
     if not low <= number <= high:
-        raise ValueError(f"{name} must be from {low:g} to {high:g}, not {value}")
+        raise ValueError(f"{term(name)} must be from {low:g} to {high:g}, not {value}")
     return number

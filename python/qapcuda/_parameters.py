@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
 from qapcuda import _core
-from qapcuda._errors import check_choice, check_flag, check_integer, check_number
+from qapcuda._errors import check_choice, check_flag, check_integer, check_number, setting, term
 
 Method = Literal["auto", "memetic", "sparse", "paper"]
 Topology = Literal["moore", "von_neumann", "panmictic"]
@@ -91,7 +91,7 @@ class Algorithm:
             raise TypeError(f"parameters must be a qapcuda.Parameters, not {self.parameters!r}")
         for name, owners in self._choices():
             if ("memetic" if self.method == "auto" else self.method) not in owners:
-                raise ValueError(f"the parameter {name} needs method={owners[0]!r}")
+                raise ValueError(f"the parameter {term(name)} needs {setting('method', owners[0])}")
 
     def _choices(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         """What the caller has set, and the methods that take it."""

@@ -79,6 +79,19 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def terms(options: argparse.Namespace) -> dict[str, str]:
+    """What messages are to call the arguments of `solve`."""
+    given = vars(options)
+    flags = {name: f"--{name.replace('_', '-')}" for name in given}
+    files = {
+        "F": ("flow", "instance", "first"),
+        "D": ("corridors", "distance", "locations", "instance", "second"),
+    }
+    for matrix, names in files.items():
+        flags[matrix] = next(filter(None, map(given.get, names)), matrix)
+    return flags | {"qapcuda.distances": "--locations"}
+
+
 def _add_problem(solve: argparse.ArgumentParser) -> None:
     solve.add_argument(
         "instance", nargs="?", help="a QAPLIB file, or a name such as nug30, tai20a or grid4x5"

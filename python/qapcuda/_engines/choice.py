@@ -7,6 +7,7 @@ from dataclasses import replace
 from qapcuda import _core
 from qapcuda._engines import cellular, sparse
 from qapcuda._engines.soft_start import SoftStart
+from qapcuda._errors import setting, term
 from qapcuda._model.model import Model
 from qapcuda._model.reduction import Genes
 from qapcuda._model.structure import Structure, find_structure
@@ -34,11 +35,11 @@ class Choice:
         elif self.method == "sparse" and not model.is_trivial:
             self._structure = find_structure(model)
         if self.method != "sparse" and model.is_large:
-            setting = algorithm.cellular_choice if algorithm.method == "auto" else None
+            chosen = algorithm.cellular_choice if algorithm.method == "auto" else None
+            cause = f"the parameter {term(chosen)}, of " if chosen else ""
             raise ValueError(
-                f"the problem is too large for {f'the parameter {setting}, of ' if setting else ''}"
-                f"method={self.method!r}: n = {len(model.locations)}, "
-                f"and the limit is {_core.MAX_SIZE}"
+                f"the problem is too large for {cause}{setting('method', self.method)}: "
+                f"n = {len(model.locations)}, and the limit is {_core.MAX_SIZE}"
             )
         if (
             self._structure
@@ -49,7 +50,7 @@ class Choice:
             raise ValueError(
                 f"matching {free} nodes with no pins would need "
                 f"{_core.SOFT_BYTES_PER_PAIR * free**2 / 1e9:.1f} GB of memory, and the limit is "
-                f"{_core.MAX_SOFT_SIZE} nodes; a few pins (fixed) lift it"
+                f"{_core.MAX_SOFT_SIZE} nodes; a few pins ({term('fixed')}) lift it"
             )
 
     def _choose(self, model: Model, algorithm: Algorithm, saved_method: str | None) -> None:

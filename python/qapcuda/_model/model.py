@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._errors import check_flag, listed
+from qapcuda._errors import check_flag, listed, term
 from qapcuda._model.compact import (
     AnyMatrix,
     Compact,
@@ -76,7 +76,7 @@ class Model:
     def in_full(self) -> tuple[Matrix, Matrix, Matrix | None]:
         """The flows, the distances and the linear costs; raises if it is too large for that."""
         linear = None if self.linear is None else in_full("linear", self.linear)
-        return in_full("F", self.flow), in_full("D", self.distance), linear
+        return in_full(term("F"), self.flow), in_full(term("D"), self.distance), linear
 
     def allows(self, facilities: Places, places: Places) -> NDArray[np.bool_]:
         if self.allowed is None:
@@ -115,7 +115,7 @@ class Model:
         is_several = (
             bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
         )
-        return [self.places("initial", item) for item in (items if is_several else [items])]
+        return [self.places(term("initial"), item) for item in (items if is_several else [items])]
 
     def offenders(self, places: Places) -> Places:
         """The facilities that stand against a pin or the mask."""
@@ -133,12 +133,12 @@ def make_model(
     fixed: Any = None,
     maximize: bool = False,
 ) -> Model:
-    flows, distances = stored_table("F", flow), stored_table("D", distance)
+    flows, distances = stored_table(term("F"), flow), stored_table(term("D"), distance)
     facilities, locations = flows.index, distances.index
     if len(facilities) > len(locations):
         raise ValueError(
-            f"there are more facilities than locations: F has shape {flows.values.shape} "
-            f"and D has shape {distances.values.shape}"
+            f"there are more facilities than locations: {term('F')} has {len(facilities)} "
+            f"and {term('D')} has {len(locations)}"
         )
 
     def by_facility_and_location(name: str, value: Any, absent_row: int) -> Any:
@@ -167,7 +167,7 @@ def make_model(
         distance=distances.values,
         linear=by_facility_and_location("linear", linear, absent_row=0),
         allowed=mask.astype(bool) if isinstance(mask, np.ndarray) else mask,
-        fixed={} if fixed is None else check_pairs("fixed", fixed, facilities, locations),
+        fixed={} if fixed is None else check_pairs(term("fixed"), fixed, facilities, locations),
         maximize=check_flag("maximize", maximize),
         facilities=facilities,
         locations=locations,

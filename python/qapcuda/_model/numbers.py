@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
+from qapcuda._errors import term
 
 Matrix = NDArray[Any]
 
@@ -21,7 +22,8 @@ def check_size(name: str, rows: int, columns: int | None = None) -> None:
     if rows * (rows if columns is None else columns) > _core.MAX_SIZE**2:
         raise ValueError(
             f"{name} is too large: n = {max(rows, columns or 0)}, and the limit is "
-            f"{_core.MAX_SIZE} for a full matrix; sparse ones and qapcuda.distances may be larger"
+            f"{_core.MAX_SIZE} for a full matrix; sparse ones and {term('qapcuda.distances')} "
+            "may be larger"
         )
 
 

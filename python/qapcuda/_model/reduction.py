@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._errors import listed
+from qapcuda._errors import listed, term
 from qapcuda._model.compact import SparseMatrix, as_sparse
 from qapcuda._model.costing import assignment_cost
 from qapcuda._model.model import Model, Order, Places
@@ -122,11 +122,11 @@ class Reduction:
         who = listed((self.model.facilities[i] for i in self.facilities[conflict]), 12)
         open_to_them = as_sparse(self.allowed).part(np.array(conflict), np.arange(self.size))
         places = self.locations[np.unique(open_to_them.columns)]
-        free = " that fixed leaves free" if self.model.fixed else ""
+        free = f" that {term('fixed')} leaves free" if self.model.fixed else ""
         if len(places) == 0:
-            return f"allowed is impossible: facility {who} may take no location{free}"
+            return f"{term('allowed')} is impossible: facility {who} may take no location{free}"
         return (
-            f"allowed is impossible: the {len(conflict)} facilities {who} may take only "
+            f"{term('allowed')} is impossible: the {len(conflict)} facilities {who} may take only "
             f"{len(places)} of the locations{free}: "
             f"{listed((self.model.locations[k] for k in places), 12)}"
         )
@@ -138,8 +138,8 @@ class Reduction:
             return None
         for i in self.pinned[~model.allows(self.pinned, self.pins)].tolist():
             raise ValueError(
-                f"fixed puts facility {model.facilities[i]!r} at location "
-                f"{model.locations[model.fixed[i]]!r}, which allowed forbids"
+                f"{term('fixed')} puts facility {model.facilities[i]!r} at location "
+                f"{model.locations[model.fixed[i]]!r}, which {term('allowed')} forbids"
             )
         if isinstance(model.allowed, SparseMatrix):
             return model.allowed.part(self.padded_facilities, self.locations)

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda._errors import term
 from qapcuda._model.numbers import Matrix, as_floats, has_floats, largest, row_blocks
 
 Integers = NDArray[np.int64]
@@ -151,7 +152,7 @@ def to_integers(
         ):
             warnings.warn(
                 "the entries span too many orders of magnitude for the search to see the typical "
-                "ones; use allowed= or fixed= in place of huge penalties",
+                f"ones; use {term('allowed')} or {term('fixed')} in place of huge penalties",
                 RuntimeWarning,
                 stacklevel=7,
             )

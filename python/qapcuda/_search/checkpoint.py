@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda._errors import setting
 from qapcuda._model.compact import Compact, in_full
 from qapcuda._model.model import Model, Order, Places
 from qapcuda._model.numbers import Matrix
@@ -67,7 +68,7 @@ class Checkpoint:
         for name, then in self.saved.algorithm.items() if self.saved else ():
             if now[name] != then:
                 raise ValueError(
-                    f"the checkpoint {self._path} was made with {name}={then!r}, "
+                    f"the checkpoint {self._path} was made with {setting(name, then)}, "
                     f"not {now[name]!r}{advice}"
                 )
         return algorithm
