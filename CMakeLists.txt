@@ -30,6 +30,7 @@ add_subdirectory(csrc/cellular_host)
 add_subdirectory(csrc/cpu)
 add_subdirectory(csrc/sparse)
 add_subdirectory(csrc/softassign)
+add_subdirectory(csrc/text)
 if(QAPCUDA_SANITIZE OR (CMAKE_CROSSCOMPILING AND NOT SKBUILD))
   set(QAP_NATIVE_ONLY ON)  # the C++ tests, with neither Python nor CUDA
 else()

@@ -49,6 +49,7 @@ inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
 void bind_search(py::module_& module);
 void bind_softassign(py::module_& module);
 void bind_sparse(py::module_& module);
+void bind_text(py::module_& module);
 void bind_probes(py::module_& module);
 
 }  // namespace qap::bindings

@@ -134,6 +134,7 @@ PYBIND11_MODULE(_core, module) {
   bind_search(module);
   bind_softassign(module);
   bind_sparse(module);
+  bind_text(module);
   bind_probes(module);
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);
