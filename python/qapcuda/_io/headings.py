@@ -1,0 +1,125 @@
+"""What the words over a column, or on a sheet's tab, say that it holds."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+PLAN_HEADER = ("facility", "location")
+MOST_COLUMNS = 100  # that are searched for a heading
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+FROM = _set("from source origin src orig sender von de desde quelle origen origine start")
+TO = _set("to target destination dest dst tgt receiver nach vers hacia ziel destino end")
+ENDS = FROM | TO
+GATE = _set(
+    "receiving shipping in out inbound outbound input output entrance entry exit source sink "
+    "start end good dispatch despatch dock raw finished supplier customer"
+)
+FACILITY = _set(
+    "facility department dept machine unit team function activity process task rank item "
+    "equipment workstation workcenter station ward service person guest component abteilung"
+)
+LOCATION = _set(
+    "location loc room site place bay position slot space spot cell seat desk core office zone "
+    "raum ort standort platz"
+)
+NODE = _set("node vertex qubit head tail") | FACILITY | LOCATION
+_FILLERS = _set(
+    "name id no nr number code label current today s now new old proposed assigned planned "
+    "existing fixed pinned allowed forbidden the"
+)
+
+FLOW = _set(
+    "flow trip load traffic move movement journey frequency freq volume transport visit pallet "
+    "message byte patient interaction rating closeness relationship rel fahrten menge"
+)
+DISTANCE = _set("distance dist metre meter m km ft feet foot mile yard length entfernung abstand")
+TIME = _set("time minute min second sec duration")
+COST = _set("cost rent price penalty expense kosten miete")
+PERMISSION = _set("allowed allow ok permitted feasible possible suitable eligible")
+PROHIBITION = _set("forbidden forbid banned excluded prohibited disallowed not")
+AMOUNT = _set("amount quantity qty count")
+VAGUE_AMOUNT = _set("weight value cost")
+
+SIZE = _set("area size width length depth height capacity sqm sqft footprint w h fläche breite")
+FLOOR = _set("floor level storey story building elevation altitude etage étage stock geschoss")
+DEGREES = _set("lat latitude lon lng long longitude")
+AXES = _set("x y z east north easting northing row column col")
+INDEX = _set("index idx id no nr row line unnamed #")
+DATE = _set("year month week day date shift period")
+REMARK = _set("remark note comment description reason bemerkung")
+STATISTIC = _set("% percent share average avg mean max maximum rank")
+TOTAL = _set("total subtotal sum σ ∑ summe gesamt totaal totale suma 合計 合计")  # noqa: RUF001
+
+_TITLES = {
+    "flow": r"flow\w*|(?!over|cash)\w+flows?",
+    "distance": r"dists?|distan\w*|distmat\w*",
+    "corridors": r"corridors?|links?|paths?",
+    "locations": r"locs?|locat\w*",
+    "places": r"locs?|locat\w*|rooms?",
+    "linear": r"linear\w*",
+    "allowed": r"allow(ed|able)?",
+    "plan": r"(floor)?plans?|planned",
+}
+
+
+@lru_cache(maxsize=2**14)
+def words_of(text: str) -> tuple[str, ...]:
+    """In lower case and singular: "fromDept" and "From depts" both give from, dept."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200]))
+    return tuple(map(_singular, re.findall(r"[^\W\d_]+|\d+|[%#∑]", spaced.casefold())))
+
+
+def _singular(word: str) -> str:
+    if word.endswith("ies"):
+        return word[:-3] + "y"
+    return word[:-1] if len(word) > 2 and word.endswith("s") and word not in TO else word
+
+
+def mentions(text: str, meaning: frozenset[str]) -> bool:
+    """What follows "per" does not count: "cost per trip" is no trips."""
+    words = words_of(text)
+    return not meaning.isdisjoint(words[: words.index("per")] if "per" in words else words)
+
+
+def means(text: str, meaning: frozenset[str]) -> bool:
+    """Whether it says that and no more, unlike a name such as "Room 4"."""
+    return mentions(text, meaning) and (meaning | _FILLERS).issuperset(words_of(text))
+
+
+def is_end(text: str, end: frozenset[str]) -> bool:
+    """For FROM or TO. "From dept" is one, but neither "From/To" nor "Source 2" is."""
+    words, other = words_of(text), TO if end is FROM else FROM
+    is_plain = other.isdisjoint(words) and not any(map(str.isdigit, words))
+    return bool(words) and is_plain and not end.isdisjoint((words[0], words[-1]))
+
+
+def is_total(text: str) -> bool:
+    """Beyond doubt, unlike "Total Care"."""
+    return mentions(text, TOTAL) and (TOTAL | {"grand", "sub"}).issuperset(words_of(text))
+
+
+def is_title_for(kind: str, title: str) -> bool:
+    return any(re.fullmatch(_TITLES[kind], word) for word in words_of(title))
+
+
+def end_columns(header: Sequence[str], *, square: bool) -> tuple[list[int], list[int]]:
+    """Those headed as from and as to, or unless `square`, as facility and as location."""
+    header = header[:MOST_COLUMNS]
+    ends = [[c for c, text in enumerate(header) if is_end(text, end)] for end in (FROM, TO)]
+    if not square and not all(ends):
+        ends = [[c for c, t in enumerate(header) if means(t, m)] for m in (FACILITY, LOCATION)]
+    return ends[0], ends[1]
+
+
+def axis_of(text: str) -> str | None:
+    """x, y or z for such as "X (m)", "pos_y" and "zcoord"."""
+    words = words_of(re.sub(r"(?i)^([xyz])(pos|coord|loc)", r"\1 \2", text))
+    axes = [word for word in words if word in ("x", "y", "z")]
+    is_axis = len(axes) == 1 and (words[0] == axes[0] or not mentions(text, SIZE))
+    return axes[0] if is_axis and (len(words) == 1 or not means(text, SIZE | {axes[0]})) else None
