@@ -9,12 +9,22 @@ import itertools
 import posixpath
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable
 from xml.etree import ElementTree
 
 from qapcuda._io.text import check_unpacked
 
 _ALWAYS_UNPACKED = 2**24
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    ValueError,
+    SyntaxError,
+    RuntimeError,
+)
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINK = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
@@ -47,7 +57,7 @@ class Workbook:
                 s.attrib["name"]: posixpath.join("/xl", targets[s.get(f"{{{_LINK}}}id")])[1:]
                 for s in sheets
             }
-        except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, RuntimeError) as error:
+        except _DAMAGE as error:
             raise ValueError(f"{source} is not a readable xlsx workbook ({error})") from error
 
     def find(self, title: str) -> str | None:
@@ -56,7 +66,15 @@ class Workbook:
 
     def holds(self, title: str, *tags: str) -> bool:
         pattern = rf"<(\w+:)?({'|'.join(tags)})[ />]"
-        return re.search(pattern.encode(), self._parts[self.sheets[title]]) is not None
+        return re.search(pattern.encode(), self._parts.get(self.sheets[title], b"")) is not None
+
+    def merged_ranges(self, title: str) -> list[str]:
+        pattern = rb"""<(?:\w+:)?mergeCell\b[^>]*?\bref=["']([\w$:]+)"""
+        return [found.decode() for found in re.findall(pattern, self._parts[self.sheets[title]])]
+
+    @property
+    def is_to_be_calculated(self) -> bool:
+        return re.search(rb"""fullCalcOnLoad=["'](1|true)""", self._parts[_BOOK]) is not None
 
     def with_sheet(self, title: str, rows: Iterable[tuple[object, object]]) -> bytes:
         """Adds the sheet, or replaces its cells."""
