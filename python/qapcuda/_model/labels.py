@@ -4,10 +4,11 @@ An array without labels goes by position. A key that matches a label means that 
 could mean two things is refused.
 """
 
+import difflib
 import numbers
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -17,9 +18,11 @@ from numpy.typing import NDArray
 
 from qapcuda._errors import listed
 from qapcuda._model.numbers import Matrix, as_matrix
+from qapcuda._model.reading import Reading
 
 Names = Sequence[Hashable]  # a range where things have only numbers
 
+_NEAR = 0.8  # the share of letters in common
 _WHOLE_NUMBER = re.compile(r"([+-]?\d{1,99})(\.0*)?")
 
 
@@ -28,17 +31,24 @@ class Table:
     """A matrix from `read_table`. `solve` aligns it by name, as it does a pandas frame.
 
     Attributes:
-        values: The numbers.
+        values: The numbers. Above n = 4096 they are no array; for a list, `tocsr()` gives SciPy's.
         index: The names of the rows, or a range if the file had none.
         columns: The same for the columns.
         coordinates: For a table of locations, a row for each.
+        reading: What was made of its file.
     """
 
     values: NDArray[Any]
     index: Sequence[Hashable]
     columns: Sequence[Hashable]
     coordinates: NDArray[Any] | None = None
+    reading: Reading | None = field(default=None, kw_only=True)
     _source: str | None = field(default=None, kw_only=True, repr=False)  # for messages
+    # Of a mask that says no anywhere: the cells that say yes or no.
+    _is_stated: NDArray[np.bool_] | None = field(default=None, kw_only=True, repr=False)
+    _idle: int = field(default=0, kw_only=True, repr=False)  # see Model
+    # Its corner calls the rows locations, which settles it where numbers name both.
+    _has_locations_down: bool = field(default=False, kw_only=True, repr=False)
     # The rows of a numbered list, in the order in which it first names them. Version 0.1.0 kept
     # that order, so its solution files and checkpoints follow it.
     _listed_order: list[int] | None = field(default=None, kw_only=True, repr=False)
@@ -83,6 +93,22 @@ def spelling(label: object) -> int | str:
     """The same for 1, 1.0 and "1"."""
     whole = _WHOLE_NUMBER.fullmatch(str(label))
     return int(whole[1]) if whole else str(label)
+
+
+def look_alike(name: str, others: Iterable[str]) -> str | None:
+    """One of which the name may be a misspelling or a short form."""
+    return next((other for other in others if _looks_like(name, other)), None)
+
+
+def _looks_like(name: str, other: str) -> bool:
+    digits, their_digits = ([*map(int, re.findall(r"[0-9]{1,99}", t))] for t in (name, other))
+    *stem, last = name.split() or [""]
+    if digits != their_digits or (stem and stem == other.split()[:-1] and len(last) < 3):
+        return False  # as "Line 1" and "Line 6", or "Ward A" and "Ward B"
+    letters = ("".join(filter(str.isalpha, text.casefold())) for text in (name, other))
+    short, long = sorted(letters, key=len)
+    is_near = difflib.SequenceMatcher(None, short, long).ratio() >= _NEAR
+    return is_near or sorted(short) == sorted(long) or (len(short) > 2 and long.startswith(short))
 
 
 class Lookup:
@@ -183,6 +209,14 @@ def square_table(name: str, value: Any) -> Table:
     return replace(table, values=values, index=names, columns=names)
 
 
+def places_of(
+    name: str, table: Table, rows: Names, columns: Names, *, partial: bool
+) -> tuple[Sequence[int], Sequence[int]]:
+    name = table.reading._source if table.reading else table._source or name
+    down = positions(f"the rows of {name}", table.index, rows, partial=partial)
+    return down, positions(f"the columns of {name}", table.columns, columns, partial=partial)
+
+
 def aligned(
     name: str, table: Table, rows: Names, columns: Names, absent_row: int | None = None
 ) -> Matrix:
@@ -191,9 +225,7 @@ def aligned(
     With `absent_row`, the table may leave some out. A row that it lacks is filled with that, and
     any other cell with zero.
     """
-    name, partial = table._source or name, absent_row is not None
-    down = positions(f"the rows of {name}", table.index, rows, partial=partial)
-    across = positions(f"the columns of {name}", table.columns, columns, partial=partial)
+    down, across = places_of(name, table, rows, columns, partial=absent_row is not None)
     if isinstance(down, range) and isinstance(across, range):
         return table.values
     values = np.full((len(rows), len(columns)), absent_row or 0, dtype=table.values.dtype)
