@@ -1,0 +1,84 @@
+"""Which columns of a list hold its two names and its amount."""
+
+import numpy as np
+
+from qapcuda._errors import listed
+from qapcuda._io import headings
+from qapcuda._io.cells import mostly, rows_with
+from qapcuda._io.headings import means, mentions
+from qapcuda._io.layouts.fit import SAMPLE, Request
+from qapcuda._io.layouts.headed import Headed
+from qapcuda._io.layouts.list_headers import (
+    ANY_AMOUNT,
+    OWN_WORDS,
+    Ends,
+    is_amount_heading,
+    is_of_other_meaning,
+)
+
+_NO_AMOUNT = headings.INDEX | headings.DATE | headings.REMARK
+
+
+def choose_columns(table: Headed, named: Ends, request: Request) -> list[int]:
+    """From, to and the amount, if there is one. Raises where several would do."""
+    body = table.body
+    spread = np.linspace(0, body.height - 1, min(body.height, SAMPLE)).astype(int)
+    sample = Headed(table.header, body[spread, :])
+    twins = max(named, key=len) if all(named) else []
+    given = [found[0] if len(found) == 1 or twins else None for found in named]
+    free = [c for c in table.columns if c not in (*given, *twins)]
+    if free[:1] == [0] and _has_index(sample):
+        free = free[1:]
+
+    has_words = rows_with(request.names_in(sample.body).T)
+    free.sort(key=lambda c: is_amount_heading(table.header[c], request) and not has_words[c])
+    if len(free) < given.count(None):
+        raise body.error(0, 0, "a list needs three columns: from, to, amount")
+    ends = [free.pop(0) if c is None else c for c in given]
+    amounts = _amounts(table, sample, sorted(free), ends, request)
+    used = ends + amounts[:1]
+    for rivals, what in ((twins, "name the same end"), (amounts, "each be the amount")):
+        if len(rivals) > 1:
+            raise body.error(
+                0,
+                rivals[1],
+                f"the columns {listed(table.titles(rivals))} could {what}; name those to read, "
+                f"as in {table.selecting(used)}",
+            )
+    return used
+
+
+def _has_index(sample: Headed) -> bool:
+    header, body = sample
+    if not mostly(body.is_number)[0]:
+        return False
+    if any(header) and not header[0]:  # as pandas writes it
+        return True
+    return body.width > 3 and (
+        means(header[0], headings.INDEX) or bool(mostly(body.is_text)[1:3].all())
+    )
+
+
+def _amounts(
+    table: Headed, sample: Headed, others: list[int], ends: list[int], request: Request
+) -> list[int]:
+    """The best kind of candidate that there is among the other columns."""
+    header, cells = sample
+    amounts, words = request.amounts_in(cells) | cells.is_dash, request.names_in(cells)
+    is_numeric = (amounts.sum(axis=0) >= words.sum(axis=0)) & table.body.filled.any(axis=0)
+    suitable = [c for c in others if not is_of_other_meaning(header[c], request)]
+
+    if headed := [c for c in suitable if is_amount_heading(header[c], request)]:
+        headed = [c for c in headed if is_numeric[c]] or headed[:1]
+        exact = [c for c in headed if means(header[c], OWN_WORDS[request.kind] | ANY_AMOUNT)]
+        is_own = len(exact) == 1 and means(header[exact[0]], OWN_WORDS[request.kind])
+        return exact if is_own else headed
+
+    others = [c for c in others if not mentions(header[c], headings.REMARK)]
+    possible = [c for c in others if not means(header[c], _NO_AMOUNT)]
+    numeric = [c for c in possible if is_numeric[c]]
+    unknown = [c for c in numeric if c in suitable]
+    if request.kind == "allowed" and any(header):
+        return unknown  # a list of pairs may have other figures
+    last = others if len(others) == 1 and others[0] > max(ends) and is_numeric[others[0]] else []
+    return unknown or numeric or possible[:1] or last
