@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qapcuda._model.compact import Compact, Indices
-from qapcuda._model.numbers import Matrix
+from qapcuda._model.numbers import Matrix, as_floats, largest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +34,16 @@ class Points(Compact):
     def __repr__(self) -> str:
         metric = "Euclidean" if self.is_euclidean else "Manhattan"
         return f"<{metric} distances between {len(self)} locations>"
+
+
+def points_of(coordinates: Matrix, metric: str) -> Points:
+    """With a row for each."""
+    if metric == "euclidean" or largest(coordinates) * coordinates.shape[1] >= 2**61:
+        coordinates = as_floats(coordinates)
+    if largest(coordinates) > 1e150:
+        raise ValueError("a coordinate is too large: the limit is 1e150")
+    n, periods = len(coordinates), np.zeros(coordinates.shape[1], coordinates.dtype)
+    return Points((n, n), coordinates.copy(), periods, metric == "euclidean")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
