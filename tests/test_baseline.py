@@ -54,4 +54,4 @@ def test_a_rule_that_costs_something_is_not_called_a_saving(maximize, today, lin
     problem = [[0, 5], [0, 0]], [[0, 4], [1, 0]]
     text = str(solve(*problem, initial=today, fixed={0: today[1]}, maximize=maximize))
     assert line in text
-    assert "must move    0, for a pin or a rule" in text
+    assert "must move    0, 1, for a pin or a rule" in text

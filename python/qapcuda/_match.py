@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._model.compact import AnyMatrix, as_compact, as_sparse
+from qapcuda._model.compact import as_sparse
 from qapcuda._model.graphs import as_weights, count_edges, graph_table, summed
-from qapcuda._model.labels import Lookup, Names, Table, aligned, as_table
+from qapcuda._model.labels import Lookup, Names, Table
 from qapcuda._model.model import check_pairs
-from qapcuda._model.numbers import as_matrix
+from qapcuda._model.pair_tables import by_pair
 from qapcuda._result import Result, describe_pairs, describe_search, format_cost
 from qapcuda._solve import solve
 
@@ -132,18 +132,9 @@ def _by_pair(name: str, value: Any, a: Table, b: Table, is_swapped: bool) -> Any
     """A matrix whose rows are the smaller graph's nodes."""
     if value is None:
         return None
-    shape = len(a.index), len(b.index)
     if isinstance(value, Mapping):
         value = _of_mapping(name, value, a.index, b.index)
-    compact = as_compact(name, value)
-    values: AnyMatrix
-    if compact is None and hasattr(value, "columns"):
-        table = as_table(name, value)
-        values = aligned(name, table, a.index, b.index, absent_row=int(name == "allowed"))
-    else:
-        values = as_matrix(name, value) if compact is None else compact
-    if values.shape != shape:
-        raise ValueError(f"{name} must have shape {shape}, not {values.shape}")
+    values = by_pair(name, value, a.index, b.index, is_mask=name == "allowed")
     if not is_swapped:
         return values
     return values.T if isinstance(values, np.ndarray) else as_sparse(values).transposed()

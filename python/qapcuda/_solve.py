@@ -11,6 +11,7 @@ from typing import Any, Literal
 from qapcuda._engines.choice import Choice
 from qapcuda._engines.soft_start import SoftStart
 from qapcuda._errors import NoWorkerWarning, check_integer
+from qapcuda._model.idle import named_in, with_idle
 from qapcuda._model.model import make_model
 from qapcuda._model.reduction import Reduction
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
@@ -95,7 +96,8 @@ def solve(
     placement = Placement(device, threads, executor)
     monitor = Monitor(limits, callback, progress, catch_termination=checkpoint is not None)
     with monitor.watching(), contextlib.closing(placement):
-        model = make_model(F, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
+        flow = with_idle(F, named_in(fixed, initial))
+        model = make_model(flow, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
         starts = model.starts(initial)
         store = Checkpoint(checkpoint, model, starts)
         choice = Choice(model, algorithm, store.method)
@@ -178,5 +180,5 @@ def cost(F: Any, D: Any, permutation: Any, *, linear: Any = None) -> int | float
 
     `permutation` may also map facilities to locations by name, as `Result.assignment` does.
     """
-    model = make_model(F, D, linear=linear)
+    model = make_model(with_idle(F, named_in(permutation)), D, linear=linear)
     return model.cost(model.places("permutation", permutation))

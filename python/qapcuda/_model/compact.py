@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
+from qapcuda._errors import import_extra
 from qapcuda._model.numbers import Matrix, check_size, in_standard_type, not_finite, row_blocks
 
 Indices = NDArray[np.integer[Any]]
@@ -120,6 +121,10 @@ class SparseMatrix(Compact):
     @property
     def rows(self) -> NDArray[np.int32]:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
+
+    def tocsr(self) -> Any:
+        parts = self.values, self.columns, self.starts
+        return import_extra("scipy.sparse", "scipy").csr_array(parts, self.shape, copy=True)
 
     def transposed(self) -> "SparseMatrix":
         return self.of_entries(self.shape[::-1], self.columns, self.rows, self.values)

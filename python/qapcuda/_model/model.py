@@ -24,14 +24,13 @@ from qapcuda._model.labels import (
     Lookup,
     Names,
     Table,
-    aligned,
     as_labels,
-    as_table,
     check_square,
     positions,
     square_table,
 )
-from qapcuda._model.numbers import Matrix, check_size
+from qapcuda._model.numbers import Matrix
+from qapcuda._model.pair_tables import by_pair
 
 Places = NDArray[np.intp]  # a location for each facility
 
@@ -57,6 +56,7 @@ class Model:
     locations: Names
     coordinates: NDArray[Any] | None
     listed_order: Order | None  # see Table
+    idle: int  # so many of the last facilities have no flows, and a plan need not place them
 
     @property
     def has_names(self) -> bool:
@@ -99,11 +99,27 @@ class Model:
                 labels = as_labels(option, value.index)
                 rows = positions(f"the labels of {option}", labels, self.facilities, partial=True)
                 value = [(self.facilities[i], place) for i, place in zip(rows, value, strict=True)]
-            pairs = check_pairs(option, value, self.facilities, self.locations)
-            if missing := [self.facilities[i] for i in range(count) if i not in pairs]:
-                raise ValueError(f"{option} gives no location for {listed(missing)}")
-            value = [pairs[i] for i in range(count)]
+            return self.completed(
+                option, check_pairs(option, value, self.facilities, self.locations)
+            )
         return check_permutation(option, value, count, len(self.locations))
+
+    def completed(self, source: str, pairs: dict[int, int]) -> Places:
+        """Idle facilities that the pairs leave out take their pins, or other empty locations."""
+        count = len(self.facilities)
+        missing = [i for i in range(count) if i not in pairs]
+        if lacking := [self.facilities[i] for i in missing if i < count - self.idle]:
+            raise ValueError(f"{source} gives no location for {listed(lacking)}")
+        pairs = dict(pairs)
+        for i in sorted(missing, key=lambda i: i not in self.fixed):
+            empty = np.setdiff1d(np.arange(len(self.locations)), list(pairs.values()))
+            suits = (
+                empty == self.fixed[i]
+                if i in self.fixed
+                else self.allows(np.full(len(empty), i), empty)
+            )
+            pairs[i] = empty[suits.argmax()]
+        return np.array([pairs[i] for i in range(count)], np.intp)
 
     def starts(self, initial: Any) -> list[Places]:
         """Checks `initial`: one assignment or several, which may break the constraints."""
@@ -118,10 +134,11 @@ class Model:
         return [self.places(term("initial"), item) for item in (items if is_several else [items])]
 
     def offenders(self, places: Places) -> Places:
-        """The facilities that stand against a pin or the mask."""
-        breaks = ~self.allows(np.arange(len(places)), places)
-        breaks[list(self.fixed)] |= places[list(self.fixed)] != list(self.fixed.values())
-        return np.flatnonzero(breaks)
+        """The facilities that stand against the mask, their own pin or another's."""
+        pinned, pins = list(self.fixed), list(self.fixed.values())
+        breaks = np.isin(places, pins)
+        breaks[pinned] = places[pinned] != pins
+        return np.flatnonzero(breaks | ~self.allows(np.arange(len(places)), places))
 
 
 def make_model(
@@ -141,22 +158,13 @@ def make_model(
             f"and {term('D')} has {len(locations)}"
         )
 
-    def by_facility_and_location(name: str, value: Any, absent_row: int) -> Any:
+    def by_facility_and_location(name: str, value: Any) -> Any:
         if value is None:
             return None
-        shape, is_large = (len(facilities), len(locations)), len(locations) > _core.MAX_SIZE
-        compact = as_compact(name, value) if is_large else None
-        table = as_table(name, value) if compact is None else _unlabelled(compact)
-        has_labels = compact is None and hasattr(value, "columns")
-        if table.values.shape != shape and not has_labels:
-            raise ValueError(f"{name} must have shape {shape}, not {table.values.shape}")
-        if compact is not None:
-            return as_sparse(compact)
-        check_size(name, *shape)
-        values = aligned(name, table, facilities, locations, absent_row)
-        return as_sparse(values) if is_large else values
+        values = by_pair(term(name), value, facilities, locations, is_mask=name == "allowed")
+        return as_sparse(values) if len(locations) > _core.MAX_SIZE else in_full(name, values)
 
-    mask = by_facility_and_location("allowed", allowed, absent_row=1)
+    mask = by_facility_and_location("allowed", allowed)
     marks = mask.values if isinstance(mask, SparseMatrix) else mask
     if mask is not None and not ((marks == 0) | (marks == 1)).all():
         raise ValueError("allowed must hold only True and False, or 1 and 0")
@@ -165,9 +173,10 @@ def make_model(
     return Model(
         flow=flows.values,
         distance=distances.values,
-        linear=by_facility_and_location("linear", linear, absent_row=0),
+        linear=by_facility_and_location("linear", linear),
         allowed=mask.astype(bool) if isinstance(mask, np.ndarray) else mask,
         fixed={} if fixed is None else check_pairs(term("fixed"), fixed, facilities, locations),
+        idle=flows._idle,
         maximize=check_flag("maximize", maximize),
         facilities=facilities,
         locations=locations,

@@ -19,7 +19,6 @@ def repaired(reduction: Reduction, start: Places) -> Places:
     feasible = reduction.expand(reduction.feasible(seed=0))
     places = start.copy()
     places[offenders] = -1
-    places[np.isin(places, reduction.pins)] = -1
     places[reduction.pinned] = reduction.pins
     holder = {place: i for i, place in enumerate(places.tolist()) if place >= 0}
     empty = [place for place in range(len(model.locations)) if place not in holder]
