@@ -1,19 +1,25 @@
-"""Distances with no matrix. Each serves as `D` at any size; `numpy.asarray` writes it out."""
+"""Distances that serve as `D`. All but `paths` need no matrix; `numpy.asarray` writes one out."""
 
 import math
 import numbers
+import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from qapcuda._errors import check_choice, check_flag, check_integer
+from qapcuda._io.tables import read_links
 from qapcuda._model.compact import check_compact_size
-from qapcuda._model.geometry import Hierarchy, Points
-from qapcuda._model.numbers import as_floats, as_matrix, largest
+from qapcuda._model.geometry import Hierarchy, Points, points_of
+from qapcuda._model.labels import Table
+from qapcuda._model.links import as_links
+from qapcuda._model.numbers import as_matrix
+from qapcuda._model.paths import shortest_paths
 
-__all__ = ["grid", "hierarchy", "points"]
+__all__ = ["grid", "hierarchy", "paths", "points"]
 
 
 def grid(shape: int | Sequence[int], torus: bool = False) -> Points:
@@ -66,12 +72,27 @@ def points(coordinates: Any, metric: Literal["manhattan", "euclidean"] = "manhat
     values = as_matrix("coordinates", np.asarray(rows)[:, None] if rows.ndim == 1 else rows)
     if values.size == 0:
         raise ValueError(f"coordinates has shape {values.shape}, so there are no points")
-    if metric == "euclidean" or largest(values) * values.shape[1] >= 2**61:
-        values = as_floats(values)
-    if largest(values) > 1e150:
-        raise ValueError("a coordinate is too large: the limit is 1e150")
-    periods = np.zeros(values.shape[1], values.dtype)
-    return Points((len(values), len(values)), values.copy(), periods, metric == "euclidean")
+    return points_of(values, metric)
+
+
+def paths(
+    links: Any, locations: Sequence[Hashable] | None = None, *, directed: bool = False
+) -> Table:
+    """The shortest paths along links, such as corridors or a chip's couplings, as a full matrix.
+
+    Args:
+        links: Pairs of places, each perhaps with a length, which is otherwise 1. Or a networkx
+            graph, a SciPy sparse matrix, or a file as `read_table` takes it.
+        locations: The places that can hold a facility, if the others are mere junctions.
+        directed: Makes links one-way. Otherwise only a way back that is listed has its own length.
+    """
+    reading = None
+    if isinstance(links, str | os.PathLike):
+        found, reading = read_links(links)
+    else:
+        found = as_links(links)
+    table = shortest_paths("links", found, locations, directed=check_flag("directed", directed))
+    return replace(table, reading=reading)
 
 
 def _sizes(name: str, value: Any) -> list[int]:

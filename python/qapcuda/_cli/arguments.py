@@ -1,14 +1,18 @@
 """The command's arguments."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NoReturn, get_args
 
 import qapcuda
 from qapcuda import _core
+from qapcuda._io.marks import RATINGS
 from qapcuda._parameters import Method
 
 _ENCODING_HELP = "of text files that are neither UTF-8 nor UTF-16"
+_INSTANCE_HELP = "a QAPLIB file, or a name such as nug30, tai20a or grid4x5"
+_TABLES_HELP = """A TABLE or PLAN is a CSV or xlsx file. BOOK.xlsx:SHEET picks a sheet,
+BOOK.xlsx:SHEET!B3:N15 a range, and FILE:from,to,loads columns."""
 _EXAMPLES = """examples:
   # a QAPLIB instance, for ten seconds
   qapcuda solve tai50a --time-limit 10
@@ -44,6 +48,25 @@ def grid(text: str) -> tuple[int, int]:
     return int(rows), int(columns or rows)
 
 
+def ratings(text: str) -> dict[str, int | float]:
+    """As letter=number, or six numbers for A, E, I, O, U and X."""
+    items = [item.rpartition("=") for item in text.split(",")]
+    words = [word.strip() for word, _, _ in items]
+    return dict(
+        zip(words if any(words) else RATINGS, (number(n) for _, _, n in items), strict=True)
+    )
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = make_parser()
+    options = parser.parse_args(arguments)
+    if options.command == "check" and options.solution is None:
+        if options.instance is None or not options.flow:
+            parser.error("check needs an instance or --flow, and a plan")
+        options.instance, options.solution = None, options.instance
+    return options
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="qapcuda", description="Solve quadratic assignment problems.")
     parser.add_argument("--version", action="version", version=f"qapcuda {qapcuda.__version__}")
@@ -57,6 +80,7 @@ def make_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    solve.add_argument("instance", nargs="?", help=_INSTANCE_HELP)
     _add_problem(solve)
     _add_search(solve)
     _add_parameters(solve)
@@ -69,9 +93,14 @@ def make_parser() -> argparse.ArgumentParser:
     _add_outputs(match, "write the pairs to a .csv or .xlsx file, and do not print them")
     match.set_defaults(plot=None)
 
-    check = commands.add_parser("check", help="cost a solution file", allow_abbrev=False)
-    check.add_argument("instance", help="a QAPLIB file or name")
-    check.add_argument("solution", help="a .sln file")
+    check = commands.add_parser("check", help="cost a plan or a solution", allow_abbrev=False)
+    # With nargs="?", a flag between the two would make the first the plan.
+    check.add_argument("instance", metavar="[instance]", help=_INSTANCE_HELP).required = False
+    check.add_argument(
+        "solution", metavar="plan", help="a PLAN or a solution file"
+    ).required = False
+    _add_problem(check)
+    check.add_argument("--json", action="store_true", help="print the result as JSON")
 
     info = commands.add_parser("info", help="show this machine's back ends", allow_abbrev=False)
     info.add_argument("--check", action="store_true", help="compare every GPU with the CPU")
@@ -92,16 +121,13 @@ def terms(options: argparse.Namespace) -> dict[str, str]:
     return flags | {"qapcuda.distances": "--locations"}
 
 
-def _add_problem(solve: argparse.ArgumentParser) -> None:
-    solve.add_argument(
-        "instance", nargs="?", help="a QAPLIB file, or a name such as nug30, tai20a or grid4x5"
-    )
-    add = solve.add_argument_group(
-        "problem", "A TABLE or PLAN is a CSV or xlsx file; BOOK.xlsx:SHEET picks a sheet."
-    ).add_argument
+def _add_problem(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("problem", _TABLES_HELP).add_argument
     add("--flow", metavar="TABLE", help="flows: a matrix, or a from, to, amount list")
+    add("--ratings", type=ratings, metavar="A=4,E=3,...", help="the worth of a chart's letters")
     add("--distance", metavar="TABLE", help="distances, in the same forms")
     add("--locations", metavar="TABLE", help="names and coordinates, in place of distances")
+    add("--corridors", metavar="TABLE", help="links between places; distances are shortest paths")
     add(
         "--metric",
         type=str.lower,
@@ -109,9 +135,14 @@ def _add_problem(solve: argparse.ArgumentParser) -> None:
         help="of --locations; default: manhattan",
     )
     add("--linear", metavar="TABLE", help="the cost of each facility at each location")
-    add("--allowed", metavar="TABLE", help="1, x or yes where a facility may go")
+    add("--allowed", metavar="TABLE", help="yes or no for a facility at a location")
     add("--fixed", action="append", metavar="FACILITY=LOCATION", help="a pin, or a PLAN of pins")
-    add("--initial", action="append", metavar="PLAN", help="a plan or .sln file to start from")
+    add(
+        "--initial",
+        action="append",
+        metavar="PLAN",
+        help="today's plan, or a solution, to start from",
+    )
     add("--maximize", action="store_true", help="look for the highest cost")
     add("--encoding", help=_ENCODING_HELP)
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")

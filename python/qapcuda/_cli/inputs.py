@@ -1,105 +1,140 @@
 """Turns the command's files into the arguments of `solve`."""
 
 import argparse
+import contextlib
 import os
-import re
-from collections.abc import Hashable
+import warnings
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qapcuda import Instance, datasets, read_qaplib, read_solution, read_table
-from qapcuda._io.plans import read_pairs
-from qapcuda._io.tables import Kind
-from qapcuda._model.labels import Lookup, Names
-from qapcuda._model.model import make_model
+from qapcuda import Instance, Table, datasets, read_qaplib, read_table
+from qapcuda._cli.pins import read_pins
+from qapcuda._io.assignments import read_assignment
+from qapcuda._io.selection import file_and_part
+from qapcuda._io.tables import Kind, read_links, read_names
+from qapcuda._model.idle import with_idle
+from qapcuda._model.model import Model, Places, make_model
+from qapcuda._model.pair_tables import facing
+from qapcuda._model.paths import shortest_paths
+from qapcuda._model.reading import Reading
+
+Readings = list[tuple[str, Reading]]  # each with its flag
 
 
-def load_instance(source: str) -> Instance:
-    if not Path(source).exists() and source.isalnum():
+@dataclass(frozen=True)
+class Problem:
+    """What the flags describe.
+
+    Attributes:
+        rules: The keywords of `solve` that change the problem.
+        starts: Those of --initial.
+        plan: The one to check, if any, with a complaint if it states another cost.
+    """
+
+    instance: Instance
+    rules: dict[str, Any]
+    model: Model
+    starts: list[Places]
+    plan: tuple[Places, str | None] | None
+    readings: Readings
+
+    @property
+    def best_known(self) -> float | None:
+        return None if any(self.rules.values()) else self.instance.best_known
+
+    def readings_as_json(self) -> list[dict[str, Any]]:
+        return [{"flag": flag, **asdict(reading)} for flag, reading in self.readings]
+
+    def say_what_was_read(self) -> None:
+        with contextlib.suppress(OSError):  # a closed terminal must not end a search
+            for flag, reading in self.readings:
+                print(f"read         {flag} {reading}", flush=True)
+
+
+def read_problem(options: argparse.Namespace, plan: str | None = None) -> Problem:
+    readings: Readings = []
+    instance = _read_instance(options, readings)
+    listed = make_model(instance.flow, instance.distance)
+    pins, files = read_pins(options, listed.facilities, listed.locations)
+    sources = [*(options.initial or []), *filter(None, [plan])]
+    given = [read_assignment(source, listed, options.encoding) for source in sources]
+
+    names = [name for pairs in (pins, *(each.pairs for each in given)) for name, _ in pairs]
+    instance = replace(instance, flow=with_idle(instance.flow, names))
+    plain = make_model(instance.flow, instance.distance)
+    rules: dict[str, Any] = {"fixed": pins or None, "maximize": options.maximize}
+    for kind in ("linear", "allowed"):
+        if getattr(options, kind) is not None:
+            rules[kind] = facing(_table(options, kind), plain.facilities, plain.locations)
+            readings.append((f"--{kind}", rules[kind].reading))
+    model = make_model(instance.flow, instance.distance, **rules)
+
+    readings += [("--fixed", reading) for reading in files]
+    flags = ["--initial"] * len(options.initial or []) + ["plan"]
+    readings += [(f, each.reading) for f, each in zip(flags, given, strict=False) if each.reading]
+    found = [each.places(listed, model) for each in given]
+    checked = found.pop() if plan else None
+    for _, mismatch in found:
+        if mismatch:
+            warnings.warn(mismatch, stacklevel=1)
+    return Problem(instance, rules, model, [places for places, _ in found], checked, readings)
+
+
+def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:
+    if options.metric and (not options.locations or options.corridors):
+        raise ValueError("--metric needs --locations, and does not go with --corridors")
+    if options.ratings and not options.flow:
+        raise ValueError("--ratings needs --flow")
+    places = options.locations or options.corridors
+    if options.instance is not None and not (options.flow or options.distance or places):
+        return _load_instance(options.instance)
+    if options.instance is not None or not options.flow or bool(options.distance) == bool(places):
+        raise ValueError("give an instance, or --flow with --distance, --locations or --corridors")
+
+    flow = _table(options, "flow")
+    readings.append(("--flow", flow.reading))
+    distance: Any
+    if options.corridors:
+        distance = _along_corridors(options, readings)
+    else:
+        kind: Kind = "distance" if options.distance else "locations"
+        distance = _table(options, kind)
+        readings.append((f"--{kind}", distance.reading))
+    return Instance(flow, distance, Path(flow.reading.file).stem)
+
+
+def _load_instance(source: str) -> Instance:
+    if not os.path.exists(source) and source.isalnum():  # noqa: PTH110 (takes any length)
         try:
             return datasets.load(source)
         except ValueError as error:
             raise ValueError(f"there is no file {source}, and {error}") from error
-    if Path(source).suffix.lower() in (".csv", ".xlsx"):
+    if Path(file_and_part(source)[0]).suffix.lower() in (".csv", ".xlsx"):
         raise ValueError(
             f"give spreadsheets as --flow and --distance, not as the instance: {source}"
         )
     return read_qaplib(source)
 
 
-def read_instance(options: argparse.Namespace) -> Instance:
-    if options.metric and not options.locations:
-        raise ValueError("--metric needs --locations")
-    tables = [options.flow, options.distance, options.locations]
-    if options.instance is not None and not any(tables):
-        return load_instance(options.instance)
-    if options.instance is not None or not options.flow or all(tables) or not any(tables[1:]):
-        raise ValueError("give an instance, or --flow with either --distance or --locations")
-    flow = _table(options, "flow")
-    distance = _table(options, "distance" if options.distance else "locations")
-    return Instance(flow, distance, Path(file_and_sheet(options.flow)[0]).stem)
+def _along_corridors(options: argparse.Namespace, readings: Readings) -> Table:
+    """With --locations, the other places are junctions."""
+    links, reading = read_links(options.corridors, None, options.encoding, options.decimal)
+    readings.append(("--corridors", reading))
+    if not options.locations:
+        return shortest_paths(reading._source, links, None, directed=False)
+    names, coordinates, rooms = read_names(options.locations, options.encoding, options.decimal)
+    readings.append(("--locations", rooms))
+    table = shortest_paths(reading._source, links, names, directed=False)
+    return replace(table, coordinates=coordinates)
 
 
-def read_constraints(options: argparse.Namespace, instance: Instance) -> dict[str, Any]:
-    names: list[Names] = [[], []]
-    if options.fixed or options.initial:
-        model = make_model(instance.flow, instance.distance)
-        names = [model.facilities, model.locations]
-    pins = read_pins(options, *names)
-    starts = [
-        read_solution(source, instance)
-        if source.lower().endswith((".sln", ".sln.gz"))
-        else _plan(options, source, *names)
-        for source in options.initial or []
-    ]
-    return {
-        "linear": _table(options, "linear"),
-        "allowed": _table(options, "allowed"),
-        "fixed": pins,
-        "initial": starts or None,
-        "maximize": options.maximize,
-    }
-
-
-def read_pins(options: argparse.Namespace, facilities: Names, locations: Names) -> list[Any] | None:
-    pins: list[Any] = []
-    for item in options.fixed or []:
-        if is_pin(item):
-            pins += _pins(item, Lookup("name", facilities), Lookup("name", locations))
-        else:
-            pins += _plan(options, item, facilities, locations).items()
-    return pins or None
-
-
-def _plan(
-    options: argparse.Namespace, source: str, facilities: Names, locations: Names
-) -> dict[Hashable, Hashable]:
-    path, sheet = file_and_sheet(source)
-    return read_pairs(path, facilities, locations, sheet, options.encoding)
-
-
-def file_and_sheet(source: str) -> tuple[str, str | None]:
-    named = re.fullmatch(r"(.+\.xls[xm]):(.+)", source, re.IGNORECASE)
-    return (named[1], named[2]) if named else (source, None)
-
-
-def is_pin(item: str) -> bool:
-    return "=" in item and not os.path.isfile(file_and_sheet(item)[0])  # noqa: PTH113 (takes any length)
-
-
-def _table(options: argparse.Namespace, kind: Kind) -> Any:
-    if (source := getattr(options, kind)) is None:
-        return None
-    path, sheet = file_and_sheet(source)
-    reading = {"sheet": sheet, "encoding": options.encoding, "decimal": options.decimal}
-    return read_table(path, kind, metric=options.metric or "manhattan", **reading)
-
-
-def _pins(item: str, facilities: Lookup, locations: Lookup) -> list[tuple[str, str]]:
-    """One pin, whose names may themselves hold "=" or ",", or several with commas."""
-    for k in (k for k, mark in enumerate(item) if mark == "="):
-        facility, location = item[:k].strip(), item[k + 1 :].strip()
-        if facilities.matches(facility) and locations.matches(location):
-            return [(facility, location)]
-    parts = [part.rpartition("=") for part in item.split(",")]
-    return [(facility.strip(), location.strip()) for facility, _, location in parts]
+def _table(options: argparse.Namespace, kind: Any) -> Any:
+    return read_table(
+        getattr(options, kind),
+        kind,
+        metric=options.metric or "manhattan",
+        encoding=options.encoding,
+        decimal=options.decimal,
+        ratings=options.ratings if kind == "flow" else None,
+    )

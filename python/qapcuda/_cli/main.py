@@ -14,10 +14,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with quiet_imports():
             from qapcuda._cli import check, info, match, solve
-            from qapcuda._cli.arguments import make_parser, terms
+            from qapcuda._cli.arguments import parse, terms
             from qapcuda._errors import speaking_of
 
-        options = make_parser().parse_args(arguments)
+        options = parse(arguments)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the result
         with warnings.catch_warnings(), speaking_of(terms(options)):

@@ -3,8 +3,8 @@
 import argparse
 import functools
 
-from qapcuda._cli.inputs import read_pins
 from qapcuda._cli.outputs import Outputs
+from qapcuda._cli.pins import read_pins
 from qapcuda._cli.running import as_json, search_and_report
 from qapcuda._io.graphs import read_graphs
 from qapcuda._match import Match, describe_match, match
@@ -28,5 +28,5 @@ def run(options: argparse.Namespace) -> None:
         pairs = [] if options.output else ["", *describe_pairs(result.assignment)]
         return "\n".join([*lines, *describe_match(result), *pairs])
 
-    search = functools.partial(match, a, b, fixed=read_pins(options, a.index, b.index))
+    search = functools.partial(match, a, b, fixed=read_pins(options, a.index, b.index)[0] or None)
     search_and_report(options, search, describe, outputs.write_plan)

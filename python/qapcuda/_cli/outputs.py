@@ -4,18 +4,23 @@ import argparse
 import io
 import itertools
 import os
+import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from qapcuda import Instance, Result, plot, write_solution
-from qapcuda._cli.inputs import file_and_sheet, is_pin
+from qapcuda._cli.pins import is_pin
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.atomic import write_file
 from qapcuda._io.catalogue import local_files
+from qapcuda._io.cells import Block
+from qapcuda._io.headings import PLAN_HEADER
 from qapcuda._io.plans import Plan, plan_content
-from qapcuda._io.sheets import read_sheet
-from qapcuda._io.tables import SHEET_TOPICS
+from qapcuda._io.selection import Selection, file_and_part
+from qapcuda._io.sheets import open_source, read_sheet
+from qapcuda._io.tables import Kind
 from qapcuda._io.workbook import Workbook
 
 
@@ -31,9 +36,13 @@ class _File(NamedTuple):
         except OSError:
             return os.path.realpath(self.path) == os.path.realpath(other.path)
 
-    def sheet_read(self) -> str | None:
-        topic = SHEET_TOPICS.get(self.flag, "plan")
-        return self.sheet or read_sheet(self.path, topic, None, None).title
+    def cells_read(self) -> Block:
+        """For an input, whose `sheet` may go on to a range or columns: its whole sheet."""
+        content, selection = open_source(self.path, self.sheet)
+        kind = self.flag if self.flag in get_args(Kind) else "plan"
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the reading itself will give them
+            return read_sheet(content, Selection(selection.sheet), kind, None)
 
 
 class Outputs:
@@ -41,7 +50,7 @@ class Outputs:
 
     def __init__(self, options: argparse.Namespace) -> None:
         self._plot = options.plot
-        self._output = _File("output", *file_and_sheet(options.output)) if options.output else None
+        self._output = _File("output", *_book_and_sheet(options.output)) if options.output else None
         self._is_initial = False
         others = [
             _File(f, getattr(options, f)) for f in ("plot", "checkpoint") if getattr(options, f)
@@ -89,10 +98,15 @@ class Outputs:
 
     def _allow_or_refuse(self, output: _File, source: _File) -> None:
         is_book = output.flag == "output" and _suffix(output.path) in (".xlsx", ".xlsm")
-        read = source.sheet_read() if is_book else None
+        read = source.cells_read().sheet.title if is_book else None
         if output.sheet and read and output.sheet.casefold() != read.casefold():
             return
         if (output.flag, source.flag) == ("output", "initial"):
+            if (source.cells_read().filled.sum(axis=0) > 1).sum() > len(PLAN_HEADER):
+                raise ValueError(
+                    f"--output {output.path} would replace --initial, which holds more than a "
+                    "plan; choose another name"
+                )
             self._is_initial = True
             if read and len(Workbook(output.path, Path(output.path).read_bytes()).sheets) > 1:
                 self._output = output._replace(sheet=read)  # the other sheets are not the plan
@@ -119,11 +133,16 @@ def _inputs(options: argparse.Namespace) -> Iterator[_File]:
         if options.instance:
             yield _File("instance", options.instance)
             yield from (_File("instance", str(path)) for path in local_files(options.instance))
-        sources[:0] = [(kind, getattr(options, kind)) for kind in SHEET_TOPICS]
+        sources[:0] = [(kind, getattr(options, kind)) for kind in get_args(Kind)]
         sources += [("initial", item) for item in options.initial or []]
     for flag, source in sources:
         if source:
-            yield _File(flag, *file_and_sheet(source))
+            yield _File(flag, *file_and_part(source))
+
+
+def _book_and_sheet(output: str) -> tuple[str, str | None]:
+    named = re.fullmatch(r"(.+\.xls[xm]):(.+)", output, re.IGNORECASE)
+    return (named[1], named[2]) if named else (output, None)
 
 
 def _suffix(path: str) -> str:

@@ -1,16 +1,14 @@
 """Numbers as people and spreadsheets write them: 1234.5, 1.234,5, 1 234,5 or 1,234.5."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._io.sheets import Cell, Sheet
 
 Amount = int | float | None  # None for a blank
 
@@ -37,10 +35,8 @@ _TO_PYTHON = {
 }
 
 
-def readings_of(value: Any) -> dict[str, Amount]:
+def readings_of(value: str) -> dict[str, Amount]:
     """What the value is under each decimal mark that it suits."""
-    if not isinstance(value, str):
-        return dict.fromkeys(DECIMAL_MARKS, value)
     if not value or _DASHES.fullmatch(value):
         return dict.fromkeys(DECIMAL_MARKS)
     readings: dict[str, Amount] = {}
@@ -115,38 +111,3 @@ def kind_of(text: str) -> int:
     if not text:
         return BLANK
     return DASH if _DASHES.fullmatch(text) else FAULT if _FAULT.fullmatch(text) else TEXT
-
-
-def is_text(cell: Cell) -> bool:
-    return not readings_of(cell.value)
-
-
-def parse_amounts(sheet: Sheet, cells: Sequence[Cell], decimal: str | None) -> list[Amount]:
-    """One decimal mark holds for all cells: the one given, or the one that the cells imply."""
-    first_with = {cell.value: cell for cell in reversed(cells)}
-    readings = {value: readings_of(value) for value in first_with}
-    in_order = sorted(first_with.values(), key=lambda cell: (cell.row, cell.column))
-    witness = None
-    for cell in in_order:
-        options = readings[cell.value]
-        if not options or any(
-            isinstance(x, float) and not math.isfinite(x) for x in options.values()
-        ):
-            raise sheet.error(cell, f"{cell.value!r} is not a number")
-        if decimal is None and len(options) == 1:
-            (decimal,), witness = options, cell
-        if decimal is not None and decimal not in options:
-            reason = f"as in cell {witness.address}" if witness else "as given"
-            raise sheet.error(
-                cell, f"{cell.value!r} is not a number with the decimal mark {decimal!r}, {reason}"
-            )
-    for cell in in_order if decimal is None else []:
-        options = readings[cell.value]
-        is_plain_csv = sheet.delimiter in (",", " ") and "," not in str(cell.value)
-        if options["."] != options[","] and not is_plain_csv:
-            raise sheet.error(
-                cell,
-                f"{cell.value!r} may mean {options['.']} or {options[',']}; give the decimal mark "
-                "(--decimal, or decimal= in Python)",
-            )
-    return [readings[cell.value][decimal or "."] for cell in cells]

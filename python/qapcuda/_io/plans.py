@@ -8,12 +8,19 @@ from typing import Any
 
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.atomic import write_file
-from qapcuda._io.layouts import table_rows, unique_names
-from qapcuda._io.sheets import PLAN_HEADER, as_safe_text, read_sheet
-from qapcuda._io.text import PathLike
+from qapcuda._io.cells import as_safe_text
+from qapcuda._io.headings import PLAN_HEADER
+from qapcuda._io.layouts.fit import Request
+from qapcuda._io.layouts.plans import find_plan
+from qapcuda._io.marks import Marks
+from qapcuda._io.selection import Selection
+from qapcuda._io.sheets import open_source, read_sheet
+from qapcuda._io.text import Content, PathLike, read_content
 from qapcuda._io.workbook import Workbook, check_title
-from qapcuda._model.labels import Lookup, Names
+from qapcuda._model.idle import idle_among
+from qapcuda._model.labels import Names
 from qapcuda._model.model import check_pairs, make_model
+from qapcuda._model.reading import Reading
 
 Plan = Mapping[Hashable, Hashable]
 
@@ -24,32 +31,37 @@ def read_plan(
     """Reads a CSV or xlsx plan, for `initial`, `fixed` or `cost`.
 
     Args:
-        path: A file of two columns, facility and location. A facility with a blank is left out.
+        path: A file with a column of facilities and one of locations; a facility with a blank is
+            left out. Its name may go on to a sheet, a range or columns, as for `read_table`.
         F: The flows, for the facilities' names.
         D: The distances, for the locations' names.
         sheet: Which sheet of a workbook; by default its only one, or the one named "Plan".
         encoding: For text that is neither UTF-8 nor UTF-16; by default Windows-1252.
     """
     model = make_model(F, D)
-    return read_pairs(path, model.facilities, model.locations, sheet, encoding)
+    pairs, reading = read_pairs(
+        *open_source(path, sheet), model.facilities, model.locations, encoding
+    )
+    facilities = [*model.facilities, *idle_among(F, (name for name, _ in pairs))]
+    return resolved(reading._source, pairs, facilities, model.locations)
 
 
 def read_pairs(
-    path: PathLike, facilities: Names, locations: Names, sheet: str | None, encoding: str | None
+    content: Content,
+    selection: Selection,
+    facilities: Names,
+    locations: Names,
+    encoding: str | None,
+) -> tuple[list[tuple[str, str]], Reading]:
+    """As the file spells them."""
+    cells = read_sheet(content, selection, "plan", encoding)
+    return find_plan(cells, Request("plan", selection, Marks("plan")), facilities, locations)
+
+
+def resolved(
+    source: str, pairs: Any, facilities: Names, locations: Names
 ) -> dict[Hashable, Hashable]:
-    cells = read_sheet(path, "plan", sheet, encoding)
-    rows = table_rows(cells)
-    if len(rows[0]) != len(PLAN_HEADER):
-        raise cells.error(rows[0][-1], "a plan needs two columns: facility, location")
-    words = tuple(cell.name.lower() for cell in rows[0])
-    if words[::-1] == PLAN_HEADER:
-        rows = [row[::-1] for row in rows]
-    known = Lookup("name", [*facilities, *locations])
-    is_strange = not any(known.matches(cell.name) for cell in rows[0]) and len(rows) > 1
-    body = rows[1:] if is_strange or {*words} == {*PLAN_HEADER} else rows
-    names = unique_names(cells, [row[0] for row in body])
-    pairs = [(name, row[1].name) for name, row in zip(names, body, strict=True) if row[1].name]
-    found = check_pairs(cells.source, pairs, facilities, locations)
+    found = check_pairs(source, pairs, facilities, locations)
     return {facilities[i]: locations[place] for i, place in found.items()}
 
 
@@ -83,10 +95,14 @@ def plan_content(
     title = check_title("Sheet" if sheet is None else sheet)
     book = Workbook(str(path), Path(path).read_bytes() if is_addition else _blank_workbook(title))
     if (found := book.find(title)) and book.holds(found, "v", "is", "f"):
-        old = read_sheet(path, "plan", found, None)
-        if book.holds(found, "f", "tableParts", "mergeCells") or not (is_plan or old.is_plan):
+        old = read_sheet(read_content(path), Selection(found), "plan", None)
+        is_ours = (
+            old.span.startswith("A1:B") and old.width == 2 and tuple(old.row(0)) == PLAN_HEADER
+        )
+        if book.holds(found, "f", "tableParts", "mergeCells") or not (is_plan or is_ours):
+            source = old.sheet.source
             raise ValueError(
-                f"{old.source} holds more than a plan, which would be lost; name another sheet"
+                f"{source} holds more than a plan, which would be lost; name another sheet"
             )
     return book.with_sheet(title, rows)
 

@@ -43,7 +43,6 @@ class Table:
     columns: Sequence[Hashable]
     coordinates: NDArray[Any] | None = None
     reading: Reading | None = field(default=None, kw_only=True)
-    _source: str | None = field(default=None, kw_only=True, repr=False)  # for messages
     # Of a mask that says no anywhere: the cells that say yes or no.
     _is_stated: NDArray[np.bool_] | None = field(default=None, kw_only=True, repr=False)
     _idle: int = field(default=0, kw_only=True, repr=False)  # see Model
@@ -212,7 +211,7 @@ def square_table(name: str, value: Any) -> Table:
 def places_of(
     name: str, table: Table, rows: Names, columns: Names, *, partial: bool
 ) -> tuple[Sequence[int], Sequence[int]]:
-    name = table.reading._source if table.reading else table._source or name
+    name = table.reading._source if table.reading else name
     down = positions(f"the rows of {name}", table.index, rows, partial=partial)
     return down, positions(f"the columns of {name}", table.columns, columns, partial=partial)
 

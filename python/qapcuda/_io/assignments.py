@@ -1,0 +1,65 @@
+"""A plan or a QAPLIB solution, told apart by its content and not by its suffix."""
+
+import re
+from typing import NamedTuple
+
+from qapcuda._io.plans import read_pairs
+from qapcuda._io.selection import Selection
+from qapcuda._io.sheets import is_workbook, open_source
+from qapcuda._io.solutions import read_stated_solution
+from qapcuda._io.text import Content
+from qapcuda._model.model import Model, Places, check_pairs
+from qapcuda._model.reading import Reading
+
+_SAMPLE = 2**16  # characters
+_COMMENT = re.compile(r"(#|%|//|!).*")
+_NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
+
+
+class Assignment(NamedTuple):
+    """A file that is not yet checked against the problem, since a plan may add facilities to it."""
+
+    content: Content
+    pairs: list[tuple[str, str]]
+    reading: Reading | None  # None for a solution
+
+    def places(self, listed: Model, model: Model) -> tuple[Places, str | None]:
+        """Also a complaint, if it states another cost. `listed` lacks the idle facilities."""
+        if self.reading:
+            source = self.reading._source
+            pairs = check_pairs(source, self.pairs, model.facilities, model.locations)
+            return model.completed(source, pairs), None
+        try:
+            solution = read_stated_solution(self.content, listed)
+        except ValueError:
+            if not model.idle:
+                raise
+            solution = read_stated_solution(self.content, model)
+        pairs = dict(enumerate(solution.permutation.tolist()))
+        return model.completed(self.content.path, pairs), solution.mismatch
+
+
+def read_assignment(source: str, model: Model, encoding: str | None) -> Assignment:
+    content, selection = open_source(source)
+    is_plain_text = selection == Selection() and not is_workbook(content)
+    if is_plain_text and _is_solution(content, len(model.facilities)):
+        return Assignment(content, [], None)
+    names = model.facilities, model.locations
+    return Assignment(content, *read_pairs(content, selection, *names, encoding))
+
+
+def _is_solution(content: Content, n: int) -> bool:
+    """It has lines of numbers alone, which do not form the columns of a plan."""
+    text = content.text(None, has_names=False)[:_SAMPLE]
+    lines = [re.findall(r'[^\s,;|"\[\]]+', _COMMENT.sub("", line)) for line in text.split("\n")]
+    lines = [words for words in lines if words]
+    numeric = [words for words in lines if all(map(_NUMBER.fullmatch, words))]
+    count, widths = sum(map(len, numeric)), set(map(len, numeric))
+    if content.path.lower().endswith((".sln", ".sln.gz")) and lines == numeric:
+        return True
+    if widths == {2}:
+        starts_with_n = count == n + 2 and numeric[0][0] == str(n)
+        return count == n == 2 or (starts_with_n and n > 2)
+    if len(widths) == 1 and len(numeric) > 1 and min(widths) > 2 and count > n + 2:
+        return False  # a plan with more columns
+    return count >= n or 2 * len(numeric) >= len(lines) > 0
