@@ -51,6 +51,29 @@ def gpu(request):
 
 
 @pytest.fixture
+def read(tmp_path):
+    """Saves a table as t.csv and reads it. `part` follows the file's name, as ":A1:C3" would."""
+
+    def read(content, *kind, part="", **options):
+        (tmp_path / "t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return qapcuda.read_table(f"{tmp_path / 't.csv'}{part}", *kind, **options)
+
+    return read
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    """Writes text files into the working folder; each keyword's last _ stands for a dot."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(**contents):
+        for name, text in contents.items():
+            (tmp_path / ".".join(name.rsplit("_", 1))).write_text(text)
+
+    return write
+
+
+@pytest.fixture
 def command(capsys):
     """Runs `qapcuda ...` and gives its status, output and errors."""
 

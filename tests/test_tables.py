@@ -12,15 +12,6 @@ NAMES, VALUES = ["Café", "Lab", "X-ray"], [[0, 1.5, 2], [3, 0, 0], [0, 1200, 0]
 SYMMETRIC = [[0, 4, 7], [4, 0, 5], [7, 5, 0]]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *kind, **options):
-        (tmp_path / "t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(tmp_path / "t.csv", *kind, **options)
-
-    return read
-
-
 def european(text):
     return text.replace(",", ";").replace(".", ",")
 
