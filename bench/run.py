@@ -16,6 +16,7 @@ import limits
 import paper
 import parts
 import quality
+import reading
 import sparse
 from common import BUILD, ROOT, Section
 
@@ -63,6 +64,7 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "parts": parts.parts,
     "stopping": limits.stopping,
     "default-stop": limits.default_stop,
+    "reading": reading.tables,
     "migration": islands.migration,
     "shapes": islands.shapes,
     "dask": islands.dask,
