@@ -20,6 +20,7 @@ def listing(header, row, *more):
         (listing("room,x,y,size x,size y", "R{k},{x},{y},{size},3"), "R0"),
         (listing("room,x,y,area", "R{k},{x},{y},{size}", "Total,,,122"), "R0"),
         (listing("", "10{k},{x},{y}"), "100"),
+        (listing("bay,east,north,beds", "R{k},{x},{y},{size}"), "R0"),
         (listing("x,y", "{x},{y}"), 0),
         (listing("", "{x},{y}"), 0),
     ],
@@ -36,6 +37,7 @@ FLOORS = listing("room,x,y,Level", "R{k},{x},{y},{k}")
     ("text", "message"),
     [
         (listing("Machine,Length,Width", "M{k},{x},{y}"), "B1: 'Length' is not a coordinate"),
+        (listing("Machine,L,W", "M{k},{x},{y}"), "C1: 'W' is not a coordinate"),
         (FLOORS, r"D1: the locations differ in 'Level'.*t\.csv:room,x,y"),
         (listing("site,lat,lon", "R{k},{x},{y}"), "B1: degrees are not distances"),
         (listing("room,x1,y1,x2,y2", "R{k},{x},{y},{size},3"), "D1: this is a second x"),

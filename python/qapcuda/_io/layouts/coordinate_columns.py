@@ -11,6 +11,7 @@ AXES = ("x", "y", "z")
 NEEDS = "locations need a name and one to three coordinates; head them x, y and z"
 
 _NOT_PLACES = headings.SIZE | headings.COST | headings.FLOW | headings.REMARK
+_POSITION = headings.AXES | headings.DISTANCE - {"m"} | {"position", "pos", "offset", "up", "aisle"}
 _NAME = headings.LOCATION | {"name"}
 _INDEX = frozenset({"unnamed", "0", "index"})
 
@@ -32,12 +33,19 @@ def choose_columns(table: Headed, top: Block, request: Request) -> tuple[int | N
         label = label_column(table, [c for c in others if _may_hold_names(table, c)])
         is_figure = body.filled.any(axis=0) & ~request.prose_columns(body)
         others = [c for c in others if c != label and header[c] and is_figure[c]]
-        axes = sorted(axes + [c for c in others if not means(header[c], headings.INDEX - {"row"})])
+        axes += [c for c in others if not means(header[c], headings.INDEX - {"row"})]
+        axes = _likely_axes(header, sorted(axes), has_sizes=bool(figures))
     for c in (figures + floors)[:1] if not axes else ():
         raise top.error(0, c, f"{header[c]!r} is not a coordinate; {NEEDS}")
     if "z" not in map(headings.axis_of, header):
         _refuse_floors(table, top, floors, [c for c in (label, *axes) if c is not None])
     return label, axes
+
+
+def _likely_axes(header: list[str], columns: list[int], *, has_sizes: bool) -> list[int]:
+    """Beside east and north, a third must say that it is one; so must one among sizes."""
+    known = [c for c in columns if mentions(header[c], _POSITION)]
+    return known if len(known) > 1 or (has_sizes and len(columns) == 1) else columns
 
 
 def _named_axes(top: Block) -> list[int]:

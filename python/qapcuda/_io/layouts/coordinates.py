@@ -6,7 +6,7 @@ import numpy as np
 
 from qapcuda._errors import term
 from qapcuda._io import headings
-from qapcuda._io.cells import Block, mostly, rows_with
+from qapcuda._io.cells import Block, count_distinct, mostly, rows_with
 from qapcuda._io.layouts.coordinate_columns import AXES, NEEDS, choose_columns, label_column
 from qapcuda._io.layouts.fit import SAMPLE, Claim, Fit, Request, grid_of, refusal
 from qapcuda._io.layouts.framing import Frame
@@ -86,7 +86,8 @@ def claim_labelled(frame: Frame, request: Request) -> Claim | None:
         return fit if is_plain else replace(fit, warnings=[warning])
 
     # Three columns are seldom x, y and z, but two are often x and y.
-    is_sure = (is_plain or table.width == len(AXES)) and not frame.needs_proof
+    is_counted = counts_up(table.column(0)) and table[:, 1:].is_distinct
+    is_sure = (is_plain or is_counted or table.width == len(AXES)) and not frame.needs_proof
     return Claim("labelled", bool(is_sure), read, _DOUBT)
 
 
@@ -98,9 +99,10 @@ def _could_number_rooms(keys: np.ndarray) -> bool:
 
 def _are_room_numbers(keys: np.ndarray, others: np.ndarray) -> bool:
     """Mostly consecutive, or such as 106, 214 and 138 beside coordinates that are smaller."""
-    is_run = 2 * (np.diff(keys) == 1).sum() >= len(keys) and (keys[0] > 0 or others.shape[1] > 1)
-    are_codes = keys[0] >= max(100, 2 * np.abs(others).max()) and others.shape[1] > 1
-    return bool(is_run or are_codes)
+    is_run = 2 * (np.diff(keys) == 1).sum() >= len(keys)
+    if others.shape[1] == 1:
+        return bool(is_run and keys[0] > 0 and count_distinct(others) == len(others))
+    return bool(is_run or keys[0] >= max(100, 2 * np.abs(others).max()))
 
 
 def claim_bare(frame: Frame, request: Request) -> Claim | None:
