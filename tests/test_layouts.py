@@ -37,7 +37,10 @@ SUMS = "19", "24", "36", "3"
         (lines("," + HEAD, *(f"{k},{row}" for k, row in enumerate(BODY))), ["numbers in column A"]),
         (lines("to" + HEAD, "from,,,,", *BODY), ["the heading in A2"]),
         (lines("Dept,1,2,3,4", *BODY), []),
+        (with_column(",Key,", [",1,few", ",9,many", ",,", ",,"]), ["column G", "column H"]),
         (lines(HEAD[1:], *BODY), []),
+        (lines("Cut,Bend,Weld,Ship,", *(",".join(r.split(",", 1)[::-1]) for r in BODY)), []),
+        (lines("======", HEAD, *BODY, "======"), ["the title in A1", "the note in A7"]),
         (lines(*BODY), []),
         (lines(HEAD[1:], *(row.partition(",")[2] for row in BODY)), []),
         (lines("Cut,12,7,0", "0,Bend,20,4", "0,5,Weld,31", "3,0,0,Ship"), []),
@@ -73,6 +76,18 @@ def test_a_source_needs_only_a_row_and_a_sink_only_a_column(read):
     assert table.reading.remarks == ("'Receiving' only as a row", "'Shipping' only as a column")
 
 
+@pytest.mark.parametrize("names", ["", "abcd"])
+def test_a_last_row_that_sums_by_chance_stays(read, names):
+    rows = ["0,1,2,3", "1,0,4,5", "2,4,0,6", "3,5,6,0"]
+    named = [",a,b,c,d", *map(",".join, zip(names, rows, strict=False))]
+    assert read(lines(*(named if names else rows))).values.shape == (4, 4)
+
+
+def test_columns_may_be_headed_by_the_letters_of_the_rows(read):
+    table = read("Dept,A,B,C\nA. Cut,-,5,6\nB. Bend,,-,3\nC. Ship,,,-\n")
+    assert (table.columns, table.values[1, 2]) == (["A. Cut", "B. Bend", "C. Ship"], 3)
+
+
 def test_a_department_called_total_care_is_no_total(read):
     table = read(",Lab,Ward,Total Care\nLab,0,2,9\nWard,1,0,4\nTotal Care,5,6,0\n")
     assert table.index == ["Lab", "Ward", "Total Care"]
@@ -92,6 +107,7 @@ def test_a_department_called_total_care_is_no_total(read):
         "0,0,0,0\n12,0,0,0\n7,20,0,0\n9,4,31,0\n",
         "0,12,7,9\nX,0,20,4\nX,X,0,31\nX,X,X,0\n",
         ",b,c,d\na,12,7,9\nb,,20,4\nc,,,31\n",
+        "p\n12,q\n7,20,r\n9,4,31,s\n",
         "a\nb,12\nc,7,20\nd,9,4,31\n",
         "a,,12,7,9\nb,,,20,4\nc,,,,31\nd,,,,\n",
         "a,b,c,d\n,12,7,9\n,,20,4\n,,,31\n",
@@ -148,6 +164,8 @@ def test_bad_ratings_are_refused(read, ratings):
         (lines(HEAD, *BODY).replace("31", "O"), "flow", "E4: 'O' is not a number"),
         (lines(HEAD, *BODY).replace("31", "n/a"), "flow", "E4: 'n/a' is not a number"),
         (lines(HEAD, *BODY).replace("\nWeld", "\nWelding"), "flow", "A4: .*is it 'Weld'"),
+        (lines(HEAD, *BODY, "Drawn by J,,,,2024"), "flow", "A6: there is no column for"),
+        ("From/To,a,b,c\n,,1,2\n,3,,4\n,5,6,\n", "flow", "A2: a name is missing"),
         (CHART.replace("U", "5"), "flow", "E2: a number among ratings"),
         (",a,b,c\na,,x,\nb,,,x\nc,x,,\n", "flow", "C2: an X may be a tick"),
         (with_column("Sent", ["19", "24", "36", "8"]), "flow", "F1: 'Sent' looks like a total"),

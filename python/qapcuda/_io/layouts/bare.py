@@ -20,9 +20,9 @@ def claim(frame: Frame, request: Request) -> Claim | None:
     cells = whole = table[:, :width].trimmed()
     left_out = table.mentions("the remarks", [], range(width, table.width))
     if request.is_square and not is_given and cells.height <= 2 * cells.width:
-        rows, columns, _ = find_totals(request.numbers(cells), None, None, square=True)
-        left_out += cells.mentions("the totals", rows, columns)
-        cells = cells.dropping(rows, columns)
+        rows, columns, _ = find_totals(cells, request, None, None)
+        if (rows or columns) and request.is_hollow(rest := cells.dropping(rows, columns)):
+            cells, left_out = rest, left_out + cells.mentions("the totals", rows, columns)
     shape = range(cells.height), range(cells.width)
     own = Fit(request, "bare matrix", *shape, cells, *grid_of(cells), left_out=left_out)
     fit = _placed(own, frame) if request.is_square else own
@@ -112,7 +112,7 @@ def _is_sure(fit: Fit) -> bool:
 def _warnings(fit: Fit) -> list[str]:
     """Zeros that pad a triangle of flows hide whether it has its diagonal."""
     cells, request = fit.cells, fit.request
-    if request.kind != "flow" or cells.height < 3 or not cells.filled.all():
+    if request.kind != "flow" or not cells.filled.all():
         return []
     if not lacks_diagonal(cells, ~request.nothing_in(cells), request):
         return []

@@ -16,7 +16,7 @@ _MOST = 40  # rows of titles, or of notes
 _MOST_WIDE = 5  # titles that are as wide as their table
 _NOTE = re.compile(r"[*†(]|(notes?|nb|source|key|legend|remarks?) ?:|\(?\d\) ", re.IGNORECASE)
 _NOTES_BELOW = re.compile(r"(notes?|key|legend|codes?|remarks?):?", re.IGNORECASE)
-_RULE = re.compile(r"[\W_]{4,}")
+_RULE = re.compile(r"[\W_]{4,}|```")
 
 
 class Frame(NamedTuple):
@@ -154,6 +154,8 @@ def _is_short_row(rest: Block, request: Request, names: Collection[str]) -> bool
     texts, below = {*_texts(rest, 0)}, {*rest[1:, :1].column(0)}
     if request.kind == "plan":
         return any(text in names for text in texts)
+    if all(map(_RULE.fullmatch, texts)):
+        return False
     words = {text for text in texts if not text[0].isdigit()}
     if texts <= below or (len(texts) == 2 and request.is_square and words and words <= below):
         return True
@@ -161,7 +163,9 @@ def _is_short_row(rest: Block, request: Request, names: Collection[str]) -> bool
 
 
 def _starts_named_square(rest: Block, request: Request) -> bool:
-    """Whether it is a square matrix with names down its side."""
+    """Whether it is a square matrix with names down its side or its diagonal."""
+    if rest.is_square and np.array_equal(request.names_in(rest), np.eye(rest.height)):
+        return True
     tip = rest[:3, :]
     is_tip = tip.filled.sum(axis=1).tolist() == [1, 2, 3] and tip.is_text[:, 0].all()
     if is_tip and not request.names_in(tip)[:, 1:].any():  # of a triangle without its diagonal

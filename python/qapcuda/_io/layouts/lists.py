@@ -17,8 +17,8 @@ from qapcuda._io.layouts.list_headers import (
     is_of_other_meaning,
     named_ends,
 )
+from qapcuda._io.layouts.list_totals import total_rows
 from qapcuda._io.layouts.names import listed_names
-from qapcuda._io.layouts.totals import total_rows
 
 _ROOM_NUMBERS = 100  # and upwards
 _NEEDS_NAMES = "a list needs two names in each row: from, to, amount"

@@ -1,6 +1,9 @@
 """Parts the amounts of a labelled matrix from its names, banners, remarks and totals."""
 
+import re
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from qapcuda._io import headings
 from qapcuda._io.cells import Block
@@ -26,6 +29,8 @@ class Parts:
     @classmethod
     def of(cls, table: Block, request: Request) -> "Parts":
         """For a table of at least two rows and columns."""
+        if request.is_square:
+            table = _with_names_first(table, request)
         banner, left_out = _banner(table), []
         if banner or _has_index(table, request):
             left_out += table.mentions("the banner" if banner else "the numbers", [], [0])
@@ -60,7 +65,7 @@ class Parts:
         )
 
     def is_keyed(self, request: Request) -> bool:
-        """Whether one side has the names, and the other only counts them."""
+        """Whether one side has the names, and the other only counts them or has their letters."""
         size = min(self.top.width, self.side.height)
         top, side = self.top[:, :size], self.side[:size, :]
         if size < 2 or abs(self.top.width - self.side.height) > 2:  # beyond what totals explain
@@ -68,7 +73,9 @@ class Parts:
         is_counted = (counts_up(top.row(0)) and side.is_text.all()) or (
             counts_up(side.column(0)) and top.is_text.all()
         )
-        return bool(is_counted and request.is_hollow(self.cells[:size, :size]))
+        keys = [re.split(r"[.):] ?| - | \(", name)[0] for name in side.column(0)]
+        is_lettered = keys == top.row(0) != side.column(0) and top.is_text.all()
+        return bool((is_counted or is_lettered) and request.is_hollow(self.cells[:size, :size]))
 
     def keyed(self, request: Request) -> tuple[list[str], list[str]]:
         """The rows and columns, with names for the numbers that stand for them."""
@@ -77,6 +84,18 @@ class Parts:
             size = min(len(rows), len(columns))
             rows[:size] = columns[:size] = columns[:size] if counts_up(rows[:size]) else rows[:size]
         return rows, columns
+
+
+def _with_names_first(table: Block, request: Request) -> Block:
+    """If they stand further right, in a column that holds all the other headings."""
+    found = np.isin(table.codes[1], table.codes[0]) & table[1:2, :].is_text[0]
+    for c in np.flatnonzero(found)[:1].tolist():
+        others = [k for k in range(table.width) if k != c]
+        if c and sorted(table.codes[1:, c]) == sorted(table.codes[0, others]):
+            top = table[:1, others]
+            is_named = top.width > 2 and top.is_distinct and request.names_in(top).any()
+            return table[:, [c, *others]] if is_named else table
+    return table
 
 
 def _banner(table: Block) -> str:
@@ -135,14 +154,14 @@ def _lacks_corner(table: Block, request: Request) -> bool:
 def without_margins(parts: Parts, request: Request) -> Parts:
     """Without remarks, figures of other meanings, and totals."""
     header = parts.top
+    parts = parts.dropping([], _legend(parts, request), "the notes")
     parts = parts.dropping([], _remarks(parts, request), "the remarks")
     rows, columns = parts.rows, parts.columns
     parts = parts.dropping(_figures(rows, columns), _figures(columns, rows), "the other figures")
     if not parts.cells.codes.size:
         raise header.error(0, 0, "there are no amounts under this header")
 
-    values = request.numbers(parts.cells)
-    totals = find_totals(values, *parts.keyed(request), square=request.is_square)
+    totals = find_totals(parts.cells, request, *parts.keyed(request))
     if totals.doubtful and request.selection.layout != "labelled":
         axis, k = totals.doubtful
         label = parts.top[:, [k]] if axis else parts.side[[k], :]
@@ -153,6 +172,16 @@ def without_margins(parts: Parts, request: Request) -> Parts:
             f"{label.sheet.selecting('labelled')}",
         )
     return parts.dropping(totals.rows, totals.columns, "the totals")
+
+
+def _legend(parts: Parts, request: Request) -> list[int]:
+    """Columns with words in them and no names of rows, beyond the first empty column."""
+    cells = parts.cells
+    for gap in np.flatnonzero(np.diff(cells.columns) > 1)[:1].tolist():
+        is_strange = request.is_square and {*parts.columns[gap + 1 :]}.isdisjoint(parts.rows)
+        if is_strange and request.prose_columns(cells[:, gap + 1 :]).any():
+            return list(range(gap + 1, cells.width))
+    return []
 
 
 def _remarks(parts: Parts, request: Request) -> list[int]:

@@ -1,6 +1,7 @@
 """The names in a table, and the slips that would make two things of one."""
 
 import itertools
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,10 @@ from qapcuda._io.cells import UNSAVED, Block
 from qapcuda._io.layouts.fit import Positions
 from qapcuda._model.labels import look_alike, spelling
 
+_SENTENCE = re.compile(r":| by |(\S+ ){4}")
+_WORD = re.compile(r"[^\W\d_]{4,}")
+_JOINS = str.maketrans("", "", " -_.")
+_NARROW = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _MAX_DIGITS = 100
 _SYSTEMATIC = 3  # so many short names that differ only in case are meant, as a keyboard's are
 
@@ -49,7 +54,9 @@ def check_one_sided(side: Block, rows: list[str], columns: list[str]) -> list[st
         is_in_line = len(rows) == len(columns) and columns[r] not in shared
         if is_in_line and not all(headings.mentions(n, headings.GATE) for n in (name, columns[r])):
             twin = twin or columns[r]
-        if twin or 2 * len(shared) < min(len(rows), len(columns)):
+        is_apart = r > 1 and side.rows[r] - side.rows[r - 1] > side.rows[1] - side.rows[0]
+        is_note = r >= len(shared) and (is_apart or bool(_SENTENCE.search(name)))
+        if twin or is_note or 2 * len(shared) < min(len(rows), len(columns)):
             hint = f"is it {twin!r}?" if twin else f"the columns are {listed(columns)}"
             raise side.error(r, 0, f"there is no column for {name!r}; {hint}")
     sides = (sources, "a row"), (sinks, "a column")
@@ -96,10 +103,9 @@ def _in_numeric_order(names: list[str]) -> list[str]:
 
 
 def _spelt_alike(names: list[str]) -> tuple[str, str] | None:
-    """Two that differ only in case, by a last full stop, or as 1 and 1.0 do."""
-    if "." not in (joined := "\n".join(names)) and len({*joined.casefold().split("\n")}) == len(
-        names
-    ):
+    """Two that differ only in case, by a last full stop, as X-ray and Xray do, or as 1 and 1.0."""
+    joined = _plain("\n".join(names))
+    if ".0" not in joined and len({*joined.translate(_JOINS).split("\n")}) == len(names):
         return None  # the quick way
     seen: dict[str, str] = {}
     pairs = ((seen.setdefault(_folded(name), name), name) for name in names)
@@ -113,4 +119,10 @@ def _spelt_alike(names: list[str]) -> tuple[str, str] | None:
 def _folded(name: str) -> str:
     if name.endswith(".0") and name[:-2].isdigit():
         return name[:-2]
-    return name.casefold().rstrip(".") or name
+    word = (plain := _plain(name)).translate(_JOINS)
+    return word if _WORD.fullmatch(word) else plain.rstrip(".") or name
+
+
+def _plain(text: str) -> str:
+    """In lower case, and with full-width letters as ordinary ones."""
+    return text.translate(_NARROW).casefold()

@@ -6,14 +6,18 @@ import numpy as np
 
 from qapcuda._io import headings
 from qapcuda._io.cells import Block
-from qapcuda._io.layouts.fit import Claim, Fit, Likeness, Positions, Request, grid_of
+from qapcuda._io.layouts.fit import Claim, Fit, Likeness, Positions, Request, grid_of, refusal
 from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.layouts.names import counts_up, unique_names
 from qapcuda._io.layouts.triangles import check_gaps, has_slid, lacks_diagonal, straightened
 
 
 def claim_above(frame: Frame, request: Request) -> Claim | None:
-    return _claim(frame.table[:1, :], frame.table[1:, :], request, is_above=True)
+    top, cells = frame.table[:1, :], frame.table[1:, :]
+    is_corner = {"from", "to"} <= {*headings.words_of(top.name(0, 0))}
+    if is_corner and cells.height and not cells.filled[:, 0].any():
+        return refusal(cells, 0, "a name is missing", is_sure=True)
+    return _claim(top, cells, request, is_above=True)
 
 
 def claim_beside(frame: Frame, request: Request) -> Claim | None:
@@ -93,7 +97,9 @@ def _as_names(
         return Likeness.NONE
     if not labels.is_text.all() and not (is_hollow and cells.is_square):
         return Likeness.NONE
-    is_sure = (is_hollow or cells.is_symmetric) and (has_words or cells.is_number.any())
+    is_sure = (is_hollow or (cells.height > 2 and cells.is_symmetric)) and (
+        has_words or cells.is_number.any()
+    )
     return Likeness.SURE if is_sure else Likeness.SHAPE
 
 
@@ -103,5 +109,6 @@ def _as_numbers(names: list[str], cells: Block, *, is_above: bool) -> Likeness:
     if len(names) == 2:  # as pandas numbers columns
         is_sure = is_above and counts_up(names, [0]) and bool(cells.is_number.all())
         return Likeness.SURE if is_sure else Likeness.NONE
-    is_sure = counts_up(names) or (cells.is_square and (len(names) > 3 or not is_above))
+    could_be_list = len(names) == 3 and is_above and cells.filled.all()
+    is_sure = counts_up(names) or (not could_be_list and cells.is_square)
     return Likeness.SURE if is_sure else Likeness.SHAPE

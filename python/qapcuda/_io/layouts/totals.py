@@ -1,5 +1,6 @@
 """Knows totals by their sums, whatever they are called."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._io import headings
-from qapcuda._io.cells import Block, Mask, count_distinct, rows_with
-from qapcuda._io.marks import words_where
+from qapcuda._io.cells import Block, Mask, count_distinct
+from qapcuda._io.layouts.fit import Request
 
 Floats = NDArray[np.float64]
 
@@ -25,7 +26,7 @@ def suggests_total(name: str) -> bool:
     return headings.mentions(name, headings.TOTAL) or words[:1] in (("all",), ("overall",))
 
 
-def _equal(sums: Floats | float, given: Floats) -> Mask:
+def adds_up(sums: Floats | float, given: Floats) -> Mask:
     are_whole = bool((given % 1 == 0).all() and np.all(sums % 1 == 0))
     return np.isclose(sums, given, rtol=0 if are_whole else _ROUNDING, atol=0)
 
@@ -40,7 +41,7 @@ class _Sums(NamedTuple):
     @classmethod
     def of(cls, values: Floats, column: int) -> "_Sums":
         given, terms = values[:, column], values[:, 1:] if column == 0 else values[:, :-1]
-        hits = _equal(terms.sum(axis=1), given)
+        hits = adds_up(terms.sum(axis=1), given)
         counted = hits & (given != 0)
         is_real = np.count_nonzero(terms, axis=1) > 1
         distinct = (count_distinct(given[rows]) for rows in (counted, counted & is_real))
@@ -54,9 +55,13 @@ class Totals(NamedTuple):
 
 
 def find_totals(
-    values: Floats, rows: Sequence[str] | None, columns: Sequence[str] | None, *, square: bool
+    cells: Block, request: Request, rows: Sequence[str] | None, columns: Sequence[str] | None
 ) -> Totals:
     """Those at the edges of a matrix, with or without labels, from the outside in."""
+    values = request.numbers(cells)
+    # A last row that has the diagonal's own sign, as all others do, is one of them.
+    is_closed = bool(cells.filled[0, 0] and cells.codes[0, 0] == cells.codes[-1, -1])
+    is_total = functools.partial(_is_total, square=request.is_square, is_closed=is_closed)
     kept = [list(range(size)) for size in values.shape]
     dropped: tuple[list[int], list[int]] = ([], [])
 
@@ -71,7 +76,7 @@ def find_totals(
             if values.shape[axis] < 2:
                 continue
             turned = values if axis else values.T
-            verdict = _is_total(turned, edge, labels(axis), labels(1 - axis), square=square)
+            verdict = is_total(turned, edge, labels(axis), labels(1 - axis))
             if verdict:
                 dropped[axis].append(kept[axis].pop(edge))
                 values, has_changed = np.delete(values, edge, axis), True
@@ -81,7 +86,13 @@ def find_totals(
 
 
 def _is_total(
-    values: Floats, edge: int, names: list[str] | None, others: list[str] | None, *, square: bool
+    values: Floats,
+    edge: int,
+    names: list[str] | None,
+    others: list[str] | None,
+    *,
+    square: bool,
+    is_closed: bool,
 ) -> bool | None:
     """About the first or the last column. None if the user must say.
 
@@ -108,37 +119,11 @@ def _is_total(
         return None if name and not is_plain else is_plain
     if not square:
         return name is not None and found.of_several > 2 and width > 3
+    if not has_opposite or (is_closed and not values[corner, edge]):
+        return False
     has_grand_total = not found.misses and values[corner, edge] != 0 and found.of_several > 0
-    if has_opposite and (has_grand_total or found.of_several > 2):
-        return True
-    is_twice_right = (
-        not np.array_equal(values, values.T) and found.of_several + opposite.of_several > 1
-    )
-    return None if has_opposite and is_twice_right else False
-
-
-def total_rows(ends: Block, amounts: Floats) -> Mask:
-    """Those of a list: under the rows that they sum, or with "All" for one end."""
-    codes, is_blank = ends.codes, ~ends.filled
-    is_named = words_where(ends, ends.is_text, suggests_total)
-    is_suspect = rows_with(is_blank | is_named)
-    is_suspect[-1] |= codes[-1, 0] == codes[-1, 1] or ends.is_dash[-1].any()
-    if not is_suspect.any():
-        return is_suspect
-    plain = np.where(is_suspect, 0, amounts)
-
-    is_new = ~np.isin(codes, codes[~is_suspect]).any(axis=1)
-    totals = is_suspect & is_new & _equal(plain.sum(), amounts) & (np.count_nonzero(plain) > 1)
-    is_alone = (is_named & is_blank[:, ::-1]).any(axis=1)
-    is_doubled = words_where(ends, is_named, headings.is_total).all(axis=1)
-    totals |= is_alone | is_doubled
-
-    suspects = np.flatnonzero(is_suspect)
-    subtotals = np.diff(plain.cumsum()[suspects], prepend=0)
-    totals[suspects] |= _equal(subtotals, amounts[suspects]) & is_blank[suspects].all(axis=1)
-    for side, other in ((0, 1), (1, 0)):
-        sums = np.bincount(codes[:, side], plain).astype(float)
-        is_right = _equal(sums[codes[:, side]], amounts)
-        is_margin = is_named[:, other] & ~totals
-        totals |= is_margin & ~np.isin(codes[:, other], codes[is_margin & ~is_right, other])
-    return np.asarray(totals)
+    if np.array_equal(values, values.T):  # so its last row only repeats its last column
+        is_plain, is_open = found.of_several > 3, found.of_several == 3
+    else:
+        is_plain, is_open = found.of_several > 2, found.of_several + opposite.of_several > 1
+    return True if has_grand_total or is_plain else None if is_open else False

@@ -40,7 +40,7 @@ def lacks_diagonal(cells: Block, held: Mask, request: Request) -> bool:
     down, across = grid_of(cells)
     halves = [half for half in (down <= across, down >= across) if not held[~half].any()]
     on_diagonal = int((~request.nothing_in(cells.picked(cells.codes.diagonal()))).sum())
-    if not halves or (len(halves) == 2 and cells.filled.all()):
+    if not halves or (cells.filled.all() and (len(halves) == 2 or cells.height < 3)):
         return False
     return 2 * on_diagonal >= cells.height or bool(held[halves[0]].all())
 
