@@ -22,6 +22,8 @@ def listing(header, row="{a},{b},{n}", *more):
         (listing("Year,Origin,Destination,n", "2024,{a},{b},{n}"), "Origin Destination n"),
         (listing("toDept,fromDept,n,Note", "{b},{a},{n},by cart"), "fromDept toDept n"),
         (listing(",i,j,w", "{k},{a},{b},{n}"), "i j w"),
+        (listing("i,j,2025"), "i j 2025"),
+        (listing("from,to,n", "{a},{b},{n}", "Kaikki,yhteensä,44"), "from to n"),
         (listing("0,1,2"), "0 1 2"),
         (listing("from,to,n", "{a},{b},{n}", "Yhteensä,,44"), "from to n"),
         (listing("from,to,n", "{a},{b},{n}", ",,44"), "from to n"),
@@ -47,7 +49,7 @@ def test_the_reading_says_all_that_was_used_and_left_out(read):
     )
 
 
-@pytest.mark.parametrize("header", ["source,target", "Dept A,Dept B", ""])
+@pytest.mark.parametrize("header", ["source,target", "Dept A,Dept B", "u,v", ""])
 def test_plain_pairs_count_one_each(read, header):
     assert read(listing(header, "{a},{b}")).values.tolist() == np.sign(FLOWS).tolist()
 
@@ -61,6 +63,8 @@ def test_plain_pairs_count_one_each(read, header):
         (listing("van,naar,2025"), "A1: .*if this row is a header"),
         (listing("from,to,n", "{a},{b},{n}", "CUT,Bend,1"), "A6: 'CUT' is spelt 'Cut' in cell A2"),
         ("from,to,n\nQA,Cut,1\nCut,Qa,2\n", "B3: 'Qa' is spelt 'QA'"),
+        ("from,to,n\nX-ray,Cut,1\nCut,Xray,2\n", "B3: 'Xray' is spelt 'X-ray'"),
+        ("from,to,n\nCut,Bend,1\nBend,\uff23ut,2\n", "B3: '\uff23ut' is spelt 'Cut'"),
         (listing("from,to,n", "{a},{b},{n}", "Cut,,3"), "B6: .*needs a name"),
         (listing("from,to,n", "{a},{b},"), "C2: this column of amounts is empty"),
         ("Survey\nfrom,to,n\n\n", "A2: there are no rows"),
@@ -70,6 +74,17 @@ def test_plain_pairs_count_one_each(read, header):
 def test_what_is_in_doubt_is_refused_by_cell(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+def test_an_end_that_always_has_the_sum_is_a_total_under_any_name(read):
+    rows = ["Weld,Bend,1", "Cut,Razem,19", "Bend,Razem,20", "Weld,Razem,6"]
+    assert read(listing("from,to,n", "{a},{b},{n}", *rows)).index == ["Cut", "Bend", "Weld"]
+    rows[-1] = "Weld,Razem,7"
+    assert "Razem" in read(listing("from,to,n", "{a},{b},{n}", *rows)).index
+
+
+def test_a_column_that_says_the_same_of_every_pair_is_no_amount(read):
+    assert read(listing("source,target,type", "{a},{b},Directed")).reading.total == 4
 
 
 def test_a_keyboard_may_have_both_cases(read):

@@ -75,7 +75,10 @@ def _amounts(
         return exact if is_own else headed
 
     others = [c for c in others if not mentions(header[c], headings.REMARK)]
-    possible = [c for c in others if not means(header[c], _NO_AMOUNT)]
+    is_constant = (cells.codes == cells.codes[0]).all(axis=0) & words[0] & (cells.height > 1)
+    possible = [
+        c for c in others if not means(header[c], _NO_AMOUNT) and not (header[c] and is_constant[c])
+    ]
     numeric = [c for c in possible if is_numeric[c]]
     unknown = [c for c in numeric if c in suitable]
     if request.kind == "allowed" and any(header):

@@ -62,6 +62,7 @@ def has_header(table: Block, request: Request) -> bool:
     """For a list whose first row does not say from and to. Raises where it cannot tell."""
     first, sample = table.row(0), table[:SAMPLE, :]
     words, below = request.names_in(sample), sample[1:, :]
+    words[0, :2] |= sample.is_text[0, :2]  # such as i and u, which are ratings only further right
     holds_amounts = request.amounts_in(below).any(axis=0) & (
         2 * words[1:].sum(axis=0) < below.height
     )
@@ -89,7 +90,9 @@ def has_header(table: Block, request: Request) -> bool:
 def _heads_its_ends(sample: Block, request: Request) -> bool:
     """With words over numbers, pandas' numbers over words, or such as "Dept A, Dept B" alone."""
     below = sample[1:, :]
-    if below.height and request.names_in(sample)[0, :2].all() and below.is_number[:, :2].all():
+    if below.height and "".join(sample.row(0)[:2]) in ("ij", "uv"):
+        return True
+    if below.height and sample.is_text[0, :2].all() and below.is_number[:, :2].all():
         return True
     is_counted = counts_up(list(filter(None, sample.row(0))), [0])
     if is_counted and below.height and below.is_text[:, -2].all():
