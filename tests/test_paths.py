@@ -69,6 +69,11 @@ def test_a_file_of_corridors_gives_distances(read, text, tmp_path):
     assert paths(tmp_path / "t.csv").reading.counts == {"places": 4, "links": 4}
 
 
+def test_a_link_without_its_length_is_refused(read):
+    with pytest.raises(ValueError, match="C3: this link needs a length"):
+        read("from,to,metres\na,b,2\nb,c,\na,c,9\n", "corridors")
+
+
 @pytest.mark.parametrize(
     ("links", "options", "message"),
     [

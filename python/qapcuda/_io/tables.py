@@ -141,7 +141,9 @@ def read_links(
     entries, frame = _read_entries(path, "corridors", sheet, encoding, decimal)
     for k in np.flatnonzero(entries.values < 0)[:1].tolist():
         raise entries.error(k, "a length cannot be negative")
-    kept = (entries.values != 0) | (entries.fit.layout == "list")
+    if is_list := entries.fit.layout == "list":
+        entries.fit.cells.refuse(~entries.given, "this link needs a length")
+    kept = (entries.values != 0) | is_list
     links = Links(entries.fit.rows, entries.rows[kept], entries.columns[kept], entries.values[kept])
     return links, _reading(entries, frame)
 
