@@ -58,6 +58,15 @@ def test_corridors_give_the_distances_and_locations_the_rooms(solved, files):
 
 
 @pytest.mark.parametrize(
+    "text", ["room\nR1\nR2\nR3\n", "R1\nR2\nR3\n* J is a hall\n", "room,area\nR1,9\nR2,12\nR3,\n"]
+)
+def test_rooms_along_corridors_need_no_coordinates(solved, files, text):
+    files(ways_csv="from,to,m\nR1,J,1\nR2,J,2\nR3,J,4\n", names_csv=text)
+    report = solved("--flow", "trips.csv", "--corridors", "ways.csv", "--locations", "names.csv")
+    assert sorted(report["assignment"].values()) == ["R1", "R2", "R3"]
+
+
+@pytest.mark.parametrize(
     "text",
     [
         "department,room\nBend,R4\n",

@@ -114,7 +114,7 @@ def terms(options: argparse.Namespace) -> dict[str, str]:
     flags = {name: f"--{name.replace('_', '-')}" for name in given}
     files = {
         "F": ("flow", "instance", "first"),
-        "D": ("corridors", "distance", "locations", "instance", "second"),
+        "D": ("locations", "corridors", "distance", "instance", "second"),
     }
     for matrix, names in files.items():
         flags[matrix] = next(filter(None, map(given.get, names)), matrix)

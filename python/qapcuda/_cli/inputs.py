@@ -123,7 +123,9 @@ def _along_corridors(options: argparse.Namespace, readings: Readings) -> Table:
     readings.append(("--corridors", reading))
     if not options.locations:
         return shortest_paths(reading._source, links, None, directed=False)
-    names, coordinates, rooms = read_names(options.locations, options.encoding, options.decimal)
+    names, coordinates, rooms = read_names(
+        options.locations, links.places, options.encoding, options.decimal
+    )
     readings.append(("--locations", rooms))
     table = shortest_paths(reading._source, links, names, directed=False)
     return replace(table, coordinates=coordinates)

@@ -99,13 +99,15 @@ def _read_entries(
     encoding: str | None,
     decimal: str | None,
     ratings: Any = None,
+    known: Names = (),
 ) -> tuple[Entries, Frame]:
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
     marks = Marks(kind, ratings)
     content, selection = open_source(path, sheet)
     cells = read_sheet(content, selection, kind, encoding)
-    fit, frame = find_fit(cells, Request(kind, selection, marks, decimal))
+    request = Request(kind, selection, marks, decimal, frozenset(map(str, known)))
+    fit, frame = find_fit(cells, request)
     check_compact_size(cells.sheet.source, max(len(fit.rows), len(fit.columns)))
     entries = Entries.of(fit)
     for message in fit.warnings:
@@ -123,10 +125,10 @@ def _locations(entries: Entries, frame: Frame, metric: Metric) -> Table:
 
 
 def read_names(
-    path: PathLike, encoding: str | None, decimal: str | None
+    path: PathLike, places: Names, encoding: str | None, decimal: str | None
 ) -> tuple[Names, Matrix | None, Reading]:
-    """Of locations, with their coordinates if the file has any."""
-    entries, frame = _read_entries(path, "places", None, encoding, decimal)
+    """Of the places that are locations, with their coordinates if the file has any."""
+    entries, frame = _read_entries(path, "places", None, encoding, decimal, known=places)
     coordinates = entries.values.reshape(entries.shape) if entries.values.size else None
     return entries.fit.rows, coordinates, _reading(entries, frame)
 

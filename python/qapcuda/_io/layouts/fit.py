@@ -27,6 +27,7 @@ class Request:
     selection: Selection
     marks: Marks
     decimal: str | None = None
+    known: frozenset[str] = frozenset()  # from other tables; a row with one is no title or note
 
     @property
     def is_square(self) -> bool:

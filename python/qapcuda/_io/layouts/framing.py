@@ -1,7 +1,7 @@
 """Parts a table from the titles above it and the notes below."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -55,13 +55,13 @@ class Frame(NamedTuple):
         return texts + [f"the comment in line {row + 1}" for row in self.table.sheet.comments]
 
 
-def frames(sheet: Block, request: Request, names: Collection[str] = ()) -> Iterator[Frame]:
-    """In the order in which to try them. A row with one of the `names` is no title or note."""
+def frames(sheet: Block, request: Request) -> Iterator[Frame]:
+    """In the order in which to try them."""
     header = None
     if request.selection.columns:
         sheet, header = _chosen_columns(sheet, request.selection.columns)
-    start = _title_count(sheet, request, names) if header is None else header
-    end = start + _row_count(sheet[start:, :], request, names)
+    start = _title_count(sheet, request) if header is None else header
+    end = start + _row_count(sheet[start:, :], request)
 
     def frame(top: int) -> Frame:
         table = sheet[top:end, :]
@@ -126,7 +126,7 @@ def _starts_with_words(block: Block, row: int, request: Request) -> bool:
     return request.is_name(text) or bool(_RULE.fullmatch(text))
 
 
-def _title_count(sheet: Block, request: Request, names: Collection[str]) -> int:
+def _title_count(sheet: Block, request: Request) -> int:
     """A title starts with words, and does not fill the table's columns as a row would."""
     top = sheet[:SAMPLE, :]
     extents, counts = _extents(top), top.filled.sum(axis=1).tolist()
@@ -145,15 +145,15 @@ def _title_count(sheet: Block, request: Request, names: Collection[str]) -> int:
         return bool((extents[r] < full and numbers[r] < 2) or counts[r] == 1 < max(counts))
 
     last = min(_MOST, top.height - 1)
-    rows = (r for r in range(last) if not is_title(r) or _is_short_row(top[r:, :], request, names))
+    rows = (r for r in range(last) if not is_title(r) or _is_short_row(top[r:, :], request))
     return next(rows, last)
 
 
-def _is_short_row(rest: Block, request: Request, names: Collection[str]) -> bool:
+def _is_short_row(rest: Block, request: Request) -> bool:
     """Whether its first row, though it looks like a title, belongs to the table."""
     texts, below = {*_texts(rest, 0)}, {*rest[1:, :1].column(0)}
-    if request.kind == "plan":
-        return any(text in names for text in texts)
+    if request.known:
+        return not request.known.isdisjoint(texts)
     if all(map(_RULE.fullmatch, texts)):
         return False
     words = {text for text in texts if not text[0].isdigit()}
@@ -176,10 +176,10 @@ def _starts_named_square(rest: Block, request: Request) -> bool:
     return not request.names_in(cells[:2, :]).any() and request.is_hollow(cells)
 
 
-def _row_count(table: Block, request: Request, names: Collection[str]) -> int:
+def _row_count(table: Block, request: Request) -> int:
     """Without the notes at its end."""
     for start in range(max(1, table.height - _MOST), table.height):
-        if _may_start_notes(table, start) and _are_notes(table, start, request, names):
+        if _may_start_notes(table, start) and _are_notes(table, start, request):
             return start + _ends_named_triangle(table, start, request)
     return table.height
 
@@ -206,12 +206,12 @@ def _may_start_notes(table: Block, start: int) -> bool:
     return len(texts) == 1 or _is_apart(table, start) or bool(_NOTE.match(texts[0]))
 
 
-def _are_notes(table: Block, start: int, request: Request, names: Collection[str]) -> bool:
+def _are_notes(table: Block, start: int, request: Request) -> bool:
     above, notes = table[max(0, start - SAMPLE) : start, :], table[start:, :]
     rows = [_texts(notes, r) for r in range(notes.height)]
     labels = np.concatenate([table.codes[0], table.codes[:start, :2].ravel()])
     is_label = np.isin(notes.codes, labels) & request.names_in(notes)
-    if is_label[:, :2].any() or any(row[0] in names for row in rows):
+    if is_label[:, :2].any() or any(row[0] in request.known for row in rows):
         return False
     is_apart = _is_apart(table, start)
     if is_apart and len(rows[0]) == 1 and _NOTES_BELOW.fullmatch(rows[0][0]):
@@ -223,6 +223,8 @@ def _are_notes(table: Block, start: int, request: Request, names: Collection[str
 
     def is_note(r: int) -> bool:
         is_short, is_marked = extents[r] < usual, bool(_NOTE.match(rows[r][0]))
+        if table.width == 1 and request.kind == "places":
+            return is_marked
         if len(rows[r]) == 1:
             return _starts_with_words(notes, r, request) and (is_apart or starts[r] < 2)
         if not notes.is_text[r, starts[r]]:

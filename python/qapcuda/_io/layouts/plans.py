@@ -1,6 +1,7 @@
 """A plan, with a row for each facility and its location."""
 
 import itertools
+from dataclasses import replace
 from typing import NamedTuple
 
 from qapcuda._errors import listed
@@ -29,7 +30,8 @@ def find_plan(
 ) -> tuple[list[tuple[str, str]], Reading]:
     """Its columns are those that the header names, or else those that hold the right names."""
     known = _Known(Lookup("facility", facilities), Lookup("location", locations))
-    options = list(frames(sheet, request, {str(name) for name in (*facilities, *locations)}))
+    request = replace(request, known=frozenset(map(str, (*facilities, *locations))))
+    options = list(frames(sheet, request))
     usual = next(frame for frame in options if not frame.needs_proof)
     frame = next((frame for frame in options if _is_headed_plan(frame, known)), usual)
     top = frame.table[:1, :]
