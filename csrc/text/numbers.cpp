@@ -21,8 +21,9 @@ void find_shape(std::string_view word, std::string& shape) {
 double parsed([[maybe_unused]] std::string_view plain) {
   double value = NAN;
 #ifdef __cpp_lib_to_chars
-  const char* end = plain.data() + plain.size();
-  if (std::from_chars(plain.data(), end, value).ptr != end) return NAN;
+  const char* begin = plain.data();
+  const char* end = begin + plain.size();
+  if (std::from_chars(begin, end, value).ptr != end) return NAN;
 #endif
   return value;
 }
