@@ -14,6 +14,7 @@ from qapcuda._model.model import check_pairs
 from qapcuda._model.pair_tables import by_pair
 from qapcuda._result import Result, describe_pairs, describe_search, format_cost
 from qapcuda._solve import solve
+from qapcuda._solver import translating
 
 _SEARCH_KEYWORDS = set(inspect.signature(solve).parameters) - {"F", "D", "linear", "maximize"}
 
@@ -108,12 +109,8 @@ def match(
         "allowed": _by_pair("allowed", allowed, a, b, is_swapped),
     }
     smaller, larger = (b, a) if is_swapped else (a, b)
-    try:
+    with translating(result_of):
         found = solve(smaller, larger, maximize=True, initial=initial, **options, **search)
-    except BaseException as error:
-        if isinstance(partial := getattr(error, "result", None), Result):
-            error.result = result_of(partial)  # type: ignore[attr-defined]
-        raise
     return result_of(found)
 
 

@@ -1,29 +1,21 @@
 """The façade: `solve` and `cost`."""
 
-import contextlib
 import os
 import secrets
-import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
-from qapcuda._engines.choice import Choice
-from qapcuda._engines.soft_start import SoftStart
-from qapcuda._errors import NoWorkerWarning, check_integer
+from qapcuda._errors import check_integer
 from qapcuda._model.idle import named_in, with_idle
 from qapcuda._model.model import make_model
-from qapcuda._model.reduction import Reduction
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
 from qapcuda._result import Progress, Result
 from qapcuda._runtime.placement import Placement
-from qapcuda._search.best import BestSoFar
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._search.engine import MAX_ISLANDS
 from qapcuda._search.limits import Limits
-from qapcuda._search.loop import evolve
-from qapcuda._search.resume import populate
-from qapcuda._watch.monitor import Monitor, OutOfTimeError
+from qapcuda._solver import Solver
+from qapcuda._watch.monitor import Monitor
 
 
 def solve(
@@ -95,28 +87,13 @@ def solve(
     )
     placement = Placement(device, threads, executor)
     monitor = Monitor(limits, callback, progress, catch_termination=checkpoint is not None)
-    with monitor.watching(), contextlib.closing(placement):
+    fills = islands == "auto" or limits.are_only_time
+    solver = Solver(algorithm, placement, monitor, given_islands, fills, seed is not None)
+    with monitor.watching():
         flow = with_idle(F, named_in(fixed, initial))
         model = make_model(flow, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
         starts = model.starts(initial)
-        store = Checkpoint(checkpoint, model, starts)
-        choice = Choice(model, algorithm, store.method)
-        count = given_islands or store.islands
-        fills = count is None and (islands == "auto" or limits.are_only_time)
-        algorithm = store.agree_on(
-            replace(algorithm, method=choice.method, islands=count or 1), seeded=seed is not None
-        )
-
-        best = BestSoFar(Reduction(model, store.order), starts, limits, algorithm)
-        try:
-            stop_reason = _search(best, choice, algorithm, placement, store, monitor, fills=fills)
-            best.finish(limits.deadline)
-            monitor.raise_if_signalled()
-        except BaseException as error:
-            stopped = isinstance(error, KeyboardInterrupt | SystemExit)
-            error.result = best.result("interrupted" if stopped else "error")  # type: ignore[attr-defined]
-            raise
-        return best.result(stop_reason)
+        return solver.run(model, starts, Checkpoint(checkpoint, model, starts))
 
 
 def _check_islands(islands: object) -> int | None:
@@ -125,54 +102,6 @@ def _check_islands(islands: object) -> int | None:
     if islands is None or isinstance(islands, str):
         return None
     return check_integer("islands", islands, 1, MAX_ISLANDS)
-
-
-def _search(
-    best: BestSoFar,
-    choice: Choice,
-    algorithm: Algorithm,
-    placement: Placement,
-    store: Checkpoint,
-    monitor: Monitor,
-    *,
-    fills: bool,
-) -> str:
-    """Sets the engine up, runs it, and returns the stop reason."""
-    if choice.method != "sparse":
-        placement.check_devices_exist()
-    elif placement.names_a_gpu:
-        warnings.warn(
-            "using the CPU: the sparse method has no GPU code", RuntimeWarning, stacklevel=3
-        )
-    if best.reduction.model.is_trivial:
-        return "trivial"
-    # A resumed set-up is never cut short, or the best so far, which is in the file, would be lost.
-    pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause
-    soft_start = SoftStart(best, algorithm.seed, placement.local_threads, monitor)
-    try:
-        engine = choice.prepare(
-            best, algorithm, pause, soft_start, for_workers=placement.executor is not None
-        )
-        pause()
-        count = placement.islands_to_fill(engine) if fills else algorithm.islands
-        # Starting again would lengthen a run that time does not end, and confuse a callback.
-        may_grow = fills and monitor.limits.are_time_bound and monitor.callback is None
-        islands = placement.open(engine, count, monitor.limits, may_grow=may_grow)
-        populate(islands, engine, best.reduction, store.saved, pause)
-    except OutOfTimeError:
-        return "time_limit"
-    best.follow(engine, islands)
-    with store.keeping(islands):
-        while not (
-            stop_reason := evolve(engine, islands, placement, algorithm, best, store, monitor)
-        ):
-            best.keep_found()
-            placement.move(islands)
-            populate(islands, engine, best.reduction, None, lambda: None)
-    if stop_reason == "time_limit" and islands.device == "none":
-        message = "no worker reported within the time limit, so nothing was searched"
-        warnings.warn(message, NoWorkerWarning, stacklevel=3)
-    return stop_reason
 
 
 def cost(F: Any, D: Any, permutation: Any, *, linear: Any = None) -> int | float:

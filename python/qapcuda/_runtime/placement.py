@@ -34,6 +34,7 @@ class Placement:
             self._trial.close()
         if self._islands:
             self._islands.close()
+        self._trial = self._islands = None
 
     def check_devices_exist(self) -> None:
         if self.executor is None:

@@ -1,0 +1,116 @@
+"""Runs one search on a model with one facility at each location."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from qapcuda._engines.choice import Choice
+from qapcuda._engines.soft_start import SoftStart
+from qapcuda._errors import NoWorkerWarning
+from qapcuda._model.model import Model, Places
+from qapcuda._model.reduction import Reduction
+from qapcuda._parameters import Algorithm
+from qapcuda._result import Result
+from qapcuda._runtime.placement import Placement
+from qapcuda._search.best import BestSoFar
+from qapcuda._search.checkpoint import Checkpoint
+from qapcuda._search.loop import evolve
+from qapcuda._search.resume import populate
+from qapcuda._watch.monitor import Monitor, OutOfTimeError
+
+
+@dataclass
+class Solver:
+    """A later run keeps the method, the seed and the number of islands that the first settled on.
+
+    Attributes:
+        islands: None leaves the number to a checkpoint, or else to `fills`.
+        is_seeded: By the caller; otherwise a checkpoint's seed is taken.
+    """
+
+    algorithm: Algorithm
+    placement: Placement
+    monitor: Monitor
+    islands: int | None
+    fills: bool
+    is_seeded: bool
+    best: BestSoFar = field(init=False)
+    _method: str | None = field(default=None, init=False)
+
+    def run(self, model: Model, starts: list[Places], store: Checkpoint) -> Result:
+        limits = self.monitor.limits
+        choice = Choice(model, self.algorithm, self._method or store.method)
+        count = self.islands or store.islands
+        algorithm = store.agree_on(
+            replace(self.algorithm, method=choice.method, islands=count or 1), seeded=self.is_seeded
+        )
+        best = self.best = BestSoFar(Reduction(model, store.order), starts, limits, algorithm)
+        with contextlib.closing(self.placement):
+            try:
+                reason = self._search(choice, algorithm, store, fills=self.fills and not count)
+                best.finish(limits.deadline)
+                self.monitor.raise_if_signalled()
+            except BaseException as error:
+                error.result = best.result(stop_reason_of(error))  # type: ignore[attr-defined]
+                raise
+            result = best.result(reason)
+        self._method, self.islands = result.method, result.islands
+        self.algorithm = replace(self.algorithm, seed=result.seed)
+        return result
+
+    def _search(
+        self, choice: Choice, algorithm: Algorithm, store: Checkpoint, *, fills: bool
+    ) -> str:
+        """Sets the engine up, runs it, and returns the stop reason."""
+        best, placement, monitor = self.best, self.placement, self.monitor
+        if choice.method != "sparse":
+            placement.check_devices_exist()
+        elif placement.names_a_gpu:
+            warnings.warn(
+                "using the CPU: the sparse method has no GPU code", RuntimeWarning, stacklevel=4
+            )
+        if best.reduction.model.is_trivial:
+            return "trivial"
+        # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
+        pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause
+        soft_start = SoftStart(best, algorithm.seed, placement.local_threads, monitor)
+        try:
+            engine = choice.prepare(
+                best, algorithm, pause, soft_start, for_workers=placement.executor is not None
+            )
+            pause()
+            count = placement.islands_to_fill(engine) if fills else algorithm.islands
+            # Starting again would lengthen a run that time does not end, and confuse a callback.
+            may_grow = fills and monitor.limits.are_time_bound and monitor.callback is None
+            islands = placement.open(engine, count, monitor.limits, may_grow=may_grow)
+            populate(islands, engine, best.reduction, store.saved, pause)
+        except OutOfTimeError:
+            return "time_limit"
+        best.follow(engine, islands)
+        with store.keeping(islands):
+            while not (
+                stop_reason := evolve(engine, islands, placement, algorithm, best, store, monitor)
+            ):
+                best.keep_found()
+                placement.move(islands)
+                populate(islands, engine, best.reduction, None, lambda: None)
+        if stop_reason == "time_limit" and islands.device == "none":
+            message = "no worker reported within the time limit, so nothing was searched"
+            warnings.warn(message, NoWorkerWarning, stacklevel=4)
+        return stop_reason
+
+
+def stop_reason_of(error: BaseException) -> str:
+    return "interrupted" if isinstance(error, KeyboardInterrupt | SystemExit) else "error"
+
+
+@contextlib.contextmanager
+def translating(translate: Callable[[Result], Result]) -> Iterator[None]:
+    """For a layer over the solver: the best that an exception carries gets the caller's terms."""
+    try:
+        yield
+    except BaseException as error:
+        if isinstance(partial := getattr(error, "result", None), Result):
+            error.result = translate(partial)  # type: ignore[attr-defined]
+        raise
