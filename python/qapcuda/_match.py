@@ -10,8 +10,8 @@ import numpy as np
 from qapcuda._model.compact import as_sparse
 from qapcuda._model.graphs import as_weights, count_edges, graph_table, summed
 from qapcuda._model.labels import Lookup, Names, Table
-from qapcuda._model.model import check_pairs
 from qapcuda._model.pair_tables import by_pair
+from qapcuda._model.places import check_pairs
 from qapcuda._result import Result, describe_pairs, describe_search, format_cost
 from qapcuda._solve import solve
 from qapcuda._solver import translating

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from qapcuda._engines.choice import Choice
 from qapcuda._engines.soft_start import SoftStart
 from qapcuda._errors import NoWorkerWarning
-from qapcuda._model.model import Model, Places
+from qapcuda._model.model import Model
+from qapcuda._model.places import Places
 from qapcuda._model.reduction import Reduction
 from qapcuda._parameters import Algorithm
 from qapcuda._result import Result

@@ -14,9 +14,10 @@ from qapcuda._io.assignments import read_assignment
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.tables import Kind, read_links, read_names
 from qapcuda._model.idle import with_idle
-from qapcuda._model.model import Model, Places, make_model
+from qapcuda._model.model import Model, make_model
 from qapcuda._model.pair_tables import facing
 from qapcuda._model.paths import shortest_paths
+from qapcuda._model.places import Places
 from qapcuda._model.reading import Reading
 
 Readings = list[tuple[str, Reading]]  # each with its flag

@@ -8,7 +8,8 @@ from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook, open_source
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import Content
-from qapcuda._model.model import Model, Places, check_pairs
+from qapcuda._model.model import Model
+from qapcuda._model.places import Places, check_pairs
 from qapcuda._model.reading import Reading
 
 _SAMPLE = 2**16  # characters

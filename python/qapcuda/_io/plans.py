@@ -19,7 +19,8 @@ from qapcuda._io.text import Content, PathLike, read_content
 from qapcuda._io.workbook import Workbook, check_title
 from qapcuda._model.idle import idle_among
 from qapcuda._model.labels import Names
-from qapcuda._model.model import check_pairs, make_model
+from qapcuda._model.model import make_model
+from qapcuda._model.places import check_pairs
 from qapcuda._model.reading import Reading
 
 Plan = Mapping[Hashable, Hashable]

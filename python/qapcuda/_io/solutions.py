@@ -9,7 +9,8 @@ import numpy as np
 from qapcuda._io.number_lines import read_numbers, take
 from qapcuda._io.text import Content, PathLike, read_content, write_text
 from qapcuda._model.instance import Instance
-from qapcuda._model.model import Model, Places, check_permutation, make_model
+from qapcuda._model.model import Model, make_model
+from qapcuda._model.places import Places, check_permutation
 
 
 class StatedSolution(NamedTuple):

@@ -9,8 +9,9 @@ import numpy as np
 
 from qapcuda._model.compact import Indices, SparseMatrix, as_sparse, check_compact_size, entries_at
 from qapcuda._model.labels import Table
-from qapcuda._model.model import Places, stored_table
+from qapcuda._model.model import stored_table
 from qapcuda._model.numbers import Matrix, in_standard_type, largest
+from qapcuda._model.places import Places
 
 
 def graph_table(name: str, graph: Any, weight: str | None) -> Table:

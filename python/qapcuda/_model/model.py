@@ -1,7 +1,7 @@
 """The problem as the caller states it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,9 +19,9 @@ from qapcuda._model.compact import (
     in_full,
 )
 from qapcuda._model.costing import assignment_cost
+from qapcuda._model.floor import Drawing, Floor
 from qapcuda._model.geometry import Points
 from qapcuda._model.labels import (
-    Lookup,
     Names,
     Table,
     as_labels,
@@ -31,8 +31,7 @@ from qapcuda._model.labels import (
 )
 from qapcuda._model.numbers import Matrix
 from qapcuda._model.pair_tables import by_pair
-
-Places = NDArray[np.intp]  # a location for each facility
+from qapcuda._model.places import Places, check_pairs, check_permutation
 
 
 class Order(NamedTuple):
@@ -57,6 +56,7 @@ class Model:
     coordinates: NDArray[Any] | None
     listed_order: Order | None  # see Table
     idle: int  # so many of the last facilities have no flows, and a plan need not place them
+    drawing: Drawing | None  # of a floor
 
     @property
     def has_names(self) -> bool:
@@ -91,18 +91,37 @@ class Model:
     def cost(self, places: Places) -> int | float:
         return assignment_cost(self.flow, self.distance, self.linear, places)
 
+    def best_of(self, plans: list[Places]) -> Places | None:
+        return min(plans, key=lambda plan: self.sign * self.cost(plan), default=None)
+
+    def plain_parts(self) -> dict[str, Any]:
+        """For a model of another kind."""
+        return {field.name: getattr(self, field.name) for field in fields(Model)}
+
     def places(self, option: str, value: Any) -> Places:
         """Checks a permutation, or a mapping from facilities to locations."""
-        count = len(self.facilities)
         if hasattr(value, "items"):
             if hasattr(value, "index"):  # a pandas series, whose index may be the default one
                 labels = as_labels(option, value.index)
                 rows = positions(f"the labels of {option}", labels, self.facilities, partial=True)
                 value = [(self.facilities[i], place) for i, place in zip(rows, value, strict=True)]
-            return self.completed(
-                option, check_pairs(option, value, self.facilities, self.locations)
-            )
-        return check_permutation(option, value, count, len(self.locations))
+            return self.paired(option, value)
+        return self._permutation(option, value)
+
+    def _permutation(self, option: str, value: Any) -> Places:
+        return check_permutation(option, value, len(self.facilities), len(self.locations))
+
+    def _pairs(self, option: str, value: Any) -> dict[int, int]:
+        return check_pairs(option, value, self.facilities, self.locations)
+
+    def pinned(self, fixed: Any) -> "Model":
+        return replace(self, fixed=self._pairs(term("fixed"), fixed))
+
+    def paired(self, source: str, value: Any) -> Places:
+        return self.completed(source, self._pairs(source, value))
+
+    def _room_beside(self, taken: list[int]) -> Places:
+        return np.setdiff1d(np.arange(len(self.locations)), taken)
 
     def completed(self, source: str, pairs: dict[int, int]) -> Places:
         """Idle facilities that the pairs leave out take their pins, or other empty locations."""
@@ -112,7 +131,7 @@ class Model:
             raise ValueError(f"{source} gives no location for {listed(lacking)}")
         pairs = dict(pairs)
         for i in sorted(missing, key=lambda i: i not in self.fixed):
-            empty = np.setdiff1d(np.arange(len(self.locations)), list(pairs.values()))
+            empty = self._room_beside(list(pairs.values()))
             suits = (
                 empty == self.fixed[i]
                 if i in self.fixed
@@ -140,23 +159,48 @@ class Model:
         breaks[pinned] = places[pinned] != pins
         return np.flatnonzero(breaks | ~self.allows(np.arange(len(places)), places))
 
+    def split(self, places: Places) -> Places:
+        """The facilities that are in several pieces."""
+        return np.zeros(0, np.intp)
 
-def make_model(
-    flow: Any,
-    distance: Any,
-    *,
-    linear: Any = None,
-    allowed: Any = None,
-    fixed: Any = None,
-    maximize: bool = False,
+    def locations_of(self, places: Places) -> list[Places]:
+        return list(places[:, None])
+
+    def centres(self, places: Places) -> Places:
+        """The most central location of each facility."""
+        return places
+
+    def named(self, places: Places) -> dict[Hashable, list[Hashable]]:
+        return {
+            name: [self.locations[k] for k in held.tolist()]
+            for name, held in zip(self.facilities, self.locations_of(places), strict=True)
+        }
+
+    def as_argument(self, places: Places) -> Any:
+        """In a form that `places` takes."""
+        return places
+
+
+def make_model(flow: Any, distance: Any, *, fixed: Any = None, **rules: Any) -> Model:
+    """With one facility at each location."""
+    check_room(model := unchecked_model(flow, distance, **rules))
+    return model if fixed is None else model.pinned(fixed)
+
+
+def check_room(model: Model) -> None:
+    if len(model.facilities) > len(model.locations):
+        raise ValueError(
+            f"there are more facilities than locations: {term('F')} has {len(model.facilities)} "
+            f"and {term('D')} has {len(model.locations)}"
+        )
+
+
+def unchecked_model(
+    flow: Any, distance: Any, *, linear: Any = None, allowed: Any = None, maximize: bool = False
 ) -> Model:
+    """With no pins, and whether or not the facilities fit."""
     flows, distances = stored_table(term("F"), flow), stored_table(term("D"), distance)
     facilities, locations = flows.index, distances.index
-    if len(facilities) > len(locations):
-        raise ValueError(
-            f"there are more facilities than locations: {term('F')} has {len(facilities)} "
-            f"and {term('D')} has {len(locations)}"
-        )
 
     def by_facility_and_location(name: str, value: Any) -> Any:
         if value is None:
@@ -175,8 +219,9 @@ def make_model(
         distance=distances.values,
         linear=by_facility_and_location("linear", linear),
         allowed=mask.astype(bool) if isinstance(mask, np.ndarray) else mask,
-        fixed={} if fixed is None else check_pairs(term("fixed"), fixed, facilities, locations),
+        fixed={},
         idle=flows._idle,
+        drawing=distance._drawing if isinstance(distance, Floor) else None,
         maximize=check_flag("maximize", maximize),
         facilities=facilities,
         locations=locations,
@@ -198,50 +243,3 @@ def stored_table(name: str, value: Any) -> Table:
 
 def _unlabelled(matrix: Any) -> Table:
     return Table(matrix, range(matrix.shape[0]), range(matrix.shape[1]))
-
-
-def check_permutation(option: str, value: Any, count: int, locations: int) -> Places:
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{option} must be a flat list of locations") from error
-    if array.shape != (count,):
-        raise ValueError(f"{option} must have {count} entries, but has shape {array.shape}")
-    is_whole = array.dtype.kind == "f" and bool((array == np.floor(array)).all())
-    if array.dtype.kind not in "iu" and not is_whole:
-        raise TypeError(f"{option} must hold integers, not {array.dtype}")
-    if outside := array[(array < 0) | (array >= locations)].tolist():
-        raise ValueError(
-            f"{option} holds {listed(outside)}, but the locations are 0 to {locations - 1}"
-        )
-    places = array.astype(np.intp)
-    if repeated := np.flatnonzero(np.bincount(places) > 1).tolist():
-        raise ValueError(f"{option} uses location {listed(repeated)} more than once")
-    return places
-
-
-def check_pairs(
-    option: str,
-    value: Any,
-    facilities: Names,
-    locations: Names,
-    kinds: tuple[str, str] = ("facility", "location"),
-) -> dict[int, int]:
-    try:
-        items = value.items() if hasattr(value, "items") else value
-        named = [(facility, location) for facility, location in items]
-    except (TypeError, ValueError) as error:
-        raise TypeError(
-            f"{option} must map facilities to locations, or list (facility, location) pairs"
-        ) from error
-    find_facility, find_location = Lookup(kinds[0], facilities), Lookup(kinds[1], locations)
-    place_of: dict[int, int] = {}
-    holder_of: dict[int, int] = {}
-    for facility, location in named:
-        i, place = find_facility(option, facility), find_location(option, location)
-        if place_of.setdefault(i, place) != place:
-            raise ValueError(f"{option} puts facility {facilities[i]!r} at two locations")
-        if holder_of.setdefault(place, i) != i:
-            both = listed([facilities[holder_of[place]], facilities[i]])
-            raise ValueError(f"{option} puts facilities {both} at location {locations[place]!r}")
-    return place_of

@@ -17,9 +17,10 @@ from qapcuda import _core
 from qapcuda._errors import listed, term
 from qapcuda._model.compact import SparseMatrix, as_sparse
 from qapcuda._model.costing import assignment_cost
-from qapcuda._model.model import Model, Order, Places
+from qapcuda._model.model import Model, Order
 from qapcuda._model.numbers import Matrix, has_floats, largest
 from qapcuda._model.offsets import without_offsets
+from qapcuda._model.places import Places
 from qapcuda._model.scaling import Integers, to_integers
 
 Genes = NDArray[np.uint32]  # a permutation of the engine's problem
@@ -119,16 +120,20 @@ class Reduction:
 
     def _describe(self, conflict: list[int]) -> str:
         assert self.allowed is not None
-        who = listed((self.model.facilities[i] for i in self.facilities[conflict]), 12)
+        # A name repeats where it stands for several cells of a facility, or slots of a location.
+        names = dict.fromkeys(self.model.facilities[i] for i in self.facilities[conflict])
+        who = listed(names, 12)
         open_to_them = as_sparse(self.allowed).part(np.array(conflict), np.arange(self.size))
         places = self.locations[np.unique(open_to_them.columns)]
         free = f" that {term('fixed')} leaves free" if self.model.fixed else ""
         if len(places) == 0:
             return f"{term('allowed')} is impossible: facility {who} may take no location{free}"
+        where = dict.fromkeys(self.model.locations[k] for k in places)
+        things = "facilities" if len(names) == len(conflict) else "cells of"
+        room = "of" if len(where) == len(places) else "places in"
         return (
-            f"{term('allowed')} is impossible: the {len(conflict)} facilities {who} may take only "
-            f"{len(places)} of the locations{free}: "
-            f"{listed((self.model.locations[k] for k in places), 12)}"
+            f"{term('allowed')} is impossible: the {len(conflict)} {things} {who} may take only "
+            f"{len(places)} {room} the locations{free}: {listed(where, 12)}"
         )
 
     def _remaining_mask(self) -> NDArray[np.bool_] | SparseMatrix | None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from qapcuda._model.compact import SparseMatrix
-from qapcuda._model.model import Model, Places
+from qapcuda._model.model import Model
+from qapcuda._model.places import Places
 from qapcuda._model.reduction import Reduction
 
 

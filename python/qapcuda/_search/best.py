@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._model.model import Places
+from qapcuda._model.places import Places
 from qapcuda._model.polish import polished
 from qapcuda._model.reduction import Genes, Reduction
 from qapcuda._model.repair import repaired

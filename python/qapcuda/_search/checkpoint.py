@@ -16,8 +16,9 @@ import numpy as np
 
 from qapcuda._errors import setting
 from qapcuda._model.compact import Compact, in_full
-from qapcuda._model.model import Model, Order, Places
+from qapcuda._model.model import Model, Order
 from qapcuda._model.numbers import Matrix
+from qapcuda._model.places import Places
 from qapcuda._parameters import Algorithm
 from qapcuda._search import checkpoint_file
 from qapcuda._search.islands import Islands
