@@ -83,7 +83,7 @@ class Solver:
             pause()
             count = placement.islands_to_fill(engine) if fills else algorithm.islands
             # Starting again would lengthen a run that time does not end, and confuse a callback.
-            may_grow = fills and monitor.limits.are_time_bound and monitor.callback is None
+            may_grow = fills and monitor.limits.are_time_bound and not monitor.interval(1)
             islands = placement.open(engine, count, monitor.limits, may_grow=may_grow)
             populate(islands, engine, best.reduction, store.saved, pause)
         except OutOfTimeError:

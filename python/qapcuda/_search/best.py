@@ -1,6 +1,5 @@
 """The best assignment so far, in the caller's terms."""
 
-import math
 import time
 from typing import Any
 
@@ -82,6 +81,14 @@ class BestSoFar:
         found = self._in_callers_units(self._islands.cost)
         return self._islands.generation, self._better(self._cost, found)
 
+    def leader(self) -> tuple[Places, bool]:
+        """The search's best, and whether all islands have finished the generation that found it."""
+        found = self._islands.findings.winner() if self._is_searching else None
+        if found is None or not self.reduction.obeys(self._islands.findings.bests[found.island]):
+            return self.reduction.expand(self._genes), True
+        genes = self._islands.findings.bests[found.island]
+        return self.reduction.expand(genes), found.generation <= self._islands.generation
+
     def meets_target(self) -> bool:
         """Whether the caller's own cost has met the target by the time all islands have reached."""
         target, findings = self._limits.target, self._islands.findings
@@ -91,7 +98,9 @@ class BestSoFar:
             return True
         while (found := findings.winner(self._engine_target)) and found.cost <= self._engine_target:
             genes = findings.bests[found.island]
-            if self.reduction.obeys(genes) and self._meets(self._cost_of(genes), target):
+            if self.reduction.obeys(genes) and self._limits.is_met_by(
+                self._cost_of(genes), self._sign
+            ):
                 self._hit = found if found.generation <= self._islands.generation else None
                 return self._hit is not None
             self._engine_target = found.cost - 1  # it only looked like a hit, through rounding
@@ -177,7 +186,3 @@ class BestSoFar:
 
     def _cost_of(self, genes: Genes) -> int | float:
         return self.reduction.model.cost(self.reduction.expand(genes))
-
-    def _meets(self, cost: float, target: float) -> bool:
-        is_close = isinstance(cost, float) and math.isclose(cost, target, rel_tol=2**-48)
-        return is_close or self._sign * cost <= self._sign * target

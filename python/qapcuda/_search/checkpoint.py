@@ -8,7 +8,7 @@ import math
 import os
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from qapcuda._model.compact import Compact, in_full
 from qapcuda._model.model import Model, Order
 from qapcuda._model.numbers import Matrix
 from qapcuda._model.places import Places
+from qapcuda._model.sized import SizedModel
 from qapcuda._parameters import Algorithm
 from qapcuda._search import checkpoint_file
 from qapcuda._search.islands import Islands
@@ -28,7 +29,11 @@ _INTERVAL = 5.0
 
 
 class Checkpoint:
-    """With no path it does nothing."""
+    """With no path it does nothing.
+
+    Attributes:
+        take_notes: Gives what a layer over the search needs in order to resume.
+    """
 
     def __init__(self, path: object, model: Model, starts: list[Places]) -> None:
         if path is not None and not isinstance(path, str | os.PathLike):
@@ -47,12 +52,32 @@ class Checkpoint:
             self._problem = _fingerprint(*_reordered(model, starts, self.order))
         self._interval, self._due = _FIRST_INTERVAL, math.inf
         self._is_failing = False
+        self._written: checkpoint_file.Saved | None = None
+        self.take_notes: Callable[[], dict[str, Any] | None] = lambda: None
+
+    @property
+    def _ours(self) -> checkpoint_file.Saved | None:
+        """The saved search, if it is one of this problem."""
+        return self.saved if self.saved and self.saved.problem == self._problem else None
 
     @property
     def method(self) -> str | None:
-        """That of the saved search, if it is one of this problem."""
-        is_ours = self.saved and self.saved.problem == self._problem
-        return str(self.saved.algorithm["method"]) if self.saved and is_ours else None
+        return str(self._ours.algorithm["method"]) if self._ours else None
+
+    @property
+    def saved_notes(self) -> dict[str, Any] | None:
+        return self._ours.notes if self._ours else None
+
+    def begin_afresh(self) -> None:
+        """The next search is not the saved one, but takes its file."""
+        self.saved = None
+
+    def amend(self, notes: dict[str, Any]) -> None:
+        """Adds to the last save what only the end of the search has shown."""
+        if self._path and self._written and self._written.notes:
+            amended = dataclasses.replace(self._written, notes=self._written.notes | notes)
+            with contextlib.suppress(OSError):  # the search itself is saved
+                checkpoint_file.write(self._path, amended)
 
     @property
     def islands(self) -> int | None:
@@ -110,9 +135,9 @@ class Checkpoint:
         if self._path:
             parts = islands.exchanged_at, islands.states(), islands.findings
             settings = self._settings | {"islands": islands.count}
-            checkpoint_file.write(
-                self._path, checkpoint_file.Saved(self._problem, settings, *parts)
-            )
+            saved = checkpoint_file.Saved(self._problem, settings, *parts, self.take_notes())
+            checkpoint_file.write(self._path, saved)
+            self._written = saved if saved.notes else None
 
 
 def _fingerprint(model: Model, starts: list[Places]) -> str:
@@ -130,7 +155,8 @@ def _fingerprint(model: Model, starts: list[Places]) -> str:
 
 def _arrays(model: Model, starts: list[Places]) -> Iterator[Matrix | None]:
     """In full where that is possible, so that the storage makes no difference."""
-    for matrix in (model.flow, model.distance, model.linear, model.allowed, *starts):
+    blocks = (model.sizes, model.pins, *model.neighbours) if isinstance(model, SizedModel) else ()
+    for matrix in (model.flow, model.distance, model.linear, model.allowed, *starts, *blocks):
         if not isinstance(matrix, Compact):
             yield matrix
         else:

@@ -25,6 +25,7 @@ class Saved:
     exchanged_at: int  # the generation after which the islands last exchanged their best
     states: list[IslandState]
     findings: Findings
+    notes: dict[str, Any] | None  # of a search with sizes
 
 
 def write(path: Path, saved: Saved) -> None:
@@ -36,7 +37,7 @@ def write(path: Path, saved: Saved) -> None:
         "unfinished_cost": findings.unfinished_cost,
         "found_islands": list(findings.bests),
         "grid_generations": list(findings.grids),
-    }
+    } | ({"notes": saved.notes} if saved.notes else {})
     arrays = [
         *(np.stack(parts) for parts in zip(*saved.states, strict=True)),
         np.array(findings.improvements, dtype=np.int64).reshape(-1, len(Improvement._fields)),
@@ -94,4 +95,5 @@ def _parse(stream: io.BytesIO) -> Saved:
         unfinished,
     )
     states = [IslandState(*state) for state in zip(*parts, strict=True)]
-    return Saved(header["problem"], header["algorithm"], header["exchanged_at"], states, findings)
+    search = header["problem"], header["algorithm"], header["exchanged_at"]
+    return Saved(*search, states, findings, header.get("notes"))

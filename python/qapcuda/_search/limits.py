@@ -1,5 +1,6 @@
 """When the caller wants a search to end."""
 
+import copy
 import math
 import time
 
@@ -24,3 +25,18 @@ class Limits:
     @property
     def is_out_of_time(self) -> bool:
         return time.monotonic() >= self.deadline
+
+    def is_met_by(self, cost: float, sign: int) -> bool:
+        """Whether a cost meets the target. `sign` makes the lower cost the better."""
+        if self.target is None:
+            return False
+        is_close = isinstance(cost, float) and math.isclose(cost, self.target, rel_tol=2**-48)
+        return is_close or sign * cost <= sign * self.target
+
+    def after(self, generations: int) -> "Limits":
+        """For a further search, whose costs are not the caller's."""
+        limits = copy.copy(self)
+        limits.target = None
+        if self.generations is not None:
+            limits.generations = max(0, self.generations - generations)
+        return limits

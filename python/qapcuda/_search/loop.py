@@ -30,14 +30,14 @@ def evolve(
     # Several islands are looked at together, at generations that do not depend on where they run.
     may_end = until_converged or best.engine_goal != _core.NO_TARGET or limits.target is not None
     reviews = engine.review_interval if may_end and not alone else 0
-    callbacks = islands.callback_interval if monitor.callback else 0
+    callbacks = monitor.interval(islands.callback_interval)
 
     generation = islands.generation
     while True:
         before, generation = generation, islands.generation
         islands.exchange_if_due(exchanges)
         checkpoint.save_if_due(islands)
-        is_called_off = generation > before and monitor.callback_stops(best.estimate)
+        is_called_off = monitor.callback_stops(best.estimate, is_news=generation > before)
         monitor.raise_if_signalled()
         if best.meets_target():
             return "target"

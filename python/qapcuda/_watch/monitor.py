@@ -14,6 +14,8 @@ from qapcuda._search.limits import Limits
 from qapcuda._watch.handlers import default_handler, handling
 from qapcuda._watch.progress import ProgressLine
 
+Now = Callable[[], tuple[int, float]]  # gives the generation and the best cost
+
 
 class OutOfTimeError(Exception):
     """The time limit passed during the set-up."""
@@ -30,7 +32,7 @@ class Monitor:
     ) -> None:
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")
-        self.limits, self.callback = limits, callback
+        self.limits, self._callback = limits, callback
         self._signals = [signal.SIGINT, signal.SIGTERM] if catch_termination else [signal.SIGINT]
         self._received: int | None = None
         self._process = os.getpid()
@@ -63,14 +65,47 @@ class Monitor:
         if self.limits.is_out_of_time:
             raise OutOfTimeError
 
-    def poll(self, now: Callable[[], tuple[int, float]]) -> bool:
-        """Whether to stop. `now` gives the generation and the best cost."""
+    def poll(self, now: Now) -> bool:
+        """Whether to stop."""
         if self._line.is_due:
             self._line.show(*now(), self.limits.deadline)
         return self._received is not None
 
-    def callback_stops(self, now: Callable[[], tuple[int, float]]) -> bool:
-        if self.callback is None:
+    def interval(self, convenient: int) -> int:
+        """The generations between calls of `callback_stops`; 0 leaves it to the other stops."""
+        return 0 if self._callback is None else convenient
+
+    def callback_stops(self, now: Now, *, is_news: bool) -> bool:
+        if self._callback is None or not is_news:
             return False
-        reply = self.callback(Progress(*now(), time.monotonic() - self.limits.began))
+        reply = self._callback(Progress(*now(), time.monotonic() - self.limits.began))
         return reply is True or reply is np.True_  # not just anything, such as what write() returns
+
+
+class InnerMonitor(Monitor):
+    """For one of several searches that make up the caller's.
+
+    `review` gets each generation, and whether it is new, and ends the search by returning True.
+    `translate` gives the caller's generation and cost for one of this search's generations.
+    """
+
+    def __init__(
+        self,
+        outer: Monitor,
+        limits: Limits,
+        review: Callable[[int, bool], bool],
+        translate: Callable[[int], tuple[int, float]],
+    ) -> None:
+        self.limits, self._outer, self._review, self._translate = limits, outer, review, translate
+
+    def raise_if_signalled(self) -> None:
+        self._outer.raise_if_signalled()
+
+    def poll(self, now: Now) -> bool:
+        return self._outer.poll(lambda: self._translate(now()[0]))
+
+    def interval(self, convenient: int) -> int:
+        return 1  # or the path would depend on where the islands run
+
+    def callback_stops(self, now: Now, *, is_news: bool) -> bool:
+        return self._review(now()[0], is_news)
