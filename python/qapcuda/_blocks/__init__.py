@@ -1,0 +1,1 @@
+"""Facilities of several cells, as a layer over the search for those of one."""

@@ -1,0 +1,68 @@
+"""Turns each facility into as many interchangeable cells as its size."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._model.model import Model
+from qapcuda._model.numbers import as_floats
+from qapcuda._model.places import Places
+from qapcuda._model.sized import EMPTY, SizedModel
+
+_LEAST_PULL = 0.2  # of the mean, so that a facility with no flows holds together too
+
+
+class Expansion:
+    """A facility's cells stand side by side, the pinned ones first."""
+
+    def __init__(self, model: SizedModel) -> None:
+        self._model = model
+        self._owners = np.repeat(np.arange(len(model.sizes)), model.sizes)
+        self._firsts = model.sizes.cumsum() - model.sizes
+        self._linear = None if model.linear is None else as_floats(np.asarray(model.linear))
+
+    def model(self, strengths: NDArray[np.float64], allowed: NDArray[np.bool_] | None) -> Model:
+        """Its cost is the model's, and a pull of such a strength within each facility."""
+        model, owners = self._model, self._owners
+        pulls = model.sign * strengths * self._traffic() / 2
+        flow = (model.floats[0] + np.diag(pulls)) / np.outer(model.sizes, model.sizes)
+        return replace(
+            Model(**model.plain_parts()),
+            flow=flow[np.ix_(owners, owners)],
+            linear=None if self._linear is None else (self._linear / model.sizes[:, None])[owners],
+            allowed=None if allowed is None else allowed[owners],
+            fixed={
+                int(first) + k: place
+                for first, pins in zip(self._firsts, model.locations_of(model.pins), strict=True)
+                for k, place in enumerate(pins.tolist())
+            },
+            facilities=[model.facilities[i] for i in owners.tolist()],
+            idle=0,
+        )
+
+    def _traffic(self) -> NDArray[np.float64]:
+        """How hard each facility is pulled apart."""
+        flow, distance = self._model.floats
+        traffic = abs(flow).sum(axis=0) + abs(flow).sum(axis=1)
+        if self._linear is not None:
+            traffic += np.ptp(self._linear, axis=1) / (np.ptp(distance) or 1)
+        return np.asarray(np.maximum(traffic, _LEAST_PULL * traffic.mean() or 1))
+
+    def plan_of(self, places: Places) -> Places:
+        plan = np.full(len(self._model.locations), EMPTY, np.intp)
+        plan[places] = self._owners
+        return plan
+
+    def places_of(self, plan: Places) -> Places:
+        """A facility of another size sheds its outermost locations, or takes the nearest empty."""
+        model = self._model
+        plan = np.where(model.pins == EMPTY, plan, model.pins)
+        nearness = []
+        for i, held in enumerate(model.locations_of(plan)):
+            apart = model.floats[1][held].sum(axis=0)
+            nearness.append(np.lexsort([apart, model.pins != i]))
+            plan[nearness[i][plan[nearness[i]] == i][model.sizes[i] :]] = EMPTY
+        for i, lack in enumerate(model.sizes - model.sizes_in(plan)):
+            plan[nearness[i][plan[nearness[i]] == EMPTY][:lack]] = i
+        return np.lexsort([model.pins == EMPTY, plan])[np.count_nonzero(plan == EMPTY) :]
