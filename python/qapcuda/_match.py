@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda._listing import describe_pairs
 from qapcuda._model.compact import as_sparse
 from qapcuda._model.graphs import as_weights, count_edges, graph_table, summed
 from qapcuda._model.labels import Lookup, Names, Table
 from qapcuda._model.pair_tables import by_pair
 from qapcuda._model.places import check_pairs
-from qapcuda._result import Result, describe_pairs, describe_search, format_cost
+from qapcuda._result import Result, describe_search, format_cost
 from qapcuda._solve import solve
 from qapcuda._solver import translating
 
-_SEARCH_KEYWORDS = set(inspect.signature(solve).parameters) - {"F", "D", "linear", "maximize"}
+_SEARCH_KEYWORDS = set(inspect.signature(solve).parameters) - {
+    *("F", "D", "linear", "maximize", "sizes", "capacity")
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

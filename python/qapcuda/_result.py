@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._errors import listed
+from qapcuda._listing import describe_blocks, describe_moves, describe_pairs, describe_split
 from qapcuda._model.model import Model
+from qapcuda._model.sized import SizedModel
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Result:
     """The best assignment that a search found.
 
     Attributes:
-        permutation: `permutation[i]` is the location of facility i, from 0.
+        permutation: `permutation[i]` is the location of facility i, from 0. With `sizes`, it is
+            the most central of its `places`.
         cost: Recomputed from the caller's matrices; an exact int for integer input.
         generations: The generations finished, counted from the first run of a checkpoint.
         seconds: The wall time of this call.
@@ -33,7 +36,8 @@ class Result:
         device: "cpu" or "cuda:0", or several joined by commas.
         stop_reason: "converged", "generations", "time_limit", "target", "callback", "interrupted",
             "error", or "trivial" if there was nothing to choose.
-        history: The best cost after each generation. Its last entry is always `cost`.
+        history: The best cost after each generation. Its last entry is always `cost`. With
+            `sizes`, it may get worse where a split facility is joined.
         initial_cost: The cost of the best `initial` as it was given, if any was.
         method: "memetic", "sparse" or "paper".
         islands: How many there were. With the seed, it repeats a run that chose the number itself.
@@ -55,6 +59,7 @@ class Result:
     confirmations: int = field(default=0, kw_only=True)
     _is_unbeatable: bool = field(default=False, kw_only=True)
     _initial: NDArray[np.intp] | None = field(default=None, kw_only=True)
+    _plan: NDArray[np.intp] | None = field(default=None, kw_only=True)  # of a model with sizes
     _model: Model = field(kw_only=True)
     _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
 
@@ -63,6 +68,23 @@ class Result:
         """Each facility's location, by name where the input had names and else by number."""
         facilities, locations = self._model.facilities, self._model.locations
         return {facilities[i]: locations[place] for i, place in enumerate(self.permutation)}
+
+    @property
+    def places(self) -> dict[Hashable, list[Hashable]]:
+        """All the locations of each facility: more than one only with `sizes`."""
+        if self._plan is None:
+            return {name: [place] for name, place in self.assignment.items()}
+        return self._model.named(self._plan)
+
+    @property
+    def split(self) -> list[Hashable]:
+        """The facilities whose `places` are not in one piece."""
+        return [self._model.facilities[i] for i in self._model.split(self._places)]
+
+    @property
+    def _places(self) -> NDArray[np.intp]:
+        """As the model takes them."""
+        return self.permutation if self._plan is None else self._plan
 
     def __repr__(self) -> str:
         return (
@@ -78,11 +100,16 @@ class Result:
 def describe(result: Result, best_known: float | None = None) -> str:
     model = result._model
     lines = [describe_cost(result.cost, best_known)]
+    lines += describe_split(model, result._places)
     if result._initial is not None:
         lines += describe_saving(model, result.cost, result._initial)
     lines.append(describe_search(result))
     if result.method == "sparse":
         lines.append("method       sparse")
+    if result._initial is not None:
+        lines += describe_moves(model, result._initial, result._places)
+    if result._plan is not None:
+        return "\n".join([*lines, "", *describe_blocks(model, result._plan)])
     if model.is_large:
         return "\n".join([*lines, f"permutation  [{listed(result.permutation.tolist())}]"])
     if not model.has_names:
@@ -98,7 +125,8 @@ def describe_saving(model: Model, cost: float, start: NDArray[np.intp]) -> list[
     verb = worse if model.sign * cost > model.sign * initial else better
     lines = [f"{verb:<13}{format_cost(change)}{share} against the initial {format_cost(initial)}"]
     if offenders := [model.facilities[i] for i in model.offenders(start)]:
-        lines.append(f"must move    {listed(offenders)}, for a pin or a rule")
+        reasons = "a size, a pin or a rule" if isinstance(model, SizedModel) else "a pin or a rule"
+        lines.append(f"must move    {listed(offenders)}, for {reasons}")
     return lines
 
 
@@ -115,11 +143,6 @@ def describe_search(result: Result) -> str:
         advice = "the default budget ran out; a longer time limit may do better"
         return f"{search}\nagreement    none: {advice}"
     return search
-
-
-def describe_pairs(assignment: dict[Hashable, Hashable]) -> list[str]:
-    width = max((len(str(name)) for name in assignment), default=0)
-    return [f"{name!s:{width}}  ->  {place}" for name, place in assignment.items()]
 
 
 def format_cost(cost: float) -> str:

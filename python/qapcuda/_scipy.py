@@ -19,7 +19,7 @@ from qapcuda._solve import solve
 _FAQ_OPTIONS = {"P0", "shuffle_input", "maxiter", "tol"}
 _SHARED_OPTIONS = {"maximize", "partial_match", "partial_guess", "rng"}
 _SOLVE_OPTIONS = set(inspect.signature(solve).parameters) - {
-    *("F", "D", "method", "maximize", "fixed", "initial", "linear", "allowed")
+    *("F", "D", "method", "maximize", "fixed", "initial", "linear", "allowed", "sizes", "capacity")
 }
 
 

@@ -3,18 +3,22 @@
 import os
 import secrets
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
+from qapcuda._blocks.rounds import Rounds
 from qapcuda._errors import check_integer
-from qapcuda._model.idle import named_in, with_idle
-from qapcuda._model.model import make_model
+from qapcuda._model.places import Places
+from qapcuda._model.problem import make_problem
+from qapcuda._model.shared import SharedModel
+from qapcuda._model.sized import SizedModel
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
 from qapcuda._result import Progress, Result
 from qapcuda._runtime.placement import Placement
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._search.engine import MAX_ISLANDS
 from qapcuda._search.limits import Limits
-from qapcuda._solver import Solver
+from qapcuda._solver import Solver, translating
 from qapcuda._watch.monitor import Monitor
 
 
@@ -36,6 +40,8 @@ def solve(
     linear: Any = None,
     fixed: Any = None,
     allowed: Any = None,
+    sizes: Any = None,
+    capacity: Any = None,
     maximize: bool = False,
     initial: Any = None,
     islands: int | Literal["auto"] | None = None,
@@ -50,7 +56,7 @@ def solve(
     Args:
         F: Flows between facilities: a square array, list, sparse matrix, frame or `Table`.
         D: Distances between locations, of which there may be more than facilities. It may also
-            come from `qapcuda.distances`.
+            come from `qapcuda.distances` or `read_floor`.
         topology: Where a cell of the grid finds its mates.
         method: "auto" picks "memetic" or "sparse" from the problem's numbers; "paper" is that of
             Poveda, Cardenas and Garcia.
@@ -68,6 +74,9 @@ def solve(
             `allowed` may leave some out.
         fixed: Pins facilities: `{facility: location}`, or pairs.
         allowed: A mask of the locations (columns) that each facility (row) may take.
+        sizes: How many locations each facility takes, by position or by name. The distance between
+            two facilities is then the mean over their locations, and each is kept in one piece.
+        capacity: How many facilities a location holds: one number, or one for each.
         maximize: Look for the highest sum instead.
         initial: One assignment or several to start from, and to compare with. The result is never
             worse than one that obeys `fixed` and `allowed`; any other is repaired for the search.
@@ -90,10 +99,34 @@ def solve(
     fills = islands == "auto" or limits.are_only_time
     solver = Solver(algorithm, placement, monitor, given_islands, fills, seed is not None)
     with monitor.watching():
-        flow = with_idle(F, named_in(fixed, initial))
-        model = make_model(flow, D, linear=linear, allowed=allowed, fixed=fixed, maximize=maximize)
+        rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
+        model = make_problem(F, D, plans=initial, sizes=sizes, capacity=capacity, **rules)
         starts = model.starts(initial)
-        return solver.run(model, starts, Checkpoint(checkpoint, model, starts))
+        if isinstance(model, SharedModel):
+            return _solve_in_slots(solver, model, starts, checkpoint)
+        store = Checkpoint(checkpoint, model, starts)
+        if isinstance(model, SizedModel):
+            return Rounds(solver, model, starts, store).run()
+        return solver.run(model, starts, store)
+
+
+def _solve_in_slots(
+    solver: Solver, model: SharedModel, starts: list[Places], checkpoint: object
+) -> Result:
+    def translate(found: Result) -> Result:
+        baseline = model.best_of(starts)
+        return replace(
+            found,
+            permutation=model.from_slots(found.permutation),
+            initial_cost=None if baseline is None else model.cost(baseline),
+            _initial=baseline,
+            _model=model,
+        )
+
+    slots, seated = model.in_slots(), [model.to_slots(start) for start in starts]
+    with translating(translate):
+        found = solver.run(slots, seated, Checkpoint(checkpoint, slots, seated))
+    return translate(found)
 
 
 def _check_islands(islands: object) -> int | None:
@@ -104,10 +137,13 @@ def _check_islands(islands: object) -> int | None:
     return check_integer("islands", islands, 1, MAX_ISLANDS)
 
 
-def cost(F: Any, D: Any, permutation: Any, *, linear: Any = None) -> int | float:
+def cost(
+    F: Any, D: Any, permutation: Any, *, linear: Any = None, sizes: Any = None, capacity: Any = None
+) -> int | float:
     """The sum of `F[i, j] * D[p[i], p[j]] + linear[i, p[i]]`; an exact int for integer input.
 
     `permutation` may also map facilities to locations by name, as `Result.assignment` does.
+    With `sizes` it gives all the locations of each, as `Result.places` does.
     """
-    model = make_model(with_idle(F, named_in(permutation)), D, linear=linear)
+    model = make_problem(F, D, plans=permutation, linear=linear, sizes=sizes, capacity=capacity)
     return model.cost(model.places("permutation", permutation))
