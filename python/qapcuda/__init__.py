@@ -5,6 +5,7 @@ from qapcuda._watch.handlers import quiet_imports as _quiet_imports
 with _quiet_imports():
     from qapcuda import datasets, distances, plot
     from qapcuda._errors import DeviceError
+    from qapcuda._io.floors import read_floor
     from qapcuda._io.plans import read_plan, write_plan
     from qapcuda._io.qaplib import read_qaplib, write_qaplib
     from qapcuda._io.solutions import read_solution, write_solution
@@ -32,6 +33,7 @@ __all__ = [
     "match",
     "plot",
     "quadratic_assignment",
+    "read_floor",
     "read_plan",
     "read_qaplib",
     "read_solution",

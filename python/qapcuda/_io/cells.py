@@ -36,6 +36,10 @@ def letters(column: int) -> str:
     return "" if column < 0 else letters(column // 26 - 1) + chr(ord("A") + column % 26)
 
 
+def address(row: int, column: int) -> str:
+    return f"{letters(column)}{row + 1}"
+
+
 def column_number(text: str) -> int:
     return sum((ord(c) - ord("A") + 1) * 26**k for k, c in enumerate(text.upper()[::-1])) - 1
 
@@ -180,7 +184,7 @@ class Block:
         return letters(int(self.columns[column]))
 
     def address(self, row: int, column: int) -> str:
-        return f"{self.letter(column)}{self.rows[row] + 1}"
+        return address(int(self.rows[row]), int(self.columns[column]))
 
     def mentions(self, what: str, rows: Iterable[int], columns: Iterable[int] = ()) -> list[str]:
         """Such as "the totals in row 7"."""

@@ -75,15 +75,15 @@ def _tidied(found: Found) -> tuple[Words, Codes]:
     """The codes may change, since some values become equal."""
     if isinstance(found.values, _core.Strings):
         words = Words(found.values, {})
-        if all(shape == _tidy(shape) for shape in words.shapes):
+        if all(shape == tidy(shape) for shape in words.shapes):
             return words, found.codes
     position: dict[str | float, int] = defaultdict(itertools.count().__next__)
-    renumbered = [position[_tidy(v) if isinstance(v, str) else v] for v in found.values]
+    renumbered = [position[tidy(v) if isinstance(v, str) else v] for v in found.values]
     floats = {k: item for item, k in position.items() if not isinstance(item, str)}
     return Words(_core.Strings(list(map(str, position))), floats), np.array(renumbered, np.int32)[
         found.codes
     ]
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text.replace("\u200b", "")).split())

@@ -47,6 +47,10 @@ AMOUNT = _set("amount quantity qty count")
 VAGUE_AMOUNT = _set("weight value cost")
 
 SIZE = _set("area size width length depth height capacity sqm sqft footprint w h fläche breite")
+CELLS = _set("cell block tile zelle")
+AREA = _set("area sqm sqft sq square footprint fläche surface superficie")
+EXTENT = _set("width length depth height w l d h breite länge tiefe")
+CAPACITY = _set("capacity seat slot core cpu bed size max maximum limit kapazität plätze")
 FLOOR = _set("floor level storey story building elevation altitude etage étage stock geschoss")
 DEGREES = _set("lat latitude lon lng long longitude")
 AXES = _set("x y z east north easting northing row column col")
@@ -64,6 +68,9 @@ _TITLES = {
     "places": r"locs?|locat\w*|rooms?",
     "linear": r"linear\w*",
     "allowed": r"allow(ed|able)?",
+    "floor": r"floor(plan)?s?",
+    "sizes": r"size|area|dimension",
+    "capacity": r"capacity",
     "plan": r"(floor)?plans?|planned",
 }
 

@@ -51,6 +51,18 @@ def read_xlsx(content: Content, kind: str, title: str | None, area: Area | None)
     return collect(content, found, area, title=title, merges=merges)
 
 
+def coloured_cells(content: Content, title: str) -> list[_Place]:
+    """Those that are filled with other than white."""
+
+    def is_coloured(fill: Any) -> bool:
+        colour = fill.fgColor.value if getattr(fill, "patternType", None) else 0
+        return colour != 0 and not str(colour).endswith("FFFFFF")  # 0 is the theme's white
+
+    with _reading(content.path):
+        book = import_extra("openpyxl", "excel").load_workbook(io.BytesIO(content.data), True)
+        return [place for place, cell in _cells(book[title]) if is_coloured(cell.fill)]
+
+
 @contextlib.contextmanager
 def _reading(path: str) -> Iterator[None]:
     try:

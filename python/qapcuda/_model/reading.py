@@ -13,7 +13,8 @@ class Reading:
         file: Its path.
         sheet: None for a text file.
         cells: The table's range, such as "A3:D40".
-        layout: "list", "labelled matrix", "bare matrix", "triangle", "coordinates" or "plan".
+        layout: "list", "labelled matrix", "bare matrix", "triangle", "coordinates", "plan",
+            "grid", "floor" or "drawn plan".
         columns: Those used, by heading or letter; empty for a matrix.
         counts: Such as `{"facilities": 12, "flows": 24}`.
         total: The sum of the flows, distances or costs, as the file gives them.
