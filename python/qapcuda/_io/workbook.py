@@ -10,9 +10,11 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from xml.etree import ElementTree
 
+from qapcuda._io.cells import address
+from qapcuda._io.styles import with_colours
 from qapcuda._io.text import check_unpacked
 
 _ALWAYS_UNPACKED = 2**24
@@ -29,6 +31,8 @@ _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINK = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _BOOK, _LINKS, _TYPES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
+_STYLES = "xl/styles.xml"
+_SQUARE_COLUMN, _SQUARE_ROW = 'width="8" customWidth="1"', ' ht="42" customHeight="1"'
 _TITLE = re.compile(r"(?!')[^\\/?*:\[\]\x00-\x1f]{1,31}(?<!')")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
@@ -76,8 +80,14 @@ class Workbook:
     def is_to_be_calculated(self) -> bool:
         return re.search(rb"""fullCalcOnLoad=["'](1|true)""", self._parts[_BOOK]) is not None
 
-    def with_sheet(self, title: str, rows: Iterable[tuple[object, object]]) -> bytes:
-        """Adds the sheet, or replaces its cells."""
+    def with_sheet(
+        self,
+        title: str,
+        rows: Sequence[Sequence[object]],
+        corner: tuple[int, int] = (0, 0),
+        colours: Sequence[Sequence[str]] = (),
+    ) -> bytes:
+        """Adds the sheet, or replaces its cells. With colours, they are made square."""
         if any(name.startswith("_xmlsignatures/") for name in self._parts):
             raise ValueError(f"a change to {self._source} would void its digital signature")
         if found := self.find(title):
@@ -85,19 +95,27 @@ class Workbook:
             self._recalculate_if_used(found)
         else:
             part = self._add(title)
-        cells = "".join(
-            f'<row r="{r}">{_cell(f"A{r}", first)}{_cell(f"B{r}", second)}</row>'
-            for r, (first, second) in enumerate(rows, 1)
-        )
+        cells = _rows(rows, corner, self._formats(colours))
+        widths = ""
+        if colours:
+            self._edit(part, r"<(\w+:)?cols\b[^>]*?(/>|>.*</(\w+:)?cols>)", "", optional=True)
+            span = f'min="{corner[1] + 1}" max="{corner[1] + len(rows[0])}"'
+            widths = f'<cols xmlns="{_MAIN}"><col {span} {_SQUARE_COLUMN}/></cols>'
         self._edit(part, r"<(\w+:)?dimension [^>]*/>", "", optional=True)
         old = r"<(\w+:)?sheetData\b[^>]*?(/>|>.*</(\w+:)?sheetData>)"
-        self._edit(
-            part, old, f'<sheetData xmlns="{_MAIN}">{cells}</sheetData>'.replace("\\", r"\\")
-        )
+        new = f'{widths}<sheetData xmlns="{_MAIN}">{cells}</sheetData>'
+        self._edit(part, old, new.replace("\\", r"\\"))
         with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self._parts.items():
                 archive.writestr(name, content)
         return packed.getvalue()
+
+    def _formats(self, colours: Sequence[Sequence[str]]) -> list[list[int]]:
+        if not colours or _STYLES not in self._parts:
+            return []
+        used = dict.fromkeys(itertools.chain(*colours))
+        self._parts[_STYLES], formats = with_colours(self._parts[_STYLES], used, _MAIN)
+        return [[formats.get(colour, 0) for colour in row] for row in colours]
 
     def _add(self, title: str) -> str:
         names = (f"xl/worksheets/sheet{k}.xml" for k in itertools.count(self._last_id + 1))
@@ -137,9 +155,24 @@ class Workbook:
             )
 
 
-def _cell(address: str, name: object) -> str:
+def _rows(
+    rows: Sequence[Sequence[object]], corner: tuple[int, int], formats: list[list[int]]
+) -> str:
+    (top, left), height = corner, _SQUARE_ROW if formats else ""
+
+    def cell(r: int, c: int) -> str:
+        style = f' s="{formats[r][c]}"' if formats else ""
+        return _cell(f'r="{address(top + r, left + c)}"{style}', rows[r][c])
+
+    return "".join(
+        f'<row r="{top + r + 1}"{height}>{"".join(cell(r, c) for c in range(len(row)))}</row>'
+        for r, row in enumerate(rows)
+    )
+
+
+def _cell(attributes: str, name: object) -> str:
     """Text, so that no name becomes a formula or an error; only positions stay numbers."""
     if type(name) is int and 0 <= name < 10**15:
-        return f'<c r="{address}"><v>{name}</v></c>'
+        return f"<c {attributes}><v>{name}</v></c>"
     text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", html.escape(str(name)))
-    return f'<c r="{address}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    return f'<c {attributes} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
