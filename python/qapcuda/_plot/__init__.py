@@ -1,0 +1,1 @@
+"""The pictures behind `qapcuda.plot`. Importing these needs matplotlib."""

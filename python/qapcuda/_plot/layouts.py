@@ -1,0 +1,65 @@
+"""Chooses how a plan is drawn, and arranges one or two on a figure."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qapcuda._listing import movers
+from qapcuda._model.sized import SizedModel
+from qapcuda._plot.blocks import draw_blocks, grid_of
+from qapcuda._plot.rooms import draw_rooms
+from qapcuda._plot.scene import Scene, scenes
+from qapcuda._result import Result, format_cost
+
+_WIDTH, _WIDTH_OF_TWO, _MARGIN = 10, 15, 1  # inches
+_TOO_FLAT = 0.3  # for two plans side by side
+
+Titled = list[tuple[str, Scene]]
+
+
+def titled_scenes(result: Result, coordinates: Any, *, compares: bool) -> Titled:
+    cost, start = _short(result.cost), result._initial
+    if not compares or start is None:
+        return [(f"Layout, cost {cost}", scenes(result, coordinates, [result._places])[0])]
+    model = result._model
+    before, after = scenes(result, coordinates, [start, result._places])
+    held = zip(before.held, after.held, strict=True)
+    moved = frozenset(i for i, (old, new) in enumerate(held) if not np.array_equal(old, new))
+    count = f"{len(movers(model, start, result._places))} of {len(model.facilities)} move"
+    return [
+        (f"Before, cost {_short(model.cost(start))}", replace(before, moved=moved)),
+        (f"After, cost {cost}; {count}", replace(after, moved=moved)),
+    ]
+
+
+def _short(cost: float) -> str:
+    return format_cost(cost if isinstance(cost, int) else float(f"{cost:.7g}"))
+
+
+def draw(ax: Any, title: str, scene: Scene) -> None:
+    ax.set(title=title, aspect="equal", frame_on=False, xticks=[], yticks=[])
+    has_blocks = isinstance(scene.model, SizedModel) or scene.model.drawing
+    grid = grid_of(scene) if has_blocks else None
+    caption = draw_blocks(ax, scene, *grid) if grid else draw_rooms(ax, scene)
+    ax.set_xlabel(";  ".join(caption), size=8, color="grey")
+
+
+def arrangement(plans: Titled) -> tuple[tuple[int, int], tuple[float, float]]:
+    """The rows and columns of their axes, and the size that those need."""
+    scene = plans[0][1]
+    if scene.model.drawing:
+        height, width = scene.model.drawing.kinds.shape
+    else:
+        spans = np.ptp(scene.points, axis=0) if len(scene.points) else np.zeros(2)
+        width, height = spans + (0.15 * spans.max() or 1)
+    rows, columns = (len(plans), 1) if height < _TOO_FLAT * width else (1, len(plans))
+    inches = _WIDTH if columns == 1 else _WIDTH_OF_TWO
+    return (rows, columns), (inches, rows * (min(9, inches / columns * height / width) + _MARGIN))
+
+
+def fill(figure: Any, plans: Titled) -> None:
+    shape, size = arrangement(plans)
+    figure.set(size_inches=size, layout_engine="constrained")
+    for ax, plan in zip(figure.subplots(*shape, squeeze=False).flat, plans, strict=True):
+        draw(ax, *plan)
