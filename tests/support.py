@@ -17,6 +17,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 CLINIC = ROOT / "docs" / "clinic"
+FACTORY = ROOT / "docs" / "factory"
 METHODS = ["memetic", "paper"]
 
 needs_shared = pytest.mark.skipif(

@@ -15,7 +15,7 @@ import pytest
 import qapcuda
 from qapcuda import datasets
 from qapcuda._cli.arguments import make_parser
-from support import CLINIC, finish, python, save_workbook, start_command
+from support import CLINIC, FACTORY, finish, python, save_workbook, start_command
 
 CLINIC_FILES = ["--flow", CLINIC / "flow.csv", "--locations", CLINIC / "rooms.csv", "--seed", 0]
 
@@ -189,14 +189,16 @@ def test_every_flag_has_a_line_of_help():
     assert [action.dest for action in flags if not action.help] == []
 
 
-def test_the_help_ends_with_three_examples_that_run(command, tmp_path, monkeypatch):
+@pytest.mark.filterwarnings("ignore:.*one piece")  # after one generation
+def test_the_help_ends_with_examples_that_run(command, tmp_path, monkeypatch):
+    shutil.copytree(FACTORY, tmp_path, dirs_exist_ok=True)
     shutil.copytree(CLINIC, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     pair = [["from", "to", "amount"], ["a", "b", 3]]
     save_workbook("plant.xlsx", Flows=pair, Distances=pair, Today=[["a", "b"], ["b", "a"]])
     ending = command("solve", "--help")[1].rpartition("examples:")[2].replace("\\\n", "")
     examples = re.findall(r"^  qapcuda (.*)", ending, re.MULTILINE)
-    assert [command(*line.split(), "--generations", 1)[0] for line in examples] == [0, 0, 0]
+    assert [command(*line.split(), "--generations", 1)[0] for line in examples] == [0] * 4
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ with _quiet_imports():
     from qapcuda import datasets, distances, plot
     from qapcuda._errors import DeviceError
     from qapcuda._io.floors import read_floor
-    from qapcuda._io.plans import read_plan, write_plan
+    from qapcuda._io.plan_writing import write_plan
+    from qapcuda._io.plans import read_plan
     from qapcuda._io.qaplib import read_qaplib, write_qaplib
     from qapcuda._io.solutions import read_solution, write_solution
     from qapcuda._io.tables import read_table

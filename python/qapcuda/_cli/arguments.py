@@ -12,7 +12,8 @@ from qapcuda._parameters import Method
 _ENCODING_HELP = "of text files that are neither UTF-8 nor UTF-16"
 _INSTANCE_HELP = "a QAPLIB file, or a name such as nug30, tai20a or grid4x5"
 _TABLES_HELP = """A TABLE or PLAN is a CSV or xlsx file. BOOK.xlsx:SHEET picks a sheet,
-BOOK.xlsx:SHEET!B3:N15 a range, and FILE:from,to,loads columns."""
+BOOK.xlsx:SHEET!B3:N15 a range, and FILE:from,to,loads columns.
+A FLOOR has . for a free cell, # for a wall, + for a corridor, and names for pins."""
 _EXAMPLES = """examples:
   # a QAPLIB instance, for ten seconds
   qapcuda solve tai50a --time-limit 10
@@ -20,6 +21,10 @@ _EXAMPLES = """examples:
   # a layout from spreadsheets, with a pin, a plan and a picture
   qapcuda solve --flow flow.csv --locations rooms.csv --fixed Reception=S1 \\
       --output plan.csv --plot plan.png
+
+  # departments of unequal size on a floor of 10 by 12 cells, as a block plan
+  qapcuda solve --flow chart.csv --sizes areas.csv --cell-area 25 --floor 10x12 \\
+      --output plan.xlsx --plot-layout plan.png
 
   # a better plan than today's, added to the workbook as a sheet
   qapcuda solve --flow plant.xlsx:Flows --distance plant.xlsx:Distances \\
@@ -37,6 +42,13 @@ def number(text: str) -> int | float:
         return int(text)
     except ValueError:
         return float(text)
+
+
+def number_or_table(text: str) -> int | float | str:
+    try:
+        return number(text)
+    except ValueError:
+        return text
 
 
 def islands(text: str) -> int | str:
@@ -84,14 +96,19 @@ def make_parser() -> argparse.ArgumentParser:
     _add_problem(solve)
     _add_search(solve)
     _add_parameters(solve)
-    add = _add_outputs(solve, "write a .sln, .csv or .xlsx file, or BOOK.xlsx:SHEET")
+    add = _add_outputs(solve, "write .sln, .csv, .xlsx or BOOK.xlsx:SHEET; with --floor, drawn")
     add("--plot", metavar="FILE", help="draw the layout, the convergence and the grid")
+    add(
+        "--plot-layout",
+        metavar="FILE",
+        help="draw the layout alone; with --initial, before and after",
+    )
 
     match = commands.add_parser("match", help="pair the nodes of two graphs", allow_abbrev=False)
     _add_graphs(match)
     _add_search(match)
     _add_outputs(match, "write the pairs to a .csv or .xlsx file, and do not print them")
-    match.set_defaults(plot=None)
+    match.set_defaults(plot=None, plot_layout=None)
 
     check = commands.add_parser("check", help="cost a plan or a solution", allow_abbrev=False)
     # With nargs="?", a flag between the two would make the first the plan.
@@ -114,7 +131,7 @@ def terms(options: argparse.Namespace) -> dict[str, str]:
     flags = {name: f"--{name.replace('_', '-')}" for name in given}
     files = {
         "F": ("flow", "instance", "first"),
-        "D": ("locations", "corridors", "distance", "instance", "second"),
+        "D": ("locations", "corridors", "distance", "floor", "instance", "second"),
     }
     for matrix, names in files.items():
         flags[matrix] = next(filter(None, map(given.get, names)), matrix)
@@ -128,11 +145,20 @@ def _add_problem(command: argparse.ArgumentParser) -> None:
     add("--distance", metavar="TABLE", help="distances, in the same forms")
     add("--locations", metavar="TABLE", help="names and coordinates, in place of distances")
     add("--corridors", metavar="TABLE", help="links between places; distances are shortest paths")
+    add("--floor", metavar="FLOOR", help="a grid such as 8x12, or a drawn floor, in their place")
     add(
         "--metric",
         type=str.lower,
         choices=["manhattan", "euclidean"],
         help="of --locations; default: manhattan",
+    )
+    add("--sizes", metavar="TABLE", help="how many locations each facility takes")
+    add("--cell-area", type=number, metavar="AREA", help="of a location, for sizes that are areas")
+    add(
+        "--capacity",
+        type=number_or_table,
+        metavar="COUNT|TABLE",
+        help="how many facilities a location holds",
     )
     add("--linear", metavar="TABLE", help="the cost of each facility at each location")
     add("--allowed", metavar="TABLE", help="yes or no for a facility at a location")

@@ -8,16 +8,17 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qapcuda import Instance, Table, datasets, read_qaplib, read_table
+from qapcuda import Instance, Table, datasets, read_floor, read_qaplib, read_table
 from qapcuda._cli.pins import read_pins
 from qapcuda._io.assignments import read_assignment
+from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.tables import Kind, read_links, read_names
-from qapcuda._model.idle import with_idle
-from qapcuda._model.model import Model, make_model
+from qapcuda._model.model import Model, unchecked_model
 from qapcuda._model.pair_tables import facing
 from qapcuda._model.paths import shortest_paths
 from qapcuda._model.places import Places
+from qapcuda._model.problem import make_problem, with_all_named
 from qapcuda._model.reading import Reading
 
 Readings = list[tuple[str, Reading]]  # each with its flag
@@ -42,7 +43,8 @@ class Problem:
 
     @property
     def best_known(self) -> float | None:
-        return None if any(self.rules.values()) else self.instance.best_known
+        is_changed = any(rule is not None and rule is not False for rule in self.rules.values())
+        return None if is_changed else self.instance.best_known
 
     def readings_as_json(self) -> list[dict[str, Any]]:
         return [{"flag": flag, **asdict(reading)} for flag, reading in self.readings]
@@ -56,20 +58,27 @@ class Problem:
 def read_problem(options: argparse.Namespace, plan: str | None = None) -> Problem:
     readings: Readings = []
     instance = _read_instance(options, readings)
-    listed = make_model(instance.flow, instance.distance)
-    pins, files = read_pins(options, listed.facilities, listed.locations)
+    counts = _read_counts(options, readings)
+    listed = unchecked_model(instance.flow, instance.distance)
+    has_sizes = "sizes" in counts or bool(listed.drawing and listed.drawing.names)
+    reader = PlanReader(
+        listed.facilities, listed.locations, options.encoding, listed.drawing, has_sizes
+    )
+    pins, files = read_pins(options, reader)
     sources = [*(options.initial or []), *filter(None, [plan])]
-    given = [read_assignment(source, listed, options.encoding) for source in sources]
+    given = [read_assignment(source, reader) for source in sources]
 
     names = [name for pairs in (pins, *(each.pairs for each in given)) for name, _ in pairs]
-    instance = replace(instance, flow=with_idle(instance.flow, names))
-    plain = make_model(instance.flow, instance.distance)
-    rules: dict[str, Any] = {"fixed": pins or None, "maximize": options.maximize}
+    flow = with_all_named(instance.flow, instance.distance, counts.get("sizes"), names)
+    instance = replace(instance, flow=flow)
+    plain = unchecked_model(flow, instance.distance)
+    rules: dict[str, Any] = {"fixed": pins or None, "maximize": options.maximize, **counts}
     for kind in ("linear", "allowed"):
         if getattr(options, kind) is not None:
             rules[kind] = facing(_table(options, kind), plain.facilities, plain.locations)
             readings.append((f"--{kind}", rules[kind].reading))
-    model = make_model(instance.flow, instance.distance, **rules)
+    model = make_problem(flow, instance.distance, **rules)
+    rules |= {kind: getattr(model, kind, None) for kind in counts}  # so that nothing warns twice
 
     readings += [("--fixed", reading) for reading in files]
     flags = ["--initial"] * len(options.initial or []) + ["plan"]
@@ -88,21 +97,40 @@ def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:
     if options.ratings and not options.flow:
         raise ValueError("--ratings needs --flow")
     places = options.locations or options.corridors
-    if options.instance is not None and not (options.flow or options.distance or places):
+    forms = sum(map(bool, (options.distance, places, options.floor)))
+    if options.instance is not None and not (options.flow or forms):
         return _load_instance(options.instance)
-    if options.instance is not None or not options.flow or bool(options.distance) == bool(places):
-        raise ValueError("give an instance, or --flow with --distance, --locations or --corridors")
+    if options.instance is not None or not options.flow or forms != 1:
+        raise ValueError(
+            "give an instance, or --flow with --distance, --locations, --corridors or --floor"
+        )
 
     flow = _table(options, "flow")
     readings.append(("--flow", flow.reading))
     distance: Any
-    if options.corridors:
+    if options.floor:
+        distance = read_floor(options.floor, encoding=options.encoding)
+        readings.append(("--floor", distance.reading))
+    elif options.corridors:
         distance = _along_corridors(options, readings)
     else:
         kind: Kind = "distance" if options.distance else "locations"
         distance = _table(options, kind)
         readings.append((f"--{kind}", distance.reading))
     return Instance(flow, distance, Path(flow.reading.file).stem)
+
+
+def _read_counts(options: argparse.Namespace, readings: Readings) -> dict[str, Any]:
+    if options.cell_area is not None and not options.sizes:
+        raise ValueError("--cell-area needs --sizes")
+    counts: dict[str, Any] = {}
+    for kind in ("sizes", "capacity"):
+        if isinstance(given := getattr(options, kind), str):
+            counts[kind] = _table(options, kind)
+            readings.append((f"--{kind}", counts[kind].reading))
+        elif given is not None:
+            counts[kind] = given
+    return counts
 
 
 def _load_instance(source: str) -> Instance:
@@ -140,4 +168,5 @@ def _table(options: argparse.Namespace, kind: Any) -> Any:
         encoding=options.encoding,
         decimal=options.decimal,
         ratings=options.ratings if kind == "flow" else None,
+        cell_area=options.cell_area if kind == "sizes" else None,
     )

@@ -7,6 +7,7 @@ from qapcuda._cli.outputs import Outputs
 from qapcuda._cli.pins import read_pins
 from qapcuda._cli.running import as_json, search_and_report
 from qapcuda._io.graphs import read_graphs
+from qapcuda._io.plans import PlanReader
 from qapcuda._listing import describe_pairs
 from qapcuda._match import Match, describe_match, match
 
@@ -28,5 +29,6 @@ def run(options: argparse.Namespace) -> None:
         pairs = [] if options.output else ["", *describe_pairs(result.assignment)]
         return "\n".join([*lines, *describe_match(result), *pairs])
 
-    search = functools.partial(match, a, b, fixed=read_pins(options, a.index, b.index)[0] or None)
+    pins, _ = read_pins(options, PlanReader(a.index, b.index, options.encoding))
+    search = functools.partial(match, a, b, fixed=pins or None)
     search_and_report(options, search, describe, outputs.write_plan)

@@ -17,11 +17,17 @@ from qapcuda._io.atomic import write_file
 from qapcuda._io.catalogue import local_files
 from qapcuda._io.cells import Block
 from qapcuda._io.headings import PLAN_HEADER
-from qapcuda._io.plans import Plan, plan_content
+from qapcuda._io.plan_writing import Plan, drawn, plan_content
+from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import Selection, file_and_part
-from qapcuda._io.sheets import open_source, read_sheet
+from qapcuda._io.sheets import is_workbook, open_source, read_sheet
 from qapcuda._io.tables import Kind
+from qapcuda._io.text import read_content
 from qapcuda._io.workbook import Workbook
+from qapcuda._model.model import Model
+
+_TABLES = (*get_args(Kind), "floor")
+_PICTURES = (".png", ".svg", ".pdf", ".jpg")
 
 
 class _File(NamedTuple):
@@ -39,21 +45,26 @@ class _File(NamedTuple):
     def cells_read(self) -> Block:
         """For an input, whose `sheet` may go on to a range or columns: its whole sheet."""
         content, selection = open_source(self.path, self.sheet)
-        kind = self.flag if self.flag in get_args(Kind) else "plan"
+        kind = self.flag if self.flag in _TABLES else "plan"
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the reading itself will give them
             return read_sheet(content, Selection(selection.sheet), kind, None)
+
+    def title_read(self) -> str | None:
+        return self.cells_read().sheet.title if is_workbook(read_content(self.path)) else None
 
 
 class Outputs:
     """Refuses, when it is made, whatever could not or should not be written."""
 
-    def __init__(self, options: argparse.Namespace) -> None:
-        self._plot = options.plot
+    def __init__(self, options: argparse.Namespace, model: Model | None = None) -> None:
+        self._model = model
         self._output = _File("output", *_book_and_sheet(options.output)) if options.output else None
         self._is_initial = False
-        others = [
-            _File(f, getattr(options, f)) for f in ("plot", "checkpoint") if getattr(options, f)
+        pictures = {"plot": options.plot, "plot-layout": options.plot_layout}
+        self._pictures = [_File(flag, path) for flag, path in pictures.items() if path]
+        others = self._pictures + [
+            _File("checkpoint", path) for path in [options.checkpoint] if path
         ]
         outputs = [*filter(None, [self._output]), *others]
         for first, second in itertools.combinations(outputs, 2):
@@ -64,19 +75,23 @@ class Outputs:
                 self._allow_or_refuse(output, source)
 
         if self._output:
-            files = [".sln", ".csv", ".xlsx"] if options.command == "solve" else [".csv", ".xlsx"]
-            suffixes = [".xlsx", ".xlsm"] if self._output.sheet else files
-            check_choice("the suffix of --output", _suffix(self._output.path), suffixes)
-            if _suffix(self._output.path) == ".sln":
-                write_file(self._output.path, b"\n", trial=True)
-            else:
-                self._write_plan(self._output, {}, trial=True)
-        if self._plot:
+            self._try_plan(self._output)
+        for picture in self._pictures:
             import_extra("matplotlib", "plot")
-            check_choice(
-                "the suffix of --plot", _suffix(self._plot), (".png", ".svg", ".pdf", ".jpg")
-            )
-            write_file(self._plot, b"\n", trial=True)
+            check_choice(f"the suffix of --{picture.flag}", _suffix(picture.path), _PICTURES)
+            write_file(picture.path, b"\n", trial=True)
+
+    def _try_plan(self, output: _File) -> None:
+        model = self._model
+        files = [*[".sln"] * (type(model) is Model), ".csv", ".xlsx"]
+        files += [".txt"] if model and model.drawing else []
+        suffixes = [".xlsx", ".xlsm"] if output.sheet else files
+        check_choice("the suffix of --output", _suffix(output.path), suffixes)
+        if _suffix(output.path) == ".sln":
+            write_file(output.path, b"\n", trial=True)
+        else:
+            nowhere: Plan = {name: [] for name in model.facilities} if model else {}
+            self._write_plan(output, nowhere, trial=True)
 
     def write(self, instance: Instance, result: Result) -> None:
         try:
@@ -85,24 +100,20 @@ class Outputs:
             else:
                 self.write_plan(result)
         finally:
-            if self._plot:
-                figure = plot.summary(
-                    result, figure=import_extra("matplotlib.figure", "plot").Figure()
-                )
-                figure.savefig(picture := io.BytesIO(), format=_suffix(self._plot)[1:], dpi=110)
-                write_file(self._plot, picture.getvalue())
+            for picture in self._pictures:
+                write_file(picture.path, _drawn(picture, result))
 
     def write_plan(self, result: Result) -> None:
         if self._output:
-            self._write_plan(self._output, result.assignment)
+            self._write_plan(self._output, result.places)
 
     def _allow_or_refuse(self, output: _File, source: _File) -> None:
         is_book = output.flag == "output" and _suffix(output.path) in (".xlsx", ".xlsm")
-        read = source.cells_read().sheet.title if is_book else None
+        read = source.title_read() if is_book else None
         if output.sheet and read and output.sheet.casefold() != read.casefold():
             return
         if (output.flag, source.flag) == ("output", "initial"):
-            if (source.cells_read().filled.sum(axis=0) > 1).sum() > len(PLAN_HEADER):
+            if not self._is_only_a_plan(source):
                 raise ValueError(
                     f"--output {output.path} would replace --initial, which holds more than a "
                     "plan; choose another name"
@@ -120,9 +131,32 @@ class Outputs:
         )
         raise ValueError(f"--{output.flag} {output.path} would replace {what}; {advice}")
 
-    def _write_plan(self, output: _File, plan: Plan, *, trial: bool = False) -> None:
+    def _is_only_a_plan(self, source: _File) -> bool:
+        model = self._model
+        if model and model.drawing:
+            content, selection = open_source(source.path, source.sheet)
+            reader = PlanReader(model.facilities, model.locations, None, model.drawing)
+            if sketch := reader.sketch(content, Selection(source.title_read())):
+                return not selection.area and not sketch.without_notes().left_out
+        return bool((source.cells_read().filled.sum(axis=0) > 1).sum() <= len(PLAN_HEADER))
+
+    def _write_plan(self, output: _File, places: Plan, *, trial: bool = False) -> None:
+        model = self._model
+        plan = drawn(places, model.drawing, model.locations) if model and model.drawing else places
         content = plan_content(output.path, plan, output.sheet, is_plan=self._is_initial)
         write_file(output.path, content, trial=trial)
+
+
+def _drawn(picture: _File, result: Result) -> bytes:
+    from qapcuda._plot import layouts
+
+    figure = import_extra("matplotlib.figure", "plot").Figure()
+    if picture.flag == "plot":
+        plot.summary(result, figure=figure)
+    else:
+        layouts.fill(figure, layouts.titled_scenes(result, None, compares=True))
+    figure.savefig(content := io.BytesIO(), format=_suffix(picture.path)[1:], dpi=110)
+    return content.getvalue()
 
 
 def _inputs(options: argparse.Namespace) -> Iterator[_File]:
@@ -133,10 +167,10 @@ def _inputs(options: argparse.Namespace) -> Iterator[_File]:
         if options.instance:
             yield _File("instance", options.instance)
             yield from (_File("instance", str(path)) for path in local_files(options.instance))
-        sources[:0] = [(kind, getattr(options, kind)) for kind in get_args(Kind)]
+        sources[:0] = [(kind, getattr(options, kind)) for kind in _TABLES]
         sources += [("initial", item) for item in options.initial or []]
     for flag, source in sources:
-        if source:
+        if source and isinstance(source, str):
             yield _File(flag, *file_and_part(source))
 
 

@@ -3,10 +3,10 @@
 import argparse
 import os
 
-from qapcuda._io.plans import read_pairs
+from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.sheets import open_source
-from qapcuda._model.labels import Lookup, Names
+from qapcuda._model.labels import Lookup
 from qapcuda._model.reading import Reading
 
 
@@ -15,14 +15,15 @@ def is_pin(item: str) -> bool:
 
 
 def read_pins(
-    options: argparse.Namespace, facilities: Names, locations: Names
+    options: argparse.Namespace, reader: PlanReader
 ) -> tuple[list[tuple[str, str]], list[Reading]]:
     pins, readings = [], []
     for item in options.fixed or []:
         if is_pin(item):
-            pins += _written_pins(item, Lookup("name", facilities), Lookup("name", locations))
+            known = Lookup("name", reader.facilities), Lookup("name", reader.locations)
+            pins += _written_pins(item, *known)
         else:
-            pairs, reading = read_pairs(*open_source(item), facilities, locations, options.encoding)
+            pairs, reading = reader.pairs(*open_source(item))
             pins += pairs
             readings.append(reading)
     return pins, readings

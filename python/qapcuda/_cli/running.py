@@ -73,9 +73,10 @@ def _is_worth_keeping(partial: Result) -> bool:
 def _handlers(options: argparse.Namespace) -> dict[int, Any]:
     """Where the result has somewhere to go, it outlasts the terminal, and SIGTERM delivers it."""
     handlers: dict[int, Any] = {}
-    if options.output or options.plot or options.checkpoint or not is_terminal(sys.stdout):
+    has_files = options.output or options.plot or options.plot_layout
+    if has_files or options.checkpoint or not is_terminal(sys.stdout):
         handlers[signal.SIGHUP] = signal.SIG_IGN
-    if (options.output or options.plot) and not options.checkpoint:  # or `solve` sees to it
+    if has_files and not options.checkpoint:  # or `solve` sees to it
         handlers[signal.SIGTERM] = lambda number, _: sys.exit(128 + number)
     return handlers
 

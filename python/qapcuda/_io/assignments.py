@@ -3,13 +3,13 @@
 import re
 from typing import NamedTuple
 
-from qapcuda._io.plans import read_pairs
+from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook, open_source
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import Content
 from qapcuda._model.model import Model
-from qapcuda._model.places import Places, check_pairs
+from qapcuda._model.places import Places
 from qapcuda._model.reading import Reading
 
 _SAMPLE = 2**16  # characters
@@ -27,9 +27,12 @@ class Assignment(NamedTuple):
     def places(self, listed: Model, model: Model) -> tuple[Places, str | None]:
         """Also a complaint, if it states another cost. `listed` lacks the idle facilities."""
         if self.reading:
-            source = self.reading._source
-            pairs = check_pairs(source, self.pairs, model.facilities, model.locations)
-            return model.completed(source, pairs), None
+            return model.paired(self.reading._source, self.pairs), None
+        if type(model) is not Model:
+            raise ValueError(
+                f"{self.content.path} is a solution, with one facility at each location; with "
+                "sizes or capacities, give a plan of facility, location rows"
+            )
         try:
             solution = read_stated_solution(self.content, listed)
         except ValueError:
@@ -40,13 +43,14 @@ class Assignment(NamedTuple):
         return model.completed(self.content.path, pairs), solution.mismatch
 
 
-def read_assignment(source: str, model: Model, encoding: str | None) -> Assignment:
+def read_assignment(source: str, reader: PlanReader) -> Assignment:
     content, selection = open_source(source)
     is_plain_text = selection == Selection() and not is_workbook(content)
-    if is_plain_text and _is_solution(content, len(model.facilities)):
-        return Assignment(content, [], None)
-    names = model.facilities, model.locations
-    return Assignment(content, *read_pairs(content, selection, *names, encoding))
+    if is_plain_text and _is_solution(content, len(reader.facilities)):
+        sketch = None if content.path.endswith(".sln") else reader.sketch(content, selection)
+        if not (sketch and reader.drawing and sketch.texts.shape == reader.drawing.kinds.shape):
+            return Assignment(content, [], None)
+    return Assignment(content, *reader.pairs(content, selection))
 
 
 def _is_solution(content: Content, n: int) -> bool:

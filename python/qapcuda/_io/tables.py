@@ -8,8 +8,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._errors import check_choice
+from qapcuda._errors import check_choice, check_number
 from qapcuda._io import entries as matrices
+from qapcuda._io.cells import Block
+from qapcuda._io.counts import read_counts
 from qapcuda._io.entries import Entries
 from qapcuda._io.layouts.choice import find_fit
 from qapcuda._io.layouts.fit import Request
@@ -25,7 +27,9 @@ from qapcuda._model.numbers import Matrix, as_matrix, largest
 from qapcuda._model.paths import shortest_paths
 from qapcuda._model.reading import Reading
 
-Kind = Literal["flow", "distance", "locations", "corridors", "linear", "allowed"]
+Kind = Literal[
+    "flow", "distance", "locations", "corridors", "linear", "allowed", "sizes", "capacity"
+]
 Metric = Literal["manhattan", "euclidean"]
 
 _COUNTED = {  # the rows, the columns and the entries
@@ -48,6 +52,7 @@ def read_table(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     ratings: Mapping[str, float] | None = None,
+    cell_area: float | None = None,
 ) -> Table:
     """Reads a CSV or xlsx table: a matrix, with or without labels, or a from, to, amount list.
 
@@ -59,20 +64,28 @@ def read_table(
         kind: What it holds. Blank flows and linear costs are zero. A blank distance is that of the
             way back. "allowed" has 1, x or yes where a facility may go. "locations" has a name and
             coordinates in each row, and "corridors" links between places; both give distances.
+            "sizes" and "capacity" have a number for each name.
         metric: For "locations".
         sheet: Which sheet of a workbook; by default its only one, or the one named for the kind.
         encoding: For text that is neither UTF-8 nor UTF-16; by default Windows-1252.
         decimal: The decimal mark, where the numbers themselves leave it open.
         ratings: For a relationship chart, in place of 4, 3, 2, 1, 0, -1 for A, E, I, O, U, X.
+        cell_area: For "sizes" that are areas, or widths and lengths: the area of one cell.
     """
     check_choice("kind", kind, get_args(Kind))
     check_choice("metric", metric, get_args(Metric))
+    if cell_area is not None:
+        if kind != "sizes":
+            raise ValueError("cell_area is only for sizes")
+        check_number("cell_area", cell_area, 1e-9, 1e18)
+    if kind in ("sizes", "capacity"):
+        return read_counts(*_open(path, kind, sheet, encoding, decimal, ratings), cell_area)
     if kind == "corridors":
         links, reading = read_links(path, sheet, encoding, decimal)
         return replace(
             shortest_paths(reading._source, links, None, directed=False), reading=reading
         )
-    entries, frame = _read_entries(path, kind, sheet, encoding, decimal, ratings)
+    entries, frame = _read_entries(*_open(path, kind, sheet, encoding, decimal, ratings))
     if kind == "locations":
         return _locations(entries, frame, metric)
     fit, is_stated = entries.fit, None
@@ -92,7 +105,7 @@ def read_table(
     )
 
 
-def _read_entries(
+def _open(
     path: PathLike,
     kind: str,
     sheet: str | None,
@@ -100,13 +113,16 @@ def _read_entries(
     decimal: str | None,
     ratings: Any = None,
     known: Names = (),
-) -> tuple[Entries, Frame]:
+) -> tuple[Block, Request]:
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
     marks = Marks(kind, ratings)
     content, selection = open_source(path, sheet)
     cells = read_sheet(content, selection, kind, encoding)
-    request = Request(kind, selection, marks, decimal, frozenset(map(str, known)))
+    return cells, Request(kind, selection, marks, decimal, frozenset(map(str, known)))
+
+
+def _read_entries(cells: Block, request: Request) -> tuple[Entries, Frame]:
     fit, frame = find_fit(cells, request)
     check_compact_size(cells.sheet.source, max(len(fit.rows), len(fit.columns)))
     entries = Entries.of(fit)
@@ -128,7 +144,7 @@ def read_names(
     path: PathLike, places: Names, encoding: str | None, decimal: str | None
 ) -> tuple[Names, Matrix | None, Reading]:
     """Of the places that are locations, with their coordinates if the file has any."""
-    entries, frame = _read_entries(path, "places", None, encoding, decimal, known=places)
+    entries, frame = _read_entries(*_open(path, "places", None, encoding, decimal, known=places))
     coordinates = entries.values.reshape(entries.shape) if entries.values.size else None
     return entries.fit.rows, coordinates, _reading(entries, frame)
 
@@ -140,7 +156,7 @@ def read_links(
     decimal: str | None = None,
 ) -> tuple[Links, Reading]:
     """In a matrix, a zero is no link."""
-    entries, frame = _read_entries(path, "corridors", sheet, encoding, decimal)
+    entries, frame = _read_entries(*_open(path, "corridors", sheet, encoding, decimal))
     for k in np.flatnonzero(entries.values < 0)[:1].tolist():
         raise entries.error(k, "a length cannot be negative")
     if is_list := entries.fit.layout == "list":

@@ -26,7 +26,7 @@ class _Known(NamedTuple):
 
 
 def find_plan(
-    sheet: Block, request: Request, facilities: Names, locations: Names
+    sheet: Block, request: Request, facilities: Names, locations: Names, *, repeats: bool
 ) -> tuple[list[tuple[str, str]], Reading]:
     """Its columns are those that the header names, or else those that hold the right names."""
     known = _Known(Lookup("facility", facilities), Lookup("location", locations))
@@ -41,20 +41,23 @@ def find_plan(
     used = [0, 1] if request.selection.columns else _columns(table, top, known)
 
     body = table.body[:, used]
+    if repeats:  # a merged name holds for each of its rows
+        body = body.spread()
     is_vacant = [
         headings.words_of(name) in _NOBODY and not known.facilities.matches(name)
         for name in body.column(0)
     ]
     empty = filter(None, itertools.compress(body.column(1), is_vacant))
     body = body[[not flag for flag in is_vacant], :]
-    rows = list(zip(unique_names(body[:, :1]), body.column(1), strict=True))
+    names = body.column(0) if repeats else unique_names(body[:, :1])
+    rows = list(zip(names, body.column(1), strict=True))
     pairs = [(name, place) for name, place in rows if place]
     left_out = [
         *table.left_out(used),
         *(f"the empty location {place!r}" for place in empty),
         *(f"{name!r}, which has no location" for name, place in rows if not place),
     ]
-    counts = {"facilities": len(pairs)}
+    counts = {"facilities": len(dict(pairs))}
     return pairs, frame.reading("plan", table.titles(used), counts, None, [], left_out)
 
 
