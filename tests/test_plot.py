@@ -1,11 +1,13 @@
 """What the pictures contain."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
+from matplotlib import font_manager, pyplot
 
-from qapcuda import Table, datasets, plot, read_table, solve
+from qapcuda import Table, datasets, distances, plot, read_floor, read_table, solve
 from support import CLINIC, random_problem
 
 
@@ -19,7 +21,9 @@ def test_the_layout_names_each_facility_at_its_room_and_weights_the_flows():
     flow, rooms = read_table(CLINIC / "flow.csv"), read_table(CLINIC / "rooms.csv", "locations")
     result = solve(flow, rooms, seed=0)
     ax = plot.layout(result)
-    for text, (name, room) in zip(ax.texts, result.assignment.items(), strict=True):
+    *texts, spare = ax.texts
+    assert {spare.get_text().strip("()")} == {*rooms.index} - {*result.assignment.values()}
+    for text, (name, room) in zip(texts, result.assignment.items(), strict=True):
         assert " ".join(text.get_text().split()) == f"{name} ({room})"
         assert text.get_position() == tuple(rooms.coordinates[rooms.index.index(room)])
     widths = ax.collections[0].get_linewidths()
@@ -66,3 +70,87 @@ def test_a_frame_of_coordinates_goes_by_label(labels):
     frame = pd.DataFrame({"x": [20, 0, 10, 99], "y": 0}, index=[*numbers, 9])
     drawn = [text.get_position()[0] for text in plot.layout(result, frame).texts]
     assert drawn == (10 * result.permutation).tolist()
+
+
+def clinic(**options):
+    flow, rooms = read_table(CLINIC / "flow.csv"), read_table(CLINIC / "rooms.csv", "locations")
+    return solve(flow, rooms, seed=0, **options)
+
+
+def boxes(ax):
+    return {text.get_text().split()[0]: text.get_bbox_patch().get_facecolor() for text in ax.texts}
+
+
+def test_a_pin_is_marked():
+    ax = plot.layout(clinic(fixed={"Reception": "S1"}))
+    assert boxes(ax)["Reception"] != boxes(ax)["Surgery"] == boxes(ax)["Records"]
+    assert "pinned" in ax.get_xlabel()
+
+
+def test_before_and_after_stand_side_by_side_and_mark_who_moves():
+    today = clinic().assignment
+    today["Surgery"], today["Records"] = today["Records"], today["Surgery"]
+    result = clinic(initial=today, fixed={"Waiting room": today["Waiting room"]})
+    before, after = plot.before_after(result).axes
+    assert before.get_position().x1 <= after.get_position().x0
+    assert f"Surgery\n({today['Surgery']})" in [text.get_text() for text in before.texts]
+    assert f"cost {result.cost}; 2 of 12 move" in after.get_title()
+    assert boxes(after)["Surgery"] == boxes(after)["Records"] != boxes(after)["Pharmacy"]
+    assert [ax.get_title()[:5] for ax in plot.summary(result).axes[:2]] == ["Befor", "After"]
+    with pytest.raises(ValueError, match="no initial plan"):
+        plot.before_after(clinic())
+
+
+def test_a_grid_of_a_hundred_is_upright_named_and_no_tangle():
+    order = np.random.default_rng(0).permutation(100)
+    distance = np.asarray(distances.grid((10, 10)))[np.ix_(order, order)]
+    ax = plot.layout(solve(random_problem(100)[0], distance, generations=1))
+    ax.figure.draw_without_rendering()
+    x, y = np.transpose([text.get_position() for text in ax.texts])
+    assert (len(ax.texts), len({*x}), len({*y})) == (100, 10, 10)
+    assert min(text.get_fontsize() for text in ax.texts) >= 6
+    extents = [text.get_window_extent() for text in ax.texts]
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(extents, 2))
+    assert len(widths := ax.collections[0].get_linewidths()) <= 150
+    assert max(widths) < 3
+
+
+@pytest.mark.parametrize("floor", [read_floor("3x5"), np.asarray(distances.grid((3, 5)))])
+def test_a_block_plan_fills_and_names_each_facility(floor):
+    names, sizes = ["Saw", "Paint", "Dock"], [6, 5, 3]
+    result = solve(Table(1 - np.eye(3), names, names), floor, sizes=sizes, seed=0)
+    ax = plot.layout(result)
+    colours = [tuple(colour[:3]) for colour in ax.collections[0].get_facecolors()]
+    assert [colours.count(boxes(ax)[name][:3]) for name in names] == sizes
+    for text in ax.texts:
+        x, y = np.floor(text.get_position()).astype(int)
+        assert colours[5 * y + x] == boxes(ax)[text.get_text()][:3]
+
+
+def test_those_who_share_a_location_share_a_label():
+    ax = plot.layout(solve([[0, 0, 9], [0, 0, 1], [0, 0, 0]], [[0, 1], [1, 0]], capacity=2))
+    assert sorted(text.get_text() for text in ax.texts) == ["0, 2", "1"]
+
+
+def test_names_that_no_font_shows_give_one_warning_and_numbers(monkeypatch, tmp_path):
+    fonts = [font for font in font_manager.fontManager.ttflist if "mpl-data" in font.fname]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", fonts)
+    names = ["受付", "倉庫", "Lab"]
+    result = solve(Table(1 - np.eye(3), names, names), distances.grid(3), initial=[0, 1, 2])
+    with pytest.warns(UserWarning, match="no font here can show '受付', '倉庫'") as caught:
+        (figure := plot.summary(result)).savefig(tmp_path / "a.png")
+    assert len(caught) == 1
+    assert [text.get_text() for text in figure.axes[0].texts] == ["no. 1", "no. 2", "Lab"]
+
+
+def test_another_font_lends_the_letters_that_the_usual_one_lacks(tmp_path):
+    names = ["Lab \u2313", "Ward"]  # matplotlib's own STIX has that sign
+    ax = plot.layout(solve(Table(1 - np.eye(2), names, names), distances.grid(2)))
+    assert (ax.texts[0].get_text(), len(ax.texts[0].get_fontfamily())) == (names[0], 2)
+    ax.figure.savefig(tmp_path / "a.png")
+
+
+def test_the_command_draws_the_layout_alone(command, tmp_path):
+    path = tmp_path / "a.svg"
+    assert command("solve", "tai12a", "--plot-layout", path)[0] == 0
+    assert ("Layout" in path.read_text(), "Convergence" in path.read_text()) == (True, False)

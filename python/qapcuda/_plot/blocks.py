@@ -11,7 +11,7 @@ from qapcuda import _colours
 from qapcuda._io.cells import letters
 from qapcuda._model.floor import Cell, Drawing, sides
 from qapcuda._model.neighbours import pieces
-from qapcuda._plot.flows import draw_flows
+from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
 from qapcuda._plot.points import Floats
 from qapcuda._plot.rooms import MOST_NAMED, names_of
@@ -68,7 +68,9 @@ def draw_blocks(ax: Any, scene: Scene, kinds: NDArray[np.uint8], cells: Cells) -
             box = {"boxstyle": "round,pad=0.15", "facecolor": colour, "linewidth": 0, "alpha": 0.9}
             scene.lettering.write(ax, centre, names_of(scene, names), room, 11, bbox=box)
     caption = draw_flows(ax, scene.flow, at, _FLOWS)
-    ax.set(xlim=(-0.55, kinds.shape[1] - 0.45), ylim=(kinds.shape[0] - 0.45, -0.55))
+    shape = np.array(kinds.shape)
+    (y, x), (high, wide) = (shape - 1) / 2, np.maximum(shape / 2 + 0.05, BEND * shape[::-1])
+    ax.set(xlim=(x - wide, x + wide), ylim=(y + high, y - high))
     if scene.model.drawing:
         _label_axes(ax, scene.model.drawing)
     keys = {"hatched: pinned": len(pinned), "white: spare": not all(holders)}

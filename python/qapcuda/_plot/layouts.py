@@ -8,6 +8,7 @@ import numpy as np
 from qapcuda._listing import movers
 from qapcuda._model.sized import SizedModel
 from qapcuda._plot.blocks import draw_blocks, grid_of
+from qapcuda._plot.flows import BEND
 from qapcuda._plot.rooms import draw_rooms
 from qapcuda._plot.scene import Scene, scenes
 from qapcuda._result import Result, format_cost
@@ -42,6 +43,8 @@ def draw(ax: Any, title: str, scene: Scene) -> None:
     has_blocks = isinstance(scene.model, SizedModel) or scene.model.drawing
     grid = grid_of(scene) if has_blocks else None
     caption = draw_blocks(ax, scene, *grid) if grid else draw_rooms(ax, scene)
+    holders = scene.holders
+    caption += ["*: pinned"] * any(i in holders[k] and len(holders[k]) > 1 for i, k in scene.pins)
     ax.set_xlabel(";  ".join(caption), size=8, color="grey")
 
 
@@ -50,9 +53,10 @@ def arrangement(plans: Titled) -> tuple[tuple[int, int], tuple[float, float]]:
     scene = plans[0][1]
     if scene.model.drawing:
         height, width = scene.model.drawing.kinds.shape
+        height = max(height, 2 * BEND * width)
     else:
         spans = np.ptp(scene.points, axis=0) if len(scene.points) else np.zeros(2)
-        width, height = spans + (0.15 * spans.max() or 1)
+        width, height = spans + (0.2 * spans.max() or 1)
     rows, columns = (len(plans), 1) if height < _TOO_FLAT * width else (1, len(plans))
     inches = _WIDTH if columns == 1 else _WIDTH_OF_TWO
     return (rows, columns), (inches, rows * (min(9, inches / columns * height / width) + _MARGIN))

@@ -6,7 +6,7 @@ import numpy as np
 
 from qapcuda import _colours
 from qapcuda._model.sized import SizedModel
-from qapcuda._plot.flows import draw_flows
+from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
 from qapcuda._plot.points import Floats
 from qapcuda._plot.scene import Scene
@@ -19,7 +19,7 @@ _PAPER, _MOVED, _GREY = "#fff6df", "#ffd39b", "#7b8491"
 def draw_rooms(ax: Any, scene: Scene) -> list[str]:
     """Returns what a caption should say."""
     points, holders = scene.points, scene.holders
-    at = [points[held].mean(axis=0) if len(held) else (np.nan,) * 2 for held in scene.held]
+    at = [_middle_one(points[held]) if len(held) else np.full(2, np.nan) for held in scene.held]
     caption = draw_flows(ax, scene.flow, np.reshape(at, (-1, 2)))
     is_spare = np.array([not names for names in holders], bool)
     is_pinned = np.array([scene.is_pinned(names, k) for k, names in enumerate(holders)], bool)
@@ -35,16 +35,25 @@ def draw_rooms(ax: Any, scene: Scene) -> list[str]:
         colour = "white" if is_pinned[place] else _GREY if is_spare[place] else INK
         box |= {"facecolor": INK} if is_pinned[place] else {}
         scene.lettering.write(ax, points[place], lines, room, 8.5, bbox=box, color=colour)
-    ax.update_datalim([points.min(axis=0) - room / 2, points.max(axis=0) + room / 2])
-    ax.autoscale_view()
+    margin = np.maximum(room / 2, BEND * np.ptp(points, axis=0)[::-1])
+    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    ax.set(xlim=(left, right), ylim=(bottom, top))
     is_marked = bool(scene.moved) and not isinstance(scene.model, SizedModel)
     keys = {"dark: pinned": is_pinned.any(), "orange: moves": is_marked}
     keys["dotted: spare"] = is_spare.any()
     return caption + [key for key, is_shown in keys.items() if is_shown]
 
 
+def _middle_one(points: Floats) -> Floats:
+    return np.asarray(points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()])
+
+
 def names_of(scene: Scene, holders: list[int]) -> list[str]:
-    names = [scene.lettering.facilities[i] for i in holders]
+    is_shared = len(holders) > 1
+    names = [
+        scene.lettering.facilities[i] + "*" * (is_shared and i in scene.model.fixed)
+        for i in holders
+    ]
     if len(names) > _MOST_SHARING:
         names[_MOST_SHARING - 1 :] = [f"{len(names) - _MOST_SHARING + 1} more"]
     return [", ".join(names)] if names else []

@@ -42,7 +42,7 @@ class Scene:
         return holders
 
     def is_pinned(self, holders: list[int], place: int) -> bool:
-        return any((i, place) in self.pins for i in holders)
+        return bool(holders) and all((i, place) in self.pins for i in holders)
 
 
 def scenes(result: Result, coordinates: Any, plans: list[Places]) -> list[Scene]:
