@@ -15,6 +15,7 @@ import kinds
 import limits
 import paper
 import parts
+import plants
 import quality
 import reading
 import sparse
@@ -53,6 +54,7 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "hard": quality.hard,
     "clusters": kinds.clusters,
     "masks": kinds.masks,
+    "plants": plants.whole,
     "time-to-best": quality.time_to_target,
     "threads": quality.threads,
     "large": quality.large,
