@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support import CLINIC, ROOT
+from support import CLINIC, FACTORY, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -26,7 +26,8 @@ def pages_with(language):
 
 @pytest.fixture
 def run(tmp_path):
-    shutil.copytree(CLINIC, tmp_path / "docs" / "clinic")
+    for example in (CLINIC, FACTORY):
+        shutil.copytree(example, tmp_path / "docs" / example.name)
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
     def run(*command):
