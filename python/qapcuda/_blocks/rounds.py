@@ -158,6 +158,7 @@ class Rounds:
             confirmations=found.confirmations if is_best else 0,
             _grids={before + g: costs - pull for g, costs in found._grids.items()},
             generations=generations,
+            seconds=time.monotonic() - self._limits.began,
             stop_reason=reason,
             _initial=baseline,
             _model=model,

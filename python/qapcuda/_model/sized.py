@@ -74,16 +74,16 @@ class SizedModel(Model):
 
     def cost(self, places: Places) -> float:
         """Flow times the mean distance between two facilities' locations, and mean linear costs."""
-        (flow, distance), sizes = self.floats, self.sizes_in(places)
-        order = np.argsort(places, kind="stable")[len(places) - sizes.sum() :]
-        placed = np.flatnonzero(sizes)
-        if not len(placed):
+        flow, distance = self.floats
+        held = {i: cells for i, cells in enumerate(self.locations_of(places)) if len(cells)}
+        if not held:
             return 0.0
-        sizes = sizes[placed]
-        firsts = sizes.cumsum() - sizes
+        sizes = np.array([len(cells) for cells in held.values()])
+        order, firsts = np.concatenate(list(held.values())), sizes.cumsum() - sizes
         with np.errstate(over="ignore", invalid="ignore"):
-            sums = np.add.reduceat(np.add.reduceat(distance[order], firsts)[:, order], firsts, 1)
-            terms = [(flow[np.ix_(placed, placed)] * sums / np.outer(sizes, sizes)).ravel()]
+            rows = np.array([distance[cells].sum(axis=0)[order] for cells in held.values()])
+            sums = np.add.reduceat(rows, firsts, axis=1)
+            terms = [(flow[np.ix_([*held], [*held])] * sums / np.outer(sizes, sizes)).ravel()]
             if self.linear is not None:
                 costs = as_floats(np.asarray(self.linear)[places[order], order])
                 terms.append(np.add.reduceat(costs, firsts) / sizes)
