@@ -137,6 +137,9 @@ def test_a_name_pins_its_cell_and_the_facility_grows_from_there(floor):
 def test_a_sign_of_ones_own_is_not_taken_for_a_facility(floor, read):
     with pytest.raises(ValueError, match="has 'X', which is no facility; draw a wall as #"):
         solve(read("from,to,trips\nSaw,Drill,1"), floor("..X\n..."))
+    with pytest.warns(UserWarning, match="no flows for 'X'"):
+        result = solve(read("from,to,trips\nSaw,Drill,1"), floor("..X\n..."), sizes={"X": 1})
+    assert result.assignment["X"] == "C1"
 
 
 @pytest.mark.parametrize("seed", range(4))

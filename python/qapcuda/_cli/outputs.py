@@ -63,10 +63,8 @@ class Outputs:
         self._is_initial = False
         pictures = {"plot": options.plot, "plot-layout": options.plot_layout}
         self._pictures = [_File(flag, path) for flag, path in pictures.items() if path]
-        others = self._pictures + [
-            _File("checkpoint", path) for path in [options.checkpoint] if path
-        ]
-        outputs = [*filter(None, [self._output]), *others]
+        checkpoint = _File("checkpoint", options.checkpoint) if options.checkpoint else None
+        outputs = list(filter(None, [self._output, *self._pictures, checkpoint]))
         for first, second in itertools.combinations(outputs, 2):
             if first.is_in(second):
                 raise ValueError(f"--{first.flag} and --{second.flag} are both {first.path}")

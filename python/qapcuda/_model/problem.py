@@ -22,12 +22,13 @@ from qapcuda._model.sized import EMPTY, SizedModel
 def with_all_named(flow: Any, distance: Any, sizes: Any, names: Iterable[Hashable]) -> Any:
     """The flows, with the idle facilities that those names, the sizes or the floor add."""
     drawn = list(distance._drawing.names.values()) if isinstance(distance, Floor) else []
-    if signs := [name for name in idle_among(flow, drawn) if len(name) == 1]:
+    sized = names_counted(sizes)
+    if signs := [name for name in idle_among(flow, drawn) if len(name) == 1 and name not in sized]:
         raise ValueError(
             f"{distance.reading._source} has {listed(signs)}, which is no facility; "
             "draw a wall as #, a corridor as + and a free cell as a dot"
         )
-    return with_idle(flow, [*names_counted(sizes), *drawn, *names])
+    return with_idle(flow, [*sized, *drawn, *names])
 
 
 def make_problem(
