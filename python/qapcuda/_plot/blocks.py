@@ -55,10 +55,8 @@ def draw_blocks(ax: Any, scene: Scene, kinds: NDArray[np.uint8], cells: Cells) -
         LineCollection(_borders(owners), colors=INK, linewidths=1.3, capstyle="round")
     )
 
-    at, sharing = (
-        np.full((len(scene.held), 2), np.nan),
-        dict(zip(map(tuple, cells), holders, strict=True)),
-    )
+    at = np.full((len(scene.held), 2), np.nan)
+    sharing = dict(zip(map(tuple, cells), holders, strict=True))
     blocks = _blocks(owners)
     for block in sorted(blocks, key=len):  # so that flows lead to a facility's largest piece
         names, (centre, room) = sharing[tuple(block[0])], _largest_rectangle(block)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._listing import movers
 from qapcuda._model.sized import SizedModel
 from qapcuda._plot.blocks import draw_blocks, grid_of
 from qapcuda._plot.flows import BEND
@@ -27,7 +26,7 @@ def titled_scenes(result: Result, coordinates: Any, *, compares: bool) -> Titled
     before, after = scenes(result, coordinates, [start, result._places])
     held = zip(before.held, after.held, strict=True)
     moved = frozenset(i for i, (old, new) in enumerate(held) if not np.array_equal(old, new))
-    count = f"{len(movers(model, start, result._places))} of {len(model.facilities)} move"
+    count = f"{len(moved)} of {len(model.facilities)} move"
     return [
         (f"Before, cost {_short(model.cost(start))}", replace(before, moved=moved)),
         (f"After, cost {cost}; {count}", replace(after, moved=moved)),

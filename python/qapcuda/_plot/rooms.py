@@ -81,4 +81,4 @@ def _room(points: Floats) -> Floats:
     for shape in np.array([(1, 1), (2, 1), (3, 1)]):
         nearest = np.sort((gaps / shape).max(axis=2).min(axis=1))[len(points) // 5]
         rooms.append(0.9 * shape * (nearest if np.isfinite(nearest) else 1))
-    return np.asarray(max(rooms, key=lambda room: min(room[0], 2 * room[1]) * (room[1] ** 0.01)))
+    return np.asarray(max(rooms, key=lambda room: min(room[0], 2 * room[1])))
