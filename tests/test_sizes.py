@@ -82,6 +82,27 @@ def test_pins_masks_and_linear_costs_hold_for_every_cell():
     assert result.cost == pytest.approx(mean_cost(FLOW, GRID, places, linear))
 
 
+def test_a_floor_large_enough_to_be_rounded_weighs_linear_costs_against_flows_rightly():
+    def left_end(rent):
+        linear = np.zeros((3, 90))
+        linear[1, 30:] = rent
+        chain, row = np.eye(3, k=1), distances.grid(90)
+        result = solve(chain, row, sizes=30, linear=linear, seed=1, generations=30)
+        assert result.cost == pytest.approx(
+            mean_cost(chain, np.asarray(row), result.places, linear)
+        )
+        return result.places[1][0]
+
+    assert (left_end(25), left_end(35)) == (30, 0)  # to leave the middle adds 30
+
+
+def test_flows_that_rounding_would_lose_still_count():
+    flow = np.zeros((6, 6))
+    flow[0, 1], flow[2, 3], flow[3, 4], flow[4, 5] = 100, 1, 1, 1
+    result = solve(flow, distances.grid(82), sizes=[1, 1, 20, 20, 20, 20], seed=1, generations=40)
+    assert result.cost == pytest.approx(160)
+
+
 def test_maximising_keeps_facilities_whole_too():
     result = plan(maximize=True, generations=30)
     assert piece_counts(result.places, SHAPE) == [1] * 6

@@ -6,18 +6,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._model.model import Model
-from qapcuda._model.numbers import as_floats
+from qapcuda._model.numbers import Matrix, as_floats, has_floats
 from qapcuda._model.places import Places
 from qapcuda._model.sized import EMPTY, SizedModel
 
 _LEAST_PULL = 0.2  # of the mean, so that a facility with no flows holds together too
+_NARROW = 8000  # flows up to this leave the engine its 16-bit entries, folded and differenced
+_MOST_LOST = 0.01  # of the flows, by rounding them to those
+_ROUNDED_FROM = 80  # cells; fewer are searched so well that exactness counts for more than speed
 
 
 class Expansion:
-    """A facility's cells stand side by side, the pinned ones first."""
+    """A facility's cells stand side by side, the pinned ones first.
+
+    Attributes:
+        scale: Of the last `model`'s costs, against the caller's.
+    """
 
     def __init__(self, model: SizedModel) -> None:
-        self._model = model
+        self._model, self.scale = model, 1.0
         self._owners = np.repeat(np.arange(len(model.sizes)), model.sizes)
         self._firsts = model.sizes.cumsum() - model.sizes
         self._linear = None if model.linear is None else as_floats(np.asarray(model.linear))
@@ -25,12 +32,14 @@ class Expansion:
     def model(self, strengths: NDArray[np.float64], allowed: NDArray[np.bool_] | None) -> Model:
         """Its cost is the model's, and a pull of such a strength within each facility."""
         model, owners = self._model, self._owners
-        pulls = model.sign * strengths * self._traffic() / 2
+        pulls = model.sign * strengths * self._traffic() / 2 * (model.sizes > 1)
         flow = (model.floats[0] + np.diag(pulls)) / np.outer(model.sizes, model.sizes)
+        linear = None if self._linear is None else self._linear / model.sizes[:, None]
+        flow, linear = self._narrowed(flow, linear)
         return replace(
             Model(**model.plain_parts()),
             flow=flow[np.ix_(owners, owners)],
-            linear=None if self._linear is None else (self._linear / model.sizes[:, None])[owners],
+            linear=None if linear is None else linear[owners],
             allowed=None if allowed is None else allowed[owners],
             fixed={
                 int(first) + k: place
@@ -40,6 +49,22 @@ class Expansion:
             facilities=[model.facilities[i] for i in owners.tolist()],
             idle=0,
         )
+
+    def _narrowed(self, flow: Matrix, linear: Matrix | None) -> tuple[Matrix, Matrix | None]:
+        """In small whole numbers if little is lost, since those are searched much faster."""
+        model, self.scale = self._model, 1.0
+        if len(self._owners) < _ROUNDED_FROM or not flow.any():
+            return flow, linear
+        scale = _NARROW / abs(flow).max()
+        rounded, pairs = np.rint(flow * scale), np.outer(model.sizes, model.sizes)
+        lost = abs(rounded / scale - flow) * pairs
+        is_fine = lost.sum() - lost.trace() <= _MOST_LOST * abs(model.floats[0]).sum()
+        if not is_fine or not rounded.diagonal()[model.sizes > 1].all():
+            return flow, linear
+        self.scale = scale
+        if linear is not None:
+            linear = linear * scale if has_floats(model.in_full()[1]) else np.rint(linear * scale)
+        return rounded, linear
 
     def _traffic(self) -> NDArray[np.float64]:
         """How hard each facility is pulled apart."""

@@ -148,7 +148,8 @@ class Rounds:
             reason = self._stop_reason or ("generations" if is_last else "time_limit")
         baseline = model.best_of(self._starts)
         is_best = model.cost(last) == record.cost
-        pull = found.cost - record.cost
+        scale = self._expansion.scale
+        pull = found.cost / scale - record.cost
         return replace(
             found,
             permutation=model.centres(record.plan),
@@ -156,7 +157,7 @@ class Rounds:
             history=record.history(generations),
             initial_cost=None if baseline is None else model.cost(baseline),
             confirmations=found.confirmations if is_best else 0,
-            _grids={before + g: costs - pull for g, costs in found._grids.items()},
+            _grids={before + g: costs / scale - pull for g, costs in found._grids.items()},
             generations=generations,
             seconds=time.monotonic() - self._limits.began,
             stop_reason=reason,
