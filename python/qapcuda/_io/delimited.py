@@ -19,11 +19,8 @@ _MAX_ALIGNED = 2**18  # characters; nobody lines up more by hand
 
 
 def read_delimited(content: Content, encoding: str | None, area: Area | None) -> Block:
-    text = content.text(encoding, has_names=True)
-    if declared := re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE):
-        delimiter, text = declared[1], "\n" + text[declared.end() :]
-    else:
-        delimiter = _guess_delimiter(text[:_SAMPLE_LENGTH])
+    declared, text = declared_delimiter(content.text(encoding, has_names=True))
+    delimiter = declared or _guess_delimiter(text[:_SAMPLE_LENGTH])
     padding = 2 * text.count("  ") if delimiter == " " else 0
     count = max(0, text.count("\n") + text.count(delimiter) - padding) + 1
     check_cell_count(content, count)
@@ -39,6 +36,13 @@ def read_delimited(content: Content, encoding: str | None, area: Area | None) ->
         raise ValueError(f"{content.path}, {error}") from error
     found = Found._make([*cells, width])
     return collect(content, found, area, delimiter=delimiter, has_gaps=has_gaps, comments=comments)
+
+
+def declared_delimiter(text: str) -> tuple[str | None, str]:
+    """That of Excel's "sep=" line, if any, and the text with that line left empty."""
+    if declared := re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE):
+        return declared[1], "\n" + text[declared.end() :]
+    return None, text
 
 
 def _guess_delimiter(text: str) -> str:

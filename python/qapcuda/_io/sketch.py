@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from qapcuda._io.cells import UNSAVED, Area, Mask, address, as_safe_text, first, rows_with
 from qapcuda._io.collector import tidy
+from qapcuda._io.delimited import declared_delimiter
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook
 from qapcuda._io.text import Content
@@ -193,13 +194,12 @@ def _of_workbook(content: Content, selection: Selection, kind: str) -> Sketch:
 
 def _split(path: str, text: str) -> tuple[Rows, bool]:
     """Also whether spaces part the cells."""
-    declared = re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE)
-    text = "\n" + text[declared.end() :] if declared else text
+    declared, text = declared_delimiter(text)
     lines = [re.sub(_QUOTED, '""', line).rstrip(" ") for line in text.split("\n")]
     filled = [line for line in lines if line.strip()]
     delimiters = [d for d in "\t;," if 2 * sum(d in line.strip() for line in filled) > len(filled)]
     if declared or delimiters:
-        delimiter = declared[1] if declared else delimiters[0]
+        delimiter = declared or delimiters[0]
         try:
             reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
             return [[tidy(cell) for cell in row] for row in reader], False
