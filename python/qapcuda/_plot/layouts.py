@@ -1,6 +1,5 @@
 """Chooses how a plan is drawn, and arranges one or two on a figure."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,12 +23,10 @@ def titled_scenes(result: Result, coordinates: Any, *, compares: bool) -> Titled
         return [(f"Layout, cost {cost}", scenes(result, coordinates, [result._places])[0])]
     model = result._model
     before, after = scenes(result, coordinates, [start, result._places])
-    held = zip(before.held, after.held, strict=True)
-    moved = frozenset(i for i, (old, new) in enumerate(held) if not np.array_equal(old, new))
-    count = f"{len(moved)} of {len(model.facilities)} move"
+    count = f"{len(after.moved)} of {len(model.facilities)} move"
     return [
-        (f"Before, cost {_short(model.cost(start))}", replace(before, moved=moved)),
-        (f"After, cost {cost}; {count}", replace(after, moved=moved)),
+        (f"Before, cost {_short(model.cost(start))}", before),
+        (f"After, cost {cost}; {count}", after),
     ]
 
 

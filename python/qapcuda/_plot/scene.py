@@ -1,10 +1,12 @@
 """What a picture of a plan shows, in whatever form it is drawn."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from qapcuda._listing import movers
 from qapcuda._model.model import Model
 from qapcuda._model.numbers import as_floats
 from qapcuda._model.places import Places
@@ -30,9 +32,9 @@ class Scene:
     lettering: Lettering
     held: list[Places]
     pins: set[tuple[int, int]]
-    moved: frozenset[int] = frozenset()
+    moved: frozenset[int]
 
-    @property
+    @cached_property
     def holders(self) -> list[list[int]]:
         """The facilities at each location."""
         holders: list[list[int]] = [[] for _ in self.points]
@@ -58,7 +60,11 @@ def scenes(result: Result, coordinates: Any, plans: list[Places]) -> list[Scene]
         plans, pins = [np.argsort(plan) for plan in plans], {pin[::-1] for pin in pins}
     points, flow = points_of_model(model, coordinates), as_floats(np.asarray(model.flow))
     lettering = Lettering(model.facilities, model.locations)
-    return [Scene(model, points, flow, lettering, model.locations_of(plan), pins) for plan in plans]
+    moved = frozenset(movers(model, plans[0], plans[-1]).tolist())
+    return [
+        Scene(model, points, flow, lettering, model.locations_of(plan), pins, moved)
+        for plan in plans
+    ]
 
 
 def _has_distances_first(model: Model) -> bool:
