@@ -1,7 +1,7 @@
 """What a search reports, while it runs and at its end."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,13 @@ class Result:
 
     def __str__(self) -> str:
         return describe(self)
+
+
+def for_model(result: Result, model: Model, starts: list[NDArray[np.intp]]) -> Result:
+    """For a search that ran on a stand-in: with the caller's model, and the baseline in it."""
+    baseline = model.best_of(starts)
+    cost = None if baseline is None else model.cost(baseline)
+    return replace(result, initial_cost=cost, _initial=baseline, _model=model)
 
 
 def describe(result: Result, best_known: float | None = None) -> str:

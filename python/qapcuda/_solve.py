@@ -13,7 +13,7 @@ from qapcuda._model.problem import make_problem
 from qapcuda._model.shared import SharedModel
 from qapcuda._model.sized import SizedModel
 from qapcuda._parameters import Algorithm, Method, Parameters, Topology
-from qapcuda._result import Progress, Result
+from qapcuda._result import Progress, Result, for_model
 from qapcuda._runtime.placement import Placement
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._search.engine import MAX_ISLANDS
@@ -114,14 +114,8 @@ def _solve_in_slots(
     solver: Solver, model: SharedModel, starts: list[Places], checkpoint: object
 ) -> Result:
     def translate(found: Result) -> Result:
-        baseline = model.best_of(starts)
-        return replace(
-            found,
-            permutation=model.from_slots(found.permutation),
-            initial_cost=None if baseline is None else model.cost(baseline),
-            _initial=baseline,
-            _model=model,
-        )
+        places = model.from_slots(found.permutation)
+        return replace(for_model(found, model, starts), permutation=places)
 
     slots, seated = model.in_slots(), [model.to_slots(start) for start in starts]
     with translating(translate):

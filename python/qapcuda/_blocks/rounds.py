@@ -13,7 +13,7 @@ from qapcuda._errors import SplitWarning, listed
 from qapcuda._model.model import Model
 from qapcuda._model.places import Places
 from qapcuda._model.sized import SizedModel
-from qapcuda._result import Result
+from qapcuda._result import Result, for_model
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._solver import Solver, translating
 from qapcuda._watch.monitor import InnerMonitor
@@ -146,22 +146,18 @@ class Rounds:
         if reason == "callback":  # the round's own end, unless the caller asked for it
             is_last = self._limits.after(generations).generations == 0
             reason = self._stop_reason or ("generations" if is_last else "time_limit")
-        baseline = model.best_of(self._starts)
         is_best = model.cost(last) == record.cost
         scale = self._expansion.scale
         pull = found.cost / scale - record.cost
         return replace(
-            found,
+            for_model(found, model, self._starts),
             permutation=model.centres(record.plan),
             cost=record.cost,
             history=record.history(generations),
-            initial_cost=None if baseline is None else model.cost(baseline),
             confirmations=found.confirmations if is_best else 0,
             _grids={before + g: costs / scale - pull for g, costs in found._grids.items()},
             generations=generations,
             seconds=time.monotonic() - self._limits.began,
             stop_reason=reason,
-            _initial=baseline,
-            _model=model,
             _plan=record.plan,
         )
