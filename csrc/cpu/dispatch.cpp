@@ -4,36 +4,13 @@
 
 namespace qap::cpu {
 
-// kernel.cpp and dots.cpp, compiled once for each.
-namespace portable {
-TableMaker table_maker(const Problem& problem);
-extern const Dots kDots;
-}  // namespace portable
-namespace avx2 {
-TableMaker table_maker(const Problem& problem);
-extern const Dots kDots;
-}  // namespace avx2
-namespace avx512 {
-TableMaker table_maker(const Problem& problem);
-extern const Dots kDots;
-}  // namespace avx512
+QAP_IN_EACH_TARGET(TableMaker table_maker(const Problem& problem))
+QAP_IN_EACH_TARGET(extern const Dots kDots)
 
 TableMaker table_maker(const Problem& problem, const std::string& instruction_set) {
-  require_instruction_set(instruction_set);
-#ifdef QAP_X86
-  if (instruction_set == "avx512") return avx512::table_maker(problem);
-  if (instruction_set == "avx2") return avx2::table_maker(problem);
-#endif
-  return portable::table_maker(problem);
+  return QAP_IN_TARGET(instruction_set, table_maker)(problem);
 }
 
-Dots dots_for(const std::string& instruction_set) {
-  require_instruction_set(instruction_set);
-#ifdef QAP_X86
-  if (instruction_set == "avx512") return avx512::kDots;
-  if (instruction_set == "avx2") return avx2::kDots;
-#endif
-  return portable::kDots;
-}
+Dots dots_for(const std::string& instruction_set) { return QAP_IN_TARGET(instruction_set, kDots); }
 
 }  // namespace qap::cpu

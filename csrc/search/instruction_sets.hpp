@@ -13,3 +13,24 @@ std::vector<std::string> instruction_sets();
 void require_instruction_set(const std::string& name);
 
 }  // namespace qap
+
+// Declares something that a kernel file defines once for each.
+#define QAP_IN_EACH_TARGET(declaration) \
+  namespace portable {                  \
+  declaration;                          \
+  }                                     \
+  namespace avx2 {                      \
+  declaration;                          \
+  }                                     \
+  namespace avx512 {                    \
+  declaration;                          \
+  }
+
+#ifdef QAP_X86
+#define QAP_IN_TARGET(set, name)                                  \
+  (require_instruction_set(set), (set) == "avx512" ? avx512::name \
+                                 : (set) == "avx2" ? avx2::name   \
+                                                   : portable::name)
+#else
+#define QAP_IN_TARGET(set, name) (require_instruction_set(set), portable::name)
+#endif
