@@ -8,9 +8,8 @@
 namespace qap {
 namespace {
 
-constexpr int kMaxSymmetries = 15;
 constexpr int kMaxSearchedSize = 512;  // larger searches end before crossover pays
-constexpr int kMaxTrials = 256;
+constexpr int kTrialsPerSymmetry = 16;
 
 using Colours = std::vector<std::uint64_t>;
 
@@ -18,7 +17,7 @@ using Colours = std::vector<std::uint64_t>;
 // anchors that keeps the colours. Once all colours differ, they name the whole permutation.
 class SymmetrySearch {
  public:
-  SymmetrySearch(const Cost* distance, int n) : distance_(distance), n_(n) {
+  SymmetrySearch(const Cost* distance, int n, int most) : distance_(distance), n_(n), most_(most) {
     Colours colours(n);
     for (int k = 0; k < n; ++k) {
       for (int l = 0; l < n; ++l) colours[k] += Random(at(k, l)).bits();
@@ -61,7 +60,8 @@ class SymmetrySearch {
     const Colours next = anchored(source, anchor);
     for (int l = 0; l < n_; ++l) {
       if (image[l] != source[anchor]) continue;
-      if (++trials_ > kMaxTrials || static_cast<int>(found.size()) == kMaxSymmetries * n_) return;
+      if (++trials_ > kTrialsPerSymmetry * (most_ + 1)) return;
+      if (static_cast<int>(found.size()) == most_ * n_) return;
       extend(next, anchored(image, l));
     }
   }
@@ -79,14 +79,14 @@ class SymmetrySearch {
   }
 
   const Cost* distance_;
-  int n_;
+  int n_, most_;
   int trials_ = 0;
 };
 
 }  // namespace
 
-std::vector<Gene> find_symmetries(const Cost* distance, int n) {
-  return n <= kMaxSearchedSize ? SymmetrySearch(distance, n).found : std::vector<Gene>{};
+std::vector<Gene> find_symmetries(const Cost* distance, int n, int most) {
+  return n <= kMaxSearchedSize ? SymmetrySearch(distance, n, most).found : std::vector<Gene>{};
 }
 
 }  // namespace qap

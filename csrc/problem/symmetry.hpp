@@ -8,7 +8,8 @@
 namespace qap {
 
 // Permutations s, other than the identity and one after another, with
-// distance[s[k]][s[l]] == distance[k][l]. A bounded search finds up to 15: all those of a grid.
-std::vector<Gene> find_symmetries(const Cost* distance, int n);
+// distance[s[k]][s[l]] == distance[k][l]. A bounded search finds up to `most`; a grid has at
+// most 15.
+std::vector<Gene> find_symmetries(const Cost* distance, int n, int most = 15);
 
 }  // namespace qap
