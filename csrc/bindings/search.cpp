@@ -1,40 +1,19 @@
 // The Search class, for any engine. Python names an island by its id in the whole run.
 #include "search/search.hpp"
 
-#include <chrono>
-#include <future>
-
 #include "bindings/arrays.hpp"
+#include "bindings/polling.hpp"
 
 namespace qap::bindings {
 namespace {
 
 using State = std::tuple<Array<std::int64_t>, Array<Place>, Array<Place>, Array<Cost>>;
 
-// The search gets a thread of its own. This one watches the clock and, between naps, calls `poll`,
-// which lets Python handle signals and draw progress. `poll` stops the search by returning true.
 void run(Search& search, std::int64_t generations, Cost target, bool until_converged,
          double pause_after, double seconds, const py::function& poll) {
-  using Seconds = std::chrono::duration<double>;
-  WithoutGil released;
-  const auto start = std::chrono::steady_clock::now();
-  StopFlag stop{seconds <= 0};
-  auto running = std::async(std::launch::async, [&] {
+  run_polling(seconds, poll, [&](StopFlag& stop) {
     search.run({generations, target, until_converged, pause_after}, stop);
   });
-  try {
-    while (!stop) {
-      const double left = seconds - Seconds(std::chrono::steady_clock::now() - start).count();
-      const double nap = clamped(left, 0.0, 0.015);
-      if (running.wait_for(Seconds(nap)) == std::future_status::ready) break;
-      stop = left <= nap;
-      if (released.call(poll)) stop = true;
-    }
-  } catch (const py::error_already_set&) {
-    stop = true;
-    throw;
-  }
-  running.get();
 }
 
 int index_of(const Search& search, int id) {

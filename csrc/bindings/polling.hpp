@@ -1,0 +1,36 @@
+// Long native work that Python can watch and stop.
+#pragma once
+
+#include <chrono>
+#include <future>
+
+#include "bindings/gil.hpp"
+#include "search/engine.hpp"
+
+namespace qap::bindings {
+
+// work(stop) gets a thread of its own. This one watches the clock and, between naps, calls `poll`,
+// which lets Python handle signals and draw progress. `poll` stops the work by returning true.
+template <class Work>
+void run_polling(double seconds, const py::function& poll, Work work) {
+  using Seconds = std::chrono::duration<double>;
+  WithoutGil released;
+  const auto start = std::chrono::steady_clock::now();
+  StopFlag stop{seconds <= 0};
+  auto running = std::async(std::launch::async, [&] { work(stop); });
+  try {
+    while (!stop) {
+      const double left = seconds - Seconds(std::chrono::steady_clock::now() - start).count();
+      const double nap = clamped(left, 0.0, 0.015);
+      if (running.wait_for(Seconds(nap)) == std::future_status::ready) break;
+      stop = left <= nap;
+      if (released.call(poll)) stop = true;
+    }
+  } catch (const py::error_already_set&) {
+    stop = true;
+    throw;
+  }
+  running.get();
+}
+
+}  // namespace qap::bindings
