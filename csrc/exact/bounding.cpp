@@ -1,0 +1,143 @@
+#include "exact/bounding.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "exact/tuning.hpp"
+
+namespace qap::exact {
+
+bool Bounder::tighten(Node& node) {
+  const double spread = spread_of(node);
+  if (node.duals.rows.empty() || spread * kStaleSpread <= node.duals.spread) {
+    return start_afresh(node, spread);
+  }
+  double temperature = temperature_for(node);
+  for (int round = 0; round < kRounds; ++round, temperature *= kCooling) {
+    const double before = gap(node.floor);
+    if (!improve(node, temperature, kPasses)) return false;
+    if (gap(certified_) > kLostGround * before) return anneal(node);
+    if (before - gap(node.floor) < kWorthAnotherRound * gap(node.floor)) break;
+  }
+  offer(node);
+  return node.floor <= cutoff();
+}
+
+bool Bounder::probe(Node& node) { return improve(node, temperature_for(node), kProbePasses); }
+
+// Floats that were fitted to far larger costs would drown those that are left.
+bool Bounder::start_afresh(Node& node, double spread) {
+  Duals& duals = node.duals;
+  duals.spread = spread;
+  duals.rows.assign(node.row_at(node.size, 0), 0);
+  duals.columns = duals.rows;
+  if (!certify(node)) return false;
+  duals.facility_prices.assign(assignment_.row_prices.begin(), assignment_.row_prices.end());
+  duals.location_prices.assign(assignment_.column_prices.begin(), assignment_.column_prices.end());
+  offer(node);
+  return spread == 0 ? node.floor <= cutoff() : anneal(node);
+}
+
+bool Bounder::anneal(Node& node) {
+  double temperature = kFreshHeat * gap(certified_) / (node.size * node.size);
+  for (int round = 0; round < kMostFreshRounds && !is_stopped(); ++round) {
+    const double before = gap(certified_);
+    if (!improve(node, temperature, kFreshPasses)) return false;
+    offer(node);
+    const double coldest = temperature_for(node);
+    const bool is_cold = temperature * kFreshCooling <= coldest;
+    if (is_cold && before - gap(certified_) < kWorthAnotherFreshRound * before) break;
+    temperature = greater(temperature * kFreshCooling, coldest);
+  }
+  return node.floor <= cutoff();
+}
+
+double Bounder::spread_of(const Node& node) const {
+  const auto largest = [&](const std::vector<Cost>& matrix, const std::vector<Gene>& items) {
+    Cost top = 0;
+    for (const int a : items) {
+      for (const int b : items) top = greater<Cost>(top, std::abs(matrix[a * problem_.size + b]));
+    }
+    return static_cast<double>(top);
+  };
+  return largest(problem_.flow, node.facilities) * largest(problem_.distance, node.locations);
+}
+
+double Bounder::temperature_for(const Node& node) const {
+  return greater(gap(node.floor), 1.0) / (node.size * node.size);
+}
+
+bool Bounder::improve(Node& node, double temperature, int passes) {
+  node.close_orbits();
+  const auto open = node.is_open.begin();
+  for (int i = 0; i < node.size; ++i) {
+    if (std::count(open + i * node.size, open + (i + 1) * node.size, 1) == 0) return false;
+  }
+  if (node.size > 1) kernel_.smooth(problem_, node, space_, temperature, passes, *stop_);
+  count_passes(node, passes);
+  return certify(node);
+}
+
+bool Bounder::certify(Node& node) {
+  cells_.resize(node.linear.size());
+  kernel_.certify(problem_, node, space_, cells_.data());
+  count_passes(node, kPassesInACertificate);
+  return assign(node);
+}
+
+// An assignment costs at least what its cells cost alone and have taken from their pairs.
+bool Bounder::assign(Node& node) {
+  const int m = node.size;
+  for (int cell = 0; cell < m * m; ++cell) {
+    cells_[cell] = node.is_open[cell] ? cells_[cell] + node.linear[cell] * problem_.scale : kNoCost;
+  }
+  const Cost least = assignment_.solve(cells_.data(), m);
+  if (least == kNoCost) return false;
+  certified_ = node.placed_cost * problem_.scale + least;
+  node.floor = greater(node.floor, certified_);
+  if (node.floor > cutoff()) return false;
+  for (int i = 0; i < m; ++i) {
+    for (int j = 0; j < m; ++j) {
+      if (!node.is_open[i * m + j]) continue;
+      cells_[i * m + j] -= assignment_.row_prices[i] + assignment_.column_prices[j];
+      if (certified_ + cells_[i * m + j] > cutoff()) node.is_open[i * m + j] = 0;
+    }
+  }
+  return true;
+}
+
+std::vector<Cost> Bounder::child_floors(Node& node) {
+  std::vector<Cost> floors = cells_;
+  kernel_.look_ahead(problem_, node, space_, floors.data());
+  count_passes(node, kPassesInACertificate);
+  for (std::size_t cell = 0; cell < floors.size(); ++cell) {
+    if (!node.is_open[cell]) continue;
+    floors[cell] += certified_;
+    if (floors[cell] > cutoff()) node.is_open[cell] = 0;
+  }
+  node.close_orbits();
+  return floors;
+}
+
+// Completes the node as its last linear assignment did.
+void Bounder::offer(const Node& node) {
+  std::vector<Gene> places = node.places;
+  for (int i = 0; i < node.size; ++i) {
+    places[node.facilities[i]] = node.locations[assignment_.column_of[i]];
+  }
+  const Cost cost = problem_.cost(places);
+  if (problem_.margin > 0 && node.size == 1) {
+    harvest_->ties.insert(harvest_->ties.end(), places.begin(), places.end());
+    harvest_->work += kWorkOfATie;
+  }
+  if (cost >= harvest_->best_cost) return;
+  harvest_->best_cost = cost;
+  harvest_->best = std::move(places);
+}
+
+void Bounder::count_passes(const Node& node, int passes) {
+  const std::int64_t open = std::count(node.is_open.begin(), node.is_open.end(), 1);
+  harvest_->work += passes * (open + kRowOverhead * node.size) * node.size * node.width();
+}
+
+}  // namespace qap::exact

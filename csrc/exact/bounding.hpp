@@ -1,0 +1,64 @@
+// A node's floor, from the dual of the level-1 reformulation-linearisation.
+#pragma once
+
+#include "exact/assignment.hpp"
+#include "exact/kernel.hpp"
+
+namespace qap::exact {
+
+// What a node's work brings.
+struct Harvest {
+  Cost best_cost;
+  std::vector<Gene> best;  // empty unless it beat the cost that the work began with
+  std::vector<Gene> ties;  // with a margin: whole assignments within the cutoff, one after another
+  std::int64_t work = 0;
+};
+
+// One for each thread.
+class Bounder {
+ public:
+  Bounder(const Problem& problem, const Kernel& kernel)
+      : problem_(problem), kernel_(kernel), space_(problem.size) {}
+
+  void begin(Harvest& harvest, std::int64_t work_limit, const StopFlag& stop) {
+    work_limit_ = work_limit;
+    harvest_ = &harvest;
+    stop_ = &stop;
+  }
+
+  // Both raise the floor and close cells, and say whether the node may still hold a cost within the
+  // cutoff. A probe is quick.
+  bool tighten(Node& node);
+  bool probe(Node& node);
+
+  // After `tighten`: a floor for each open cell's child. Closes those above the cutoff.
+  std::vector<Cost> child_floors(Node& node);
+
+  Cost cutoff() const { return problem_.cutoff(harvest_->best_cost) * problem_.scale; }
+  // How far the floor is from ruling the node out.
+  double gap(Cost floor) const { return static_cast<double>(cutoff() + problem_.scale - floor); }
+  bool is_stopped() const { return *stop_ || harvest_->work > work_limit_; }
+
+ private:
+  double spread_of(const Node& node) const;
+  double temperature_for(const Node& node) const;
+  bool start_afresh(Node& node, double spread);
+  bool anneal(Node& node);
+  bool improve(Node& node, double temperature, int passes);
+  bool certify(Node& node);
+  bool assign(Node& node);
+  void offer(const Node& node);
+  void count_passes(const Node& node, int passes);
+
+  const Problem& problem_;
+  const Kernel& kernel_;
+  Workspace space_;
+  Assignment assignment_;
+  Harvest* harvest_ = nullptr;
+  std::int64_t work_limit_ = 0;
+  const StopFlag* stop_ = nullptr;
+  Cost certified_ = 0;       // the floor that the last certificate gave, which may not be the best
+  std::vector<Cost> cells_;  // what each adds to that
+};
+
+}  // namespace qap::exact
