@@ -11,6 +11,18 @@ function(add_test_program name source)
   endif()
 endfunction()
 
+# Writes to `copy` a file of csrc/ with one slip in it.
+function(mutate file original slip copy)
+  set(path ${PROJECT_SOURCE_DIR}/csrc/${file})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  file(READ ${path} source)
+  string(REPLACE "${original}" "${slip}" mutated "${source}")
+  if(mutated STREQUAL source)
+    message(FATAL_ERROR "${file} no longer contains: ${original}")
+  endif()
+  file(GENERATE OUTPUT ${copy} CONTENT "${mutated}")
+endfunction()
+
 # One thread cannot race. So a test that starts more must have this word in its name.
 if(QAPCUDA_SANITIZE STREQUAL "thread")
   set(selection thread)
@@ -25,6 +37,18 @@ add_test(NAME masks COMMAND masks_test ${selection})
 add_test_program(sparse_test sparse_test.cpp qap_sparse)
 add_test(NAME sparse COMMAND sparse_test ${selection})
 set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
+add_test_program(exact_test exact_test.cpp qap_exact)
+add_test(NAME exact COMMAND exact_test ${selection})
+
+# The comparison with brute force must notice a floor that is one too high.
+if(NOT QAP_NATIVE_ONLY)
+  mutate(exact/bounding.cpp "problem_.scale + least;" "problem_.scale + least + problem_.scale;"
+         ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp)
+  add_test_program(high_floor_test exact_test.cpp qap_exact)
+  target_sources(high_floor_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp)
+  add_test(NAME mutant_high_floor COMMAND high_floor_test brute_force)
+  set_tests_properties(mutant_high_floor PROPERTIES PASS_REGULAR_EXPRESSION "a false proof")
+endif()
 
 # The emulator's fibres are written for x86-64, and ThreadSanitizer cannot follow them.
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT QAPCUDA_SANITIZE STREQUAL "thread")

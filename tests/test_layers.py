@@ -18,6 +18,7 @@ MAY_INCLUDE = {
     "cellular_host": {"common", "problem", "search", "cellular"},
     "cpu": {"common", "problem", "search", "cellular", "cellular_host"},
     "sparse": {"common", "problem", "search"},
+    "exact": {"common", "problem", "search", "cpu"},
     "softassign": {"common", "problem", "search", "cpu", "sparse"},
     "cuda": {"common", "problem", "search", "cellular", "cellular_host", "cpu"},
 }

@@ -1,6 +1,7 @@
 # pybind11 is slow to compile, so this is one unit, lightly optimised. The made-up dependency has
 # Ninja start it first, instead of running it last and alone.
-add_library(qap_bindings OBJECT core.cpp probes.cpp search.cpp softassign.cpp sparse.cpp text.cpp)
+add_library(qap_bindings OBJECT
+  core.cpp exact.cpp probes.cpp search.cpp softassign.cpp sparse.cpp text.cpp)
 target_include_directories(qap_bindings PRIVATE ${PROJECT_SOURCE_DIR}/csrc)
 target_link_libraries(qap_bindings PRIVATE pybind11::headers Python::Module)
 target_compile_options(qap_bindings PRIVATE -Os)
@@ -8,7 +9,7 @@ set_target_properties(qap_bindings PROPERTIES UNITY_BUILD ON)
 add_dependencies(qap_problem qap_bindings)
 
 pybind11_add_module(_core NO_EXTRAS $<TARGET_OBJECTS:qap_bindings>)
-target_link_libraries(_core PRIVATE qap_softassign qap_text)
+target_link_libraries(_core PRIVATE qap_exact qap_softassign qap_text)
 install(TARGETS _core DESTINATION qapcuda)
 
 if(TARGET qap_cuda)

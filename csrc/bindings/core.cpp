@@ -132,6 +132,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("double_unit", &Problem::double_unit)
       .def_property_readonly("width", &Problem::width);
   bind_search(module);
+  bind_exact(module);
   bind_softassign(module);
   bind_sparse(module);
   bind_text(module);

@@ -13,6 +13,7 @@ _Reals = NDArray[np.float64]
 _State = tuple[_Costs, _Genes, _Genes, _Costs]
 
 MAX_SIZE: int
+MAX_PROVED_SIZE: int
 MAX_SPARSE_SIZE: int
 MAX_SOFT_SIZE: int
 SOFT_BYTES_PER_PAIR: int
@@ -106,6 +107,33 @@ class Search:
     def confirmations(self, island: int, cost: int, /) -> int: ...
     def converged(self, island: int, /) -> bool: ...
 
+class Proof:
+    def __init__(
+        self,
+        flow: _Costs,
+        distance: _Costs,
+        linear: _Costs,
+        allowed: NDArray[np.bool_],
+        is_folded: bool,
+        facility_pattern: _Costs,
+        location_pattern: _Costs,
+        margin: int,
+        start: _Genes,
+        isa: str,
+        /,
+    ) -> None: ...
+    def run(self, threads: int, work: int, seconds: float, poll: Callable[[], bool], /) -> None: ...
+    def standing(self) -> tuple[int, int, int]: ...
+    def take_ties(self) -> list[int]: ...
+    @property
+    def best(self) -> list[int]: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def is_complete(self) -> bool: ...
+
+def proof_entry_limit(n: int, /) -> int: ...
+def assignment_floor(costs: _Costs, max_steps: int, /) -> int: ...
 def make_search(
     problem: Problem, settings: Settings, first: int, count: int, threads: int, isa: str, /
 ) -> Search: ...
