@@ -1,0 +1,1 @@
+"""Proofs that an assignment is the best, and bounds where there is no proof."""

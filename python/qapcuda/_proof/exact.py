@@ -1,0 +1,131 @@
+"""What is left to choose, in Python's whole numbers, with nothing rounded."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from qapcuda._model.compact import AnyMatrix, entries_at
+from qapcuda._model.numbers import Matrix, largest
+from qapcuda._model.places import Places
+from qapcuda._model.reduction import Genes, Reduction
+from qapcuda._model.scaling import decimals_of
+from qapcuda._proof.floors import folded
+
+_DECIMAL_DIGITS = 12  # a float that takes more to write is read as the binary number it is
+
+
+class ExactProblem:
+    """Square, to be minimised, with no diagonals, and as small as shifts and factors make it.
+
+    Attributes:
+        is_folded: The matrices are symmetric, and each pair counts once.
+        allowed: Also leaves out what could not beat `start`.
+        unit: What one of its costs is to the caller, who also has a constant more.
+    """
+
+    def __init__(self, reduction: Reduction, start: Genes) -> None:
+        size = reduction.size
+        flow, distance, self.linear, self.unit = _reduced(reduction)
+        flow, distance, self.is_folded = folded(flow, distance)
+        self.flow, self.distance = _from_zero(flow), _from_zero(distance)
+        self.allowed = np.ones((size, size), bool)
+        if reduction.allowed is not None:
+            self.allowed = np.array(reduction.allowed)
+            self.allowed[len(reduction.facilities) :] = True
+        self._level_linear()
+        self._forbid_what_cannot_beat(start)
+        self._divide()
+
+    def cost(self, genes: Genes) -> int:
+        pairs = (self.flow * self.distance[genes][:, genes]).sum()
+        return int(self._once(pairs) + self.linear[np.arange(len(genes)), genes].sum())
+
+    @cached_property
+    def magnitude(self) -> int:
+        """Of any cost, at most."""
+        pairs = abs(self.flow).sum() * largest(self.distance)
+        return int(pairs + len(self.flow) * largest(self.linear))
+
+    def _once(self, over_ordered_pairs: int) -> int:
+        return over_ordered_pairs // 2 if self.is_folded else over_ordered_pairs
+
+    def _level_linear(self) -> None:
+        """Leaves none negative, and zero where it is forbidden."""
+        for axis in (1, 0):
+            ceiling = np.where(self.allowed, self.linear, np.array(self.linear.max(), object))
+            self.linear = self.linear - ceiling.min(axis, keepdims=True)
+        self.linear[~self.allowed] = 0
+
+    def _forbid_what_cannot_beat(self, start: Genes) -> None:
+        """So that a huge penalty does not force the other numbers to be rounded."""
+        ends = self.flow * self.distance.min(), self.flow * self.distance.max()
+        self.allowed &= self.linear <= self.cost(start) - self._once(np.minimum(*ends).sum())
+        self.linear[~self.allowed] = 0
+
+    def _divide(self) -> None:
+        of_flow, of_distance, of_linear = (
+            math.gcd(*m.ravel()) for m in (self.flow, self.distance, self.linear)
+        )
+        common = math.gcd(of_flow * of_distance, of_linear) or 1
+        if of_flow and of_distance:
+            self.flow = self.flow // of_flow * (of_flow * of_distance // common)
+            self.distance = self.distance // of_distance
+        else:
+            self.flow = self.distance = self.flow * 0
+        self.linear = self.linear // common
+        self.unit *= common
+
+
+def _reduced(reduction: Reduction) -> tuple[Matrix, Matrix, Matrix, Fraction]:
+    """Reads only the rows and columns that are free, so the model may be of any size."""
+    model, free, vacant = reduction.model, reduction.facilities, reduction.locations
+    flows = _blocks(model.flow, free, reduction.pinned)
+    pulls = flows[1].any(axis=0) | flows[2].any(axis=0)
+    flows[1:] = [block[:, pulls] for block in flows[1:]]
+    (flow, sent, received), flow_scale = _whole(flows)
+    (distance, away, back), distance_scale = _whole(
+        _blocks(model.distance, vacant, reduction.pins[pulls])
+    )
+    linear = sent @ away.T + received @ back.T + np.outer(flow.diagonal(), distance.diagonal())
+    scale = flow_scale * distance_scale
+    if model.linear is not None:
+        (given,), given_scale = _whole([entries_at(model.linear, free[:, None], vacant)])
+        flow, linear = flow * given_scale, linear * given_scale + given * scale
+        scale *= given_scale
+    padded = np.zeros((2, reduction.size, reduction.size), object)
+    padded[0, : len(free), : len(free)] = model.sign * flow
+    padded[1, : len(free)] = model.sign * linear
+    return padded[0], distance, padded[1], Fraction(model.sign, scale)
+
+
+def _blocks(matrix: AnyMatrix, own: Places, others: Places) -> list[Matrix]:
+    """Among its own, to the others, and from the others; all with its own as rows."""
+    rows = own[:, None]
+    ends = (rows, own), (rows, others), (others, rows)
+    return [entries_at(matrix, *np.broadcast_arrays(*pair)) for pair in ends]
+
+
+def _whole(blocks: list[Matrix]) -> tuple[list[Matrix], int]:
+    """The blocks times a scale, and the scale. Short decimals count as written: 0.1 is a tenth."""
+    if blocks[0].dtype.kind != "f":
+        return [block.astype(object) for block in blocks], 1
+    entries = np.hstack(blocks)
+    decimals = decimals_of(entries)
+    if decimals is not None and largest(entries) < 10 ** (_DECIMAL_DIGITS - decimals):
+        scale = 10**decimals
+        return [np.rint(block * scale).astype(np.int64).astype(object) for block in blocks], scale
+    fractions, exponents = np.frexp(entries)
+    lowest = min(int(exponents.min()), 53)
+    digits = np.ldexp(fractions, 53).astype(np.int64).astype(object)
+    whole = digits << (exponents - lowest).astype(object)
+    ends = np.cumsum([block.shape[1] for block in blocks])
+    return np.hsplit(whole, ends[:-1]), 2 ** (53 - lowest)
+
+
+def _from_zero(matrix: Matrix) -> Matrix:
+    """Less what all pairs have in common, and with no diagonal."""
+    is_pair = ~np.eye(len(matrix), dtype=bool)
+    pairs = matrix[is_pair]
+    return np.asarray((matrix - min(max(pairs.min(), 0), pairs.max())) * is_pair)
