@@ -6,6 +6,7 @@ from hypothesis import settings
 
 import qapcuda
 from qapcuda._cli.main import main
+from qapcuda._proof.prover import Prover
 from qapcuda._runtime import devices
 from support import load_emulated_module
 
@@ -24,6 +25,12 @@ def _isolated(monkeypatch, tmp_path):
     monkeypatch.setenv("QAPCUDA_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("QAPLIB_URL", "no-network://")
     monkeypatch.setenv("MPLBACKEND", "agg")
+
+
+@pytest.fixture
+def search_alone(monkeypatch):
+    """No proof follows, which would mend whatever a search of a small problem got wrong."""
+    monkeypatch.setattr(Prover, "run", lambda _self, stop_reason, **_: stop_reason)
 
 
 @pytest.fixture(scope="session")

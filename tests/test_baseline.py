@@ -8,6 +8,8 @@ import qapcuda
 from qapcuda import solve
 from support import brute_force, plain_cost, random_problem
 
+pytestmark = pytest.mark.usefixtures("search_alone")
+
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_forbidden_start_is_costed_as_given_and_repaired(seed):

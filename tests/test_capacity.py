@@ -11,6 +11,8 @@ from scipy import sparse
 from qapcuda import cost, distances, solve
 from support import outcome, plain_cost
 
+pytestmark = pytest.mark.usefixtures("search_alone")
+
 
 def least_cost(flow, distance, capacity, linear=None, fixed=None, allowed=None, maximize=False):
     """By trying all; None if nothing obeys the rules."""

@@ -3,9 +3,12 @@
 import json
 
 import numpy as np
+import pytest
 
 from qapcuda import Parameters, distances, solve
 from support import random_problem
+
+pytestmark = pytest.mark.usefixtures("search_alone")
 
 
 def path_problem(n=24):

@@ -12,6 +12,8 @@ from qapcuda import solve
 from qapcuda._model import numbers
 from support import METHODS, brute_force, outcome, random_problem
 
+pytestmark = pytest.mark.usefixtures("search_alone")
+
 FEATURES = ["linear", "fixed", "allowed", "spare", "maximize", "initial"]
 COMBINATIONS = [c for k in range(7) for c in itertools.combinations(FEATURES, k)]
 SCALES = {

@@ -7,6 +7,8 @@ import qapcuda
 from qapcuda import solve
 from support import brute_force, random_problem
 
+pytestmark = pytest.mark.usefixtures("search_alone")
+
 OFFSET = 100_000
 
 

@@ -9,6 +9,8 @@ import scipy.sparse
 from qapcuda import cost, distances, solve
 from support import brute_force, plain_cost
 
+pytestmark = pytest.mark.usefixtures("search_alone")
+
 FEATURES = ["linear", "fixed", "allowed", "spare", "maximize", "initial"]
 COMBINATIONS = [c for k in range(7) for c in itertools.combinations(FEATURES, k)]
 N = 6

@@ -13,7 +13,7 @@ from qapcuda._model.graphs import as_weights, count_edges, graph_table, summed
 from qapcuda._model.labels import Lookup, Names, Table
 from qapcuda._model.pair_tables import by_pair
 from qapcuda._model.places import check_pairs
-from qapcuda._result import Result, describe_search, format_cost
+from qapcuda._result import Result, describe_proof, describe_search, format_cost
 from qapcuda._solve import solve
 from qapcuda._solver import translating
 
@@ -51,6 +51,7 @@ def describe_match(result: Match) -> list[str]:
     return [
         f"matched      {result.edges_matched} of {fewer} edges{share}",
         f"overlap      {format_cost(result.cost)}",
+        *describe_proof(result),
         describe_search(result),
     ]
 

@@ -1,6 +1,6 @@
 """What a search reports, while it runs and at its end."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,11 +15,15 @@ from qapcuda._model.sized import SizedModel
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback gets: the generations finished, the best cost so far and the time taken."""
+    """What a callback gets: the generations finished, the best cost so far and the time taken.
+
+    During a proof that `prove` asked for, `bound` is the one reached so far.
+    """
 
     generation: int
     cost: int | float
     seconds: float
+    bound: int | float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +47,8 @@ class Result:
         islands: How many there were. With the seed, it repeats a run that chose the number itself.
         confirmations: How many independent populations ended on this cost. With none, "converged"
             means only that the search spent its budget.
+        optimal: Whether it is proved that no assignment is better. False says only that there is
+            no proof.
     """
 
     permutation: NDArray[np.intp]
@@ -57,11 +63,19 @@ class Result:
     method: str = field(default="memetic", kw_only=True)
     islands: int = field(default=1, kw_only=True)
     confirmations: int = field(default=0, kw_only=True)
+    optimal: bool = field(default=False, kw_only=True)
+    _bound: Callable[[], int | float] | None = field(default=None, kw_only=True)  # unless optimal
+    _shows_bound: bool = field(default=False, kw_only=True)
     _is_unbeatable: bool = field(default=False, kw_only=True)
     _initial: NDArray[np.intp] | None = field(default=None, kw_only=True)
     _plan: NDArray[np.intp] | None = field(default=None, kw_only=True)  # of a model with sizes
     _model: Model = field(kw_only=True)
     _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
+
+    @property
+    def bound(self) -> int | float:
+        """A cost that no assignment can beat. It is worked out when first asked for."""
+        return self.cost if self._bound is None else self._bound()
 
     @property
     def assignment(self) -> dict[Hashable, Hashable]:
@@ -107,6 +121,7 @@ def for_model(result: Result, model: Model, starts: list[NDArray[np.intp]]) -> R
 def describe(result: Result, best_known: float | None = None) -> str:
     model = result._model
     lines = [describe_cost(result.cost, best_known)]
+    lines += describe_proof(result)
     lines += describe_split(model, result._places)
     if result._initial is not None:
         lines += describe_saving(model, result.cost, result._initial)
@@ -122,6 +137,19 @@ def describe(result: Result, best_known: float | None = None) -> str:
     if not model.has_names:
         return "\n".join([*lines, f"permutation  {result.permutation.tolist()}"])
     return "\n".join([*lines, "", *describe_pairs(result.assignment)])
+
+
+def describe_proof(result: Result) -> list[str]:
+    if result.optimal:
+        return ["proof        proved optimal"]
+    if not result._shows_bound:
+        return []
+    return [f"proof        none; {describe_bound(result.cost, result.bound)}"]
+
+
+def describe_bound(cost: float, bound: float) -> str:
+    share = abs(gap_percent(bound, cost) or 0)
+    return f"bound {format_cost(bound)}" + (f", {share:.3g}% away" if share else "")
 
 
 def describe_saving(model: Model, cost: float, start: NDArray[np.intp]) -> list[str]:
@@ -146,7 +174,7 @@ def describe_search(result: Result) -> str:
     if count := result.confirmations:
         populations = "1 population" if count == 1 else f"{count} independent populations"
         return f"{search}\nagreement    {populations} ended on this cost"
-    if result.stop_reason == "converged" and not result._is_unbeatable:
+    if result.stop_reason == "converged" and not (result.optimal or result._is_unbeatable):
         advice = "the default budget ran out; a longer time limit may do better"
         return f"{search}\nagreement    none: {advice}"
     return search

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from qapcuda._blocks.rounds import Rounds
-from qapcuda._errors import check_integer
+from qapcuda._errors import check_flag, check_integer
 from qapcuda._model.places import Places
 from qapcuda._model.problem import make_problem
 from qapcuda._model.shared import SharedModel
@@ -47,11 +47,13 @@ def solve(
     islands: int | Literal["auto"] | None = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Finds a permutation p with a low sum of `F[i, j] * D[p[i], p[j]] + linear[i, p[i]]`.
 
-    With neither `time_limit` nor `generations`, the search stops by a rule of its own. An
-    exception that ends a search, KeyboardInterrupt included, carries the best so far as `.result`.
+    With neither `time_limit` nor `generations`, the search stops by a rule of its own, and a small
+    problem's answer is then proved optimal. An exception that ends a search, KeyboardInterrupt
+    included, carries the best so far as `.result`.
 
     Args:
         F: Flows between facilities: a square array, list, sparse matrix, frame or `Table`.
@@ -84,6 +86,8 @@ def solve(
             or the card, as does the default if `time_limit` is the only limit; otherwise it is 1.
         executor: A `concurrent.futures.Executor` or a Dask `Client` to run the islands on.
         checkpoint: A file to save the search in, and to resume from if it exists.
+        prove: After the search, go on until the answer is proved optimal, or until `time_limit`.
+            A proof runs on this machine's CPU alone, and is not saved in the checkpoint.
     """
     limits = Limits(time_limit, generations, target)
     given_islands = _check_islands(islands)
@@ -96,8 +100,8 @@ def solve(
     )
     placement = Placement(device, threads, executor)
     monitor = Monitor(limits, callback, progress, catch_termination=checkpoint is not None)
-    fills = islands == "auto" or limits.are_only_time
-    solver = Solver(algorithm, placement, monitor, given_islands, fills, seed is not None)
+    fills, prove = islands == "auto", check_flag("prove", prove)
+    solver = Solver(algorithm, placement, monitor, given_islands, fills, seed is not None, prove)
     with monitor.watching():
         rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
         model = make_problem(F, D, plans=initial, sizes=sizes, capacity=capacity, **rules)

@@ -12,6 +12,7 @@ from qapcuda._model.model import Model
 from qapcuda._model.places import Places
 from qapcuda._model.reduction import Reduction
 from qapcuda._parameters import Algorithm
+from qapcuda._proof.prover import Prover, is_provable, warn_if_hopeless
 from qapcuda._result import Result
 from qapcuda._runtime.placement import Placement
 from qapcuda._search.best import BestSoFar
@@ -26,8 +27,9 @@ class Solver:
     """A later run keeps the method, the seed and the number of islands that the first settled on.
 
     Attributes:
-        islands: None leaves the number to a checkpoint, or else to `fills`.
+        islands: None leaves the number to a checkpoint, or else to `fills` and the limits.
         is_seeded: By the caller; otherwise a checkpoint's seed is taken.
+        prove: The caller's; None where a model only stands in for the caller's.
     """
 
     algorithm: Algorithm
@@ -36,6 +38,7 @@ class Solver:
     islands: int | None
     fills: bool
     is_seeded: bool
+    prove: bool | None
     best: BestSoFar = field(init=False)
     _method: str | None = field(default=None, init=False)
 
@@ -46,16 +49,26 @@ class Solver:
         algorithm = store.agree_on(
             replace(self.algorithm, method=choice.method, islands=count or 1), seeded=self.is_seeded
         )
-        best = self.best = BestSoFar(Reduction(model, store.order), starts, limits, algorithm)
+        reduction = Reduction(model, store.order)
+        best = self.best = BestSoFar(reduction, starts, limits, algorithm)
+        prover = Prover(best, self.monitor, self.placement.local_threads, insists=bool(self.prove))
+        if self.prove:
+            warn_if_hopeless(reduction)
+            if is_provable(reduction):
+                limits.leave_time()
+        fills = (self.fills or limits.are_only_time) and not count
         with contextlib.closing(self.placement):
             try:
-                reason = self._search(choice, algorithm, store, fills=self.fills and not count)
+                reason = self._search(choice, algorithm, store, fills=fills)
                 best.finish(limits.deadline)
                 self.monitor.raise_if_signalled()
+                if self.prove is not None:
+                    reason = prover.run(reason, may_improve=choice.method != "paper")
             except BaseException as error:
-                error.result = best.result(stop_reason_of(error))  # type: ignore[attr-defined]
+                partial = prover.completed(best.result(stop_reason_of(error)))
+                error.result = partial  # type: ignore[attr-defined]
                 raise
-            result = best.result(reason)
+            result = prover.completed(best.result(reason))
         self._method, self.islands = result.method, result.islands
         self.algorithm = replace(self.algorithm, seed=result.seed)
         return result

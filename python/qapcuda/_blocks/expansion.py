@@ -31,11 +31,22 @@ class Expansion:
 
     def model(self, strengths: NDArray[np.float64], allowed: NDArray[np.bool_] | None) -> Model:
         """Its cost is the model's, and a pull of such a strength within each facility."""
+        pulls = self._model.sign * strengths * self._traffic() / 2 * (self._model.sizes > 1)
+        return self._of_cells(*self._narrowed(*self._shares(pulls)), allowed)
+
+    def exact_model(self) -> Model:
+        """With no pull and no rounding."""
+        allowed = None if self._model.allowed is None else np.asarray(self._model.allowed)
+        return self._of_cells(*self._shares(np.zeros(len(self._firsts))), allowed)
+
+    def _shares(self, pulls: NDArray[np.float64]) -> tuple[Matrix, Matrix | None]:
+        """The flows and the linear costs of one cell of each facility."""
+        sizes = self._model.sizes
+        flow = (self._model.floats[0] + np.diag(pulls)) / np.outer(sizes, sizes)
+        return flow, None if self._linear is None else self._linear / sizes[:, None]
+
+    def _of_cells(self, flow: Matrix, linear: Matrix | None, allowed: Matrix | None) -> Model:
         model, owners = self._model, self._owners
-        pulls = model.sign * strengths * self._traffic() / 2 * (model.sizes > 1)
-        flow = (model.floats[0] + np.diag(pulls)) / np.outer(model.sizes, model.sizes)
-        linear = None if self._linear is None else self._linear / model.sizes[:, None]
-        flow, linear = self._narrowed(flow, linear)
         return replace(
             Model(**model.plain_parts()),
             flow=flow[np.ix_(owners, owners)],

@@ -9,10 +9,12 @@ import numpy as np
 from qapcuda._blocks import regions
 from qapcuda._blocks.expansion import Expansion
 from qapcuda._blocks.record import Record
-from qapcuda._errors import SplitWarning, listed
+from qapcuda._errors import SplitWarning, listed, term
 from qapcuda._model.model import Model
 from qapcuda._model.places import Places
 from qapcuda._model.sized import SizedModel
+from qapcuda._proof.bound import Bound
+from qapcuda._proof.prover import warn_of_no_proof
 from qapcuda._result import Result, for_model
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._solver import Solver, translating
@@ -45,6 +47,9 @@ class Rounds:
     ) -> None:
         self._solver, self._model, self._starts, self._store = solver, model, starts, store
         self._monitor, self._limits = solver.monitor, solver.monitor.limits
+        self._shows_bound, solver.prove = bool(solver.prove), None
+        if self._shows_bound:
+            warn_of_no_proof(f"with {term('sizes')}", stacklevel=4)
         self._expansion, self._record = Expansion(model), Record(model)
         self._round = _Round([0] * len(model.sizes))
         for plan in starts:
@@ -159,5 +164,8 @@ class Rounds:
             generations=generations,
             seconds=time.monotonic() - self._limits.began,
             stop_reason=reason,
+            optimal=False,
+            _bound=Bound(model, record.plan, record.cost, found.method),
+            _shows_bound=self._shows_bound,
             _plan=record.plan,
         )

@@ -200,6 +200,7 @@ def _add_search(command: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="search for this long")
     add("--generations", type=int, metavar="COUNT", help="run this many generations")
     add("--target", type=number, metavar="COST", help="stop at this cost or better")
+    add("--prove", action="store_true", help="go on until the answer is proved optimal")
     add("--device", default="auto", help="auto, cpu, cuda, cuda:1, or several with commas")
     add("--threads", type=int, metavar="COUNT", help="CPU threads; default: all")
     add("--islands", type=islands, metavar="COUNT", help="populations, or auto to fill the machine")

@@ -18,11 +18,11 @@ _Found = TypeVar("_Found", bound=Result)
 
 _SEARCH_FLAGS = (
     *("method", "topology", "seed", "time_limit", "generations", "target"),
-    *("threads", "islands", "checkpoint"),
+    *("threads", "islands", "checkpoint", "prove"),
 )
 _JSON_KEYS = (
     *("cost", "initial_cost", "generations", "seconds", "seed", "device", "stop_reason", "method"),
-    *("islands", "confirmations"),
+    *("islands", "confirmations", "optimal"),
 )
 
 
@@ -61,6 +61,7 @@ def search_and_report(
 
 def as_json(result: Result, **more: Any) -> str:
     report = {key: getattr(result, key) for key in _JSON_KEYS} | more
+    report["bound"] = result.bound if result.optimal or result._shows_bound else None
     report |= {"permutation": result.permutation.tolist(), "assignment": result.assignment}
     return json.dumps(report)
 

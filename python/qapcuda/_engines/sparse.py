@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from qapcuda import _core
-from qapcuda._engines.sparse_input import NativeInput, native_input
-from qapcuda._model.reduction import FLOAT_NOISE, Units
+from qapcuda._engines.sparse_input import NativeInput, Rounding, native_input
+from qapcuda._model.compact import AnyMatrix, SparseMatrix
+from qapcuda._model.numbers import largest, row_blocks
+from qapcuda._model.reduction import FLOAT_NOISE, Genes, Units
 from qapcuda._model.structure import Structure
 from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices
@@ -17,6 +21,7 @@ from qapcuda._search.engine import Engine, check_genes, most_islands
 
 _REVIEW_INTERVAL = 2
 _LARGEST_POLISHED = 256  # the polish needs matrices in full
+_LARGEST_WHOLE_FLOAT = 2**14
 
 _building = threading.Lock()  # so that a worker's threads share one problem
 
@@ -35,27 +40,45 @@ def prepare(
     given, rounding = native_input(reduction, structure, pause)
     problem = _core.SparseProblem(given, pause)
     make_search = _SearchMaker(algorithm.seed, given if for_workers else None, problem)
-
-    # The engine's costs leave out all that is constant, which one assignment reveals.
-    slope = reduction.model.sign / rounding.scale
-    base = Fraction(best.first_cost) - slope * make_search(range(1), "cpu", 1)[0].cost_of(
-        best.first
-    )
-    is_integer = isinstance(best.first_cost, int)
-    noise = 0 if is_integer else (abs(base) + rounding.cost_bound / rounding.scale) * FLOAT_NOISE
-    error = 2 * rounding.error / rounding.scale + noise
+    model = reduction.model
+    units = units_of(problem, rounding, model.sign, best.first, best.first_cost)
+    if not rounding.error and all(map(_is_whole, (model.flow, model.distance, model.linear))):
+        best.floor = units.to_caller(problem.floor())
     return Engine(
         make_search,
         lambda island, islands: best.initial[island::islands][:cells],
-        Units(slope, base, error, rounding.is_coarse, is_integer),
+        units,
         grid=(1, cells),
         default_generations=None,
         threads_per_island=problem.useful_threads(),
         most_islands=most_islands(cells, reduction.size),
         floor=problem.floor(),
         review_interval=_REVIEW_INTERVAL,
-        polishes=rounding.error > 0 and len(reduction.model.locations) <= _LARGEST_POLISHED,
+        polishes=rounding.error > 0 and len(model.locations) <= _LARGEST_POLISHED,
     )
+
+
+def units_of(
+    problem: _core.SparseProblem, rounding: Rounding, sign: int, genes: Genes, cost: float
+) -> Units:
+    """The engine's costs leave out all that is constant, which one assignment's `cost` reveals."""
+    search, _ = _SearchMaker(0, None, problem)(range(1), "cpu", 1)
+    slope = sign / rounding.scale
+    base = Fraction(cost) - slope * search.cost_of(genes)
+    is_integer = isinstance(cost, int)
+    noise = 0 if is_integer else (abs(base) + rounding.cost_bound / rounding.scale) * FLOAT_NOISE
+    error = 2 * rounding.error / rounding.scale + noise
+    return Units(slope, base, error, rounding.is_coarse, is_integer)
+
+
+def _is_whole(matrix: AnyMatrix | None) -> bool:
+    """Whether sums and products of its entries are free of rounding."""
+    if matrix is None or matrix.dtype.kind != "f":
+        return True
+    values = matrix.values[None] if isinstance(matrix, SparseMatrix) else matrix
+    if not isinstance(values, np.ndarray) or largest(values) > _LARGEST_WHOLE_FLOAT:
+        return False
+    return all(np.array_equal(values[rows], np.rint(values[rows])) for rows in row_blocks(values))
 
 
 @dataclass

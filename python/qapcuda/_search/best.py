@@ -40,9 +40,10 @@ class BestSoFar:
             costed.append((cost, reduction.contract(start)))
         costed.sort(key=lambda start: self._sign * start[0])
         self.initial = [genes for _, genes in costed]  # the best first
-        self._genes = self.first = self.initial[0] if costed else reduction.feasible(algorithm.seed)
-        self._cost = self.first_cost = costed[0][0] if costed else self._cost_of(self._genes)
+        self.genes = self.first = self.initial[0] if costed else reduction.feasible(algorithm.seed)
+        self.cost = self.first_cost = costed[0][0] if costed else self._cost_of(self.genes)
         self.reserve: Genes | None = None  # counts only if the search finishes no generation
+        self.floor: int | float | None = None  # a cost that, exactly, nothing can beat
         self._hit: Improvement | None = None
         self._is_searching = self._is_final = False
         self._confirmations = 0
@@ -56,19 +57,23 @@ class BestSoFar:
         target = self._limits.target
         self._engine_target = _core.NO_TARGET if target is None else self._units.to_engine(target)
         # A given number of generations is run in full.
-        self._floor = engine.floor if self._limits.generations is None else _core.NO_TARGET
+        self._engine_floor = engine.floor if self._limits.generations is None else _core.NO_TARGET
         self._polishes = engine.polishes and bool(engine.units.error)
         self._is_searching = True
 
     @property
     def engine_goal(self) -> int:
         """The cost at which the islands are to stop."""
-        return max(self._engine_target, self._floor)
+        return max(self._engine_target, self._engine_floor)
 
     def _offer(self, genes: Genes) -> None:
-        cost = self._cost if genes is self._genes else self._cost_of(genes)
-        if self._sign * cost < self._sign * self._cost:
-            self._genes, self._cost = genes, cost
+        cost = self.cost if genes is self.genes else self._cost_of(genes)
+        if self._sign * cost < self._sign * self.cost:
+            self.genes, self.cost = genes, cost
+
+    def take(self, genes: Genes) -> None:
+        """One that is better in exact arithmetic, which the search did not find."""
+        self.genes, self.cost, self._confirmations = genes, self._cost_of(genes), 0
 
     def keep_found(self) -> None:
         """Before the islands start afresh."""
@@ -79,13 +84,13 @@ class BestSoFar:
     def estimate(self) -> tuple[int, int | float]:
         """The generation and the best cost, which is exact unless the problem had to be rounded."""
         found = self._in_callers_units(self._islands.cost)
-        return self._islands.generation, self._better(self._cost, found)
+        return self._islands.generation, self._better(self.cost, found)
 
     def leader(self) -> tuple[Places, bool]:
         """The search's best, and whether all islands have finished the generation that found it."""
         found = self._islands.findings.winner() if self._is_searching else None
         if found is None or not self.reduction.obeys(self._islands.findings.bests[found.island]):
-            return self.reduction.expand(self._genes), True
+            return self.reduction.expand(self.genes), True
         genes = self._islands.findings.bests[found.island]
         return self.reduction.expand(genes), found.generation <= self._islands.generation
 
@@ -108,10 +113,14 @@ class BestSoFar:
 
     def is_unbeatable(self) -> bool:
         """Whether an island was at the floor by the generation that all have reached."""
-        if self._floor == _core.NO_TARGET:
+        if self._engine_floor == _core.NO_TARGET:
             return False
-        found = self._islands.findings.winner(self._floor)
-        if found and found.cost <= self._floor and found.generation <= self._islands.generation:
+        found = self._islands.findings.winner(self._engine_floor)
+        if (
+            found
+            and found.cost <= self._engine_floor
+            and found.generation <= self._islands.generation
+        ):
             self._hit = found
         return self._hit is not None
 
@@ -123,13 +132,13 @@ class BestSoFar:
             return
         findings = self._islands.findings
         found = self._hit or findings.winner()
-        genes = findings.bests[found.island] if found else self._genes
+        genes = findings.bests[found.island] if found else self.genes
         if not self._hit and findings.unfinished_cost < findings.cost:
             genes = findings.unfinished
         elif found and not self._hit:
             self._confirmations = self._islands.confirmations(found.cost)
         if not self.reduction.obeys(genes):
-            genes = self._genes
+            genes = self.genes
         seconds = deadline - time.monotonic()
         if self._polishes and found and (seconds > 0 or len(genes) <= _HURRIED_POLISH_MAX_SIZE):
             seconds = max(seconds, _POLISH_GRACE_SECONDS)
@@ -151,8 +160,8 @@ class BestSoFar:
                 if generation <= generations
             }
         return Result(
-            permutation=self.reduction.expand(self._genes),
-            cost=self._cost,
+            permutation=self.reduction.expand(self.genes),
+            cost=self.cost,
             generations=generations,
             seconds=time.monotonic() - self._limits.began,
             seed=self._algorithm.seed,
@@ -163,7 +172,7 @@ class BestSoFar:
             history=self._history(steps, generations),
             initial_cost=self._baseline[0] if self._baseline else None,
             confirmations=self._confirmations,
-            _is_unbeatable=self._hit is not None and self._hit.cost <= self._floor,
+            _is_unbeatable=self._hit is not None and self._hit.cost <= self._engine_floor,
             _initial=self._baseline[1] if self._baseline else None,
             _model=self.reduction.model,
             _grids=grids,
@@ -173,9 +182,9 @@ class BestSoFar:
         estimates = [self.first_cost, *(self._in_callers_units(found.cost) for found in steps)]
         # Rounding must not put an earlier entry ahead of the exact cost at the end.
         worse = max if self._sign > 0 else min
-        costs = [*(worse(self._cost, estimate) for estimate in estimates), self._cost]
+        costs = [*(worse(self.cost, estimate) for estimate in estimates), self.cost]
         whole = np.int64 if max(map(abs, costs)) < 2**63 else object
-        array = np.array(costs, dtype=np.float64 if isinstance(self._cost, float) else whole)
+        array = np.array(costs, dtype=np.float64 if isinstance(self.cost, float) else whole)
         firsts = [0, *(found.generation - 1 for found in steps), max(generations, 1) - 1]
         return np.repeat(array, [*np.diff(firsts), 1])
 

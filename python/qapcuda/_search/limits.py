@@ -22,6 +22,11 @@ class Limits:
         self.are_only_time = self.are_time_bound and target is None
         self.target = None if target is None else check_number("target", target)
 
+    def leave_time(self) -> None:
+        """For a proof: the search is to end by its own rule, even if it has a time limit."""
+        self.are_none = self.generations is None
+        self.are_time_bound = self.are_only_time = False
+
     @property
     def is_out_of_time(self) -> bool:
         return time.monotonic() >= self.deadline

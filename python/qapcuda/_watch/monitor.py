@@ -78,7 +78,16 @@ class Monitor:
     def callback_stops(self, now: Now, *, is_news: bool) -> bool:
         if self._callback is None or not is_news:
             return False
-        reply = self._callback(Progress(*now(), time.monotonic() - self.limits.began))
+        return self._is_refused(Progress(*now(), time.monotonic() - self.limits.began))
+
+    def proof_stops(self, progress: Progress, nodes: int) -> bool:
+        """Shows a proof's progress, and hands it to the callback."""
+        if self._line.is_due and progress.bound is not None:
+            self._line.show_proof(progress.cost, progress.bound, nodes, self.limits.deadline)
+        return self._is_refused(progress)
+
+    def _is_refused(self, progress: Progress) -> bool:
+        reply = self._callback and self._callback(progress)
         return reply is True or reply is np.True_  # not just anything, such as what write() returns
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import TextIO
 
-from qapcuda._result import format_cost, gap_percent
+from qapcuda._result import describe_bound, format_cost, gap_percent
 
 _DELAY = 0.3  # a search that ends sooner shows nothing
 _INTERVAL = 0.1
@@ -59,11 +59,18 @@ class ProgressLine:
         return self._stream is not None and time.monotonic() >= self._due
 
     def show(self, generation: int, cost: float, deadline: float) -> None:
-        now = time.monotonic()
-        self._due = now + _INTERVAL
         parts = [f"generation {generation}", f"best {format_cost(cost)}"]
         if (gap := gap_percent(cost, self._reference)) is not None and math.isfinite(gap):
             parts.append(f"gap {gap:.3f}%")
+        self._show(parts, deadline)
+
+    def show_proof(self, cost: float, bound: float, nodes: int, deadline: float) -> None:
+        parts = [f"proving: {nodes} nodes", f"best {format_cost(cost)}"]
+        self._show([*parts, describe_bound(cost, bound)], deadline)
+
+    def _show(self, parts: list[str], deadline: float) -> None:
+        now = time.monotonic()
+        self._due = now + _INTERVAL
         if math.isfinite(deadline):
             parts.append(f"{max(0, deadline - now):.1f} s left")
         else:
