@@ -281,3 +281,9 @@ def test_huge_entries_are_searched_exactly_while_costs_stay_below_2_to_the_55(bi
     result = solve(*[huge * 1.0 if kind == "whole floats" else huge, other][::order], **options)
     assert result.permutation.tolist() == plain.permutation.tolist()
     assert (result.history - 2**bits).tolist() == plain.history.tolist()
+
+
+def test_a_pin_may_turn_the_whole_of_a_huge_cost_into_one_linear_row():
+    flow, distance = np.array([[0, 1], [0, 0]]), random_problem(12)[1].astype(object) * 10**30
+    result = solve(flow, distance, fixed={0: 0}, seed=0)
+    assert result.cost == brute_force(flow, distance, fixed={0: 0})

@@ -28,10 +28,10 @@ struct Magnitude {
   double total = 0;
 };
 
-Magnitude magnitude_of(const Cost* matrix, int n) {
+Magnitude magnitude_of(const Cost* entries, int count) {
   Magnitude magnitude;
-  for (int k = 0; matrix != nullptr && k < n * n; ++k) {
-    const double entry = std::abs(static_cast<double>(matrix[k]));
+  for (int k = 0; k < count; ++k) {
+    const double entry = std::abs(static_cast<double>(entries[k]));
     magnitude.largest = std::max(magnitude.largest, entry);
     magnitude.total += entry;
   }
@@ -44,10 +44,13 @@ double check_range(const Input& input) {
   if (input.n < 2 || input.n > kMaxSize) {
     throw std::invalid_argument("the engine takes n from 2 to " + std::to_string(kMaxSize));
   }
-  const Magnitude flow = magnitude_of(input.flow, input.n);
-  const Magnitude distance = magnitude_of(input.distance, input.n);
+  const Magnitude flow = magnitude_of(input.flow, input.n * input.n);
+  const Magnitude distance = magnitude_of(input.distance, input.n * input.n);
   const double quadratic = std::min(flow.total * distance.largest, distance.total * flow.largest);
-  const double linear = input.n * magnitude_of(input.linear, input.n).largest;
+  double linear = 0;  // row by row, since pins may put most of a cost into one
+  for (int i = 0; input.linear != nullptr && i < input.n; ++i) {
+    linear += magnitude_of(row_of(input.linear, i, input.n), input.n).largest;
+  }
   if (std::max({quadratic + linear, flow.largest, distance.largest}) > 0x1p57) {
     throw std::invalid_argument("costs could exceed the engine's 64 bits");
   }
