@@ -50,11 +50,13 @@ def _matrix(rng, kind, size, n):
     return matrix
 
 
-def small_problem(seed, largest=6):
+def small_problem(seed):
     """F, D, the keywords, and an assignment that obeys them."""
     rng = np.random.default_rng(seed)
-    n = int(rng.integers(2, largest + 1))
+    n = int(rng.integers(2, 7))
     count = n if rng.random() < 0.6 else int(rng.integers(1, n + 1))
+    if rng.random() < 0.1:  # so much room that sorting bounds the nodes
+        count, n = [(2, 12), (3, 9), (3, 11), (4, 9)][rng.integers(4)]
     kinds = [rng.choice([KINDS[seed % len(KINDS)], "small"], p=[0.7, 0.3]) for _ in range(3)]
     start = rng.permutation(n)[:count]
     options = {"maximize": bool(rng.integers(2))}

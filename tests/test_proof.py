@@ -76,6 +76,11 @@ def test_twelve_facilities_come_back_proved(seed):
         assert "proved optimal" in str(result)
 
 
+def test_a_few_facilities_in_many_locations_come_back_proved():
+    flow, space = random_problem(4)[0], distances.points(random_problem(50, high=99)[0][:, :2])
+    assert solve(flow, space, seed=0).optimal
+
+
 def test_a_huge_penalty_does_not_stand_in_the_way():
     flow, distance = random_problem(12)
     linear = np.where(np.random.default_rng(0).random((12, 12)) < 0.2, 10**18, 0)

@@ -1,5 +1,6 @@
 add_library(qap_exact STATIC
-  assignment.cpp bounding.cpp branching.cpp dispatch.cpp node.cpp orbits.cpp problem.cpp proof.cpp)
+  assignment.cpp bounding.cpp branching.cpp dispatch.cpp node.cpp orbits.cpp problem.cpp proof.cpp
+  sorting.cpp)
 target_link_libraries(qap_exact PUBLIC qap_search)
 if(NOT QAPCUDA_SANITIZE)
   target_compile_options(qap_exact PRIVATE -O2)

@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "exact/tuning.hpp"
+#include "exact/sorting.hpp"
 
 namespace qap::exact {
 
 bool Bounder::tighten(Node& node) {
+  if (node.is_thin()) return sort(node) && offer(node);
   const double spread = spread_of(node);
   if (node.duals.rows.empty() || spread * kStaleSpread <= node.duals.spread) {
     return start_afresh(node, spread);
@@ -16,14 +17,24 @@ bool Bounder::tighten(Node& node) {
   for (int round = 0; round < kRounds; ++round, temperature *= kCooling) {
     const double before = gap(node.floor);
     if (!improve(node, temperature, kPasses)) return false;
+    if (*stop_) return true;
     if (gap(certified_) > kLostGround * before) return anneal(node);
     if (before - gap(node.floor) < kWorthAnotherRound * gap(node.floor)) break;
   }
-  offer(node);
-  return node.floor <= cutoff();
+  return offer(node);
 }
 
-bool Bounder::probe(Node& node) { return improve(node, temperature_for(node), kProbePasses); }
+bool Bounder::probe(Node& node) {
+  return node.is_thin() ? sort(node) : improve(node, temperature_for(node), kProbePasses);
+}
+
+bool Bounder::sort(Node& node) {
+  node.close_orbits();
+  cells_.resize(node.linear.size());
+  take_sorted_shares(problem_, node, cells_.data());
+  harvest_->work += kWorkOfAThinCell * node.size * node.size;
+  return assign(node);
+}
 
 // Floats that were fitted to far larger costs would drown those that are left.
 bool Bounder::start_afresh(Node& node, double spread) {
@@ -34,22 +45,20 @@ bool Bounder::start_afresh(Node& node, double spread) {
   if (!certify(node)) return false;
   duals.facility_prices.assign(assignment_.row_prices.begin(), assignment_.row_prices.end());
   duals.location_prices.assign(assignment_.column_prices.begin(), assignment_.column_prices.end());
-  offer(node);
-  return spread == 0 ? node.floor <= cutoff() : anneal(node);
+  return offer(node) && anneal(node);
 }
 
 bool Bounder::anneal(Node& node) {
   double temperature = kFreshHeat * gap(certified_) / (node.size * node.size);
   for (int round = 0; round < kMostFreshRounds && !is_stopped(); ++round) {
     const double before = gap(certified_);
-    if (!improve(node, temperature, kFreshPasses)) return false;
-    offer(node);
+    if (!improve(node, temperature, kFreshPasses) || !offer(node)) return false;
     const double coldest = temperature_for(node);
     const bool is_cold = temperature * kFreshCooling <= coldest;
     if (is_cold && before - gap(certified_) < kWorthAnotherFreshRound * before) break;
     temperature = greater(temperature * kFreshCooling, coldest);
   }
-  return node.floor <= cutoff();
+  return true;
 }
 
 double Bounder::spread_of(const Node& node) const {
@@ -73,14 +82,14 @@ bool Bounder::improve(Node& node, double temperature, int passes) {
   for (int i = 0; i < node.size; ++i) {
     if (std::count(open + i * node.size, open + (i + 1) * node.size, 1) == 0) return false;
   }
-  if (node.size > 1) kernel_.smooth(problem_, node, space_, temperature, passes, *stop_);
+  kernel_.smooth(problem_, node, space(), temperature, passes, *stop_);
   count_passes(node, passes);
-  return certify(node);
+  return *stop_ || certify(node);
 }
 
 bool Bounder::certify(Node& node) {
   cells_.resize(node.linear.size());
-  kernel_.certify(problem_, node, space_, cells_.data());
+  kernel_.certify(problem_, node, space(), cells_.data());
   count_passes(node, kPassesInACertificate);
   return assign(node);
 }
@@ -108,8 +117,10 @@ bool Bounder::assign(Node& node) {
 
 std::vector<Cost> Bounder::child_floors(Node& node) {
   std::vector<Cost> floors = cells_;
-  kernel_.look_ahead(problem_, node, space_, floors.data());
-  count_passes(node, kPassesInACertificate);
+  if (!node.is_thin()) {
+    kernel_.look_ahead(problem_, node, space(), floors.data());
+    count_passes(node, kPassesInACertificate);
+  }
   for (std::size_t cell = 0; cell < floors.size(); ++cell) {
     if (!node.is_open[cell]) continue;
     floors[cell] += certified_;
@@ -119,8 +130,9 @@ std::vector<Cost> Bounder::child_floors(Node& node) {
   return floors;
 }
 
-// Completes the node as its last linear assignment did.
-void Bounder::offer(const Node& node) {
+// Completes the node as its last linear assignment did, which may bring the cutoff below its floor.
+bool Bounder::offer(const Node& node) {
+  if (*stop_) return true;  // that assignment may be another node's
   std::vector<Gene> places = node.places;
   for (int i = 0; i < node.size; ++i) {
     places[node.facilities[i]] = node.locations[assignment_.column_of[i]];
@@ -130,9 +142,16 @@ void Bounder::offer(const Node& node) {
     harvest_->ties.insert(harvest_->ties.end(), places.begin(), places.end());
     harvest_->work += kWorkOfATie;
   }
-  if (cost >= harvest_->best_cost) return;
-  harvest_->best_cost = cost;
-  harvest_->best = std::move(places);
+  if (cost < harvest_->best_cost) {
+    harvest_->best_cost = cost;
+    harvest_->best = std::move(places);
+  }
+  return node.floor <= cutoff();
+}
+
+Workspace& Bounder::space() {
+  if (!space_) space_.emplace(problem_.size);
+  return *space_;
 }
 
 void Bounder::count_passes(const Node& node, int passes) {

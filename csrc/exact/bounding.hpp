@@ -1,6 +1,8 @@
 // A node's floor, from the dual of the level-1 reformulation-linearisation.
 #pragma once
 
+#include <optional>
+
 #include "exact/assignment.hpp"
 #include "exact/kernel.hpp"
 
@@ -17,8 +19,7 @@ struct Harvest {
 // One for each thread.
 class Bounder {
  public:
-  Bounder(const Problem& problem, const Kernel& kernel)
-      : problem_(problem), kernel_(kernel), space_(problem.size) {}
+  Bounder(const Problem& problem, const Kernel& kernel) : problem_(problem), kernel_(kernel) {}
 
   void begin(Harvest& harvest, std::int64_t work_limit, const StopFlag& stop) {
     work_limit_ = work_limit;
@@ -27,7 +28,7 @@ class Bounder {
   }
 
   // Both raise the floor and close cells, and say whether the node may still hold a cost within the
-  // cutoff. A probe is quick.
+  // cutoff. A probe is quick. Once `is_stopped`, the node must not be split.
   bool tighten(Node& node);
   bool probe(Node& node);
 
@@ -42,17 +43,19 @@ class Bounder {
  private:
   double spread_of(const Node& node) const;
   double temperature_for(const Node& node) const;
+  bool sort(Node& node);
   bool start_afresh(Node& node, double spread);
   bool anneal(Node& node);
   bool improve(Node& node, double temperature, int passes);
   bool certify(Node& node);
   bool assign(Node& node);
-  void offer(const Node& node);
+  Workspace& space();
+  bool offer(const Node& node);
   void count_passes(const Node& node, int passes);
 
   const Problem& problem_;
   const Kernel& kernel_;
-  Workspace space_;
+  std::optional<Workspace> space_;
   Assignment assignment_;
   Harvest* harvest_ = nullptr;
   std::int64_t work_limit_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "exact/tuning.hpp"
 
@@ -57,7 +58,13 @@ class Brancher {
   std::vector<Line> easiest_lines(std::size_t count) const {
     const int m = node_.size;
     std::vector<Line> lines;
-    for (int index = 0; index < 2 * m; ++index) {
+    // Placing any other facility would bring a thin node no nearer to an exact floor.
+    std::vector<int> indices = node_.linked;
+    if (!node_.is_thin() || indices.empty()) {
+      indices.resize(2 * m);
+      std::iota(indices.begin(), indices.end(), 0);
+    }
+    for (const int index : indices) {
       if ((index < m ? node_.facility_orbits : node_.location_orbits)[index % m] != index % m) {
         continue;
       }

@@ -28,7 +28,7 @@ Node::Node(const Problem& problem)
       location_maps(problem.location_symmetries.all()) {
   std::iota(facilities.begin(), facilities.end(), 0);
   locations = facilities;
-  find_orbits(problem);
+  survey(problem);
 }
 
 Node::Node(const Problem& problem, const Node& parent, int cell)
@@ -54,11 +54,18 @@ Node::Node(const Problem& problem, const Node& parent, int cell)
   }
   facility_maps = problem.facility_symmetries.fixing(parent.facility_maps, facility);
   location_maps = problem.location_symmetries.fixing(parent.location_maps, location);
-  find_orbits(problem);
-  inherit_duals(parent, i, j);
+  survey(problem);
+  if (!is_thin() && !parent.is_thin()) inherit_duals(parent, i, j);
 }
 
-void Node::find_orbits(const Problem& problem) {
+void Node::survey(const Problem& problem) {
+  for (int i = 0; i < size; ++i) {
+    const auto has_flow_with = [&, own = facilities[i]](int other) {
+      return problem.flow[own * problem.size + other] != 0 ||
+             problem.flow[other * problem.size + own] != 0;
+    };
+    if (std::any_of(facilities.begin(), facilities.end(), has_flow_with)) linked.push_back(i);
+  }
   facility_orbits = problem.facility_symmetries.orbits(facility_maps, facilities);
   location_orbits = problem.location_symmetries.orbits(location_maps, locations);
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "exact/problem.hpp"
+#include "exact/tuning.hpp"
 
 namespace qap::exact {
 
@@ -24,7 +25,11 @@ struct Node {
 
   int width() const { return round_up(size, kLaneGroup); }
   int row_at(int i, int k) const { return (i * size + k) * width(); }
-  static std::size_t bytes_at(int m) { return 2 * sizeof(float) * m * m * round_up(m, kLaneGroup); }
+  std::size_t bytes() const {
+    return sizeof(Cost) * linear.size() + (is_thin() ? 0 : 2 * sizeof(float) * row_at(size, 0));
+  }
+  // So few facilities have flows among them that duals would not pay. It then has none.
+  bool is_thin() const { return kThinness * static_cast<int>(linked.size()) <= size; }
 
   // The first cell that symmetry makes the same as this one.
   int orbit_of(int i, int j) const { return facility_orbits[i] * size + location_orbits[j]; }
@@ -34,6 +39,7 @@ struct Node {
   int size;
   std::vector<Gene> facilities, locations;  // the free ones
   std::vector<Gene> places;                 // of the others, by facility
+  std::vector<int> linked;  // the positions of those with flows to or from other free ones
   Cost placed_cost = 0;
   std::vector<Cost> linear;  // of each cell, with its pairs with the placed facilities
   // A cell is closed if each assignment with it is forbidden, is above the cutoff, or has a mirror
@@ -45,7 +51,7 @@ struct Node {
   std::vector<int> facility_orbits, location_orbits;
 
  private:
-  void find_orbits(const Problem& problem);
+  void survey(const Problem& problem);
   void inherit_duals(const Node& parent, int i, int j);
 };
 

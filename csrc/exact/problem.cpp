@@ -1,6 +1,8 @@
 #include "exact/problem.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "exact/tuning.hpp"
 #include "problem/checks.hpp"
@@ -27,11 +29,18 @@ Problem::Problem(const Input& input)
       distance(input.distance, input.distance + size * size),
       linear(input.linear, input.linear + size * size),
       allowed(input.allowed, input.allowed + size * size),
+      by_distance(size * size),
       is_folded(input.is_folded),
       margin(input.margin),
       facility_symmetries(input.facility_pattern, size),
       location_symmetries(input.location_pattern, size) {
-  for (int i = 0; i < size; ++i) flow[i * size + i] = distance[i * size + i] = 0;
+  for (int k = 0; k < size; ++k) {
+    flow[k * size + k] = distance[k * size + k] = 0;
+    Gene* order = &by_distance[k * size];
+    std::iota(order, order + size, 0);
+    std::sort(order, order + size,
+              [&](Gene a, Gene b) { return distance[k * size + a] < distance[k * size + b]; });
+  }
   const double pairs = largest_of(flow) * largest_of(distance) * (is_folded ? 1 : 2);
   const double top = greater(pairs, largest_of(linear));
   const auto limit = static_cast<double>(entry_limit(size));

@@ -47,6 +47,7 @@ class Problem {
   int size;
   std::vector<Cost> flow, distance, linear;
   std::vector<std::uint8_t> allowed;
+  std::vector<Gene> by_distance;  // from each location, all of them, the nearest first
   bool is_folded;
   Cost margin;
   Symmetries facility_symmetries, location_symmetries;

@@ -19,20 +19,26 @@ Proof::Proof(const Input& input, std::vector<Gene> start, const std::string& ins
           "the start is not a permutation");
   for (int i = 0; i < n; ++i) require(problem_.allowed[i * n + best_[i]], "the start is forbidden");
   best_cost_ = problem_.cost(best_);
-  push({Node(problem_).floor, nullptr, 0, 0});
+  const Node root(problem_);
+  widest_round_ =
+      static_cast<int>(clamped<std::size_t>(kRoundBytes / root.bytes(), 2, kWidestRound));
+  push({root.floor, nullptr, 0, 0});
   publish();
 }
 
 void Proof::run(int threads, std::int64_t work_limit, const StopFlag& stop) {
-  threads = clamped(threads, 1, widest_round());
+  threads = clamped(threads, 1, widest_round_);
   ThreadPool pool(threads);
   std::vector<std::unique_ptr<Bounder>> bounders(threads);
   while (!is_complete() && work_ < work_limit && !stop && ties_.size() < kMostHeldTieGenes) {
     std::vector<Task> tasks = next_round();
-    pool.run(static_cast<int>(tasks.size()), [&](int index, int worker) {
+    const int count = static_cast<int>(tasks.size());
+    const std::int64_t allowance =
+        greater(work_limit - work_, work_limit / kLeastShareOfWork) / greater(count, 1);
+    pool.run(count, [&](int index, int worker) {
       if (stop) return;
       if (!bounders[worker]) bounders[worker] = std::make_unique<Bounder>(problem_, kernel_);
-      bounders[worker]->begin(tasks[index].harvest, work_limit, stop);
+      bounders[worker]->begin(tasks[index].harvest, allowance, stop);
       expand(tasks[index], *bounders[worker]);
     });
     // So that the first task's children end on top of the stack.
@@ -41,13 +47,8 @@ void Proof::run(int threads, std::int64_t work_limit, const StopFlag& stop) {
   }
 }
 
-int Proof::widest_round() const {
-  const std::size_t fitting = kRoundBytes / Node::bytes_at(problem_.size);
-  return static_cast<int>(clamped<std::size_t>(fitting, 2, kWidestRound));
-}
-
 std::vector<Proof::Task> Proof::next_round() {
-  const auto width = lesser<std::size_t>(kNarrowestRound + nodes_ / kNodesPerTask, widest_round());
+  const auto width = lesser<std::size_t>(kNarrowestRound + nodes_ / kNodesPerTask, widest_round_);
   std::vector<Task> tasks;
   while (tasks.size() < width && !is_complete()) {
     std::vector<Branch>& source = stack_.empty() ? heap_ : stack_;
@@ -71,7 +72,8 @@ void Proof::expand(Task& task, Bounder& bounder) const {
     task.branch.floor = greater(task.branch.floor, node.floor);
     if (bounder.is_stopped()) return;
     const double share = family ? bounder.gap(node.floor) / bounder.gap(root_floor_) : 1;
-    const int lines = share > kProbedGap ? static_cast<int>(kMostProbedLines * share) : 1;
+    const int lines =
+        share > kProbedGap && !node.is_thin() ? static_cast<int>(kMostProbedLines * share) : 1;
     std::vector<Ranked> children = branch(problem_, node, bounder, lines);
     task.offspring = std::make_shared<Family>(Family{std::move(node), std::move(children)});
   }

@@ -47,7 +47,7 @@ class Proof {
     int rank;
     std::int64_t serial;  // breaks ties, the latest first
 
-    std::size_t bytes() const { return family ? Node::bytes_at(family->parent.size) : 0; }
+    std::size_t bytes() const { return family ? family->parent.bytes() : 0; }
     bool operator<(const Branch& other) const {
       return floor != other.floor ? floor > other.floor : serial < other.serial;
     }
@@ -59,7 +59,6 @@ class Proof {
     bool is_done = false;
   };
 
-  int widest_round() const;
   std::vector<Task> next_round();
   void expand(Task& task, Bounder& bounder) const;
   void merge(Task& task);
@@ -71,6 +70,7 @@ class Proof {
   std::vector<Gene> best_, ties_;
   Cost best_cost_;
   Cost root_floor_ = 0;
+  int widest_round_;
   std::int64_t work_ = 0, nodes_ = 0, serial_ = 0;
   // The lowest floor goes first, which raises the bound, until memory forces depth first.
   std::vector<Branch> heap_, stack_;

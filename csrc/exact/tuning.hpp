@@ -7,6 +7,7 @@ namespace qap::exact {
 
 constexpr Cost kFinestScale = 1024;
 constexpr int kMostSymmetries = 4096;
+constexpr int kThinness = 3;  // free locations for each facility with flows
 
 // Smoothing. A node's temperature is its gap over its number of cells.
 constexpr float kOvershoot = 1.4F;  // 1.8 diverges
@@ -43,6 +44,8 @@ constexpr std::size_t kMostHeldTieGenes = 1 << 12;
 // Work is counted in pairs of cells visited.
 constexpr int kPassesInACertificate = 2;
 constexpr int kRowOverhead = 8;
+constexpr int kWorkOfAThinCell = 40;
+constexpr int kLeastShareOfWork = 8;  // a round may overrun the limit by about one such part
 constexpr int kWorkOfATie = 100'000;
 
 }  // namespace qap::exact

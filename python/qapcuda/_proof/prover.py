@@ -21,7 +21,7 @@ from qapcuda._watch.monitor import Monitor
 
 # Unasked, a tree is grown only where this much work has a chance. A core does about 2e9 a second.
 _BRIEF_WORK = 300_000_000
-_MOST_FACILITIES, _MOST_LOCATIONS = 16, 32
+_MOST_FACILITIES = 16
 _ALL_THE_WORK = 2**62
 
 # From as many assignments as so many facilities have, a proof takes days or longer.
@@ -106,11 +106,9 @@ class Prover:
         return replace(result, _bound=bound, _shows_bound=self._insists)
 
     def _work(self) -> int:
-        reduction = self._best.reduction
         if self._insists:
             return _ALL_THE_WORK
-        is_small = len(reduction.facilities) <= _MOST_FACILITIES
-        return _BRIEF_WORK if is_small and reduction.size <= _MOST_LOCATIONS else 0
+        return _BRIEF_WORK if len(self._best.reduction.facilities) <= _MOST_FACILITIES else 0
 
     def _poll(self) -> bool:
         self._monitor.raise_if_signalled()
