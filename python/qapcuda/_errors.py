@@ -23,10 +23,6 @@ class NoWorkerWarning(RuntimeWarning):
     """A search on an executor ended before any task had come back."""
 
 
-class SplitWarning(UserWarning):
-    """A facility of several locations is not in one piece."""
-
-
 def import_extra(module: str, extra: str) -> Any:
     """Import an optional dependency, or say how to install it."""
     try:

@@ -9,7 +9,7 @@ import numpy as np
 from qapcuda._blocks import regions
 from qapcuda._blocks.expansion import Expansion
 from qapcuda._blocks.record import Record
-from qapcuda._errors import SplitWarning, listed, term
+from qapcuda._errors import listed, term
 from qapcuda._model.model import Model
 from qapcuda._model.places import Places
 from qapcuda._model.sized import SizedModel
@@ -72,7 +72,7 @@ class Rounds:
         if result.split:
             message = f"{listed(result.split)} could not be kept in one piece"
             message += "; a longer search may mend that" if self._next else ""
-            warnings.warn(message, SplitWarning, stacklevel=3)
+            warnings.warn(message, stacklevel=3)
         return result
 
     def _search(self) -> Result:

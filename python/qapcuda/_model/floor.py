@@ -28,8 +28,8 @@ class Drawing:
     """
 
     kinds: NDArray[np.uint8]
-    corner: tuple[int, int] = (0, 0)
-    names: Mapping[int, str] = field(default_factory=dict)
+    corner: tuple[int, int]
+    names: Mapping[int, str]
 
     @cached_property
     def cells(self) -> NDArray[np.intp]:
