@@ -179,7 +179,7 @@ def test_ctrl_c_hands_back_the_best_and_the_bound_reached():
     assert seen[-1] <= result.bound < result.cost
 
 
-@pytest.mark.parametrize(("n", "words"), [(30, "unlikely ever to end"), (129, "the limit is 128")])
+@pytest.mark.parametrize(("n", "words"), [(30, "may never end"), (129, "the limit is 128")])
 def test_a_hopeless_proof_warns_before_the_search(n, words):
     with pytest.raises(RuntimeWarning, match=words):
         solve(*random_problem(n), prove=True, callback=pytest.fail)

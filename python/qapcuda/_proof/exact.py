@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
@@ -23,11 +22,14 @@ class ExactProblem:
         is_folded: The matrices are symmetric, and each pair counts once.
         allowed: Also leaves out what could not beat `start`.
         unit: What one of its costs is to the caller, who also has a constant more.
+        magnitude: Of the terms of any cost, at most, to the caller.
     """
 
     def __init__(self, reduction: Reduction, start: Genes) -> None:
         size = reduction.size
         flow, distance, self.linear, self.unit = _reduced(reduction)
+        top = abs(flow).sum() * largest(distance) + size * largest(self.linear)
+        self.magnitude = abs(self.unit) * top
         flow, distance, self.is_folded = folded(flow, distance)
         self.flow, self.distance = _from_zero(flow), _from_zero(distance)
         self.allowed = np.ones((size, size), bool)
@@ -41,12 +43,6 @@ class ExactProblem:
     def cost(self, genes: Genes) -> int:
         pairs = (self.flow * self.distance[genes][:, genes]).sum()
         return int(self._once(pairs) + self.linear[np.arange(len(genes)), genes].sum())
-
-    @cached_property
-    def magnitude(self) -> int:
-        """Of any cost, at most."""
-        pairs = abs(self.flow).sum() * largest(self.distance)
-        return int(pairs + len(self.flow) * largest(self.linear))
 
     def _once(self, over_ordered_pairs: int) -> int:
         return over_ordered_pairs // 2 if self.is_folded else over_ordered_pairs

@@ -24,7 +24,7 @@ _BRIEF_WORK = 300_000_000
 _MOST_FACILITIES = 16
 _ALL_THE_WORK = 2**62
 
-# From as many assignments as so many facilities have, a proof takes days or longer.
+# From as many assignments as so many facilities have, most proofs take days or longer.
 _HOPELESS_IF_DENSE, _HOPELESS = 25, 40
 _DENSE_DEGREE = 4
 
@@ -50,7 +50,7 @@ def warn_if_hopeless(reduction: Reduction) -> None:
     is_dense = degrees.sum() > _DENSE_DEGREE * active.sum()
     if math.prod(choices.tolist()) >= math.factorial(_HOPELESS_IF_DENSE if is_dense else _HOPELESS):
         warnings.warn(
-            f"a proof for {active.sum()} facilities in {size} locations is unlikely ever to end; "
+            f"a proof for {active.sum()} facilities in {size} locations may never end; "
             f"{term('time_limit')} or Ctrl-C stops it, with the best bound reached",
             RuntimeWarning,
             stacklevel=4,
@@ -128,5 +128,5 @@ class Prover:
     def _bound(self, tree: Tree) -> int | float:
         problem, best = self._problem, self._best
         bound = self._base + problem.unit * tree.floor
-        noise = (abs(self._base) + abs(problem.unit) * problem.magnitude) * FLOAT_NOISE
+        noise = (abs(self._base) + problem.magnitude) * FLOAT_NOISE
         return rounded_outwards(bound, noise, best.reduction.model.sign, best.cost)
