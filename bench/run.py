@@ -1,6 +1,6 @@
 """Runs benchmarks and writes their tables into docs/, between `<!-- NAME -->` and `<!-- end -->`.
 
-Usage: run.py [NAME ...]. With no names it runs them all, which takes over an hour.
+Usage: run.py [NAME ...]. With no names it runs them all, which takes about two hours.
 """
 
 import functools
@@ -16,6 +16,7 @@ import limits
 import paper
 import parts
 import plants
+import proofs
 import quality
 import reading
 import sparse
@@ -58,6 +59,9 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "time-to-best": quality.time_to_target,
     "threads": quality.threads,
     "large": quality.large,
+    "proofs": proofs.targets,
+    "proved": proofs.within_a_minute,
+    "bounds": proofs.quick_bounds,
     "matching": sparse.matching,
     "mapping": sparse.mapping,
     "largest": sparse.largest,
