@@ -216,3 +216,9 @@ def test_messages_speak_of_flags_and_files(command, tmp_path, monkeypatch, flags
     (tmp_path / "two.csv").write_text("room,x,y\nA,0,0\nB,1,0\n")
     (tmp_path / "one.csv").write_text("department,room,allowed\nRecords,N1,yes\n")
     assert message in command("solve", *CLINIC_FILES, *flags.split())[2]
+
+
+def test_two_tables_without_flags_are_told_their_flags(command):
+    status, _, errors = command("solve", "trips.csv", "bays.csv")
+    assert (status, "bays.csv; give tables as --flow" in errors) == (2, True)
+    assert "--flow" not in command("solve", "tai12a", "--sede", 1)[2]

@@ -35,7 +35,8 @@ def test_a_line_for_each_table_comes_before_the_result(command, solved):
     assert lines[:4] == [
         "read         --flow trips.csv: list in A1:D3 (from, to, loads); 3 facilities, 2 flows, "
         "total 32; left out the column 'km'",
-        "read         --locations rooms.csv: coordinates in A1:C5 (room, x, y); 4 locations",
+        "read         --locations rooms.csv: coordinates in A1:C5 (room, x, y); 4 locations; "
+        "distances along the axes, unless --metric euclidean",
         "read         --initial today.csv: plan in A1:B4 (department, room); 3 facilities",
         "cost         320",
     ]

@@ -71,7 +71,11 @@ def ratings(text: str) -> dict[str, int | float]:
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = make_parser()
-    options = parser.parse_args(arguments)
+    options, rest = parser.parse_known_args(arguments)
+    if rest:
+        takes_files = options.command == "solve" and not any(word[:1] == "-" for word in rest)
+        hint = "; give tables as --flow FILE with --distance or --locations FILE" * takes_files
+        parser.error(f"unrecognized arguments: {' '.join(rest)}{hint}")
     if options.command == "check" and options.solution is None:
         if options.instance is None or not options.flow:
             parser.error("check needs an instance or --flow, and a plan")

@@ -116,7 +116,11 @@ def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:
     else:
         kind: Kind = "distance" if options.distance else "locations"
         distance = _table(options, kind)
-        readings.append((f"--{kind}", distance.reading))
+        reading = distance.reading
+        if options.locations and not options.metric:
+            remark = "distances along the axes, unless --metric euclidean"
+            reading = replace(reading, remarks=(*reading.remarks, remark))
+        readings.append((f"--{kind}", reading))
     return Instance(flow, distance, Path(flow.reading.file).stem)
 
 
