@@ -212,7 +212,7 @@ def test_shared_locations_are_proved():
 def test_sizes_are_never_called_optimal():
     flow, floor = random_problem(3)[0], distances.grid((2, 3))
     assert not solve(flow, floor, sizes=[3, 2, 1]).optimal
-    with pytest.warns(RuntimeWarning, match="no proof with sizes"):
+    with pytest.warns(RuntimeWarning, match="no proof is searched for with sizes"):
         result = solve(flow, floor, sizes=[3, 2, 1], prove=True)
     assert not result.optimal
     assert "bound" in str(result)

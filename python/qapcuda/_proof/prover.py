@@ -58,7 +58,7 @@ def warn_if_hopeless(reduction: Reduction) -> None:
 
 
 def warn_of_no_proof(why: str, stacklevel: int) -> None:
-    message = f"there can be no proof {why}; the result will have only a quick bound"
+    message = f"no proof is searched for {why}; the result will have a quick bound"
     warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
 
 
