@@ -22,6 +22,8 @@ from support import (
     random_problem,
 )
 
+pytestmark = pytest.mark.usefixtures("search_alone")
+
 F, D = random_problem(18)
 
 
@@ -227,8 +229,6 @@ def test_a_result_can_be_pickled_and_printed():
 def test_memory_does_not_grow_with_the_population():
     code = """
 import numpy as np, qapcuda
-
-pytestmark = pytest.mark.usefixtures("search_alone")
 F, D = np.random.default_rng(0).integers(0, 100, (2, 2000, 2000))
 qapcuda.solve(F, D, method="paper", time_limit=2, threads=2, device="cpu")
 print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
