@@ -39,6 +39,9 @@ add_test(NAME sparse COMMAND sparse_test ${selection})
 set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
 add_test_program(exact_test exact_test.cpp qap_exact)
 add_test(NAME exact COMMAND exact_test ${selection})
+if(CMAKE_CROSSCOMPILING)
+  target_compile_definitions(exact_test PRIVATE QAP_CROSS_COMPILED)
+endif()
 
 # The comparison with brute force must notice a floor that is one too high.
 if(NOT QAP_NATIVE_ONLY)

@@ -136,6 +136,13 @@ class Sample {
   Matrix facility_pattern_, location_pattern_;
 };
 
+// Emulated floats are a hundred times slower.
+#ifdef QAP_CROSS_COMPILED
+constexpr int kProblems = 400;
+#else
+constexpr int kProblems = 4000;
+#endif
+
 const StopFlag kNeverStop{false};
 
 void finish(exact::Proof& proof, int threads = 1) { proof.run(threads, INT64_MAX, kNeverStop); }
@@ -143,7 +150,7 @@ void finish(exact::Proof& proof, int threads = 1) { proof.run(threads, INT64_MAX
 TEST(proofs_agree_with_brute_force) {
   const std::string isa = instruction_sets().front();
   int branched = 0;
-  for (int seed = 0; seed < 4000; ++seed) {
+  for (int seed = 0; seed < kProblems; ++seed) {
     const Sample sample(seed % 40 == 0 ? 8 : 1 + seed % 7, seed);
     const std::map<Cost, Genes> costs = sample.by_cost();
     const Cost least = costs.begin()->first;
@@ -159,12 +166,12 @@ TEST(proofs_agree_with_brute_force) {
       branched += proof.standing().nodes > 1 ? 1 : 0;
     }
   }
-  EXPECT(branched > 100);
+  EXPECT(branched > kProblems / 40);
 }
 
 // A margin keeps the tree from closing early, so this tries symmetry far harder than a proof does.
 TEST(a_margin_yields_every_cost_within_it) {
-  for (int seed = 0; seed < 1000; ++seed) {
+  for (int seed = 0; seed < kProblems / 4; ++seed) {
     const Sample sample(2 + seed % 6, seed);
     const std::map<Cost, Genes> costs = sample.by_cost();
     const auto last = std::next(costs.begin(), lesser(static_cast<int>(costs.size()) - 1, 5));
