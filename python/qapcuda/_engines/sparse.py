@@ -40,10 +40,10 @@ def prepare(
     given, rounding = native_input(reduction, structure, pause)
     problem = _core.SparseProblem(given, pause)
     make_search = _SearchMaker(algorithm.seed, given if for_workers else None, problem)
-    model = reduction.model
+    model, floor = reduction.model, problem.floor()
     units = units_of(problem, rounding, model.sign, best.first, best.first_cost)
     if not rounding.error and all(map(_is_whole, (model.flow, model.distance, model.linear))):
-        best.floor = units.to_caller(problem.floor())
+        best.floor = units.to_caller(floor)
     return Engine(
         make_search,
         lambda island, islands: best.initial[island::islands][:cells],
@@ -52,7 +52,7 @@ def prepare(
         default_generations=None,
         threads_per_island=problem.useful_threads(),
         most_islands=most_islands(cells, reduction.size),
-        floor=problem.floor(),
+        floor=floor,
         review_interval=_REVIEW_INTERVAL,
         polishes=rounding.error > 0 and len(model.locations) <= _LARGEST_POLISHED,
     )
