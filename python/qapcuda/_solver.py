@@ -57,6 +57,11 @@ class Solver:
             if is_provable(reduction):
                 limits.leave_time()
         fills = (self.fills or limits.are_only_time) and not count
+
+        def report(reason: str) -> Result:
+            found = best.result(reason)
+            return found if self.prove is None else prover.completed(found)
+
         with contextlib.closing(self.placement):
             try:
                 reason = self._search(choice, algorithm, store, fills=fills)
@@ -65,10 +70,9 @@ class Solver:
                 if self.prove is not None:
                     reason = prover.run(reason, may_improve=choice.method != "paper")
             except BaseException as error:
-                partial = prover.completed(best.result(stop_reason_of(error)))
-                error.result = partial  # type: ignore[attr-defined]
+                error.result = report(stop_reason_of(error))  # type: ignore[attr-defined]
                 raise
-            result = prover.completed(best.result(reason))
+            result = report(reason)
         self._method, self.islands = result.method, result.islands
         self.algorithm = replace(self.algorithm, seed=result.seed)
         return result
