@@ -9,7 +9,8 @@
 
 namespace qap {
 
-enum class Stage : std::uint8_t { kDone, kGreedy, kTabu, kAnnealing };
+// NOLINTNEXTLINE(performance-enum-size): a narrower one would leave padding in a Walk.
+enum class Stage : std::int32_t { kDone, kGreedy, kTabu, kAnnealing };
 
 // What every local search changes.
 struct WalkPosition {
@@ -34,9 +35,9 @@ struct SweepState {
 // Every member of a team holds its own, identical copy. It is in parts so that a GPU need keep
 // in registers only those that a search changes.
 struct Walk : WalkPosition, TabuState, SweepState {
-  Random random;
-  Cost toll = 0;  // see bans.hpp
   int recipe = 0;
+  Random random;
+  Cost toll = 0;        // see bans.hpp
   int shared = 0;       // genes that the parents had in common
   int built = 0;        // facilities in the table
   int length = 0;       // tabu steps or annealing sweeps to make
@@ -44,6 +45,10 @@ struct Walk : WalkPosition, TabuState, SweepState {
   int first_rises = 0;  // uphill swaps wanted in the first sweep, in 256ths
   int halvings = 0;     // how often that number halves by the last sweep, in 256ths
 };
+
+// If a Walk and its base both end in padding, nvcc 13.0 miscompiles an assignment to that base: it
+// also overwrites the Walk's last member with a register that nothing wrote.
+static_assert(std::has_unique_object_representations_v<Walk>, "a Walk must have no padding");
 
 // What a walk has cost, in swaps. It counts steps, not time, so that it is the same everywhere.
 QAP_SHARED std::int64_t work_of(const Walk& walk) {
