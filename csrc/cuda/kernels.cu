@@ -243,8 +243,9 @@ void fill_constant_memory(const Job& job, cudaStream_t stream) {
 void launch(Kernel kernel, const Job& job, int blocks, cudaStream_t stream) {
   Job argument = job;
   void* arguments[] = {&argument};
-  check(cudaLaunchKernel(function_of(kernel, job), dim3(blocks), dim3(job.plan.threads), arguments,
-                         shared_bytes_of(kernel, job.plan), stream),
+  // CUDA 12.0 to 12.5 cannot deduce the kernel's type.
+  check(cudaLaunchKernel<void(Job)>(function_of(kernel, job), dim3(blocks), dim3(job.plan.threads),
+                                    arguments, shared_bytes_of(kernel, job.plan), stream),
         "launching a kernel");
 }
 

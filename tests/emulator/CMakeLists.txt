@@ -1,4 +1,4 @@
-add_library(emulator STATIC fibre.cpp races.cpp runtime.cpp scheduler.cpp)
+add_library(emulator STATIC fibre.cpp launch.cpp races.cpp runtime.cpp scheduler.cpp)
 target_include_directories(emulator PUBLIC include ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(emulator PUBLIC qap_plan Threads::Threads)
 

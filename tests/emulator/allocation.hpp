@@ -1,11 +1,13 @@
 // A piece of device memory, between guards.
 #pragma once
 
+#include <cuda_runtime.h>
+
 #include <algorithm>
 #include <cstring>
 #include <vector>
 
-#include "emulator/scheduler.hpp"
+#include "emulator/launch.hpp"
 
 namespace emulator {
 

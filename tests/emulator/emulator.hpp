@@ -3,22 +3,11 @@
 
 #include <cuda_runtime.h>
 
-#include <string_view>
-#include <vector>
+#include <functional>
+
+#include "emulator/launch.hpp"
 
 namespace emulator {
-
-// In which the threads of a block, and the blocks of a grid, take their turns.
-enum class Order : std::uint8_t { kForwards, kBackwards, kShuffled };
-
-struct Launch {
-  const void* kernel;
-  void* argument;
-  unsigned threads;
-  std::size_t shared_bytes;
-  std::vector<std::string_view> memory;  // the device's allocations
-  std::string_view constants;
-};
 
 // Gets each launch in its turn, and must call `run`.
 using Observer = std::function<void(const Launch& launch, const std::function<void()>& run)>;

@@ -1,6 +1,6 @@
 #include "emulator/fibre.hpp"
 
-#include "emulator/scheduler.hpp"
+#include "emulator/launch.hpp"
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/common_interface_defs.h>

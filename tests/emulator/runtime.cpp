@@ -1,4 +1,6 @@
 // The few runtime calls that the back end makes, with a real device's limits.
+#include "emulator/runtime.hpp"
+
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
@@ -10,7 +12,6 @@
 #include <vector>
 
 #include "emulator/allocation.hpp"
-#include "emulator/scheduler.hpp"
 
 // Its work is put off until somebody waits for it: the worst case for a missing wait.
 struct CUstream_st {
@@ -23,7 +24,6 @@ namespace emulator {
 namespace {
 
 constexpr std::size_t kConstantBytes = 65536;
-constexpr int kMaxThreads = 1024;
 
 Machine initial_machine() {
   Machine machine;
@@ -102,18 +102,7 @@ cudaError_t drain(cudaStream_t stream) {
   return stream->failure;
 }
 
-// See __launch_bounds__ in cuda_runtime.h.
-unsigned most_threads(const void* kernel) {
-  constexpr std::string_view kBranchTarget = "\xF3\x0F\x1E\xFA";
-  const char* code = static_cast<const char*>(kernel);
-  if (std::string_view(code, kBranchTarget.size()) == kBranchTarget) code += kBranchTarget.size();
-  unsigned warps = 0;
-  while (code[warps] == '\x90') ++warps;
-  return warps == 0 ? kMaxThreads : 32 * warps;
-}
-
-void run(State& s, Launch launch, const std::function<void()>& body, unsigned blocks,
-         cudaStream_t stream) {
+void run(State& s, const Code& code, Launch launch, cudaStream_t stream) {
   for (const auto& [place, bank] : s.constants) {
     if (place.first != stream->device) continue;
     std::memcpy(place.second, bank.data(), bank.size());
@@ -124,8 +113,10 @@ void run(State& s, Launch launch, const std::function<void()>& body, unsigned bl
     allocation.open(false);
     launch.memory.emplace_back(allocation.begin(), allocation.bytes);
   }
-  std::string fault;
-  const auto go = [&] { fault = run_grid(body, blocks, launch, s.machine); };
+  std::string fault = "a block that is not whole warps, which is not emulated";
+  const auto go = [&] {
+    if (launch.threads % 32 == 0) fault = code.run(launch, s.machine);
+  };
   s.machine.observer ? s.machine.observer(launch, go) : go();
   for (auto& [start, allocation] : s.allocations) {
     allocation.open(true);
@@ -186,21 +177,19 @@ cudaError_t allow_shared(const void* kernel, int bytes) {
   });
 }
 
-cudaError_t launch(const void* kernel, std::string_view argument, std::function<void(void*)> body,
-                   dim3 grid, dim3 block, std::size_t shared_bytes, cudaStream_t stream) {
+cudaError_t enqueue(const Code& code, std::string_view argument, unsigned blocks, unsigned threads,
+                    std::size_t shared_bytes, cudaStream_t stream) {
   return call_on(stream, [&](State& s) {
-    if (grid.x == 0 || block.x == 0 || block.x > kMaxThreads) return cudaErrorInvalidConfiguration;
-    if (block.x > most_threads(kernel)) return cudaErrorInvalidValue;
+    if (blocks == 0 || threads == 0 || threads > kMaxThreads) return cudaErrorInvalidConfiguration;
+    if (threads > code.most_threads) return cudaErrorInvalidValue;
     const auto allowed =
-        s.allowed_shared.try_emplace({current_device, kernel}, s.machine.shared_bytes);
+        s.allowed_shared.try_emplace({current_device, code.kernel}, s.machine.shared_bytes);
     if (shared_bytes > allowed.first->second) return cudaErrorInvalidValue;
     if (stream->failure != cudaSuccess) return stream->failure;
     ++s.counts.launches;
     stream->queue.emplace_back(
         [=, &s, copy = std::vector(argument.begin(), argument.end())]() mutable {
-          run(
-              s, {kernel, copy.data(), block.x, shared_bytes, {}, {}}, [&] { body(copy.data()); },
-              grid.x, stream);
+          run(s, code, {code.kernel, copy.data(), blocks, threads, shared_bytes, {}, {}}, stream);
         });
     return cudaSuccess;
   });
@@ -210,7 +199,7 @@ cudaError_t launch(const void* kernel, std::string_view argument, std::function<
 cudaError_t resident_blocks(int* blocks, int threads, std::size_t shared_bytes) {
   return call_in_context([&](State& s) {
     const auto by_memory = static_cast<int>(s.machine.shared_bytes_opt_in / shared_bytes);
-    return *blocks = std::min({16, kMaxThreads / threads, by_memory}), cudaSuccess;
+    return *blocks = std::min({16, int{kMaxThreads} / threads, by_memory}), cudaSuccess;
   });
 }
 
@@ -233,9 +222,16 @@ cudaError_t cudaDriverGetVersion(int* version) {
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   return call([&](State& s) {
     const emulator::Machine& m = s.machine;
-    *properties = {"Emulated GPU",        m.capability / 10,        m.capability % 10,
-                   m.multiprocessors,     emulator::kMaxThreads,    m.shared_bytes,
-                   m.shared_bytes_opt_in, emulator::kConstantBytes, m.memory};
+    *properties = {};
+    std::strcpy(properties->name, "Emulated GPU");
+    properties->major = m.capability / 10;
+    properties->minor = m.capability % 10;
+    properties->multiProcessorCount = m.multiprocessors;
+    properties->maxThreadsPerBlock = emulator::kMaxThreads;
+    properties->sharedMemPerBlock = m.shared_bytes;
+    properties->sharedMemPerBlockOptin = m.shared_bytes_opt_in;
+    properties->totalConstMem = emulator::kConstantBytes;
+    properties->totalGlobalMem = m.memory;
     return device < m.devices ? cudaSuccess : cudaErrorInvalidDevice;
   });
 }

@@ -1,21 +1,17 @@
-#include "emulator/scheduler.hpp"
-
+// Runs a grid of the kernels' source: one block at a time, with a fibre for each of its threads.
 #include <algorithm>
 #include <array>
 #include <cstring>
-#include <numeric>
 #include <vector>
 
-#include "common/random.hpp"
 #include "emulator/fibre.hpp"
 #include "emulator/races.hpp"
+#include "emulator/runtime.hpp"
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/asan_interface.h>
-#endif
+constexpr std::size_t kMaxSharedBytes = std::size_t{256} * 1024;
 
 dim3 threadIdx, blockIdx, blockDim;
-uint4 shared_memory[emulator::kMaxSharedBytes / sizeof(uint4)];
+uint4 shared_memory[kMaxSharedBytes / sizeof(uint4)];
 
 namespace emulator {
 namespace {
@@ -39,7 +35,6 @@ std::array<Thread, 1024> threads;
 std::array<std::array<std::uint64_t, kWarp>, 1024 / kWarp> exchanged;
 const std::function<void()>* running_kernel = nullptr;
 bool used_partial_warp = false;
-std::int64_t draws = 0;
 
 void wait(Waits what, int line) {
   threads[threadIdx.x].waits = what;
@@ -50,15 +45,6 @@ void wait(Waits what, int line) {
 void thread_main() {
   (*running_kernel)();
   wait(Waits::kEnded, 0);
-}
-
-void arrange(std::vector<unsigned>& turns, unsigned count, Order order) {
-  turns.resize(count);
-  std::iota(turns.begin(), turns.end(), 0U);
-  if (order == Order::kBackwards) std::reverse(turns.begin(), turns.end());
-  for (unsigned k = count; k > 1 && order == Order::kShuffled; --k) {
-    std::swap(turns[k - 1], turns[qap::Random(++draws).below(static_cast<int>(k))]);
-  }
 }
 
 bool wait_together(const Thread* first, unsigned count) {
@@ -102,6 +88,42 @@ std::string run_block(Order order) {
   }
 }
 
+std::string run_grid(const std::function<void()>& kernel, const Launch& launch,
+                     const Machine& machine) {
+  const std::size_t shared_bytes = launch.shared_bytes;
+  running_kernel = &kernel;
+  used_partial_warp = false;
+  blockDim.x = launch.threads;
+  char* const beyond = reinterpret_cast<char*>(shared_memory) + shared_bytes;
+  fill_with_rubbish(beyond, kGuardBytes);
+  const std::string guard(beyond, kGuardBytes);
+  set_accessible(beyond, kMaxSharedBytes - shared_bytes, false);
+
+  std::string fault;
+  std::vector<unsigned> turns;
+  arrange(turns, launch.blocks, machine.order);
+  races::begin_grid(launch.memory, {reinterpret_cast<char*>(shared_memory), shared_bytes});
+  for (unsigned k = 0; k < launch.blocks && fault.empty(); ++k) {
+    blockIdx.x = turns[k];
+    fill_with_rubbish(shared_memory, shared_bytes);
+    if (machine.zeroes_shared_memory) std::memset(shared_memory, 0, shared_bytes);
+    fault = run_block(machine.order);
+  }
+  if (std::string race = races::end_grid(); !race.empty()) fault = std::move(race);
+  set_accessible(beyond, kMaxSharedBytes - shared_bytes, true);
+  return guard == std::string(beyond, kGuardBytes) ? fault : "a write beyond the shared memory";
+}
+
+// See __launch_bounds__ in cuda_runtime.h.
+unsigned most_threads(const void* kernel) {
+  constexpr std::string_view kBranchTarget = "\xF3\x0F\x1E\xFA";
+  const char* code = static_cast<const char*>(kernel);
+  if (std::string_view(code, kBranchTarget.size()) == kBranchTarget) code += kBranchTarget.size();
+  unsigned warps = 0;
+  while (code[warps] == '\x90') ++warps;
+  return warps == 0 ? kMaxThreads : kWarp * warps;
+}
+
 }  // namespace
 
 void barrier(int line) { wait(Waits::kForBlock, line); }
@@ -114,46 +136,14 @@ const std::uint64_t* exchange_in_warp(unsigned mask, std::uint64_t mine, int lin
   return exchanged[threadIdx.x / kWarp].data();
 }
 
-void fill_with_rubbish(void* memory, std::size_t bytes) {
-  for (std::size_t offset = 0; offset < bytes; offset += 8) {
-    const std::uint64_t rubbish = qap::Random(++draws).bits();
-    std::memcpy(static_cast<char*>(memory) + offset, &rubbish,
-                std::min<std::size_t>(8, bytes - offset));
-  }
-}
-
-void set_accessible([[maybe_unused]] const void* memory, [[maybe_unused]] std::size_t bytes,
-                    [[maybe_unused]] bool accessible) {
-#ifdef __SANITIZE_ADDRESS__
-  (accessible ? __asan_unpoison_memory_region : __asan_poison_memory_region)(memory, bytes);
-#endif
-}
-
-std::string run_grid(const std::function<void()>& kernel, unsigned blocks, const Launch& launch,
-                     const Machine& machine) {
-  const std::size_t shared_bytes = launch.shared_bytes;
-  if (launch.threads % kWarp != 0) return "a block that is not whole warps, which is not emulated";
-  running_kernel = &kernel;
-  used_partial_warp = false;
-  blockDim.x = launch.threads;
-  char* const beyond = reinterpret_cast<char*>(shared_memory) + shared_bytes;
-  fill_with_rubbish(beyond, kGuardBytes);
-  const std::string guard(beyond, kGuardBytes);
-  set_accessible(beyond, kMaxSharedBytes - shared_bytes, false);
-
-  std::string fault;
-  std::vector<unsigned> turns;
-  arrange(turns, blocks, machine.order);
-  races::begin_grid(launch.memory, {reinterpret_cast<char*>(shared_memory), shared_bytes});
-  for (unsigned k = 0; k < blocks && fault.empty(); ++k) {
-    blockIdx.x = turns[k];
-    fill_with_rubbish(shared_memory, shared_bytes);
-    if (machine.zeroes_shared_memory) std::memset(shared_memory, 0, shared_bytes);
-    fault = run_block(machine.order);
-  }
-  if (std::string race = races::end_grid(); !race.empty()) fault = std::move(race);
-  set_accessible(beyond, kMaxSharedBytes - shared_bytes, true);
-  return guard == std::string(beyond, kGuardBytes) ? fault : "a write beyond the shared memory";
+cudaError_t launch(const void* kernel, std::string_view argument,
+                   const std::function<void(void*)>& body, dim3 grid, dim3 block,
+                   std::size_t shared_bytes, cudaStream_t stream) {
+  const auto run = [body](const Launch& launch, const Machine& machine) {
+    return run_grid([&] { body(launch.argument); }, launch, machine);
+  };
+  return enqueue({kernel, most_threads(kernel), run}, argument, grid.x, block.x, shared_bytes,
+                 stream);
 }
 
 }  // namespace emulator

@@ -17,7 +17,7 @@ inline std::string fault_of(void (*kernel)(int*), unsigned threads, std::size_t 
   EXPECT(cudaMalloc(&memory, 256) == cudaSuccess);
   void* arguments[] = {static_cast<void*>(&memory)};
   cudaError_t status =
-      cudaLaunchKernel(kernel, dim3(2), dim3(threads), arguments, shared_bytes, stream);
+      cudaLaunchKernel<void(int*)>(kernel, dim3(2), dim3(threads), arguments, shared_bytes, stream);
   if (status == cudaSuccess) status = cudaStreamSynchronize(stream);
   EXPECT(cudaFree(memory) == cudaSuccess && cudaStreamDestroy(stream) == cudaSuccess);
   return status == cudaSuccess ? "" : cudaGetErrorString(status);

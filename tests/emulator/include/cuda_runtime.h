@@ -83,8 +83,9 @@ cudaError_t copy_to_symbol(void* symbol, std::size_t symbol_bytes, const void* f
                            cudaStream_t stream);
 cudaError_t allow_shared(const void* kernel, int bytes);
 // `body` gets a copy of the argument.
-cudaError_t launch(const void* kernel, std::string_view argument, std::function<void(void*)> body,
-                   dim3 grid, dim3 block, std::size_t shared_bytes, cudaStream_t stream);
+cudaError_t launch(const void* kernel, std::string_view argument,
+                   const std::function<void(void*)>& body, dim3 grid, dim3 block,
+                   std::size_t shared_bytes, cudaStream_t stream);
 cudaError_t resident_blocks(int* blocks, int threads, std::size_t shared_bytes);
 
 // Waits for the whole warp, then gives each lane's value.
@@ -106,7 +107,7 @@ cudaError_t cudaFuncSetAttribute(void (*kernel)(Argument), cudaFuncAttribute /*a
   return emulator::allow_shared(reinterpret_cast<const void*>(kernel), value);
 }
 
-template <class Argument>
+template <class Function, class Argument>
 cudaError_t cudaLaunchKernel(void (*kernel)(Argument), dim3 grid, dim3 block, void** arguments,
                              std::size_t shared_bytes, cudaStream_t stream) {
   static_assert(sizeof(Argument) <= 4096, "a kernel's parameters are limited to 4 KiB");
