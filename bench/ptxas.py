@@ -1,6 +1,6 @@
 """Tabulates ptxas's report on the kernels, and fails if any of them spills registers.
 
-Usage: ptxas.py REPORT, where the build has written REPORT.
+Usage: ptxas.py FOLDER, where the build has kept the compiler's output.
 """
 
 import re
@@ -40,8 +40,8 @@ def parse(report: str) -> dict[str, dict[str, list[int]]]:
     return figures
 
 
-def main(path: str) -> None:
-    figures = parse(Path(path).read_text())
+def main(folder: str) -> None:
+    figures = parse("".join(path.read_text() for path in Path(folder).glob("*/ptxas.txt")))
     if missing := set(KERNELS) - set(figures):
         raise SystemExit(f"ptxas reports nothing for {sorted(missing)}")
     print("| kernel | registers | stack | spills | parameters |\n|---|---|---|---|---|")

@@ -11,16 +11,20 @@ function(add_test_program name source)
   endif()
 endfunction()
 
-# Writes to `copy` a file of csrc/ with one slip in it.
-function(mutate file original slip copy)
+# Writes to `copy` a file of csrc/ with a slip in it: one or more pairs of a text and its replacement.
+function(mutate file copy)
   set(path ${PROJECT_SOURCE_DIR}/csrc/${file})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
   file(READ ${path} source)
-  string(REPLACE "${original}" "${slip}" mutated "${source}")
-  if(mutated STREQUAL source)
-    message(FATAL_ERROR "${file} no longer contains: ${original}")
-  endif()
-  file(GENERATE OUTPUT ${copy} CONTENT "${mutated}")
+  foreach(slip RANGE 3 ${ARGC} 2)
+    math(EXPR original "${slip} - 1")
+    string(REPLACE "${ARGV${original}}" "${ARGV${slip}}" mutated "${source}")
+    if(mutated STREQUAL source)
+      message(FATAL_ERROR "${file} no longer contains: ${ARGV${original}}")
+    endif()
+    set(source "${mutated}")
+  endforeach()
+  file(GENERATE OUTPUT ${copy} CONTENT "${source}")
 endfunction()
 
 # One thread cannot race. So a test that starts more must have this word in its name.
@@ -45,8 +49,8 @@ endif()
 
 # The comparison with brute force must notice a floor that is one too high.
 if(NOT QAP_NATIVE_ONLY)
-  mutate(exact/bounding.cpp "problem_.scale + least;" "problem_.scale + least + problem_.scale;"
-         ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp)
+  mutate(exact/bounding.cpp ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp
+         "problem_.scale + least;" "problem_.scale + least + problem_.scale;")
   add_test_program(high_floor_test exact_test.cpp qap_exact)
   target_sources(high_floor_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp)
   add_test(NAME mutant_high_floor COMMAND high_floor_test brute_force)
@@ -61,6 +65,8 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT QAPCUDA_SANITIZE STREQUAL "t
   set_tests_properties(emulated_equals_cpu PROPERTIES COST 1)  # long, so it starts early
   add_test_program(emulator_test emulator_test.cpp emulated_cuda emulator)
   add_test(NAME emulator COMMAND emulator_test)
+  add_test_program(ptx_test ptx_test.cpp ptx_interpreter emulator)
+  add_test(NAME ptx COMMAND ptx_test)
 endif()
 
 if(TARGET checked_cuda)
@@ -87,12 +93,42 @@ if(TARGET checked_cuda)
   expect_verdict(missing_wait "^differs|cost check|never ends")
 endif()
 
+# The same comparisons, on the PTX that nvcc made for each architecture.
+if(TARGET ptx_cudart)
+  add_test_program(compiled_test cuda_test.cpp ptx_cudart qap_cuda)
+  target_sources(compiled_test PRIVATE native/compiled_test.cpp)
+  target_compile_definitions(compiled_test PRIVATE QAP_EMULATED)
+  foreach(architecture IN LISTS CMAKE_CUDA_ARCHITECTURES)
+    string(REGEX REPLACE "[^0-9]" "" number ${architecture})  # none for "native"
+    add_test(NAME compiled_${number} COMMAND compiled_test)
+    set_tests_properties(compiled_${number} PROPERTIES ENVIRONMENT QAPCUDA_EMULATED_ARCH=${number} COST 2)
+  endforeach()
+endif()
+
+# The check must catch what nvcc 13.0 makes of a Walk with padding (see cellular/walk.hpp).
+if(TARGET ptx_cudart AND CMAKE_CUDA_COMPILER_VERSION MATCHES "^13\\.0\\.")
+  set(padded ${CMAKE_CURRENT_BINARY_DIR}/padded_walk)
+  mutate(cellular/walk.hpp ${padded}/cellular/walk.hpp
+         "Stage : std::int32_t" "Stage : std::uint8_t"
+         "int recipe = 0;\n  Random random;\n  Cost toll = 0;" "Random random; Cost toll = 0; int recipe = 0;"
+         "static_assert(" "static_assert(!")
+  set(host_compiler $<$<BOOL:${CMAKE_CUDA_HOST_COMPILER}>:-ccbin=${CMAKE_CUDA_HOST_COMPILER}>)
+  add_custom_command(OUTPUT ${padded}/kernels.ptx DEPENDS qap_cuda ${padded}/cellular/walk.hpp
+    COMMAND ${CMAKE_CUDA_COMPILER} ${host_compiler} -std=c++17 -O3 -arch=compute_80 -ptx -I${padded}
+            -I${PROJECT_SOURCE_DIR}/csrc ${PROJECT_SOURCE_DIR}/csrc/cuda/kernels.cu -o ${padded}/kernels.ptx
+    COMMAND_EXPAND_LISTS)
+  add_custom_target(padded_walk ALL DEPENDS ${padded}/kernels.ptx)
+  add_test(NAME mutant_padded_walk COMMAND compiled_test across_launches)
+  set_tests_properties(mutant_padded_walk PROPERTIES ENVIRONMENT QAPCUDA_EMULATED_PTX=${padded}
+                       PASS_REGULAR_EXPRESSION "FAILED.*a register that nothing writes")
+endif()
+
 if(TARGET qap_cuda)
   add_test_program(hardware_test cuda_test.cpp qap_cuda)
   add_test(NAME hardware COMMAND hardware_test)
   set_tests_properties(hardware PROPERTIES SKIP_RETURN_CODE 77)
   if(CMAKE_CUDA_COMPILER_ID STREQUAL "NVIDIA")
     add_test(NAME ptxas_report COMMAND ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR}/bench/ptxas.py
-                                       ${PROJECT_BINARY_DIR}/ptxas.txt)
+                                       ${QAP_COMPILER_OUTPUT})
   endif()
 endif()

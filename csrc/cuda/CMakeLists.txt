@@ -10,6 +10,6 @@ if(QAP_CUDA_MAJOR)
     $<$<COMPILE_LANG_AND_ID:CUDA,Clang>:-Wno-unknown-cuda-version>)
   if(CMAKE_CUDA_COMPILER_ID STREQUAL "NVIDIA")
     set_property(TARGET qap_cuda PROPERTY CUDA_COMPILER_LAUNCHER
-                 sh ${CMAKE_CURRENT_SOURCE_DIR}/keep_report.sh ${PROJECT_BINARY_DIR}/ptxas.txt)
+                 sh ${CMAKE_CURRENT_SOURCE_DIR}/keep_output.sh ${QAP_COMPILER_OUTPUT})
   endif()
 endif()

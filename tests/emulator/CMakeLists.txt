@@ -2,6 +2,8 @@ add_library(emulator STATIC fibre.cpp launch.cpp races.cpp runtime.cpp scheduler
 target_include_directories(emulator PUBLIC include ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(emulator PUBLIC qap_plan Threads::Threads)
 
+add_subdirectory(ptx)
+
 # Parts of the CUDA back end as C++, with the files in the folder `name` in place of the real ones.
 set(cuda ${PROJECT_SOURCE_DIR}/csrc/cuda)
 function(add_part name)
@@ -35,7 +37,7 @@ set(checked -O0 -fsanitize=thread -fno-weak -w)
 # A checked back end with one slip in `file`, which the tests must catch.
 function(add_mutant name file original slip)
   set(copy ${CMAKE_CURRENT_BINARY_DIR}/slip_${name}/cuda/${file})
-  mutate(cuda/${file} "${original}" "${slip}" ${copy})
+  mutate(cuda/${file} ${copy} "${original}" "${slip}")
   if(file STREQUAL "mirror.cpp")
     add_part(slip_${name} ${copy})
     add_backend(${name} emulated_backend slip_${name} checked_kernels)

@@ -186,6 +186,57 @@ TEST(placements_agree_at_every_width) {
   }
 }
 
+// A walk keeps its state in global memory from one launch to the next, in code that each kernel
+// has a copy of.
+TEST(every_local_search_agrees_across_launches_in_every_kernel) {
+  int turn = 0;
+  for (int width = 0; width < kWidths; ++width) {
+    for (cuda::Overrides placement : kPlacements) {
+      for (const auto search :
+           {LocalSearch::kTabu, LocalSearch::kAnnealing, LocalSearch::kGreedy}) {
+        const Masked masked(Sample(11, kKinds[turn / 2 % 3], 3, turn), 70);
+        const Input input = turn % 2 == 0 ? masked.input() : masked.sample.input();
+        Settings settings = settings_for(Method::kMemetic, {1, 2});
+        settings.local_search = search;
+        placement.slice = 3 + turn++ % 5;
+        EXPECT(agrees(Problem(input, false, static_cast<Width>(width)), settings, 2, placement));
+      }
+    }
+  }
+}
+
+// Each island's first individual replaces the next one's last, as in an exchange.
+static void migrate(Search& search) {
+  const int count = search.engine().islands().count;
+  std::vector<IslandState> before;
+  before.reserve(count);
+  for (int island = 0; island < count; ++island) before.push_back(search.engine().save(island));
+  for (int island = 0; island < count; ++island) {
+    const IslandState& source = before[(island + 1) % count];
+    IslandState state = before[island];
+    const auto n = static_cast<std::ptrdiff_t>(state.best.size());
+    std::copy_n(source.genes.begin(), n, state.genes.end() - n);
+    state.costs.back() = source.costs.front();
+    search.load(island, state);
+  }
+}
+
+TEST(islands_that_exchange_individuals_agree) {
+  const Problem problem = Sample(13, Kind::kGeneral, 20).problem();
+  for (const Method method : kMethods) {
+    next_order();
+    const Settings settings = settings_for(method, {2, 2});
+    Search cpu(cellular_engine(problem, on_cpu(problem, settings, {0, 3})));
+    Search gpu(cellular_engine(
+        problem, cuda::make_backend(problem, settings, {0, 3}, 0, {{}, {}, 0, 0, 8})));
+    for (const int generation : {2, 4, 6}) {
+      EXPECT(trace(gpu, generation) == trace(cpu, generation));
+      migrate(cpu);
+      migrate(gpu);
+    }
+  }
+}
+
 TEST(placements_agree_on_entries_that_need_their_width) {
   for (const Cost range : {30, 60, 3000, 17000, 1000000}) {
     for (const int n : {12, 35}) {
@@ -239,6 +290,14 @@ TEST(tables_that_blocks_share_agree) {
           agrees(problem, settings, 2, {{}, {}, 32, turn % 5 == 0 ? 3 : 0, 11, helpers}, {0, 2}));
       ++turn;
     }
+  }
+}
+
+// Each helper's part of a row is long enough for its unrolled loop.
+TEST(long_rows_that_blocks_share_agree_at_every_width) {
+  for (int width = 0; width < kWidths; ++width) {
+    const Problem problem = Sample(70, Kind::kGeneral, 2).problem(static_cast<Width>(width));
+    EXPECT(agrees_on_a_descent(problem, {{}, {}, 64, 0, 0, 2}));
   }
 }
 
