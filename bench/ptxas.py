@@ -12,7 +12,7 @@ from pathlib import Path
 KERNELS = {
     **{name: f"{name}_kernel" for name in ("populate", "cross", "breed")},
     **{f"improve, {name}": f"VariantE{k}" for k, name in enumerate(["warp", "shared", "general"])},
-    **{name: f"{name}_kernel" for name in ("lead", "help", "settle")},
+    **{name: f"{name}_kernel" for name in ("lead", "help", "admit", "settle")},
 }
 FIGURES = {
     "registers": r"Used (\d+) registers",

@@ -31,9 +31,8 @@ void record(const emulator::Launch& launch, const std::function<void()>& run) {
   const auto& job = *static_cast<const cuda::Job*>(launch.argument);
   std::cout << R"({"kernel": ")" << name_of(launch.kernel) << R"(", "threads": )" << launch.threads
             << R"(, "shared_bytes": )" << launch.shared_bytes << R"(, "steps": )" << job.slice
-            << R"(, "steps_at": )" << offsetof(cuda::Job, slice) << R"(, "results": [)"
-            << address_of(job.workspaces) << ", " << address_of(job.all.children)
-            << R"(], "parts": [[0, )" << sizeof job << "], [0, " << launch.constants.size() << "]";
+            << R"(, "steps_at": )" << offsetof(cuda::Job, slice) << R"(, "parts": [[0, )"
+            << sizeof job << "], [0, " << launch.constants.size() << "]";
   for (const auto part : launch.memory) {
     std::cout << ", [" << address_of(part.data()) << ", " << part.size() << "]";
   }

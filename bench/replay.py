@@ -1,5 +1,5 @@
 """What a step of a local search executes: a launch is recorded on the emulator, and replayed on
-the machine code, which must leave the same table and the same genes."""
+the machine code, which must leave all of the device's memory the same."""
 
 import io
 import json
@@ -60,7 +60,7 @@ def replay(
 
     memory = Memory(before, launch["shared_bytes"])
     counts = run_block(kernel.code, launch["threads"], argument, constants, memory)
-    if any(memory.allocation(start) != after[start] for start in launch["results"]):
+    if any(memory.allocation(start) != after[start] for start in after):
         raise ValueError(f"the machine code of {launch['kernel']} disagrees with the emulator")
 
     # One step of a search also pays for entering its loop.

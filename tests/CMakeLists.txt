@@ -38,6 +38,8 @@ add_test_program(groups_test groups_test.cpp)
 add_test(NAME groups COMMAND groups_test ${selection})
 add_test_program(masks_test masks_test.cpp)
 add_test(NAME masks COMMAND masks_test ${selection})
+add_test_program(rounds_test rounds_test.cpp qap_plan)
+add_test(NAME rounds COMMAND rounds_test ${selection})
 add_test_program(sparse_test sparse_test.cpp qap_sparse)
 add_test(NAME sparse COMMAND sparse_test ${selection})
 set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early

@@ -3,8 +3,9 @@
 //   paper::populate   the paper's method only, before the first generation
 //   paper::cross      the paper's method only
 //   breed, Walker::advance until it ends, deliver
+//   admit             once all children of the island are delivered
 //
-// and then `settle`, once for each island.
+// and then `settle`, once for each island. Only these last two change the island.
 #pragma once
 
 #include "cellular/memetic.hpp"
@@ -36,23 +37,26 @@ QAP_SHARED void deliver(const Team& team, const ProblemView& problem, const Isla
                              work_of(walk),
                              walk.recipe,
                              walk.shared,
-                             walk.opening_heat,
-                             1};
+                             walk.opening_heat};
   });
 }
 
-// Moves the accepted children into their cells and notes the best.
+// Judges the cell's child, and moves its genes into the cell if it is accepted. The cost follows in
+// `settle`, since the other children are judged against the old one.
+template <class Team>
+QAP_SHARED void admit(const Team& team, const Settings& settings, const Island& island, int cell) {
+  const bool competes = settings.method == Method::kMemetic && island.progress->age != 0;
+  const int merit = competes ? memetic::merit_of(team, island, settings.torus.cells(), cell) : 1;
+  if (merit != 0) copy(team, island.n, island.child(cell), island.individual(cell));
+  team.once([&] { island.outcomes[cell].merit = merit; });
+}
+
+// Ends the generation, and notes the best.
 template <class Team>
 QAP_SHARED void settle(const Team& team, const ProblemView& problem, const Settings& settings,
                        const Island& island) {
   const int cells = settings.torus.cells();
   const bool is_memetic = settings.method == Method::kMemetic;
-  if (is_memetic) memetic::judge(team, island, cells);
-  for (int cell = 0; cell < cells; ++cell) {
-    if (island.outcomes[cell].merit != 0) {
-      copy(team, island.n, island.child(cell), island.individual(cell));
-    }
-  }
   team.each(cells, [&](int cell) {
     if (island.outcomes[cell].merit != 0) island.costs[cell] = island.outcomes[cell].cost;
   });

@@ -68,7 +68,7 @@ struct Outcome {
   int merit = 0;  // 0 if it does not replace the cell
 };
 
-// A generation reads `genes` and `costs` and writes them only in its last step, so one that is
+// A generation reads `genes` and `costs` and writes them only in its last steps, so one that is
 // cut short leaves the island as it was.
 struct Island {
   int n;

@@ -111,21 +111,19 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
 // the number of cells that it beats. A regrouped child is its parent with a few changes, so only
 // the cells that it has overtaken count.
 template <class Team>
-QAP_SHARED void judge(const Team& team, const Island& island, int cells) {
-  if (island.progress->age == 0) return;
-  team.each(cells, [&](int cell) {
-    const Cost cost = island.outcomes[cell].cost;
-    bool accepted = cost < island.costs[cell];
-    const Cost ceiling = island.outcomes[cell].recipe == kRegrouping ? island.costs[cell] : kNoCost;
-    int merit = 0;
-    for (int other = 0; other < cells && accepted; ++other) {
-      const bool is_taken =
-          other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
-      accepted = cost != island.costs[other] && !is_taken;
-      merit += cost < island.costs[other] && island.costs[other] <= ceiling ? 1 : 0;
-    }
-    island.outcomes[cell].merit = accepted ? merit : 0;
+QAP_SHARED int merit_of(const Team& team, const Island& island, int cells, int cell) {
+  const Cost cost = island.outcomes[cell].cost;
+  if (cost >= island.costs[cell]) return 0;
+  const Cost holders = team.sum(cells, [&](int other) {
+    const bool is_taken =
+        other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
+    return cost == island.costs[other] || is_taken ? 1 : 0;
   });
+  if (holders != 0) return 0;
+  const Cost ceiling = island.outcomes[cell].recipe == kRegrouping ? island.costs[cell] : kNoCost;
+  return static_cast<int>(team.sum(cells, [&](int other) {
+    return cost < island.costs[other] && island.costs[other] <= ceiling ? 1 : 0;
+  }));
 }
 
 // Whether most tabu searches gained next to nothing, after their first local optimum, of what

@@ -19,10 +19,14 @@ bool HostRecipes::may_be_drawn() const {
   return suits(memetic::kRegrouping) || suits(memetic::kCycling);
 }
 
+bool HostRecipes::is_drawn(const Island& island, int cell) const {
+  return may_be_drawn() &&
+         memetic::is_of_the_host(memetic::choose_recipe(problem_.view(), settings_, island, cell));
+}
+
 void HostRecipes::begin_child(const Island& island, int cell, const StopFlag& stop) const {
-  if (!may_be_drawn()) return;
+  if (!is_drawn(island, cell)) return;
   const int recipe = memetic::choose_recipe(problem_.view(), settings_, island, cell);
-  if (!memetic::is_of_the_host(recipe)) return;
   const std::int64_t spent = recipe == memetic::kRegrouping ? begin_by_groups(island, cell, stop)
                                                             : begin_by_cycles(island, cell, stop);
   island.outcomes[cell] = {};  // it no longer describes the child

@@ -15,6 +15,7 @@ class HostRecipes {
   HostRecipes(const Problem& problem, const Settings& settings, const std::string& instruction_set);
 
   bool may_be_drawn() const;
+  bool is_drawn(const Island& island, int cell) const;
 
   // If the cell has drawn such a recipe, writes its child and that child's work for `breed` to take
   // up. Any threads may call it, for different cells.

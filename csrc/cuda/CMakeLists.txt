@@ -1,6 +1,7 @@
-# The planner needs no CUDA, so that its tests and tables need none.
-add_library(qap_plan STATIC plan.cpp packing.cpp)
+# The planning needs no CUDA, so that its tests and tables need none.
+add_library(qap_plan STATIC host_children.cpp packing.cpp plan.cpp schedule.cpp)
 target_link_libraries(qap_plan PUBLIC qap_cpu)
+set_target_properties(qap_plan PROPERTIES UNITY_BUILD ON)
 
 if(QAP_CUDA_MAJOR)
   add_library(qap_cuda STATIC backend.cpp mirror.cpp runtime.cpp kernels.cu)

@@ -4,22 +4,18 @@
 #include <chrono>
 #include <cstring>
 
-#include "cpu/host_recipes.hpp"
+#include "cuda/host_children.hpp"
 #include "cuda/kernels.hpp"
 #include "cuda/mirror.hpp"
 #include "cuda/packing.hpp"
 #include "cuda/runtime.hpp"
-#include "search/instruction_sets.hpp"
-#include "search/thread_pool.hpp"
+#include "cuda/schedule.hpp"
+#include "cuda/slices.hpp"
 
 namespace qap::cuda {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-constexpr std::chrono::milliseconds kShortRound(5);
-constexpr std::chrono::milliseconds kLongRound(15);
-constexpr int kLongestSlice = 1 << 16;
 
 // Needs the device to be selected.
 Job plan_job(const Problem& problem, const Settings& settings, int cells, const Device& device,
@@ -40,26 +36,27 @@ Device usable_device(int index) {
   return device;
 }
 
-// The islands run freely. In each round, those between two generations breed, all walks advance by
-// a slice, and the islands whose walks have all ended settle.
+// The islands run freely, in rounds (see schedule.hpp).
 class CudaBackend final : public Backend {
  public:
   CudaBackend(const Problem& problem, const Settings& settings, IslandRange range, int index,
               const Device& device, Overrides overrides, int threads)
-      : host_recipes_(problem, settings, instruction_sets().front()),
-        threads_(threads),
+      : host_children_(problem, settings, range, threads),
+        schedule_(range.count, settings.torus.cells(),
+                  host_children_.may_be_drawn() ? problem.size() : 0),
+        slices_(problem.size(), overrides.slice),
         index_(index),
         stream_(index),
-        cells_(range.count * settings.torus.cells()),
-        slice_is_fixed_(overrides.slice != 0) {
+        cells_(range.count * settings.torus.cells()) {
     on_device(index_, [&] {
       const int n = problem.size();
       job_ = plan_job(problem, settings, cells_, device, overrides);
-      job_.slice = slice_is_fixed_ ? overrides.slice : 1 + (1 << 20) / (n * n);
-      job_.all = make_island_arrays(settings, n, range, [this](std::size_t bytes) {
-        return mirror_.allocate(stream_, bytes);
+      mirror_.allocate(stream_, [&](const Mirror::Allocate& allocate) {
+        job_.unfinished = static_cast<int*>(allocate(range.count * sizeof(int)));
+        job_.all = make_island_arrays(settings, n, range, allocate);
       });
-      job_.unfinished = static_cast<int*>(mirror_.allocate(stream_, range.count * sizeof(int)));
+      orders_ = stream_.allocate(schedule_.most_bytes());
+      job_.orders = schedule_.orders_at(orders_);
       const std::size_t slots = job_.plan.slots;
       job_.workspaces = static_cast<unsigned char*>(stream_.allocate(slots * job_.plan.layout.end));
       job_.walks = static_cast<Walk*>(stream_.allocate(slots * sizeof(Walk)));
@@ -73,26 +70,24 @@ class CudaBackend final : public Backend {
 
   bool step(std::int64_t generation, std::int64_t limit, const StopFlag& stop) override {
     select_device(index_);
-    job_.limit = limit;
-    const Progress* progress = on_host(job_.all.progress);
-    const auto running = std::count_if(progress, progress + job_.all.count,
-                                       [&](const Progress& p) { return p.generation < limit; });
-    if (host_recipes_.may_be_drawn()) begin_children(stop);
-    if (stop) return false;
-    mirror_.hand_over(stream_);
-    if (starts_anew_ || goes_in_waves()) clear_unfinished();
-    starts_anew_ = false;
-    while (true) {
-      const auto start = Clock::now();
-      run_round(generation == 0, stop);
-      const int unsettled = count_unsettled();
-      if (stop) return false;
-      if (!goes_in_waves()) size_slices(Clock::now() - start, unsettled, running);
-      if (unsettled < running) return true;
+    if (starts_anew_) {
+      host_children_.forget();
+      schedule_.forget();
     }
+    starts_anew_ = true;  // if the step fails or is stopped
+    bool has_settled = false;
+    while (!has_settled && !stop) {
+      if (plan_round(limit)) {
+        has_settled = run_round(generation == 0, stop);
+      } else {
+        host_children_.wait_for_one(stop);
+      }
+    }
+    starts_anew_ = stop;
+    return !starts_anew_;
   }
 
-  void rest() override { pool_.reset(); }
+  void rest() override { host_children_.pause(); }
   const IslandArrays& islands() const override { return job_.all; }
 
   void read(const void* from, void* to_host, std::size_t bytes) const override {
@@ -108,30 +103,27 @@ class CudaBackend final : public Backend {
   template <class T>
   T* on_host(T* address, bool to_write = false) const {
     if (mirror_.find(address, false) == nullptr) {
-      on_device(index_, [&] { mirror_.fetch(stream_, {address}); });
+      on_device(index_, [&] { mirror_.fetch(stream_, address, address); });
     }
     return reinterpret_cast<T*>(mirror_.find(address, to_write));
   }
 
-  // Of the islands that the next round breeds. No later round of a step breeds any.
-  void begin_children(const StopFlag& stop) {
+  // Returns whether the card has anything to do.
+  bool plan_round(std::int64_t limit) {
     IslandArrays all = job_.all;
     all.progress = on_host(all.progress);
-    all.genes = on_host(all.genes);
-    all.costs = on_host(all.costs);
-    all.children = on_host(all.children, true);
-    all.child_costs = on_host(all.child_costs, true);
-    all.outcomes = on_host(all.outcomes, true);
-    const int* unfinished = starts_anew_ || goes_in_waves() ? nullptr : on_host(job_.unfinished);
-    const int cells = all.settings.torus.cells();
-    if (!pool_) pool_ = std::make_unique<ThreadPool>(clamped(threads_, 1, cells_));
-    pool_->run(cells_, [&](int task, int /*worker*/) {
-      const int index = task / cells;
-      const std::int64_t generation = all.progress[index].generation;
-      if (stop || generation >= job_.limit || (unfinished != nullptr && unfinished[index] != 0))
-        return;
-      host_recipes_.begin_child(all.island(index, generation), task % cells, stop);
-    });
+    schedule_.begin_round([&](int island) { return all.progress[island].generation < limit; });
+    for (const HostChildren::Child& child : host_children_.take_begun()) {
+      schedule_.hand_in(child.cell, child.work, child.genes);
+    }
+    if (host_children_.may_be_drawn()) {
+      all.genes = on_host(all.genes);
+      all.costs = on_host(all.costs);
+      for (const int island : schedule_.breeders()) {
+        for (const int cell : host_children_.ask_for(all, island)) schedule_.leave_to_host(cell);
+      }
+    }
+    return schedule_.end_planning();
   }
 
   template <class T>
@@ -169,27 +161,57 @@ class CudaBackend final : public Backend {
   // With fewer slots than cells, each wave of walks must end before the next takes its slots.
   bool goes_in_waves() const { return job_.plan.slots < cells_; }
 
-  void run_round(bool may_populate, const StopFlag& stop) {
+  // Returns whether an island has settled.
+  bool run_round(bool may_populate, const StopFlag& stop) {
+    const int slots = job_.plan.slots;
+    auto start = Clock::now();
+    const auto time_the_slice = [&](int walking, int still_walking) {
+      slices_.learn(job_.slice, Clock::now() - start, walking, still_walking);
+      start = Clock::now();
+    };
+    mirror_.hand_over(stream_);
+    stream_.write(schedule_.bytes(), orders_, schedule_.used_bytes());
     if (job_.all.settings.method == Method::kPaper) {
-      if (may_populate) for_each_wave(stop, [&](int blocks) { run(Kernel::kPopulate, blocks); });
-      for_each_wave(stop, [&](int blocks) { run(Kernel::kCross, blocks); });
+      if (may_populate)
+        for_each_wave(stop, slots, [&](int blocks) { run(Kernel::kPopulate, blocks); });
+      for_each_wave(stop, slots, [&](int blocks) { run(Kernel::kCross, blocks); });
     }
-    for_each_wave(stop, [&](int blocks) {
+    for_each_wave(stop, slots, [&](int blocks) {
       run(Kernel::kBreed, blocks);
+      host_children_.wake();
       bool goes_on = true;
       while (goes_on) {
-        const auto start = Clock::now();
-        clear_unfinished();
+        job_.slice = slices_.steps(goes_in_waves() ? 1 : schedule_.walking());
         advance_walks(blocks);
-        goes_on = goes_in_waves() && count_unsettled() != 0 && !stop;
-        if (goes_in_waves()) size_slices(Clock::now() - start, goes_on ? 1 : 0, 1);
+        goes_on = goes_in_waves() && has_unfinished_walks() && !stop;
+        if (goes_in_waves()) time_the_slice(1, goes_on ? 1 : 0);
       }
     });
-    // After a stop some walks may not have begun. An island that is left unsettled breeds again.
-    if (!stop) run(Kernel::kSettle, job_.all.count);
+    settle_islands(stop);
+    while (host_children_.is_behind() && !stop && stream_.is_busy()) host_children_.help(stop);
+
+    const void* last = job_.all.progress;
+    if (host_children_.may_be_drawn()) last = job_.all.costs;
+    mirror_.fetch(stream_, job_.unfinished, last);
+    if (stop) return false;
+    const int walking = schedule_.walking();
+    const bool has_settled = schedule_.end_round(on_host(job_.unfinished));
+    if (!goes_in_waves()) time_the_slice(walking, schedule_.walking());
+    return has_settled;
+  }
+
+  // In waves of whole islands, since one that is half admitted must not be stopped.
+  void settle_islands(const StopFlag& stop) {
+    const int cells = job_.all.settings.torus.cells();
+    for_each_wave(stop, greater(job_.plan.slots / cells, 1) * cells, [&](int blocks) {
+      run(Kernel::kAdmit, blocks);
+      run(Kernel::kSettle, blocks / cells);
+    });
   }
 
   void advance_walks(int blocks) {
+    check(cudaMemsetAsync(job_.unfinished, 0, job_.all.count * sizeof(int), stream_.get()),
+          "clearing memory");
     if (job_.plan.helpers == 0) return run(Kernel::kImprove, blocks);
     for (int step = 0; step < job_.slice; ++step) {
       run(Kernel::kImprove, blocks);
@@ -204,52 +226,31 @@ class CudaBackend final : public Backend {
   void run(Kernel kernel, int blocks) { launch(kernel, job_, blocks, stream_.get()); }
 
   template <class Body>
-  void for_each_wave(const StopFlag& stop, Body body) {
-    for (int first = 0; first < cells_ && !stop; first += job_.plan.slots) {
+  void for_each_wave(const StopFlag& stop, int most_blocks, Body body) {
+    for (int first = 0; first < cells_ && !stop; first += most_blocks) {
       if (first != 0) stream_.wait();  // a long queue could not be stopped
       job_.first_cell = first;
-      body(lesser(job_.plan.slots, cells_ - first));
+      body(lesser(most_blocks, cells_ - first));
     }
   }
 
-  void clear_unfinished() {
-    check(cudaMemsetAsync(job_.unfinished, 0, job_.all.count * sizeof(int), stream_.get()),
-          "clearing memory");
-  }
-
-  // Waits for the launches, and counts the islands that have unfinished walks.
-  int count_unsettled() {
-    mirror_.fetch(stream_, {job_.unfinished, job_.all.progress});
+  // Waits for the launches.
+  bool has_unfinished_walks() {
+    mirror_.fetch(stream_, job_.unfinished, job_.unfinished);
     const int* walks = on_host(job_.unfinished);
-    return static_cast<int>(job_.all.count - std::count(walks, walks + job_.all.count, 0));
+    return std::count(walks, walks + job_.all.count, 0) != job_.all.count;
   }
 
-  // Slices do not change a walk's path, so the clock may size them to keep launches short on any
-  // card. A block whose walk has ended idles until the round does, so they also shrink until a
-  // quarter of the islands need another.
-  void size_slices(Clock::duration took, std::int64_t unsettled, std::int64_t running) {
-    int& slice = job_.slice;
-    if (slice_is_fixed_) return;
-    if (took > kLongRound) {
-      slice = (slice + 1) / 2;
-    } else if (took < kShortRound && 2 * unsettled > running) {
-      slice = lesser(slice + 1 + slice / 2, kLongestSlice);
-    } else if (unsettled < running / 4) {
-      slice -= slice / 4;
-    }
-  }
-
-  cpu::HostRecipes host_recipes_;
-  int threads_;
-  std::unique_ptr<ThreadPool> pool_;
+  HostChildren host_children_;
+  Schedule schedule_;
+  Slices slices_;
   int index_;
-  // These two outlive the stream, whose last work may still use them.
   ConstantLease lease_;
   mutable Mirror mirror_;
-  Stream stream_;
+  Stream stream_;  // those above outlive it, since its last work may still use them
   int cells_;
-  bool slice_is_fixed_;
-  bool starts_anew_ = true;  // an island was written, so the walks under way are void
+  bool starts_anew_ = true;  // the generations under way are void, as after an island is written
+  void* orders_ = nullptr;   // on the device
   Job job_{};
 };
 

@@ -15,6 +15,12 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The machine has no driver, or shows this process no GPU.
+class NoGpu : public Error {
+ public:
+  using Error::Error;
+};
+
 // At least 1; with no usable GPU it throws an Error that says why.
 int device_count();
 Device describe_device(int index);

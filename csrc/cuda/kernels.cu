@@ -17,13 +17,13 @@ __device__ void copy_bytes(const Team& team, unsigned bytes, const void* from, v
 __global__ void __launch_bounds__(kMaxThreads, 1) populate_kernel(const Job job) {
   const Cell cell(job);
   const Island island = island_at(job, cell.island);
-  if (!cell.begins_a_generation(job) || island.progress->generation != 0) return;
+  if (cell.order(job) != Orders::kBreed || island.progress->generation != 0) return;
   paper::populate(this_block(), job.problem, island, cell.index, Workspace(job, slot()).genes());
 }
 
 __global__ void __launch_bounds__(kMaxThreads, 1) cross_kernel(const Job job) {
   const Cell cell(job);
-  if (!cell.begins_a_generation(job)) return;
+  if (cell.order(job) != Orders::kBreed) return;
   const Workspace space(job, slot());
   paper::cross(this_block(), job.problem, job.all.settings, island_at(job, cell.island), cell.index,
                space.genes(), space.scratch());
@@ -31,10 +31,16 @@ __global__ void __launch_bounds__(kMaxThreads, 1) cross_kernel(const Job job) {
 
 __global__ void __launch_bounds__(kMaxThreads, 1) breed_kernel(const Job job) {
   const Cell cell(job);
-  if (rests(job, cell.island) && Block::thread() == 0) job.walks[slot()].stage = Stage::kDone;
-  if (!cell.begins_a_generation(job)) return;
+  const int order = cell.order(job);
+  if (order == Orders::kRest && Block::thread() == 0) job.walks[slot()].stage = Stage::kDone;
+  if (order == Orders::kRest || order == Orders::kWalkOn) return;
   const Block block = this_block();
   const Island island = island_at(job, cell.island);
+  if (order != Orders::kBreed) {
+    const Orders::Child begun = job.orders.child(order);
+    block.once([&] { island.child_costs[cell.index] = *begun.work; });
+    copy(block, island.n, begun.genes, island.child(cell.index));
+  }
   const Workspace space(job, slot());
   const Walk walk = breed(block, job.problem, job.all.settings, island, cell.index, space.genes(),
                           space.scratch());
@@ -171,9 +177,16 @@ __global__ void __launch_bounds__(kMaxThreads, 1) help_kernel(const Job job) {
   Which == Kernel::kMultiply ? helper.multiply() : helper.update(this_block());
 }
 
+__global__ void __launch_bounds__(kMaxThreads, 1) admit_kernel(const Job job) {
+  const Cell cell(job);
+  if (!settles(job, cell.island)) return;
+  admit(this_block(), job.all.settings, island_at(job, cell.island), cell.index);
+}
+
 __global__ void __launch_bounds__(kMaxThreads, 1) settle_kernel(const Job job) {
-  if (rests(job, slot()) || job.unfinished[slot()] != 0) return;
-  settle(this_block(), job.problem, job.all.settings, island_at(job, slot()));
+  const int island = job.first_cell / job.all.settings.torus.cells() + slot();
+  if (!settles(job, island)) return;
+  settle(this_block(), job.problem, job.all.settings, island_at(job, island));
 }
 
 namespace {
@@ -202,13 +215,14 @@ KernelFunction function_of(Kernel kernel, const Job& job) {
     case Kernel::kPopulate: return populate_kernel;
     case Kernel::kCross: return cross_kernel;
     case Kernel::kBreed: return breed_kernel;
+    case Kernel::kAdmit: return admit_kernel;
     case Kernel::kSettle: return settle_kernel;
     default: return search_function(kernel, job);
   }
 }
 
 std::size_t shared_bytes_of(Kernel kernel, const Plan& plan) {
-  if (kernel == Kernel::kSettle) return kReductionBytes;
+  if (kernel == Kernel::kAdmit || kernel == Kernel::kSettle) return kReductionBytes;
   if (kernel == Kernel::kImprove) return plan.shared_bytes;
   return kReductionBytes + lesser(plan.staged, plan.layout.best);
 }

@@ -4,6 +4,7 @@
 #include <cuda_runtime.h>
 
 #include "cellular/island.hpp"
+#include "cuda/orders.hpp"
 #include "cuda/plan.hpp"
 
 namespace qap::cuda {
@@ -30,9 +31,9 @@ struct Job {
   const unsigned char* matrices;  // see MatrixLayout
   unsigned char* workspaces;
   Walk* walks;
-  Errand* errands;     // null unless the tables are spread
-  int* unfinished;     // for each island, the walks that need another launch
-  std::int64_t limit;  // islands that have finished this many generations rest
+  Errand* errands;  // null unless the tables are spread
+  int* unfinished;  // for each island, the walks that need another launch
+  Orders orders;
   int first_cell;
   int slice;
 };
@@ -46,6 +47,7 @@ enum class Kernel : std::uint8_t {
   kImprove,
   kMultiply,
   kUpdate,
+  kAdmit,
   kSettle
 };
 

@@ -3,49 +3,52 @@
 #include <algorithm>
 
 namespace qap::cuda {
-namespace {
 
-std::size_t offset_of(const void* address, const void* start) {
-  return reinterpret_cast<std::uintptr_t>(address) - reinterpret_cast<std::uintptr_t>(start);
-}
-
-}  // namespace
-
-void* Mirror::allocate(Stream& stream, std::size_t bytes) {
-  auto* const device = static_cast<unsigned char*>(stream.allocate(bytes));
-  arrays_.push_back({device, bytes, {}, State::kCurrent});
-  return device;
+void Mirror::allocate(Stream& stream, const std::function<void(const Allocate&)>& lay_out) {
+  std::size_t end = 0;
+  lay_out([&](std::size_t bytes) {
+    const std::size_t begin = round_up<std::size_t>(end, kChunkBytes);
+    end = begin + bytes;
+    arrays_.push_back({begin, end, State::kCurrent});
+    return nullptr;
+  });
+  device_ = static_cast<unsigned char*>(stream.allocate(end));
+  host_.reset(new unsigned char[end]);
+  auto next = arrays_.begin();
+  lay_out([&](std::size_t /*bytes*/) { return device_ + next++->begin; });
 }
 
 unsigned char* Mirror::find(const void* address, bool to_write) {
-  Array& array = holder_of(address);
+  Array& array = *holder_of(address);
   if (array.state == State::kOutOfDate) return nullptr;
   if (to_write) array.state = State::kWritten;
-  array.host.resize(array.bytes);
-  return &array.host[offset_of(address, array.device)];
+  return &host_[offset_of(address)];
 }
 
-void Mirror::fetch(const Stream& stream, const std::vector<const void*>& addresses) {
-  for (const void* address : addresses) {
-    Array& array = holder_of(address);
-    array.host.resize(array.bytes);
-    stream.read(array.device, array.host.data(), array.bytes);
-  }
+void Mirror::fetch(const Stream& stream, const void* first, const void* last) {
+  Array* const from = holder_of(first);
+  Array* const to = holder_of(last);
+  stream.read(device_ + from->begin, &host_[from->begin], to->end - from->begin);
   stream.wait();  // the copies have arrived
-  for (const void* address : addresses) holder_of(address).state = State::kCurrent;
+  std::for_each(from, to + 1, [](Array& array) { array.state = State::kCurrent; });
 }
 
 void Mirror::hand_over(const Stream& stream) {
   for (Array& array : arrays_) {
-    if (array.state == State::kWritten) stream.write(array.host.data(), array.device, array.bytes);
+    if (array.state == State::kWritten) {
+      stream.write(&host_[array.begin], device_ + array.begin, array.end - array.begin);
+    }
     array.state = State::kOutOfDate;
   }
 }
 
-Mirror::Array& Mirror::holder_of(const void* address) {
-  return *std::find_if(arrays_.begin(), arrays_.end(), [&](const Array& array) {
-    return offset_of(address, array.device) < array.bytes;
-  });
+std::size_t Mirror::offset_of(const void* address) const {
+  return static_cast<const unsigned char*>(address) - device_;
+}
+
+Mirror::Array* Mirror::holder_of(const void* address) {
+  return &*std::find_if(arrays_.begin(), arrays_.end(),
+                        [&](const Array& array) { return offset_of(address) < array.end; });
 }
 
 }  // namespace qap::cuda

@@ -10,6 +10,11 @@ namespace {
 
 constexpr int kTilesPerThread = 2;  // fewer would leave a step mostly reductions
 
+// For one multiprocessor. Breeding a child, or one step of a walk, goes through all pairs, so these
+// bound the time of a launch that cannot be cut any finer.
+constexpr int kMostBlocksInALaunch = 128;
+constexpr int kPairsInALaunch = 1 << 25;
+
 // Below these, a step in one block is estimated to take less time than three launches.
 constexpr int kLargestUnspread = 400;
 constexpr int kFewestHelpers = 4;
@@ -131,7 +136,8 @@ Plan make_plan(Shape shape, int cells, const Device& device, std::size_t free_me
   plan.layout = make_layout(shape, plan.tiles);
 
   const std::size_t affordable = free_memory / 2 / plan.layout.end;
-  const std::size_t useful = std::size_t{128} * device.multiprocessors;
+  const int each = clamped(kPairsInALaunch / (shape.n * shape.n), 1, kMostBlocksInALaunch);
+  const std::size_t useful = std::size_t{1} * each * device.multiprocessors;
   const auto slots = static_cast<int>(std::min(affordable, useful));
   plan.slots = clamped(overrides.slots != 0 ? overrides.slots : slots, 1, cells);
 

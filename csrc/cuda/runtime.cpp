@@ -13,18 +13,28 @@ std::string version_name(int version) {
   return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
 }
 
+int driver_version() {
+  int version = 0;
+  return cudaDriverGetVersion(&version) == cudaSuccess ? version : 0;
+}
+
+bool lacks_a_driver(cudaError_t status) {
+  return (status == cudaErrorInsufficientDriver || status == cudaErrorStubLibrary) &&
+         driver_version() == 0;
+}
+
 std::string explain(cudaError_t status) {
+  if (lacks_a_driver(status)) return "no NVIDIA driver is installed; install one, or use the CPU";
   switch (status) {
     case cudaErrorInsufficientDriver:
-    case cudaErrorStubLibrary: {
-      int driver = 0;
-      if (cudaDriverGetVersion(&driver) != cudaSuccess || driver == 0) {
-        return "no NVIDIA driver is installed; install one, or use the CPU";
-      }
-      return "the NVIDIA driver is too old: it supports CUDA " + version_name(driver) +
+      return "the NVIDIA driver is too old: it supports CUDA " + version_name(driver_version()) +
              " and this build needs " + version_name(CUDART_VERSION) +
-             "; update the driver, or rebuild with an older CUDA compiler";
-    }
+             "; update the driver, or rebuild with an older CUDA compiler, named in CUDACXX";
+    case cudaErrorStubLibrary:
+      return "a toolkit's stub of libcuda hides the driver; take its folder out of LD_LIBRARY_PATH";
+    case cudaErrorSystemDriverMismatch:
+      return "the NVIDIA driver's library and its kernel module differ, as happens after an "
+             "update; restart the machine";
     case cudaErrorNoDevice:
       return "the driver finds no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES";
     case cudaErrorMemoryAllocation:
@@ -61,7 +71,9 @@ Leases& leases() {
 void check(cudaError_t status, const char* doing) {
   if (status == cudaSuccess) return;
   forgive(status);
-  throw Error(std::string("CUDA failed ") + doing + ": " + explain(status));
+  const std::string message = std::string("CUDA failed ") + doing + ": " + explain(status);
+  if (status == cudaErrorNoDevice || lacks_a_driver(status)) throw NoGpu(message);
+  throw Error(message);
 }
 
 int device_count() {
@@ -139,6 +151,12 @@ void Stream::read(const void* from, void* to_host, std::size_t bytes) const {
 
 void Stream::write(const void* from_host, void* to, std::size_t bytes) const {
   check(cudaMemcpyAsync(to, from_host, bytes, cudaMemcpyHostToDevice, stream_), "copying input");
+}
+
+bool Stream::is_busy() const {
+  const cudaError_t status = cudaStreamQuery(stream_);
+  if (status != cudaErrorNotReady) check(status, "running the search");
+  return status == cudaErrorNotReady;
 }
 
 void Stream::wait() const { check(cudaStreamSynchronize(stream_), "running the search"); }

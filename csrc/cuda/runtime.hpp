@@ -37,6 +37,7 @@ class Stream {
   // The host's memory must stay as it is until wait() has returned.
   void read(const void* from, void* to_host, std::size_t bytes) const;
   void write(const void* from_host, void* to, std::size_t bytes) const;
+  bool is_busy() const;
   void wait() const;
 
  private:

@@ -23,8 +23,8 @@ __device__ inline Island island_at(const Job& job, int index) {
   return job.all.island(index, job.all.progress[index].generation);
 }
 
-__device__ inline bool rests(const Job& job, int island) {
-  return job.all.progress[island].generation >= job.limit;
+__device__ inline bool settles(const Job& job, int island) {
+  return job.orders.may_settle[island] != 0 && job.unfinished[island] == 0;
 }
 
 // A block's cell.
@@ -34,9 +34,7 @@ struct Cell {
         island(overall / job.all.settings.torus.cells()),
         index(overall % job.all.settings.torus.cells()) {}
 
-  __device__ bool begins_a_generation(const Job& job) const {
-    return !rests(job, island) && job.unfinished[island] == 0;
-  }
+  __device__ int order(const Job& job) const { return job.orders.of_cells[overall]; }
 
   int overall;
   int island;

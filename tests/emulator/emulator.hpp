@@ -28,7 +28,7 @@ struct Machine {
   Observer observer;
 };
 
-// Until the first reset, QAPCUDA_EMULATED_DEVICES gives the number of devices.
+// Until the first reset, QAPCUDA_EMULATED_DEVICES and QAPCUDA_EMULATED_DRIVER give those numbers.
 void reset(const Machine& machine = {});
 
 // Since the last reset.

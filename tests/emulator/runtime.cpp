@@ -1,6 +1,8 @@
 // The few runtime calls that the back end makes, with a real device's limits.
 #include "emulator/runtime.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
@@ -27,14 +29,18 @@ constexpr std::size_t kConstantBytes = 65536;
 
 Machine initial_machine() {
   Machine machine;
-  const char* devices = std::getenv("QAPCUDA_EMULATED_DEVICES");
-  if (devices != nullptr) machine.devices = static_cast<int>(std::strtol(devices, nullptr, 10));
+  for (const auto& [name, value] : {std::pair("QAPCUDA_EMULATED_DEVICES", &machine.devices),
+                                    {"QAPCUDA_EMULATED_DRIVER", &machine.driver_version}}) {
+    if (const char* text = std::getenv(name))
+      *value = static_cast<int>(std::strtol(text, nullptr, 10));
+  }
   return machine;
 }
 
 struct State {
   std::mutex mutex;
   Machine machine = initial_machine();
+  pid_t process = getpid();  // CUDA does not survive a fork
   Counts counts;
   std::string fault;
   std::set<cudaStream_t> streams;
@@ -56,6 +62,7 @@ cudaError_t call(Body body) {
   const std::lock_guard lock(s.mutex);
   if (s.counts.calls++ == s.machine.failing_call) return s.machine.failure;
   if (s.machine.driver_version < CUDART_VERSION) return cudaErrorInsufficientDriver;
+  if (s.process != getpid()) return cudaErrorInitializationError;
   return s.machine.devices == 0 ? cudaErrorNoDevice : body(s);
 }
 
@@ -298,6 +305,10 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) 
     s.streams.insert(*stream = new CUstream_st{current_device});
     return cudaSuccess;
   });
+}
+
+cudaError_t cudaStreamQuery(cudaStream_t stream) {
+  return call([&](State&) { return stream->queue.empty() ? stream->failure : cudaErrorNotReady; });
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {

@@ -115,12 +115,12 @@ TEST(islands_that_are_interrupted_keep_their_paths) {
 
 // The host begins their children while other islands are in the middle of a generation.
 static void expect_host_recipe_to_agree(const Problem& problem, memetic::Recipe recipe) {
-  for (const int slots : {0, 4}) {
+  for (const auto& [slots, threads] : {std::pair(0, 1), {0, 2}, {0, 5}, {4, 2}}) {
     next_order();
     const Settings settings = brief(Method::kMemetic, {1, 3});
     Search cpu(cellular_engine(problem, on_cpu(problem, settings, {0, 2})));
     Search gpu(cellular_engine(
-        problem, cuda::make_backend(problem, settings, {0, 2}, 0, {{}, {}, 0, slots, 6}, 2)));
+        problem, cuda::make_backend(problem, settings, {0, 2}, 0, {{}, {}, 0, slots, 6}, threads)));
     for (int turn = 0; gpu.live_generation() < 5; ++turn) {
       gpu.run({5, kNoTarget, false, 0}, StopFlag{false});
       if (turn == 4) gpu.load(1, gpu.engine().save(1));
@@ -143,6 +143,13 @@ TEST(masks_agree) {
     for (const Method method : kMethods) {
       EXPECT(agrees(Problem(masked->input(), false), brief(method, {1, 3}), 3, {{}, {}, 64}));
     }
+  }
+}
+
+TEST(a_grid_of_many_cells_agrees) {
+  const Problem problem = Sample(6, Kind::kGeneral, 9).problem();
+  for (const Method method : kMethods) {
+    EXPECT(agrees(problem, brief(method, {9, 11}), 3, {{}, {}, 0, 150}, {0, 2}));
   }
 }
 

@@ -1,6 +1,7 @@
 // What only an emulator can show: broken machines, and that its own checks work.
 #include <thread>
 
+#include "cuda/kernels.hpp"
 #include "native/faults.hpp"
 #include "native/gpu.hpp"
 
@@ -96,6 +97,53 @@ TEST(an_island_does_not_wait_for_a_slower_one) {
   engine->load(0, slow);
   while (engine->standing(0).generation == 0) engine->step(0, 100, StopFlag{false});
   EXPECT(engine->standing(1).generation >= 3);
+}
+
+static Problem with_host_recipes() {
+  const Sample sample = with_groups(Sample(20, Kind::kGeneral), 4, 9, true);
+  return {sample.input(), true};
+}
+
+TEST(cells_breed_and_walk_while_the_host_begins_their_neighbours_children) {
+  const Problem problem = with_host_recipes();
+  const Settings settings = settings_for(Method::kMemetic, {2, 3});
+  int overlapped = 0;
+  int taken_up = 0;
+  Machine machine;
+  machine.observer = [&](const emulator::Launch& launch, const std::function<void()>& run) {
+    const int* orders = static_cast<cuda::Job*>(launch.argument)->orders.of_cells;
+    const auto given = [&](int order) { return std::count(orders, orders + 6, order) != 0; };
+    overlapped += given(cuda::Orders::kBreed) && given(cuda::Orders::kRest) ? 1 : 0;
+    taken_up += given(0) ? 1 : 0;
+    run();
+  };
+  emulator::reset(machine);
+  EXPECT(trace(problem, cuda::make_backend(problem, settings, {}, 0), 6) ==
+         trace(problem, on_cpu(problem, settings), 6));
+  EXPECT(overlapped > 0 && taken_up >= overlapped);
+}
+
+TEST(a_stop_at_any_launch_loses_neither_the_path_nor_a_host_child) {
+  const Problem problem = with_host_recipes();
+  Settings settings = settings_for(Method::kMemetic, {1, 3});
+  settings.effort = kUnitEffort / 4;
+  const std::vector<Cost> path = trace(problem, on_cpu(problem, settings, {0, 2}), 5);
+  for (const int slots : {0, 3}) {
+    for (int last = 1; last < 90; last += 3) {
+      StopFlag stop{false};
+      int launches = 0;
+      Machine machine;
+      machine.observer = [&](const emulator::Launch&, const std::function<void()>& run) {
+        run();
+        if (++launches == last) stop = true;
+      };
+      emulator::reset(machine);
+      Search search(cellular_engine(
+          problem, cuda::make_backend(problem, settings, {0, 2}, 0, {{}, {}, 0, slots, 15}, 2)));
+      search.run({5}, stop);
+      EXPECT(trace(search, 5) == path);
+    }
+  }
 }
 
 TEST(every_failing_runtime_call_is_reported_and_nothing_leaks) {
