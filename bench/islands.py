@@ -1,13 +1,15 @@
-"""Islands: what migration gains, whether one large grid does better, and how Dask workers scale."""
+"""Islands: what migration and many islands gain, and how Dask workers scale."""
 
 import pickle
 import statistics
+import time
 from typing import Any
 
 import distributed
+import numpy as np
 
 from common import Section, gap, load, solve, table
-from qapcuda import Parameters, _core, datasets
+from qapcuda import Instance, Parameters, Progress, _core, datasets
 from qapcuda._parameters import Algorithm
 from qapcuda._search.islands import IslandState
 
@@ -17,6 +19,9 @@ GENERATIONS = {"sko81": 150, "tai80b": 150}
 SHAPE_INSTANCES = ("sko81", "tai80b", "wil100")
 SHAPE_GENERATIONS = (10, 40, 160)
 SHAPE_SEEDS = 6
+MANY_ISLANDS = 20  # about what fills an A100 at n = 100
+SECONDS_OF_EACH = (0.06, 0.25, 1.0)
+SECONDS_OF_ONE = 8.0
 
 
 def migration() -> Section:
@@ -52,6 +57,47 @@ def shapes() -> Section:
             gaps = [[gap(run[g - 1], load(name)) for run in histories] for g in SHAPE_GENERATIONS]
             rows.append([name, layout, *(f"{statistics.mean(g):.3f}%" for g in gaps)])
     return table(["", "256 cells as", *(f"{g} generations" for g in SHAPE_GENERATIONS)], rows)
+
+
+def _race(
+    instance: Instance, islands: int, seconds: float, seed: int
+) -> list[tuple[float, Progress]]:
+    """Each generation's progress, with the processor time that an island has had by then."""
+    began, course = time.process_time(), []
+
+    def note(progress: Progress) -> bool:
+        course.append(((time.process_time() - began) / islands, progress))
+        return course[-1][0] > seconds
+
+    solve(instance, seed, islands=islands, threads=1, generations=2**40, callback=note)
+    return course
+
+
+def _mean_at(races: list[list[tuple[float, Progress]]], seconds: float, field: str) -> float:
+    """Infinite if a race had not finished a generation by then."""
+    reached = ([getattr(p, field) for took, p in race if took <= seconds] for race in races)
+    return statistics.mean(values[-1] if values else np.inf for values in reached)
+
+
+def widths() -> Section:
+    """How many times longer one island takes to match many, whose generations are in brackets."""
+    instances = {name: load(name) for name in ("tai100a", "sko100a", "tai150b", "tai256c")}
+    times = np.geomspace(0.01, SECONDS_OF_ONE, 300)
+    rows = []
+    for name, instance in (instances | {"uniform, n = 380": datasets.taillard(380)}).items():
+        one = [_race(instance, 1, SECONDS_OF_ONE, seed) for seed in range(8)]
+        many = [_race(instance, MANY_ISLANDS, SECONDS_OF_EACH[-1], seed) for seed in range(8, 12)]
+        costs = np.array([_mean_at(one, seconds, "cost") for seconds in times])
+        row = [name]
+        for seconds in SECONDS_OF_EACH:
+            goal = _mean_at(many, seconds, "cost")
+            matched = times[costs <= goal] / seconds
+            ratio = f"{matched[0]:.1f}" if len(matched) else f"over {SECONDS_OF_ONE / seconds:.0f}"
+            row.append(
+                f"{ratio} ({_mean_at(many, seconds, 'generation'):.0f})" if goal < np.inf else ""
+            )
+        rows.append(row)
+    return table(["", *(f"{seconds:g} s for each island" for seconds in SECONDS_OF_EACH)], rows)
 
 
 def _client(workers: int) -> distributed.Client:

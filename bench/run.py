@@ -48,6 +48,7 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "kernels": kernels.steps,
     "builds": kernels.builds,
     "ptxas": functools.partial(_ctest, "ptxas_report"),
+    "idling": functools.partial(_ctest, "idling"),
     "placements": _placements,
     "paper-1": paper.generations_to_optimum,
     "paper-2": paper.median_costs,
@@ -73,6 +74,7 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "reading": reading.tables,
     "migration": islands.migration,
     "shapes": islands.shapes,
+    "widths": islands.widths,
     "dask": islands.dask,
 }
 

@@ -15,6 +15,7 @@ import openpyxl
 import pytest
 
 ROOT = Path(__file__).parent.parent
+BUILD = Path(os.environ.get("QAPCUDA_BUILD", ROOT / "build" / "main"))
 SHARED = ROOT.parent / "shared"
 CLINIC = ROOT / "docs" / "clinic"
 FACTORY = ROOT / "docs" / "factory"
@@ -107,9 +108,9 @@ def _start(*arguments, **options):
     return subprocess.Popen([sys.executable, *map(str, arguments)], **options)
 
 
-def finish(process, status=0):
+def finish(process, status=0, timeout=120):
     try:
-        output, errors = process.communicate(timeout=120)
+        output, errors = process.communicate(timeout=timeout)
     finally:
         process.kill()
     assert process.returncode == status, errors
@@ -117,8 +118,7 @@ def finish(process, status=0):
 
 
 def load_emulated_module():
-    folder = Path(os.environ.get("QAPCUDA_BUILD", ROOT / "build" / "main")) / "tests" / "emulator"
-    path = next(folder.glob("_cuda.*.so"), None)
+    path = next((BUILD / "tests" / "emulator").glob("_cuda.*.so"), None)
     if path is None:
         pytest.skip("the CUDA emulator is not built; `./run tests` builds it")
     os.environ["QAPCUDA_EMULATED_DEVICES"] = "3"

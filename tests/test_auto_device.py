@@ -2,15 +2,16 @@
 
 import math
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from qapcuda import DeviceError, Parameters, solve
+from qapcuda import DeviceError, Parameters, _core, distances, solve
 from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices, executor, trial, worker
-from qapcuda._search.islands import Islands
-from support import outcome, random_problem
+from qapcuda._search.islands import Goal, Islands, IslandState
+from support import outcome, random_problem, script
 
 F, D = random_problem(14, high=50)
 GRID = Parameters(grid=(2, 2), effort=0.5, migration_interval=4)
@@ -168,6 +169,138 @@ def test_more_islands_are_refused_if_each_would_get_too_few_generations(race):
     options = {"seed": 3, "parameters": GRID, "islands": "auto", "threads": 1}
     result = solve(F, D, time_limit=300, target=goal, **options)
     assert (result.islands, result.device, race.searches) == (1, "cpu", [(0, 8), (0, 1)])
+
+
+# A tabu step at n = 100, in seconds: on a core of a Zen 1, and simulated for an A100.
+ON_A_CORE, ALONE_ON_AN_A100, ONE_OF_THREE_ON_AN_A100 = 2.7e-6, 2677 / 1.41e9, 4531 / 1.41e9
+BLOCKS_OF_AN_A100, STEPS_OF_A_CELL, CELLS = 108 * 3, 25_600, 16
+
+
+class Timed:
+    """Stands in for the islands of tai100a, on any device. It only lets time pass."""
+
+    now = threading.local()
+
+    def __init__(self, count, seconds_of_a_step):
+        self.ids, self.generation = range(count), 0
+        self._seconds = STEPS_OF_A_CELL * seconds_of_a_step
+
+    def run(self, generations, *_):
+        Timed.now.seconds = Timed.clock() + (generations - self.generation) * self._seconds
+        self.generation = generations
+
+    def advance(self, goal, *_):
+        self.run(min(goal.generations, self.generation + 1))
+
+    def save(self, _island=0):
+        return IslandState([self.generation], [], [], [])
+
+    def states(self):
+        return [self.save()] * len(self.ids)
+
+    def load(self, _island, state):
+        self.generation = state.generation
+
+    start = take_findings = lambda *_: None
+    clock = staticmethod(lambda: getattr(Timed.now, "seconds", 0))
+
+
+@pytest.mark.parametrize(
+    ("cores", "speed_of_a_core", "seconds_left", "islands"),
+    [
+        *((cores, 1, seconds, 21) for cores in (2, 8, 16) for seconds in (3, 10, 60, math.inf)),
+        (32, 1, 10, 21),
+        (16, 3, 60, 21),
+        (16, 3, 3, None),
+        (256, 1, 60, None),
+    ],
+)
+def test_an_a100_is_filled_on_tai100a_unless_the_host_is_the_better(
+    monkeypatch, cores, speed_of_a_core, seconds_left, islands
+):
+    def on_the_card(ids, device, _threads):
+        waves, rest = divmod(len(ids) * CELLS, BLOCKS_OF_AN_A100)
+        return Timed(
+            len(ids), waves * ONE_OF_THREE_ON_AN_A100 + bool(rest) * ALONE_ON_AN_A100
+        ), device
+
+    monkeypatch.setattr(trial, "clock", Timed.clock)
+    monkeypatch.setattr(trial.time, "monotonic", lambda: 0)
+    monkeypatch.setattr(devices, "gpus", lambda _: [0])
+    on_the_host = Timed(max(1, cores // CELLS), ON_A_CORE / speed_of_a_core * max(1, CELLS / cores))
+    contest = trial.Trial(on_the_card, set(), fill=lambda _: math.ceil(BLOCKS_OF_AN_A100 / CELLS))
+    for _ in range(200):
+        contest.advance(
+            on_the_host, Goal(2**62, _core.NO_TARGET, False, math.inf), seconds_left, bool
+        )
+        Race.wait_for_the_trial()
+    verdict = contest.verdict()
+    filled = verdict is not None and verdict.islands != on_the_host.ids
+    assert (len(verdict.islands) if filled else None) == islands
+
+
+def warnings_of(*problem, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert solve(*problem, **options).device == "cpu"
+    return [str(warning.message) for warning in caught]
+
+
+@pytest.fixture
+def machine(race, monkeypatch, tmp_path):
+    """Its only programs are those in tmp_path."""
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
+    return race
+
+
+@pytest.mark.usefixtures("machine")
+@pytest.mark.parametrize(
+    ("listed", "visible", "options", "warns"),
+    [
+        ("GPU 0: Tesla T4", None, RUN, True),
+        ("GPU 0: Tesla T4", "0", RUN, True),
+        ("GPU 0: Tesla T4", "", RUN, False),
+        ("GPU 0: Tesla T4", None, RUN | {"device": "cpu"}, False),
+        ("GPU 0: Tesla T4", None, RUN | {"generations": 1}, False),
+        ("No devices found.", None, RUN, False),
+        (None, None, RUN, False),
+    ],
+)
+def test_a_long_run_says_once_that_a_build_without_cuda_leaves_a_gpu_unused(
+    monkeypatch, tmp_path, listed, visible, options, warns
+):
+    monkeypatch.setattr(devices, "_CUDA_MODULE", "qapcuda._absent")
+    if listed:
+        script(tmp_path / "nvidia-smi", f"echo {listed}")
+    if visible is not None:
+        monkeypatch.setenv("CUDA_VISIBLE_DEVICES", visible)
+    said = warnings_of(F, D, **options)
+    assert len(said) == warns
+    assert all("not using the GPU" in text and "QAPCUDA_CUDA=ON" in text for text in said)
+
+
+@pytest.mark.usefixtures("machine")
+def test_a_driver_that_fails_is_reported_and_a_missing_one_is_not(emulator, monkeypatch):
+    def device_count():
+        raise failure
+
+    monkeypatch.setattr(emulator, "device_count", device_count)
+    failure = emulator.Error("too old; update it")
+    assert warnings_of(F, D, **RUN) == ["not using the GPU: too old; update it"]
+    failure = emulator.NoGpu("no driver")
+    assert warnings_of(F, D, **RUN) == []
+
+
+def test_gpus_that_fail_alike_draw_one_warning_in_a_run_of_many_rounds(machine):
+    def fail(*_):
+        raise DeviceError("after a fork")
+
+    machine.make_search = fail
+    hub = [[0, 9, 1], [9, 0, 0], [1, 0, 0]]  # the small ones would lie within the large one
+    said = warnings_of(hub, distances.grid(15), sizes=[1, 12, 2], seed=3, parameters=GRID)
+    assert len(machine.searches) > 3
+    assert said == ["not using cuda:0, cuda:1, cuda:2: after a fork"]
 
 
 def test_a_run_of_given_length_keeps_its_islands(race):

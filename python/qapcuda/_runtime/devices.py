@@ -6,6 +6,7 @@ import importlib.util
 import math
 import os
 import re
+import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from qapcuda import _core
 from qapcuda._errors import DeviceError, check_choice
 
 _CUDA_MODULE = "qapcuda._cuda"
+_WHY_NO_CUDA = Path(__file__).parent.parent / "why_no_cuda.txt"  # the build writes it
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
 
@@ -76,7 +78,11 @@ def cuda_module() -> Any:
     if _CUDA_MODULE in sys.modules:
         return sys.modules[_CUDA_MODULE]
     if not has_cuda_build():
-        raise DeviceError("the CUDA back end was not built; reinstall qapcuda with QAPCUDA_CUDA=ON")
+        why = " ".join(_words(_WHY_NO_CUDA))
+        raise DeviceError(
+            f"the CUDA back end was not built{f' ({why})' if why else ''}; "
+            "reinstall qapcuda with QAPCUDA_CUDA=ON"
+        )
     try:
         _preload_runtime()
         return importlib.import_module(_CUDA_MODULE)
@@ -102,6 +108,38 @@ def gpus(first: int = 0) -> list[int]:
     except DeviceError:
         return []
     return [(first + k) % count for k in range(count)]
+
+
+def may_have_a_gpu() -> bool:
+    """A quick look, which starts neither CUDA nor a program."""
+    return has_cuda_build() or shutil.which("nvidia-smi") is not None
+
+
+def obstacle_to_gpus() -> str | None:
+    """Why this machine's GPUs cannot be used, with the remedy.
+
+    None if they can, if there are none, or if the user has hidden them.
+    """
+    if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
+        return None
+    cuda = None
+    try:
+        cuda = cuda_module()
+        cuda.device_count()
+    except DeviceError as error:
+        has_met_a_driver = cuda is not None and not isinstance(error, cuda.NoGpu)
+        return str(error) if has_met_a_driver or _driver_lists_a_gpu() else None
+    return None
+
+
+def _driver_lists_a_gpu() -> bool:
+    import subprocess  # slow to import
+
+    try:
+        listing = subprocess.run(["nvidia-smi", "-L"], capture_output=True, timeout=10).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    return re.search(rb"^GPU \d", listing, re.MULTILINE) is not None
 
 
 def index_of(gpu: str) -> int:

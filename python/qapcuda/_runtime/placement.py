@@ -24,6 +24,7 @@ class Placement:
         self.executor = executor
         self._islands: Islands | None = None
         self._trial: Trial | None = None
+        self._warned: set[str] = set()  # a run with sizes makes several trials
         if executor is not None:
             from qapcuda._runtime.executor import check_executor  # slow to import
 
@@ -65,9 +66,11 @@ class Placement:
             what = engine.make_search, range(count), names
             self._islands = ExecutorIslands(self.executor, *what, self._threads or 1)
             return self._islands
-        if names == ["auto"] and devices.has_cuda_build():
+        if names == ["auto"] and devices.may_have_a_gpu():
             fill = engine.islands_for_gpu if may_grow else None
-            self._trial = Trial(engine.make_search, fill=fill, threads=self.local_threads)
+            self._trial = Trial(
+                engine.make_search, self._warned, fill=fill, threads=self.local_threads
+            )
         names, threads = ["cpu" if name == "auto" else name for name in names], self.local_threads
         # With threads of its own, no island waits for another. Nor does it hear of a target met.
         if (

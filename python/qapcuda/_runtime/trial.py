@@ -27,8 +27,9 @@ _LOOK_SECONDS = 0.1  # between looks for the verdict
 _WARM_UP_SECONDS = 0.02
 _MARGIN = 1.2  # timings are noisy, and a tie stays on the CPU
 
-# More islands are each slower. They are worth it only if each still gets far enough.
-_ENOUGH_GENERATIONS = 200
+# See `_tolerable_slowdown`.
+_LEAST_POWER, _MOST_POWER = 0.2, 0.75
+_HALFWAY_GENERATIONS = 300
 _MOST_SLOWDOWN = 8.0
 
 
@@ -47,11 +48,15 @@ class _Leg(NamedTuple):
 
 
 class Trial:
-    """It tries the GPUs from `first()` on until one works; with `fill`, also that many islands."""
+    """It tries the GPUs from `first()` on until one works; with `fill`, also that many islands.
+
+    It warns of a GPU that it cannot use, unless that warning is already in `warned`.
+    """
 
     def __init__(
         self,
         make: SearchMaker,
+        warned: set[str],
         *,
         first: Callable[[], int] = lambda: 0,
         fill: Callable[[int], int] | None = None,
@@ -66,12 +71,15 @@ class Trial:
         self._thread: threading.Thread | None = None
         self._is_closed = False
         self._complaints: list[str] = []
+        self._warned = warned
 
     def verdict(self) -> Verdict | None:
         """If a GPU has won. The trial's warnings surface here, on the caller's thread."""
         verdict = self._verdict
         while self._complaints:
-            warnings.warn(self._complaints.pop(0), RuntimeWarning, stacklevel=1)
+            if (complaint := self._complaints.pop(0)) not in self._warned:
+                self._warned.add(complaint)
+                warnings.warn(complaint, RuntimeWarning, stacklevel=1)
         return verdict
 
     def advance(self, islands: Islands, goal: Goal, deadline: float, poll: Poll) -> None:
@@ -94,6 +102,7 @@ class Trial:
         began = clock()
         islands.advance(goal._replace(pause_after=min(goal.pause_after, pause)), deadline, poll)
         self._searched += clock() - began
+        self.verdict()  # the run may end here
 
     def close(self) -> None:
         """It does not wait: CUDA cannot be stopped while it starts."""
@@ -125,14 +134,19 @@ class Trial:
         return sum(leg.seconds for leg in self._legs)
 
     def _try_gpus(self, first: int, seconds_left: float) -> None:
-        for gpu in devices.gpus(first):
+        failures: dict[str, list[str]] = {}  # the GPUs that failed in each way
+        gpus = devices.gpus(first)
+        if not gpus and (obstacle := devices.obstacle_to_gpus()):
+            failures[obstacle] = ["the GPU"]
+        verdict = None
+        for gpu in gpus:
             try:
                 verdict = self._try(gpu, seconds_left)
-            except (RuntimeError, MemoryError) as error:
-                self._complaints.append(f"not using cuda:{gpu}: {error}")
-            else:
-                self._verdict = None if self._is_closed else verdict
                 break
+            except (RuntimeError, MemoryError) as error:
+                failures.setdefault(str(error), []).append(f"cuda:{gpu}")
+        self._complaints += [f"not using {', '.join(who)}: {why}" for why, who in failures.items()]
+        self._verdict = None if self._is_closed else verdict
         self._legs = []
 
     def _try(self, gpu: int, seconds_left: float) -> Verdict | None:
@@ -140,8 +154,7 @@ class Trial:
         allowances = {self._ids: cpu_seconds / _MARGIN}
         if self._fill and (filled := self._fill(gpu)) > count:
             generations = sum(leg.end[0].generation - leg.start[0].generation for leg in self._legs)
-            affordable = seconds_left * generations / cpu_seconds / _ENOUGH_GENERATIONS
-            slowdown = min(filled / count / _MARGIN, max(1.0, min(affordable, _MOST_SLOWDOWN)))
+            slowdown = _tolerable_slowdown(filled / count, seconds_left * generations / cpu_seconds)
             allowances = {range(filled): cpu_seconds * slowdown} | allowances
         for ids, allowed in allowances.items():
             if self._is_closed:
@@ -175,3 +188,14 @@ class Trial:
         seconds = clock() - began
         search.take_findings()  # which checks their costs
         return seconds
+
+
+def _tolerable_slowdown(widening: float, generations_left: float) -> float:
+    """How much slower each island may be, for `widening` times as many to be the better search.
+
+    They are worth a power of their number, which rises with the length of the run: a population
+    needs generations to get anywhere, and then gains little from more. docs/cuda.md measures it.
+    """
+    shortness = _HALFWAY_GENERATIONS / (generations_left + _HALFWAY_GENERATIONS)
+    worth: float = widening ** (_MOST_POWER - (_MOST_POWER - _LEAST_POWER) * shortness)
+    return min(worth, widening / _MARGIN, _MOST_SLOWDOWN)

@@ -19,6 +19,7 @@ _KEPT_RUNS = 4  # a plain executor never says that a run has ended
 
 _makers: OrderedDict[str, SearchMaker] = OrderedDict()
 _choosers: dict[str, dict[int, "_Chooser"]] = {}  # by run and thread
+_warned: set[str] = set()  # of GPUs that cannot be used
 _lock = threading.Lock()
 
 
@@ -44,7 +45,7 @@ class _Chooser:
 
     def __init__(self, make_search: SearchMaker) -> None:
         self._make, self._gpu = make_search, ""
-        self.trial = Trial(make_search, first=own_seat)
+        self.trial = Trial(make_search, _warned, first=own_seat)
 
     def open(self, task: Task) -> Islands:
         if verdict := self.trial.verdict():
@@ -85,7 +86,7 @@ def perform(task: Task) -> Report | None:
     make_search = _makers.get(task.run, task.make_search)
     if make_search is None:
         return None
-    if task.device == "auto" and devices.has_cuda_build():
+    if task.device == "auto" and devices.may_have_a_gpu():
         with _lock:
             of_run = _choosers.setdefault(task.run, {}) if task.run in _makers else {}
             chooser = of_run.setdefault(threading.get_ident(), _Chooser(make_search))
