@@ -1,5 +1,6 @@
 """Which CUDA compiler a build takes, or asks pip for, with stand-ins for the programs."""
 
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -16,9 +17,9 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="CUDA is built o
 def toolchain(monkeypatch, tmp_path):
     """On a machine whose only programs and packages are in tmp_path."""
     module = runpy.run_path(ROOT / "csrc" / "cuda" / "toolchain.py")
-    module["find"].__globals__["_USUAL_NVCC"] = str(tmp_path / "absent")
-    for name in ("QAPCUDA_CUDA", "CUDACXX", "CUDAToolkit_ROOT", "CUDA_HOME", "CUDA_PATH"):
-        monkeypatch.delenv(name, raising=False)
+    module["find"].__globals__["_USUAL_FOLDER"] = tmp_path / "local"
+    for name in [name for name in os.environ if name.startswith(("CUDA", "QAPCUDA_CUDA"))]:
+        monkeypatch.delenv(name)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr(sys, "path", [str(tmp_path)])
     return SimpleNamespace(**module)
@@ -29,9 +30,9 @@ def nvcc(path, release, status=0):
 
 
 def nvcc_from_pip(folder, status=0):
-    nvcc(folder / "nvidia/cu13/bin/nvcc", "13.0", status)
+    nvcc(folder / "nvidia/cu13/bin/nvcc", "13.2", status)
     script(folder / "nvidia/cu13/lib/libcudart.so.13", "")
-    script(folder / "nvidia_cuda_nvcc-13.0.88.dist-info/METADATA", "")
+    script(folder / "nvidia_cuda_nvcc-13.2.86.dist-info/METADATA", "")
 
 
 @pytest.mark.parametrize(
@@ -56,7 +57,7 @@ def test_a_compiler_is_fetched_only_if_one_is_wanted_and_missing(
     if installed:
         nvcc(tmp_path / "nvcc", installed)
     assert (
-        "nvidia-cuda-nvcc==13.0.*" in toolchain.get_requires_for_dynamic_metadata({})
+        "nvidia-cuda-nvcc==13.2.*" in toolchain.get_requires_for_dynamic_metadata({})
     ) == fetches
 
 
@@ -90,3 +91,61 @@ def test_each_release_builds_for_the_cards_that_it_knows(
     nvcc(tmp_path / "nvcc", release)
     architectures = toolchain.find().architectures
     assert (architectures[0], architectures[-1]) == (oldest, newest)
+    assert ("61-real" in architectures) == (oldest == "60")  # 6.0's code would lack dp4a
+
+
+def fussy_nvcc(path, release="12.4"):
+    """It compiles only with -ccbin g++-12, and for no architecture but 80."""
+    script(
+        path,
+        f"""case "$*" in
+          --version) echo 'release {release}' ;;
+          *sm_[!8]*) echo 'nvcc fatal : Unsupported gpu architecture' >&2; exit 1 ;;
+          *'-ccbin g++-12'* | *-allow-unsupported-compiler*) ;;
+          *) printf 'In file:\\n#error -- unsupported GNU version!\\n' >&2; exit 1 ;;
+        esac""",
+    )
+
+
+@pytest.mark.parametrize(
+    ("variables", "complaint"),
+    [
+        ({}, "unsupported GNU version!. If the C++ compiler is too new"),
+        ({"CUDAHOSTCXX": "g++-12"}, None),
+        ({"CUDAFLAGS": "-O2 -allow-unsupported-compiler"}, None),
+        ({"CUDAHOSTCXX": "g++-12", "CUDAARCHS": "80-real"}, None),
+        ({"CUDAHOSTCXX": "g++-12", "CUDAARCHS": "80;35"}, "Unsupported gpu architecture"),
+        ({"CUDACXX": "nvcc"}, "unsupported GNU version"),
+        ({"CUDACXX": "nvcc-99", "CUDAHOSTCXX": "g++-12"}, "CUDACXX names no such program"),
+    ],
+)
+def test_an_installed_compiler_is_tried_as_cmake_would_call_it(
+    toolchain, monkeypatch, tmp_path, capsys, variables, complaint
+):
+    fussy_nvcc(tmp_path / "nvcc")
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    assert (toolchain.find() is None) == bool(complaint)
+    said = capsys.readouterr().err
+    assert complaint in said if complaint else said == ""
+
+
+def test_a_compiler_that_fails_gives_way_to_the_next_and_last_to_pips(toolchain, tmp_path):
+    fussy_nvcc(tmp_path / "nvcc")
+    script(tmp_path / "nvidia-smi", "echo GPU 0: Tesla T4")
+    assert toolchain.requirements()
+    nvcc_from_pip(tmp_path)
+    assert toolchain.find().is_from_pip
+    nvcc(tmp_path / "local/cuda-12.8/bin/nvcc", "12.8")
+    assert (toolchain.find()[1:3], toolchain.requirements()) == ((12, 8), [])
+
+
+@pytest.mark.parametrize(
+    ("gpu", "major"),
+    [("580.65.06, 7.5", 13), ("575.57, 8.6", 12), ("580.65.06, 7.0", 12), ("", 13)],
+)
+def test_of_two_toolkits_it_takes_one_whose_code_the_gpu_can_run(toolchain, tmp_path, gpu, major):
+    nvcc(tmp_path / "nvcc", "13.0")
+    nvcc(tmp_path / "local/cuda-12.6/bin/nvcc", "12.6")
+    script(tmp_path / "nvidia-smi", f"echo {gpu}")
+    assert toolchain.find().major == major

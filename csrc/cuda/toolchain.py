@@ -1,8 +1,8 @@
 """Finds the CUDA compiler, for both CMake and the wheel's metadata, so that they agree.
 
 QAPCUDA_CUDA is AUTO, ON or OFF. CUDACXX names the compiler, and CUDAToolkit_ROOT the toolkit if
-that compiler is clang. With none installed, the build asks pip for one if the machine has a GPU, or
-with ON.
+that compiler is clang. An nvcc that cannot compile is passed over, with a message on standard
+error. If none is left, the build asks pip for one if the machine has a GPU, or with ON.
 
 Usage: toolchain.py FOLDER prints a list for CMake, and may make links in that folder.
        toolchain.py --requirements prints what pip must install first.
@@ -11,6 +11,7 @@ Usage: toolchain.py FOLDER prints a list for CMake, and may make links in that f
 import importlib.metadata
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -23,24 +24,36 @@ _RUNTIMES = {
     12: ("nvidia-cuda-runtime-cu12", "nvidia/cuda_runtime/lib"),
     13: ("nvidia-cuda-runtime", "nvidia/cu13/lib"),
 }
-# Their parts work together only within one release. pip has no nvcc for CUDA 12.
+# Their parts work together only within one release. pip has no nvcc for CUDA 12, and 13.2 is the
+# first that works with glibc 2.42.
 _FROM_PIP = [
-    f"nvidia-{part}==13.0.*"
+    f"nvidia-{part}==13.2.*"
     for part in ("cuda-nvcc", "cuda-runtime", "cuda-crt", "cuda-cccl", "nvvm")
 ]
-_USUAL_NVCC = "/usr/local/cuda/bin/nvcc"
+_NVCC_OF_PIP = "nvidia/cu13/bin/nvcc"
+_USUAL_FOLDER = Path("/usr/local")
+_OLDEST_FOR_CUDA_13 = 580, 7.5  # driver and compute capability
+
+# It is the C and C++ libraries' headers that an nvcc too old for the machine cannot read.
+_HEADERS = "cmath", "functional", "memory", "stdexcept", "string", "vector"
+_TRIAL = "".join(f"#include <{header}>\n" for header in _HEADERS) + (
+    "__global__ void kernel() {}\nint main() { kernel<<<1, 1>>>(); }\n"
+)
 
 
 class Toolchain(NamedTuple):
     compiler: str
     major: int
     minor: int
-    is_from_pip: bool = False
+
+    @property
+    def is_from_pip(self) -> bool:
+        return self.compiler.endswith(_NVCC_OF_PIP)
 
     @property
     def architectures(self) -> list[str]:
-        """Code for x.0 runs on every x.y. PTX for the oldest serves all other and future cards."""
-        oldest = ["60", "70-real"] if self.major == 12 else ["75"]
+        """Code for x.0 runs on every x.y, but 6.0 lacks dp4a. The oldest's PTX serves the rest."""
+        oldest = ["60", "61-real", "70-real"] if self.major == 12 else ["75"]
         blackwell = ["100-real", "120-real"] if (self.major, self.minor) >= (12, 8) else []
         return [*oldest, "80-real", "90-real", *blackwell]
 
@@ -52,7 +65,7 @@ def find() -> Toolchain | None:
     if found is None and _switch() == "ON":
         raise SystemExit(
             "QAPCUDA_CUDA=ON, but no CUDA 12 or 13 compiler works here; set CUDACXX, or unset it "
-            f"and install {' '.join(_FROM_PIP)} beside a C++ compiler that CUDA 13.0 supports"
+            f"and install {' '.join(_FROM_PIP)} beside a C++ compiler that they support"
         )
     return found
 
@@ -74,29 +87,73 @@ def _switch() -> str:
 def _installed() -> Toolchain | None:
     named = os.environ.get("CUDACXX")
     roots = filter(None, map(os.environ.get, ("CUDAToolkit_ROOT", "CUDA_HOME", "CUDA_PATH")))
-    nvccs = [*(f"{root}/bin/nvcc" for root in roots), "nvcc", _USUAL_NVCC]
-    for candidate in [named] if named else nvccs:
-        if (compiler := shutil.which(candidate)) is None:
-            continue
-        if version := _release(nvccs[0] if "clang" in Path(compiler).name else compiler):
-            return Toolchain(compiler, *version)
-    return None
+    usual = [_USUAL_FOLDER / "cuda", *sorted(_USUAL_FOLDER.glob("cuda-*"), reverse=True)]
+    nvccs = [*(f"{root}/bin/nvcc" for root in roots), "nvcc", *(f"{r}/bin/nvcc" for r in usual)]
+    found: dict[Path, Toolchain] = {}  # by the program's real path, so that each is tried once
+    for compiler in filter(None, map(shutil.which, [named] if named else nvccs)):
+        if version := _release(nvccs[0] if _is_clang(compiler) else compiler):
+            found.setdefault(
+                Path(compiler).resolve(), Toolchain(str(Path(compiler).absolute()), *version)
+            )
+        else:
+            _pass_over(compiler, "it is not of CUDA 12 or 13")
+    if named and not shutil.which(named):
+        _pass_over(named, "CUDACXX names no such program")
+    candidates = list(found.values())
+    if len({toolchain.major for toolchain in candidates}) > 1 and _needs_cuda_12():
+        candidates.sort(key=lambda toolchain: toolchain.major)
+    return next((c for c in candidates if _is_clang(c.compiler) or _compiles(c)), None)
 
 
 def _from_pip() -> Toolchain | None:
-    """Nobody chose it to suit this machine's C++ compiler, so it must show that it does."""
     try:
         package = importlib.metadata.distribution("nvidia-cuda-nvcc")
     except importlib.metadata.PackageNotFoundError:
         return None
-    nvcc = str(package.locate_file("nvidia/cu13/bin/nvcc"))
+    nvcc = str(package.locate_file(_NVCC_OF_PIP))
     if os.environ.get("CUDACXX") or (version := _release(nvcc)) is None:
         return None
+    toolchain = Toolchain(nvcc, *version)
+    return toolchain if _compiles(toolchain) else None
+
+
+def _is_clang(compiler: str) -> bool:
+    return "clang" in Path(compiler).name
+
+
+def _needs_cuda_12() -> bool:
+    query = "--query-gpu=driver_version,compute_cap", "--format=csv,noheader"
+    gpus = re.findall(r"^(\d+)[\d.]*, (\d+\.\d+)", _output_of("nvidia-smi", *query), re.MULTILINE)
+    oldest_driver, oldest_card = _OLDEST_FOR_CUDA_13
+    return any(int(driver) < oldest_driver or float(card) < oldest_card for driver, card in gpus)
+
+
+def _compiles(toolchain: Toolchain) -> bool:
+    """Whether nvcc builds a small program, with the variables that CMake would pass on to it."""
+    flags = ["-std=c++17", *shlex.split(os.environ.get("CUDAFLAGS", ""))]
+    if host_compiler := os.environ.get("CUDAHOSTCXX"):
+        flags += ["-ccbin", host_compiler]
+    for number in re.findall(r"\d+", os.environ.get("CUDAARCHS", "")):
+        flags += ["-gencode", f"arch=compute_{number},code=sm_{number}"]
     with tempfile.TemporaryDirectory() as scratch:
-        source = Path(scratch, "empty.cu")
-        source.write_text("__global__ void kernel() {}\n")
-        trial = subprocess.run([nvcc, "-c", source], cwd=scratch, stdout=sys.stderr)
-    return Toolchain(nvcc, *version, is_from_pip=True) if trial.returncode == 0 else None
+        source = Path(scratch, "trial.cu")
+        source.write_text(_TRIAL)
+        nvcc = _as_a_toolkit(toolchain, Path(scratch, "toolkit"))
+        command = [nvcc, *flags, str(source), "-o", str(source.with_suffix(""))]
+        trial = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if trial.returncode != 0:
+        said = (trial.stderr + trial.stdout).strip().splitlines() or [""]
+        cause = next((line for line in said if re.search("error|fatal|cannot", line)), said[0])
+        _pass_over(
+            toolchain.compiler,
+            f"it cannot compile here: {' '.join(cause.split())}. If the C++ compiler is too new "
+            "for it, name an older one in CUDAHOSTCXX",
+        )
+    return trial.returncode == 0
+
+
+def _pass_over(compiler: str, reason: str) -> None:
+    print(f"qapcuda: passing over {compiler}, since {reason}.", file=sys.stderr)
 
 
 def _release(nvcc: str) -> tuple[int, int] | None:
@@ -111,18 +168,22 @@ def _output_of(*command: str) -> str:
         return ""
 
 
-def _as_a_toolkit(toolchain: Toolchain, folder: Path) -> Toolchain:
-    """CMake needs the lib64/ and libcudart.so that pip's packages lack."""
+def _as_a_toolkit(toolchain: Toolchain, folder: Path) -> str:
+    """The compiler to call. For pip's, `folder` gets the lib64/ and libcudart.so that it lacks."""
+    if not toolchain.is_from_pip:
+        return toolchain.compiler
     packages = Path(toolchain.compiler).parent.parent
     shutil.rmtree(folder, ignore_errors=True)
-    for source, name in [("bin", "bin"), ("lib", "lib64")]:
+    for name in ("bin", "lib"):
         (folder / name).mkdir(parents=True)
-        for file in (packages / source).iterdir():
+        for file in (packages / name).iterdir():
             (folder / name / file.name).symlink_to(file)
     for name in ("include", "nvvm"):
         (folder / name).symlink_to(packages / name)
-    (folder / "lib64" / "libcudart.so").symlink_to(f"libcudart.so.{toolchain.major}")
-    return toolchain._replace(compiler=str(folder / "bin" / "nvcc"))
+    (folder / "lib64").symlink_to("lib")  # where nvcc looks before 13.2
+    if not (runtime := folder / "lib" / "libcudart.so").exists():
+        runtime.symlink_to(f"libcudart.so.{toolchain.major}")
+    return str(folder / "bin" / "nvcc")
 
 
 # The three hooks that scikit-build-core calls.
@@ -147,7 +208,7 @@ def main(argument: str) -> None:
     if argument == "--requirements":
         print(*requirements())
     elif found := find():
-        compiler = (_as_a_toolkit(found, Path(argument)) if found.is_from_pip else found).compiler
+        compiler = _as_a_toolkit(found, Path(argument))
         fields = compiler, found.major, found.minor, _RUNTIMES[found.major][1], *found.architectures
         print(*fields, sep=";", end="")
 
