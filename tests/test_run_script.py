@@ -25,9 +25,17 @@ def run(tmp_path):
     for name in ("qapcuda", "ctest", "pytest", "nvidia-smi"):
         script(tmp_path / ".venv/bin" / name, "")
 
+    path = os.environ["PATH"]
+    if busybox := shutil.which("busybox"):  # in place of GNU's tools; it may lack cksum
+        path = str(tmp_path / "tools")
+        script(tmp_path / "tools/c++", "")
+        subprocess.run([busybox, "--install", "-s", path], check=True)
+        script(tmp_path / "tools/posix/cksum", f'exec {shutil.which("cksum")} "$@"')
+        path += f"{os.pathsep}{tmp_path}/tools/posix"
+
     def run(arguments, **variables):
         (tmp_path / "calls").write_text("")
-        env = {"PATH": os.environ["PATH"], "PYTHON": sys.executable} | variables
+        env = {"PATH": path, "PYTHON": sys.executable} | variables
         done = subprocess.run(
             ["./run", *arguments.split()], cwd=tmp_path, env=env, capture_output=True, text=True
         )
@@ -48,6 +56,25 @@ def test_cuda_is_built_only_for_a_gpu_that_is_present_or_when_asked(run, tmp_pat
     script(tmp_path / ".venv/bin/nvidia-smi", "echo GPU 0: Tesla T4")
     assert run("solve tai30a") == ([("OFF", "AUTO")], [])
     assert run("solve tai30a") == ([], [])
+
+
+@pytest.mark.parametrize("command", ["solve tai30a", "tests"])
+@pytest.mark.parametrize("variable", ["CUDACXX", "CUDAARCHS", "CUDAHOSTCXX"])
+def test_a_changed_choice_of_compiler_or_architecture_causes_a_build(run, command, variable):
+    run(command)
+    for value in ("one", "another"):
+        assert [cuda for _, cuda in run(command, **{variable: value})[0]] == ["AUTO"]
+        assert run(command, **{variable: value}) == ([], [])
+
+
+def test_the_emulator_is_built_and_preloaded_for_a_command(run, tmp_path):
+    assert "needs a build with nvcc" in run("emulate solve nug30 --device cuda")
+    script(tmp_path / "build/main/tests/emulator/ptx/libptx_cudart.so", "")
+    script(tmp_path / ".venv/bin/qapcuda", 'echo "$* $LD_PRELOAD" >said')
+    assert run("emulate solve nug30 --device cuda") == ([], ["datasets"])
+    assert re.fullmatch(
+        r"solve nug30 --device cuda \S+_cudart.so\s*", (tmp_path / "said").read_text()
+    )
 
 
 def test_what_the_build_requires_is_installed_before_it(run, tmp_path):
