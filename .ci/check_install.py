@@ -1,6 +1,8 @@
 """Checks an installed qapcuda, from outside the checkout. Usage: check_install.py 12|13|cpu"""
 
+import ctypes
 import importlib.metadata
+import os
 import sys
 from pathlib import Path
 
@@ -24,6 +26,10 @@ def main(kind: str) -> None:
 
     instance = qapcuda.datasets.load("tai12a")
     assert qapcuda.solve(instance.flow, instance.distance, seed=0).cost == instance.best_known
+    maps = Path("/proc/self/maps").read_text
+    if libraries := os.environ.get("LD_LIBRARY_PATH"):
+        ctypes.CDLL("libstdc++.so.6")
+        assert f"{libraries}/libstdc++" in maps()
     if kind == "cpu":
         assert not list(package.glob("_cuda*"))
     else:
@@ -32,8 +38,7 @@ def main(kind: str) -> None:
             path for path in importlib.metadata.files("qapcuda") or [] if "libcudart" in path.name
         ]
         assert devices.cuda_module().runtime_version().startswith(kind)
-        maps = Path("/proc/self/maps").read_text().splitlines()
-        (loaded,) = {line.split()[-1] for line in maps if "libcudart" in line}
+        (loaded,) = {line.split()[-1] for line in maps().splitlines() if "libcudart" in line}
         assert Path(loaded).is_relative_to(Path(sys.prefix).resolve()), loaded
     print(f"the {kind} install works")
 

@@ -13,6 +13,8 @@ SKIPPED_TARGETS = (
     "slip_",
     "checked_kernels",
     "hardware_test",
+    "compiled_test.dir/native/cuda_test",
+    "ptx_cudart.dir/__/",
     "_16.dir",
     "_32.dir",
     "/_cuda.dir",
