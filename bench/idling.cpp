@@ -9,6 +9,7 @@
 #include <queue>
 
 #include "cellular/recipes.hpp"
+#include "cuda/host_children.hpp"
 #include "cuda/plan.hpp"
 #include "cuda/schedule.hpp"
 #include "cuda/slices.hpp"
@@ -43,7 +44,8 @@ constexpr double kExchange = 1e-3;
 constexpr double kSettling = 10e-6;   // in its kernels
 constexpr int kStepsOfBreeding = 16;  // see work_of()
 
-constexpr int kGenerations = 200;
+constexpr int kShortRun = 200;  // generations
+constexpr int kLongRun = 1000;
 constexpr int kExchangeInterval = 50;
 constexpr int kCells = tuning::kGridSide * tuning::kGridSide;
 
@@ -59,9 +61,9 @@ std::vector<Generation> measure_steps(const Problem& problem, int islands) {
   std::unique_ptr<Backend> backend = on_cpu(problem, settings, {0, islands}, 2);
   const IslandArrays all = backend->islands();
   const auto engine = cellular_engine(problem, std::move(backend));
-  std::vector<Generation> generations(kGenerations);
-  for (int generation = 0; generation < kGenerations; ++generation) {
-    engine->step(generation, kGenerations, StopFlag{false});
+  std::vector<Generation> generations(kLongRun);
+  for (int generation = 0; generation < kLongRun; ++generation) {
+    engine->step(generation, kLongRun, StopFlag{false});
     for (int cell = 0; cell < islands * kCells; ++cell) {
       const bool is_of_the_host = memetic::is_of_the_host(all.outcomes[cell].recipe);
       const std::int64_t on_host = is_of_the_host ? all.child_costs[cell] : 0;
@@ -102,14 +104,18 @@ class Host {
 
   // The caller begins children while more than `backlog` are queued, and returns when it is free.
   double help(double now, double until, std::size_t backlog) {
-    for (catch_up(now); now < until && queue_.size() > backlog; catch_up(now)) {
+    catch_up(now);
+    while (now < until && queue_.size() > backlog) {
       now += queue_.front().seconds;
       begun_.emplace(now, queue_.front().cell);
       queue_.pop_front();
+      catch_up(now);
     }
     return now;
   }
-  double help_while_card_runs(double now, double until) { return help(now, until, threads_); }
+  double help_while_card_runs(double now, double until) {
+    return help(now, until, cuda::HostChildren::kBacklog * threads_);
+  }
 
   double wait_for_one(double now) {
     const double helped = help(now, std::nextafter(now, INFINITY), 0);
@@ -159,7 +165,7 @@ struct Machine {
 
 class Run {
  public:
-  Run(const std::vector<Generation>& steps, int n, Machine machine)
+  Run(const std::vector<Generation>& steps, int n, int generations, Machine machine)
       : steps_(steps),
         n_(n),
         machine_(machine),
@@ -168,7 +174,7 @@ class Run {
         host_(machine.overlaps ? machine.cores - 1 : machine.cores),
         generations_(machine.islands),
         left_(std::size_t{1} * machine.islands * kCells) {
-    for (int limit = kExchangeInterval; limit <= kGenerations; limit += kExchangeInterval) {
+    for (int limit = kExchangeInterval; limit <= generations; limit += kExchangeInterval) {
       while (*std::min_element(generations_.begin(), generations_.end()) < limit) {
         if (plan(limit)) {
           launch();
@@ -206,8 +212,8 @@ class Run {
 
   // Of a kernel whose blocks take so many steps each.
   double seconds_of_kernel(const std::vector<std::int64_t>& blocks) const {
-    const double crowd =
-        clamped<double>(std::ceil(1.0 * blocks.size() / kMultiprocessors), 1, machine_.resident);
+    const double crowd = clamped<double>(
+        std::ceil(static_cast<double>(blocks.size()) / kMultiprocessors), 1, machine_.resident);
     const double step = kStepAlone + (crowd - 1) * kStepForEachNeighbour;
     Workers card(kMultiprocessors * machine_.resident);
     double end = 0;
@@ -239,12 +245,15 @@ class Run {
     const double began = now_;
     now_ += kTransfer + static_cast<double>(schedule_.used_bytes()) * kByte;
     const double ends = now_ + kernels + 5 * kBetweenKernels;
-    now_ = greater(ends, host_.help_while_card_runs(now_, ends)) + kTransfer + fetched * kByte;
+    const double free_at = host_.help_while_card_runs(now_, ends);
+    const bool has_helped = free_at > now_;
+    now_ = greater(ends, free_at) + kTransfer + fetched * kByte;
     busy_ += kernels;
     for (int island = 0; island < machine_.islands; ++island) {
       if (orders.may_settle[island] != 0 && unfinished[island] == 0) ++generations_[island];
     }
     schedule_.end_round(unfinished.data());
+    if (has_helped) return;
     slices_.learn(slice, cuda::Slices::Seconds(now_ - began), walking, schedule_.walking());
   }
 
@@ -274,13 +283,15 @@ TEST(idling) {
   const int filling = round_up(kMultiprocessors * resident, kCells) / kCells;
   const std::vector<Generation> steps = measure_steps(problem, filling);
   std::printf(
-      "| islands | cores | idle | speed, in cores | idle if it waited | speed if it waited |\n");
-  std::printf("| --- | --- | --- | --- | --- | --- |\n");
-  for (const auto& [islands, cores] :
-       {std::pair(filling, 16), {filling, 8}, {filling, 4}, {filling, 2}, {1, 8}}) {
-    std::printf("| %d | %d |", islands, cores);
+      "| islands | generations | cores | idle | speed, in cores | idle if it waited | speed if it "
+      "waited |\n");
+  std::printf("| --- | --- | --- | --- | --- | --- | --- |\n");
+  const int rows[][3] = {{filling, kShortRun, 16}, {filling, kShortRun, 8}, {filling, kLongRun, 8},
+                         {filling, kShortRun, 4},  {filling, kShortRun, 2}, {1, kShortRun, 8}};
+  for (const auto& [islands, generations, cores] : rows) {
+    std::printf("| %d | %d | %d |", islands, generations, cores);
     for (const bool overlaps : {true, false}) {
-      const Run run(steps, sample.n, {islands, resident, cores, overlaps});
+      const Run run(steps, sample.n, generations, {islands, resident, cores, overlaps});
       std::printf(" %.0f%% | %.0f |", 100 * run.idle_share(), run.speed_in_cores());
     }
     std::printf("\n");

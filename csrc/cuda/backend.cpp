@@ -172,8 +172,9 @@ class CudaBackend final : public Backend {
     mirror_.hand_over(stream_);
     stream_.write(schedule_.bytes(), orders_, schedule_.used_bytes());
     if (job_.all.settings.method == Method::kPaper) {
-      if (may_populate)
+      if (may_populate) {
         for_each_wave(stop, slots, [&](int blocks) { run(Kernel::kPopulate, blocks); });
+      }
       for_each_wave(stop, slots, [&](int blocks) { run(Kernel::kCross, blocks); });
     }
     for_each_wave(stop, slots, [&](int blocks) {
@@ -188,7 +189,10 @@ class CudaBackend final : public Backend {
       }
     });
     settle_islands(stop);
-    while (host_children_.is_behind() && !stop && stream_.is_busy()) host_children_.help(stop);
+    bool has_helped = false;  // the clock then says nothing of the card
+    for (; host_children_.is_behind() && !stop && stream_.is_busy(); has_helped = true) {
+      host_children_.help(stop);
+    }
 
     const void* last = job_.all.progress;
     if (host_children_.may_be_drawn()) last = job_.all.costs;
@@ -196,7 +200,7 @@ class CudaBackend final : public Backend {
     if (stop) return false;
     const int walking = schedule_.walking();
     const bool has_settled = schedule_.end_round(on_host(job_.unfinished));
-    if (!goes_in_waves()) time_the_slice(walking, schedule_.walking());
+    if (!goes_in_waves() && !has_helped) time_the_slice(walking, schedule_.walking());
     return has_settled;
   }
 

@@ -54,7 +54,7 @@ void HostChildren::wake() {
 
 bool HostChildren::is_behind() {
   const std::lock_guard lock(mutex_);
-  return may_help() && queue_.size() > threads_.size();
+  return may_help() && queue_.size() > kBacklog * threads_.size();
 }
 
 void HostChildren::help(const StopFlag& stop) {

@@ -36,8 +36,9 @@ class HostChildren {
   // Sets the threads to work. That takes system calls, so the card should be busy by then.
   void wake();
 
-  // Whether more children are queued than the threads will take next, so that the caller should
-  // begin one itself with help() rather than wait for the card.
+  // Whether so many children are queued for each thread that the caller should begin one itself
+  // with help(), although the card may then have to wait for it.
+  static constexpr std::size_t kBacklog = 2;
   bool is_behind();
   void help(const StopFlag& stop);
 

@@ -80,8 +80,9 @@ int Schedule::walking() const {
 }
 
 Orders Schedule::orders_at(void* copy) const {
+  void* const children = static_cast<std::byte*>(copy) + bytes_with(0);
   return {static_cast<int*>(copy), static_cast<int*>(copy) + islands_.size(),
-          static_cast<Cost*>(copy) + bytes_with(0) / sizeof(Cost), words_of_a_child(genes_)};
+          static_cast<Cost*>(children), words_of_a_child(genes_)};
 }
 
 std::size_t Schedule::bytes_with(int children) const {

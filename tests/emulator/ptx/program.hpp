@@ -26,7 +26,7 @@ struct alignas(64) Lanes {
 };
 
 using Register = std::uint32_t;
-enum FixedRegister : Register {
+enum FixedRegister : std::uint8_t {
   kZero,       // stands for an operand that is absent
   kDiscarded,  // takes the results that nobody wants
   kThread,
