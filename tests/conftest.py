@@ -1,3 +1,4 @@
+import shutil
 import signal
 import sys
 
@@ -8,7 +9,7 @@ import qapcuda
 from qapcuda._cli.main import main
 from qapcuda._proof.prover import Prover
 from qapcuda._runtime import devices
-from support import load_emulated_module
+from support import ROOT, load_emulated_module
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -78,6 +79,13 @@ def files(tmp_path, monkeypatch):
             (tmp_path / ".".join(name.rsplit("_", 1))).write_text(text)
 
     return write
+
+
+@pytest.fixture
+def among_copies(monkeypatch, tmp_path):
+    """The working folder holds the files that the releases wrote."""
+    shutil.copytree(ROOT / "tests" / "release" / "fixtures", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture

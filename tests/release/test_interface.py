@@ -1,4 +1,4 @@
-"""What commit aba3c53 released. Later releases may add to these lists, never take from them."""
+"""What commits aba3c53 and 05ce5de released. These lists may grow, and never shrink."""
 
 import dataclasses
 import inspect
@@ -18,20 +18,25 @@ SIGNATURES = {
         "F, D, topology='moore', *, method=..., seed=None, time_limit=None, "
         "generations=None, target=None, device='auto', threads=None, callback=None, progress=None, "
         "parameters=None, linear=None, fixed=None, allowed=None, maximize=False, initial=None, "
-        "islands=..., executor=None, checkpoint=None"
+        "islands=..., executor=None, checkpoint=None, sizes=None, capacity=None, prove=False"
     ),
-    "cost": "F, D, permutation, *, linear=None",
+    "cost": "F, D, permutation, *, linear=None, sizes=None, capacity=None",
+    "match": "A, B, *, fixed=None, similarity=None, allowed=None, initial=None, weight='weight'",
     "quadratic_assignment": "A, B, method='faq', options=None",
     "read_qaplib": "path",
     "write_qaplib": "path, instance",
     "read_solution": "path, instance",
     "write_solution": "path, instance, permutation",
     "read_table": (
-        "path, kind='flow', *, metric='manhattan', sheet=None, encoding=None, decimal=None"
+        "path, kind='flow', *, metric='manhattan', sheet=None, encoding=None, decimal=None, "
+        "ratings=None, cell_area=None"
     ),
+    "read_floor": "source, *, sheet=None, encoding=None",
+    "read_plan": "path, F, D, *, sheet=None, encoding=None, sizes=None, capacity=None",
+    "write_plan": "path, assignment, *, sheet=None, floor=None",
     "Instance": "flow, distance, name='', best_known=None",
-    "Table": "values, index, columns, coordinates=None",
-    "Progress": "generation, cost, seconds",
+    "Table": "values, index, columns, coordinates=None, *, reading=None",
+    "Progress": "generation, cost, seconds, *, bound=None",
     "Parameters": (
         "*, grid=None, migration_interval=50, crossover_probability=0.6, "
         "mutation_probability=0.01, transposition_probability=0.4, winners_overwrite=False, "
@@ -42,15 +47,22 @@ SIGNATURES = {
     "datasets.load": "name",
     "datasets.taillard": "n, seed=123456789",
     "datasets.grid": "rows, columns, seed=0",
+    "distances.grid": "shape, torus=False",
+    "distances.hierarchy": "sizes, costs",
+    "distances.paths": "links, locations=None, *, directed=...",
+    "distances.points": "coordinates, metric='manhattan'",
+    "plot.before_after": "result, coordinates=None, *, figure=None",
     "plot.layout": "result, coordinates=None, *, ax=None",
     "plot.convergence": "result, *, ax=None",
     "plot.grid": "result, *, ax=None",
     "plot.summary": "result, coordinates=None, *, figure=None",
 }
 
+READING = "file", "sheet", "cells", "layout", "columns", "counts", "total", "remarks", "left_out"
+
 # Each of these is added to `solve tai12a --generations 1`.
 SEARCH_FLAGS = [
-    *(f"--method {name}" for name in ("memetic", "paper")),
+    *(f"--method {name}" for name in ("auto", "memetic", "sparse", "paper")),
     *(f"--topology {name}" for name in ("moore", "von_neumann", "panmictic")),
     *(f"--local-search {name}" for name in ("adaptive", "tabu", "annealing", "greedy")),
     *(f"--crossover {name}" for name in ("adaptive", "uniform", "order", "none")),
@@ -63,6 +75,7 @@ SEARCH_FLAGS = [
     "--seed 1 --time-limit 9.5 --target 1e3 --threads 2 --maximize",
     "--islands 2 --migration-interval 0 --grid 2x3 --effort 0.5",
     "--grid 3 --checkpoint run --fixed 0=1,2=3 --fixed 4=5",
+    "--prove --islands auto --plot-layout out.png",
     "--json --quiet",
     "-q -o out.sln",
 ]
@@ -85,11 +98,12 @@ def test_functions_and_classes_take_the_released_arguments(name, released):
         assert now[old.name].kind in (old.kind, old.POSITIONAL_OR_KEYWORD)
         assert old.default in (old.empty, ..., now[old.name].default)
     needed = [p.name for p in then.values() if p.default is p.empty]
-    assert [p for p in now.values() if p.default is p.empty and p.name not in needed] == []
+    required = [p for p in now.values() if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    assert [p for p in required if p.name not in needed] == []
 
 
 def test_the_other_public_names_remain():
-    assert {"DeviceError", "Result", "datasets", "plot"} <= set(qapcuda.__all__)
+    assert {"DeviceError", "Result", "datasets", "distances", "plot"} <= set(qapcuda.__all__)
     assert issubclass(qapcuda.DeviceError, RuntimeError)
     assert isinstance(qapcuda.__version__, str)
 
@@ -101,6 +115,31 @@ def test_a_result_has_the_released_attributes():
     assert (result.cost, result.initial_cost, result.history[-1]) == (5, 20, 5)
     assert (result.seed, result.device, result.stop_reason) == (3, "cpu", "converged")
     assert (type(result.generations), type(result.seconds)) == (int, float)
+    assert (result.optimal, result.bound, result.split) == (True, 5, [])
+    assert (result.method, result.islands, type(result.confirmations)) == ("memetic", 1, int)
+    assert result.places == {0: [1], 1: [0]}
+
+
+def test_match_takes_the_released_keywords_and_has_the_released_attributes():
+    search = {
+        **{"topology": "moore", "method": "auto", "seed": 1, "time_limit": 9, "generations": 3},
+        **{"target": None, "device": "cpu", "threads": 1, "callback": None, "progress": False},
+        **{"parameters": qapcuda.Parameters(), "islands": 1, "executor": None},
+        **{"checkpoint": "run", "prove": True},
+    }
+    result = qapcuda.match(
+        [[0, 2, 0], [2, 0, 0], [0, 0, 0]], [[0, 3], [3, 0]], fixed={0: 1}, **search
+    )
+    assert isinstance(result, qapcuda.Result)
+    assert (result.permutation.tolist(), result.assignment) == ([1, 0, -1], {0: 1, 1: 0})
+    assert (result.cost, result.edges_matched, result.edges) == (12, 1, (1, 1))
+
+
+def test_tables_and_floors_have_the_released_attributes():
+    for table in (qapcuda.read_table(CLINIC / "rooms.csv", "locations"), qapcuda.read_floor("2x3")):
+        assert table.values.shape == (len(table.index), len(table.columns))
+        assert len(table.coordinates) == len(table.index)
+        assert [key for key in READING if not hasattr(table.reading, key)] == []
 
 
 @pytest.mark.parametrize("flags", SEARCH_FLAGS)
@@ -132,9 +171,54 @@ def test_the_released_problem_flags_are_taken(command, tmp_path, places):
     assert (report["assignment"], report["cost"]) == ({"a": "Q", "b": "P"}, 16)
 
 
+@pytest.mark.parametrize("action", ["solve --initial", "check"])
+@pytest.mark.parametrize(
+    ("flags", "cost"),
+    [
+        ("--flow flow.csv --corridors links.csv", 6),
+        ("--flow chart.csv --ratings A=5,U=0 --corridors links.csv", 15),
+        ("--flow flow.csv --floor 1x2 --sizes areas.csv --cell-area 10", 2),
+        ("--flow flow.csv --floor 1x2 --capacity 1", 2),
+        ("--flow flow.csv --floor 1x2 --capacity seats.csv", 2),
+    ],
+)
+def test_the_released_flags_of_floors_and_charts_are_taken(command, files, action, flags, cost):
+    files(
+        flow_csv="from,to,amount\na,b,2\n",
+        chart_csv="from,to,rating\na,b,A\n",
+        links_csv="from,to,length\nA1,B1,3\n",
+        areas_csv="name,area\na,10\nb,10\n",
+        seats_csv="place,capacity\nA1,1\nB1,1\n",
+        plan_csv="facility,location\na,A1\nb,B1\n",
+    )
+    first, *last = action.split()
+    assert (
+        json.loads(command(first, *flags.split(), "--json", *last, "plan.csv")[1])["cost"] == cost
+    )
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_match_takes_the_released_flags_and_prints_the_released_keys(command, files, suffix):
+    files(a_txt="a b\nb c\n", b_txt="x y\ny z\n")
+    flags = (
+        f"--directed --fixed a=x --encoding cp1252 -q -o pairs.{suffix} --json --prove --seed 1 "
+        "--method auto --topology moore --time-limit 9 --generations 2 --target 99 --device cpu "
+        "--threads 1 --islands 1 --checkpoint run"
+    )
+    report = json.loads(command("match", "a.txt", "b.txt", *flags.split())[1])
+    released = {
+        **{"cost": 2, "bound": 2, "optimal": True, "initial_cost": None, "directed": True},
+        **{"edges_matched": 2, "edges": [2, 2], "permutation": [0, 1, 2], "seed": 1, "islands": 1},
+        **{"assignment": {"a": "x", "b": "y", "c": "z"}, "device": "cpu", "method": "memetic"},
+    }
+    assert released.items() <= report.items()
+    assert {"generations", "seconds", "stop_reason", "confirmations"} <= report.keys()
+
+
 def test_the_other_released_flags_are_listed(command):
     assert "--scheduler ADDRESS" in command("solve", "--help")[1]
-    assert "--check" in command("info", "--help")[1]
+    assert "--scheduler ADDRESS" in command("match", "--help")[1]
+    assert all(flag in command("info", "--help")[1] for flag in ("--check", "--bench"))
     assert command("--version")[:2] == (0, f"qapcuda {qapcuda.__version__}\n")
 
 
@@ -144,6 +228,8 @@ def test_json_has_the_released_keys(command):
         **dict.fromkeys(["seconds", "gap_percent"], float),
         **dict.fromkeys(["device", "stop_reason", "name"], str),
         **{"initial_cost": type(None), "permutation": list, "assignment": dict},
+        **{"method": str, "islands": int, "confirmations": int, "optimal": bool, "bound": int},
+        **{"places": dict, "split": list, "moves": type(None), "read": list},
     }
     report = json.loads(command("solve", "tai12a", "--json")[1])
     assert {key: type(report[key]) for key in released} == released
@@ -151,6 +237,11 @@ def test_json_has_the_released_keys(command):
     files = ["--flow", CLINIC / "flow.csv", "--locations", CLINIC / "rooms.csv"]
     report = json.loads(command("solve", *files, "--initial", CLINIC / "today.csv", "--json")[1])
     assert (report["name"], report["initial_cost"], report["best_known"]) == ("flow", 16800, None)
+    assert report["moves"]
+    assert {"flag", *READING} <= report["read"][0].keys()
+    report = json.loads(command("check", *files, CLINIC / "today.csv", "--json")[1])
+    assert {"initial_cost", "best_known", "gap_percent", "read"} <= report.keys()
+    assert (report["cost"], report["misplaced"], report["split"]) == (16800, [], [])
 
 
 @pytest.mark.parametrize(

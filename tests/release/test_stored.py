@@ -1,13 +1,12 @@
 """What users stored with commit aba3c53 still opens, whole."""
 
 import json
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from stored import CALLS, FIXTURES, GENERATIONS, NAMED, NUMBERED
+from stored import CALLS, GENERATIONS, NAMED, NUMBERED, individuals
 
 import qapcuda
 from qapcuda import _core, solve
@@ -15,6 +14,8 @@ from qapcuda._engines import cellular
 from qapcuda._model.reduction import EngineInput, Reduction
 from qapcuda._search import checkpoint_file
 from support import outcome
+
+pytestmark = pytest.mark.usefixtures("among_copies")
 
 # The best cost after each generation, as the release reported it.
 HISTORIES = {
@@ -25,16 +26,6 @@ HISTORIES = {
     "sparse": [434, 356, 350, 344, 344, 336],
     "sparse-distances": [434, 356, 350, 344, 344, 336],
 }
-
-
-@pytest.fixture(autouse=True)
-def _among_copies(monkeypatch, tmp_path):
-    shutil.copytree(FIXTURES, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
-def individuals(path):
-    return [state.genes.tolist() for state in checkpoint_file.read(path).states]
 
 
 @pytest.mark.parametrize("name", HISTORIES)
