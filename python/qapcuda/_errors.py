@@ -5,6 +5,8 @@ import contextvars
 import importlib
 import math
 import numbers
+import sys
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -13,6 +15,7 @@ import numpy as np
 _terms: contextvars.ContextVar[Mapping[str, str] | None] = contextvars.ContextVar(
     "terms", default=None
 )
+_ON_THE_WAY = "qapcuda", "contextlib", "dataclasses", "functools"
 
 
 class DeviceError(RuntimeError):
@@ -21,6 +24,14 @@ class DeviceError(RuntimeError):
 
 class NoWorkerWarning(RuntimeWarning):
     """A search on an executor ended before any task had come back."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warns at the line that called into the package, by whichever way the call came."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def import_extra(module: str, extra: str) -> Any:

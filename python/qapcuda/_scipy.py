@@ -9,7 +9,7 @@ import numpy as np
 
 from qapcuda import _core
 from qapcuda._engines.choice import Choice
-from qapcuda._errors import check_choice, import_extra
+from qapcuda._errors import check_choice, import_extra, warn
 from qapcuda._model.compact import AnyMatrix, as_compact, in_full
 from qapcuda._model.model import make_model
 from qapcuda._model.numbers import as_floats, as_matrix
@@ -46,7 +46,7 @@ def quadratic_assignment(
     options = dict(options or {})
     if unknown := sorted(set(options) - _FAQ_OPTIONS - _SHARED_OPTIONS - _SOLVE_OPTIONS):
         message = f"Unknown solver options: {', '.join(unknown)}"
-        warnings.warn(message, optimize.OptimizeWarning, stacklevel=2)
+        warn(message, optimize.OptimizeWarning)
 
     A, B = _by_position("A", A), _by_position("B", B)
     maximize = bool(options.get("maximize", False))

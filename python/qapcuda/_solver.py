@@ -1,13 +1,12 @@
 """Runs one search on a model with one facility at each location."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from qapcuda._engines.choice import Choice
 from qapcuda._engines.soft_start import SoftStart
-from qapcuda._errors import NoWorkerWarning
+from qapcuda._errors import NoWorkerWarning, warn
 from qapcuda._model.model import Model
 from qapcuda._model.places import Places
 from qapcuda._model.reduction import Reduction
@@ -85,9 +84,7 @@ class Solver:
         if choice.method != "sparse":
             placement.check_devices_exist()
         elif placement.names_a_gpu:
-            warnings.warn(
-                "using the CPU: the sparse method has no GPU code", RuntimeWarning, stacklevel=4
-            )
+            warn("using the CPU: the sparse method has no GPU code", RuntimeWarning)
         if best.reduction.model.is_trivial:
             return "trivial"
         # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
@@ -115,7 +112,7 @@ class Solver:
                 populate(islands, engine, best.reduction, None, lambda: None)
         if stop_reason == "time_limit" and islands.device == "none":
             message = "no worker reported within the time limit, so nothing was searched"
-            warnings.warn(message, NoWorkerWarning, stacklevel=4)
+            warn(message, NoWorkerWarning)
         return stop_reason
 
 

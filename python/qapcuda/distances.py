@@ -3,14 +3,13 @@
 import math
 import numbers
 import os
-import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from qapcuda._errors import check_choice, check_flag, check_integer
+from qapcuda._errors import check_choice, check_flag, check_integer, warn
 from qapcuda._io.tables import read_links
 from qapcuda._model.compact import check_compact_size
 from qapcuda._model.geometry import Hierarchy, Points, points_of
@@ -50,7 +49,7 @@ def hierarchy(sizes: Sequence[int], costs: Sequence[float]) -> Hierarchy:
         raise ValueError(f"there are {len(sides)} sizes but {len(values)} costs; each needs one")
     if values[0] < values[-1] and (values[:-1] <= values[1:]).all() and values[0] >= 0:
         message = "sizes and costs go from the top down, but these costs rise; is that meant?"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warn(message, RuntimeWarning)
     n = math.prod(sides)
     tiers = [tier for tier, side in enumerate(sides) if side > 1] or [0]
     groups = [np.arange(n, dtype=np.int32) // math.prod(sides[tier + 1 :]) for tier in tiers]
@@ -76,7 +75,7 @@ def points(coordinates: Any, metric: Literal["manhattan", "euclidean"] = "manhat
 
 
 def paths(
-    links: Any, locations: Sequence[Hashable] | None = None, *, directed: bool = False
+    links: Any, locations: Sequence[Hashable] | None = None, *, directed: bool | None = None
 ) -> Table:
     """The shortest paths along links, such as corridors or a chip's couplings, as a full matrix.
 
@@ -85,14 +84,26 @@ def paths(
             graph, a SciPy sparse matrix, or a file as `read_table` takes it.
         locations: The places that can hold a facility, if the others are mere junctions.
         directed: Makes links one-way. Otherwise only a way back that is listed has its own length.
+            If it is not given, a directed graph with one-way links draws a warning.
     """
     reading = None
     if isinstance(links, str | os.PathLike):
         found, reading = read_links(links)
     else:
         found = as_links(links)
-    table = shortest_paths("links", found, locations, directed=check_flag("directed", directed))
+    if directed is None and hasattr(links, "is_directed") and links.is_directed():
+        _warn_of_one_way_links(links)
+    is_directed = directed is not None and check_flag("directed", directed)
+    table = shortest_paths("links", found, locations, directed=is_directed)
     return replace(table, reading=reading)
+
+
+def _warn_of_one_way_links(graph: Any) -> None:
+    if link := next((ends for ends in graph.edges() if not graph.has_edge(*ends[::-1])), None):
+        warn(
+            f"the link from {link[0]!r} to {link[1]!r} is taken to go both ways, like all others; "
+            "directed=True keeps the graph's directions, and directed=False silences this"
+        )
 
 
 def _sizes(name: str, value: Any) -> list[int]:

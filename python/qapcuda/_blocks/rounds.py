@@ -1,7 +1,6 @@
 """Searches in rounds. Where one leaves a facility split, the next has a stronger pull."""
 
 import time
-import warnings
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from qapcuda._blocks import regions
 from qapcuda._blocks.expansion import Expansion
 from qapcuda._blocks.record import Record
-from qapcuda._errors import listed, term
+from qapcuda._errors import listed, term, warn
 from qapcuda._model.model import Model
 from qapcuda._model.places import Places
 from qapcuda._model.sized import SizedModel
@@ -49,7 +48,7 @@ class Rounds:
         self._monitor, self._limits = solver.monitor, solver.monitor.limits
         self._shows_bound, solver.prove = bool(solver.prove), None
         if self._shows_bound:
-            warn_of_no_proof(f"with {term('sizes')}", stacklevel=4)
+            warn_of_no_proof(f"with {term('sizes')}")
         self._expansion, self._record = Expansion(model), Record(model)
         self._round = _Round([0] * len(model.sizes))
         for plan in starts:
@@ -72,7 +71,7 @@ class Rounds:
         if result.split:
             message = f"{listed(result.split)} could not be kept in one piece"
             message += "; a longer search may mend that" if self._next else ""
-            warnings.warn(message, stacklevel=3)
+            warn(message)
         return result
 
     def _search(self) -> Result:

@@ -3,13 +3,13 @@
 import argparse
 import contextlib
 import os
-import warnings
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from qapcuda import Instance, Table, datasets, read_floor, read_qaplib, read_table
 from qapcuda._cli.pins import read_pins
+from qapcuda._errors import warn
 from qapcuda._io.assignments import read_assignment
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import file_and_part
@@ -87,7 +87,7 @@ def read_problem(options: argparse.Namespace, plan: str | None = None) -> Proble
     checked = found.pop() if plan else None
     for _, mismatch in found:
         if mismatch:
-            warnings.warn(mismatch, stacklevel=1)
+            warn(mismatch)
     return Problem(instance, rules, model, [places for places, _ in found], checked, readings)
 
 

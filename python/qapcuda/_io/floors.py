@@ -2,13 +2,13 @@
 
 import os
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
+from qapcuda._errors import warn
 from qapcuda._io.cells import Mask, first
 from qapcuda._io.sheets import open_source
 from qapcuda._io.sketch import BLANK, NAME, Sketch, check_area, read_sketch
@@ -90,7 +90,7 @@ def _warn_of_colours(content: Content, sketch: Sketch, is_open: Mask) -> None:
     is_coloured[tuple(places[((places >= 0) & (places < is_open.shape)).all(axis=1)].T)] = True
     if place := first(is_coloured & is_open):
         message = "colours are not read, so this blank cell is free; draw a wall as #"
-        warnings.warn(f"{sketch.about(*place)}: {message}", stacklevel=3)
+        warn(f"{sketch.about(*place)}: {message}")
 
 
 def _floor(sketch: Sketch, kinds: NDArray[np.uint8], layout: str, *remarks: str) -> Floor:

@@ -1,11 +1,11 @@
 """QAPLIB's solution format: n and the cost, then the permutation from 1."""
 
 import math
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from qapcuda._errors import warn
 from qapcuda._io.number_lines import read_numbers, take
 from qapcuda._io.text import Content, PathLike, read_content, write_text
 from qapcuda._model.instance import Instance
@@ -28,7 +28,7 @@ def read_solution(path: PathLike, instance: Instance) -> Places:
     model = make_model(instance.flow, instance.distance)
     solution = read_stated_solution(read_content(path), model)
     if solution.mismatch:
-        warnings.warn(solution.mismatch, stacklevel=2)
+        warn(solution.mismatch)
     return solution.permutation
 
 

@@ -1,6 +1,5 @@
 """Flows, distances, coordinates, costs and masks from spreadsheets."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal, get_args
@@ -8,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._errors import check_choice, check_number
+from qapcuda._errors import check_choice, check_number, warn
 from qapcuda._io import entries as matrices
 from qapcuda._io.cells import Block
 from qapcuda._io.counts import read_counts
@@ -127,7 +126,7 @@ def _read_entries(cells: Block, request: Request) -> tuple[Entries, Frame]:
     check_compact_size(cells.sheet.source, max(len(fit.rows), len(fit.columns)))
     entries = Entries.of(fit)
     for message in fit.warnings:
-        warnings.warn(message, stacklevel=3)
+        warn(message)
     return entries, frame
 
 

@@ -4,11 +4,11 @@ import codecs
 import gzip
 import io
 import os
-import warnings
 import zlib
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from qapcuda._errors import warn
 from qapcuda._io.atomic import write_file
 
 PathLike = str | os.PathLike[str]
@@ -56,7 +56,7 @@ class Content(NamedTuple):
             text = data.decode("cp1252", errors="replace")
             if has_names:
                 message = f"{path} was read as Windows-1252; if names look wrong, give its encoding"
-                warnings.warn(message, UnicodeWarning, stacklevel=4)
+                warn(message, UnicodeWarning)
         if "\0" in text:
             raise ValueError(f"{path} is not a text file")
         if "\r" in text:  # a line end that was converted twice is still one

@@ -1,13 +1,12 @@
 """A whole number for each facility or location, as `sizes` and `capacity` give."""
 
 import numbers
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from qapcuda._errors import listed, term
+from qapcuda._errors import listed, term, warn
 from qapcuda._model.labels import Lookup, Names, Table, as_labels, positions
 
 MOST = 10**9
@@ -40,7 +39,7 @@ def given_counts(option: str, value: Any, kind: str, names: Names, least: int) -
 def warn_of_missing(value: Any, missing: list[Hashable]) -> None:
     """From a file, a name is more likely lost than left out."""
     if missing and (reading := getattr(value, "reading", None)):
-        warnings.warn(f"{reading._source} lacks {listed(missing)}; each counts 1", stacklevel=5)
+        warn(f"{reading._source} lacks {listed(missing)}; each counts 1")
 
 
 def _by_position(source: str, value: Any, kind: str, names: Names) -> Iterable[tuple[int, Any]]:

@@ -1,13 +1,12 @@
 """Facilities that a plan or a pin names, but a file of flows does not."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from qapcuda._errors import listed
+from qapcuda._errors import listed, warn
 from qapcuda._model.compact import SparseMatrix
 from qapcuda._model.labels import Lookup, Table, look_alike, spelling
 
@@ -53,7 +52,7 @@ def with_idle(flow: Any, names: Iterable[Hashable]) -> Any:
     if not idle:
         return flow
     message = f"{flow.reading._source} has no flows for {listed(idle)}, which will still be placed"
-    warnings.warn(message, stacklevel=3)
+    warn(message)
     index = [*flow.index, *idle]
     everyone = np.arange(len(index))
     is_sparse = isinstance(flow.values, SparseMatrix)

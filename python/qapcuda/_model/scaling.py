@@ -1,7 +1,6 @@
 """Turns any matrices into integers that the engine can hold, losing as little as it can."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._errors import term
+from qapcuda._errors import term, warn
 from qapcuda._model.numbers import Matrix, as_floats, has_floats, largest, row_blocks
 
 Integers = NDArray[np.int64]
@@ -150,11 +149,10 @@ def to_integers(
         if n > _POLISHED_FULLY and all(
             kept < 2 for kept, sizes in ((quadratic_bits, f), (linear_bits, c)) if not sizes.is_zero
         ):
-            warnings.warn(
+            warn(
                 "the entries span too many orders of magnitude for the search to see the typical "
                 f"ones; use {term('allowed')} or {term('fixed')} in place of huge penalties",
                 RuntimeWarning,
-                stacklevel=7,
             )
     scale = flow_scale * distance_scale
     pause()

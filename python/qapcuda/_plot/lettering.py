@@ -3,14 +3,13 @@
 import contextlib
 import textwrap
 import unicodedata
-import warnings
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.text import Text
 
-from qapcuda._errors import listed
+from qapcuda._errors import listed, warn
 from qapcuda._model.labels import Names
 
 INK = "#1b2a41"
@@ -30,11 +29,10 @@ class Lettering:
             for side in names
         )
         if lost := [name for name in names[0] + names[1] if not lacking.isdisjoint(name)]:
-            warnings.warn(
+            warn(
                 f"no font here can show {listed(lost, 3)}, so the picture numbers them in their "
                 "table's order; install a font, such as Noto Sans CJK, and delete "
-                f"{matplotlib.get_cachedir()}/fontlist-*.json",
-                stacklevel=6,
+                f"{matplotlib.get_cachedir()}/fontlist-*.json"
             )
 
     def write(

@@ -2,14 +2,13 @@
 
 import math
 import time
-import warnings
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._errors import term
+from qapcuda._errors import term, warn
 from qapcuda._model.compact import entries_at
 from qapcuda._model.reduction import FLOAT_NOISE, Reduction
 from qapcuda._proof.bound import Bound, rounded_outwards
@@ -38,7 +37,7 @@ def warn_if_hopeless(reduction: Reduction) -> None:
     if reduction.model.is_trivial:
         return
     if not is_provable(reduction):
-        warn_of_no_proof(f"with {size} free locations, as the limit is {_core.MAX_PROVED_SIZE}", 5)
+        warn_of_no_proof(f"with {size} free locations, as the limit is {_core.MAX_PROVED_SIZE}")
         return
     flows = entries_at(reduction.model.flow, *np.ix_(free, free)) != 0
     degrees = (flows | flows.T).sum(axis=1) - flows.diagonal()
@@ -49,17 +48,16 @@ def warn_if_hopeless(reduction: Reduction) -> None:
         choices = np.minimum(choices, np.sort(allowed)[::-1])
     is_dense = degrees.sum() > _DENSE_DEGREE * active.sum()
     if math.prod(choices.tolist()) >= math.factorial(_HOPELESS_IF_DENSE if is_dense else _HOPELESS):
-        warnings.warn(
+        warn(
             f"a proof for {active.sum()} facilities in {size} locations may never end; "
             f"{term('time_limit')} or Ctrl-C stops it, with the best bound reached",
             RuntimeWarning,
-            stacklevel=4,
         )
 
 
-def warn_of_no_proof(why: str, stacklevel: int) -> None:
+def warn_of_no_proof(why: str) -> None:
     message = f"no proof is searched for {why}; the result will have a quick bound"
-    warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
+    warn(message, RuntimeWarning)
 
 
 class Prover:

@@ -5,11 +5,11 @@ import contextlib
 import math
 import threading
 import time
-import warnings
 from typing import Any
 
 from distributed import SchedulerPlugin, WorkerPlugin
 
+from qapcuda._errors import warn
 from qapcuda._runtime import worker
 from qapcuda._search.engine import SearchMaker
 
@@ -72,7 +72,7 @@ class Cluster:
         elif time.monotonic() >= self._warn_at:
             self._warn_at = math.inf
             message = "the Dask cluster has no workers; waiting for one"
-            warnings.warn(message, RuntimeWarning, stacklevel=6)
+            warn(message, RuntimeWarning)
 
     def close(self) -> None:
         self._closed.set()

@@ -7,12 +7,11 @@ and a thread repeats them on a GPU. That is also the self-check: both must end i
 import math
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
 from qapcuda import _core
-from qapcuda._errors import DeviceError
+from qapcuda._errors import DeviceError, warn
 from qapcuda._runtime import devices, selfcheck
 from qapcuda._search.engine import SearchMaker
 from qapcuda._search.islands import Goal, Islands, IslandState, Poll
@@ -79,7 +78,7 @@ class Trial:
         while self._complaints:
             if (complaint := self._complaints.pop(0)) not in self._warned:
                 self._warned.add(complaint)
-                warnings.warn(complaint, RuntimeWarning, stacklevel=1)
+                warn(complaint, RuntimeWarning)
         return verdict
 
     def advance(self, islands: Islands, goal: Goal, deadline: float, poll: Poll) -> None:

@@ -2,12 +2,11 @@
 
 import threading
 import time
-import warnings
 from collections import OrderedDict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qapcuda._errors import DeviceError
+from qapcuda._errors import DeviceError, warn
 from qapcuda._runtime import devices
 from qapcuda._runtime.seats import own_seat
 from qapcuda._runtime.trial import Trial
@@ -55,7 +54,7 @@ class _Chooser:
             try:
                 return Islands(self._make, task.islands, [self._gpu], task.threads)
             except DeviceError as error:
-                warnings.warn(f"using the CPU: {error}", RuntimeWarning, stacklevel=1)
+                warn(f"using the CPU: {error}", RuntimeWarning)
                 self._gpu = ""
         return Islands(self._make, task.islands, ["cpu"], task.threads)
 

@@ -7,14 +7,13 @@ import json
 import math
 import os
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from qapcuda._errors import setting
+from qapcuda._errors import setting, warn
 from qapcuda._model.compact import Compact, in_full
 from qapcuda._model.model import Model, Order
 from qapcuda._model.numbers import Matrix
@@ -126,7 +125,7 @@ class Checkpoint:
         except OSError as error:  # such as a disk that is full for a while
             if not self._is_failing:
                 message = f"{error.strerror}; the search goes on, and will try again"
-                warnings.warn(message, RuntimeWarning, stacklevel=5)
+                warn(message, RuntimeWarning)
             self._is_failing = True
         self._interval = min(2 * self._interval, _INTERVAL)
         self._due = time.monotonic() + self._interval
