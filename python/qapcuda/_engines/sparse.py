@@ -43,7 +43,7 @@ def prepare(
     model, floor = reduction.model, problem.floor()
     units = units_of(problem, rounding, model.sign, best.first, best.first_cost)
     if not rounding.error and all(map(_is_whole, (model.flow, model.distance, model.linear))):
-        best.floor = units.to_caller(floor)
+        best.is_at_floor = lambda genes: _engine_cost(problem, genes) == floor
     return Engine(
         make_search,
         lambda island, islands: best.initial[island::islands][:cells],
@@ -62,13 +62,16 @@ def units_of(
     problem: _core.SparseProblem, rounding: Rounding, sign: int, genes: Genes, cost: float
 ) -> Units:
     """The engine's costs leave out all that is constant, which one assignment's `cost` reveals."""
-    search, _ = _SearchMaker(0, None, problem)(range(1), "cpu", 1)
     slope = sign / rounding.scale
-    base = Fraction(cost) - slope * search.cost_of(genes)
+    base = Fraction(cost) - slope * _engine_cost(problem, genes)
     is_integer = isinstance(cost, int)
     noise = 0 if is_integer else (abs(base) + rounding.cost_bound / rounding.scale) * FLOAT_NOISE
     error = 2 * rounding.error / rounding.scale + noise
     return Units(slope, base, error, rounding.is_coarse, is_integer)
+
+
+def _engine_cost(problem: _core.SparseProblem, genes: Genes) -> int:
+    return _SearchMaker(0, None, problem)(range(1), "cpu", 1)[0].cost_of(genes)
 
 
 def _is_whole(matrix: AnyMatrix | None) -> bool:

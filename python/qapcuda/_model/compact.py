@@ -130,13 +130,11 @@ class SparseMatrix(Compact):
         return self.of_entries(self.shape[::-1], self.columns, self.rows, self.values)
 
     def part(self, rows: Indices, columns: Indices) -> "SparseMatrix":
-        """These rows and columns, in this order. Those beyond the matrix are empty."""
-        down = _ranks(rows, self.shape[0])[self.rows]
-        across = _ranks(columns, self.shape[1])[self.columns]
-        values = np.where((down >= 0) & (across >= 0), self.values, 0).astype(
-            self.dtype, copy=False
-        )
-        return self.of_entries((len(rows), len(columns)), down, across, values)
+        """These rows and columns, in this order. Any may repeat, and those beyond are empty."""
+        entries, down = _copies(self.rows, rows, self.shape[0])
+        copies, across = _copies(self.columns[entries], columns, self.shape[1])
+        shape = len(rows), len(columns)
+        return self.of_entries(shape, down[copies], across, self.values[entries][copies])
 
     def for_native(self, values: Matrix | None = None) -> tuple[Matrix, Matrix, Matrix]:
         """With other values, or with ones."""
@@ -163,10 +161,19 @@ class SparseMatrix(Compact):
         return matrix
 
 
-def _ranks(chosen: Indices, size: int) -> NDArray[np.int32]:
-    ranks = np.full(max(size, int(chosen.max(initial=0)) + 1), -1, np.int32)
-    ranks[chosen] = np.arange(len(chosen))
-    return ranks
+def _copies(lines: Indices, chosen: Indices, size: int) -> tuple[Indices, Indices]:
+    """Each entry, once for each time that its line is chosen, and the position of that choice."""
+    times = np.bincount(chosen, minlength=size)
+    choices = np.argsort(chosen, kind="stable").astype(np.int32)
+    firsts, counts = times.cumsum() - times, times[lines]
+    if times.max(initial=0) <= 1:
+        entries = np.flatnonzero(counts)
+        return entries, choices[firsts[lines[entries]]]
+    check_compact_size("the matrix with its repeated locations", 0, int(counts.sum()))
+    entries = np.repeat(np.arange(len(lines)), counts)
+    return entries, choices[
+        np.arange(len(entries)) + (firsts[lines] + counts - counts.cumsum())[entries]
+    ]
 
 
 def as_sparse(matrix: AnyMatrix) -> SparseMatrix:

@@ -29,7 +29,7 @@ from qapcuda._model.labels import (
     positions,
     square_table,
 )
-from qapcuda._model.numbers import Matrix
+from qapcuda._model.numbers import Matrix, check_size
 from qapcuda._model.pair_tables import by_pair
 from qapcuda._model.places import Places, check_pairs, check_permutation
 
@@ -232,9 +232,11 @@ def unchecked_model(
 
 def stored_table(name: str, value: Any) -> Table:
     """A square table whose values stay compact if they are."""
-    is_compact = isinstance(value, Table) and isinstance(value.values, Compact)
-    if is_compact and value.index is value.columns and len(value.index) == len(value.values):
-        return replace(check_square(name, value), index=as_labels(name, value.index))
+    if isinstance(value, Table) and isinstance(value.values, Compact):
+        if list(value.index) == list(value.columns) and len(value.index) == len(value.values):
+            names = as_labels(name, value.index)
+            return replace(check_square(name, value), index=names, columns=names)
+        check_size(name, *value.values.shape)  # only a full matrix can be put in order
     compact = as_compact(name, value)
     return (
         square_table(name, value) if compact is None else check_square(name, _unlabelled(compact))

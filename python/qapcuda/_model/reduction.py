@@ -88,6 +88,14 @@ class Reduction:
         spare = np.arange(len(self.model.facilities), len(self.model.locations))
         return np.concatenate([self.facilities, spare])
 
+    def mask_in_full(self) -> NDArray[np.bool_] | None:
+        """Of what is left to the search, however it is stored."""
+        if not isinstance(self.allowed, SparseMatrix):
+            return self.allowed
+        mask = np.asarray(self.allowed).astype(bool)
+        mask[len(self.facilities) :] = True
+        return mask
+
     def expand(self, genes: Any) -> Places:
         places = np.empty(len(self.model.facilities), dtype=np.intp)
         places[self.pinned] = self.pins
@@ -197,8 +205,7 @@ class Reduction:
             is_coarse=scaled.is_coarse,
             is_integer=is_integer,
         )
-        allowed = None if self.allowed is None else np.asarray(self.allowed)
-        return EngineInput(flow, distance, linear, allowed), units
+        return EngineInput(flow, distance, linear, self.mask_in_full()), units
 
 
 def _part(matrix: Matrix, rows: Places, columns: Places) -> Matrix:

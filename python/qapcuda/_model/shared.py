@@ -11,7 +11,6 @@ from qapcuda import _core
 from qapcuda._errors import listed, term
 from qapcuda._model.compact import (
     AnyMatrix,
-    SparseMatrix,
     as_sparse,
     check_compact_size,
     entries_at,
@@ -123,11 +122,5 @@ def _repeated(matrix: AnyMatrix | None, sites: Places) -> AnyMatrix | None:
     """With a column for each slot, and stored as a model of that size stores it."""
     if matrix is None:
         return None
-    given = as_sparse(matrix)
-    firsts, ends = (sites.searchsorted(given.columns, side) for side in ("left", "right"))
-    check_compact_size(f"a table over all of {term('capacity')}", 0, int((ends - firsts).sum()))
-    entry = np.repeat(np.arange(len(firsts)), ends - firsts)
-    columns = firsts[entry] + np.arange(len(entry)) - entry.searchsorted(entry)
-    shape = len(given), len(sites)
-    wide = SparseMatrix.of_entries(shape, given.rows[entry], columns, given.values[entry])
+    wide = as_sparse(matrix).part(np.arange(len(matrix)), sites)
     return wide if len(sites) > _core.MAX_SIZE else in_full("", wide)

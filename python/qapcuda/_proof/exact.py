@@ -32,10 +32,8 @@ class ExactProblem:
         self.magnitude = abs(self.unit) * top
         flow, distance, self.is_folded = folded(flow, distance)
         self.flow, self.distance = _from_zero(flow), _from_zero(distance)
-        self.allowed = np.ones((size, size), bool)
-        if reduction.allowed is not None:
-            self.allowed = np.array(reduction.allowed)
-            self.allowed[len(reduction.facilities) :] = True
+        mask = reduction.mask_in_full()
+        self.allowed = np.ones((size, size), bool) if mask is None else mask.copy()
         self._level_linear()
         self._forbid_what_cannot_beat(start)
         self._divide()

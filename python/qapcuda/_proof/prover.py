@@ -43,8 +43,8 @@ def warn_if_hopeless(reduction: Reduction) -> None:
     degrees = (flows | flows.T).sum(axis=1) - flows.diagonal()
     active = degrees > 0
     choices = np.arange(size, 0, -1)[: active.sum()]
-    if reduction.allowed is not None:
-        allowed = np.asarray(reduction.allowed)[: len(free)][active].sum(axis=1)
+    if (mask := reduction.mask_in_full()) is not None:
+        allowed = mask[: len(free)][active].sum(axis=1)
         choices = np.minimum(choices, np.sort(allowed)[::-1])
     is_dense = degrees.sum() > _DENSE_DEGREE * active.sum()
     if math.prod(choices.tolist()) >= math.factorial(_HOPELESS_IF_DENSE if is_dense else _HOPELESS):
@@ -75,7 +75,7 @@ class Prover:
             limits.are_none and stop_reason == "generations"
         )
         is_wanted = ended_by_rule or (self._insists and stop_reason in ("generations", "target"))
-        if not is_wanted or best.cost == best.floor or not is_provable(best.reduction):
+        if not is_wanted or best.is_at_floor(best.genes) or not is_provable(best.reduction):
             return stop_reason
         self._problem = ExactProblem(best.reduction, best.genes)
         tree = Tree(self._problem, best.genes)
@@ -97,7 +97,7 @@ class Prover:
     def completed(self, result: Result) -> Result:
         best, tree = self._best, self._tree
         is_proved = tree is not None and tree.is_proved and tree.best is best.genes
-        if is_proved or best.cost == best.floor or best.reduction.model.is_trivial:
+        if is_proved or best.is_at_floor(best.genes) or best.reduction.model.is_trivial:
             return replace(result, optimal=True)
         reached = None if tree is None else self._bound(tree)
         bound = Bound(best.reduction.model, result.permutation, result.cost, result.method, reached)

@@ -1,6 +1,7 @@
 """The best assignment so far, in the caller's terms."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,8 @@ class BestSoFar:
         self.genes = self.first = self.initial[0] if costed else reduction.feasible(algorithm.seed)
         self.cost = self.first_cost = costed[0][0] if costed else self._cost_of(self.genes)
         self.reserve: Genes | None = None  # counts only if the search finishes no generation
-        self.floor: int | float | None = None  # a cost that, exactly, nothing can beat
+        # Whether nothing can beat them, in exact arithmetic. Equal floats would not show that.
+        self.is_at_floor: Callable[[Genes], bool] = lambda _: False
         self._hit: Improvement | None = None
         self._is_searching = self._is_final = False
         self._confirmations = 0
