@@ -18,11 +18,15 @@ class Record:
         self.split, self.cost = len(model.sizes) + 1, 0.0
         self._steps: dict[int, float] = {}  # by generation
 
-    def offer(self, plan: Places, generation: int) -> None:
+    def offer(self, plan: Places, generation: int) -> float:
+        """Returns the plan's cost."""
+        if self.plan is not None and np.array_equal(plan, self.plan):
+            return self.cost
         split, cost = len(self._model.split(plan)), self._model.cost(plan)
         if (split, self._model.sign * cost) < (self.split, self._model.sign * self.cost):
             self.plan, self.split, self.cost = plan, split, cost
             self._steps[max([1, generation, *self._steps])] = cost
+        return cost
 
     def history(self, generations: int) -> NDArray[np.float64]:
         """One cost for each generation, the last of which is the best plan's."""

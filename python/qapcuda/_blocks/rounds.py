@@ -51,6 +51,8 @@ class Rounds:
             warn_of_no_proof(f"with {term('sizes')}")
         self._expansion, self._record = Expansion(model), Record(model)
         self._round = _Round([0] * len(model.sizes))
+        # Every result needs it, so it is worked out within the time limit and not after it.
+        _ = model.neighbours
         for plan in starts:
             if not len(model.offenders(plan)):
                 self._record.offer(plan, 0)
@@ -143,14 +145,14 @@ class Rounds:
     def _result(self, found: Result) -> Result:
         model, record, before = self._model, self._record, self._round.before
         generations = before + found.generations
-        record.offer(last := self._expansion.plan_of(found.permutation), generations)
+        last_cost = record.offer(self._expansion.plan_of(found.permutation), generations)
         self._store.amend(record.notes())
         assert record.plan is not None
         reason = found.stop_reason
         if reason == "callback":  # the round's own end, unless the caller asked for it
             is_last = self._limits.after(generations).generations == 0
             reason = self._stop_reason or ("generations" if is_last else "time_limit")
-        is_best = model.cost(last) == record.cost
+        is_best = last_cost == record.cost
         scale = self._expansion.scale
         pull = found.cost / scale - record.cost
         return replace(

@@ -13,7 +13,7 @@ from qapcuda._errors import listed, term
 from qapcuda._model.floor import Cell, sides
 from qapcuda._model.model import Model
 from qapcuda._model.neighbours import Pairs, pieces, touching
-from qapcuda._model.numbers import as_floats
+from qapcuda._model.numbers import as_floats, largest
 from qapcuda._model.places import Places, check_one_holder, located
 
 EMPTY = -1
@@ -89,7 +89,7 @@ class SizedModel(Model):
                 terms.append(np.add.reduceat(costs, firsts) / sizes)
             if not np.isfinite(abs(np.concatenate(terms)).sum()):
                 raise ValueError("the cost overflows floating point; scale the matrices down")
-        return math.fsum(np.concatenate(terms))
+        return math.fsum(np.concatenate(terms).data)
 
     def offenders(self, places: Places) -> Places:
         """Also those of another size."""
@@ -119,15 +119,17 @@ class SizedModel(Model):
         return np.flatnonzero(self.sizes_in(places[roots]) > 1)
 
     def locations_of(self, places: Places) -> list[Places]:
-        return [np.flatnonzero(places == i) for i in range(len(self.facilities))]
+        sizes = self.sizes_in(places)
+        taken = np.argsort(places, kind="stable")[len(places) - sizes.sum() :]
+        return np.split(taken, sizes.cumsum()[:-1])
 
     def centres(self, places: Places) -> Places:
         """By the squares of the distances, which part the ties of a grid. EMPTY for none."""
-        distance = self.floats[1] / (abs(self.floats[1]).max() or 1)
+        distance, top = self.floats[1], largest(self.floats[1]) or 1
         found = np.full(len(self.facilities), EMPTY, np.intp)
         for i, cells in enumerate(self.locations_of(places)):
             if len(cells):
-                within = distance[np.ix_(cells, cells)]
+                within = distance[np.ix_(cells, cells)] / top
                 within = within + within.T
                 ranks = np.round([(within**2).sum(axis=1), within.sum(axis=1)], 9)
                 found[i] = cells[np.lexsort(ranks)[0]]
