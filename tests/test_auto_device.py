@@ -128,6 +128,7 @@ def test_the_run_stays_on_the_cpu_if_every_gpu_is_full(race):
         solve(F, D, device="cuda")
 
 
+@pytest.mark.usefixtures("search_alone")
 def test_the_run_does_not_wait_for_a_gpu_that_is_slow_to_start(emulator, monkeypatch):
     started, may_go_on = threading.Event(), threading.Event()
 

@@ -53,6 +53,7 @@ def test_solves_at_once_on_one_gpu_keep_their_own_matrices(gpu):
         assert list(pool.map(run, [gpu] * 6, range(6))) == [run("cpu", seed) for seed in range(6)]
 
 
+@pytest.mark.usefixtures("search_alone")
 def test_time_limits_and_ctrl_c_stop_a_long_walk_on_a_gpu(gpu):
     endless = {
         "device": gpu,

@@ -12,7 +12,8 @@ import pytest
 import qapcuda
 from graphs import noisy_pair
 from qapcuda import datasets, distances, solve
-from qapcuda._proof import tree
+from qapcuda._proof import exact, prover, tree
+from qapcuda._watch.monitor import OutOfTimeError
 from small_problems import exact_costs, small_problem
 from support import CLINIC, SHARED, brute_force, needs_shared, outcome, random_problem
 
@@ -106,11 +107,68 @@ def test_qaplib_is_proved_from_a_poor_start(name, monkeypatch):
     assert (result.optimal, result.cost) == (True, instance.best_known)
 
 
-@pytest.mark.parametrize("limit", [{"generations": 3}, {"time_limit": 0.05}, {"target": 10**9}])
+@pytest.mark.parametrize(
+    "limit",
+    [
+        {"generations": 3},
+        {"generations": 300, "time_limit": 99},
+        {"time_limit": 0},
+        {"target": 10**9},
+    ],
+)
 def test_a_search_that_the_caller_ends_tries_no_proof(limit):
     result = solve(*random_problem(9), seed=0, **limit)
     assert not result.optimal
     assert "proof" not in str(result)
+
+
+@pytest.mark.parametrize("options", [{}, {"islands": 3}, {"method": "paper"}, {"target": 0}])
+def test_a_small_problem_does_not_wait_for_its_time_limit_once_it_is_proved(options):
+    limited = solve(*random_problem(9), seed=0, time_limit=3600, **options)
+    assert (limited.optimal, limited.stop_reason) == (True, "converged")
+    assert outcome(limited) == outcome(solve(*random_problem(9), seed=0, **options))
+
+
+@pytest.mark.parametrize(("n", "attempts"), [(16, 1), (17, 0)])
+def test_a_timed_search_goes_on_along_its_path_if_there_is_no_proof(monkeypatch, n, attempts):
+    made, make = [], prover.ExactProblem
+    monkeypatch.setattr(prover, "ExactProblem", lambda *given: made.append(1) or make(*given))
+    monkeypatch.setattr(prover, "_BRIEF_WORK", 1)
+    problem, options = random_problem(n, high=100), {"seed": 0, "islands": 1}
+    last = solve(*problem, **options).generations + 20
+    made.clear()
+    timed = solve(*problem, time_limit=3600, callback=lambda p: p.generation == last, **options)
+    assert (timed.stop_reason, timed.optimal, len(made)) == ("callback", False, attempts)
+    assert outcome(timed) == outcome(solve(*problem, generations=last, **options))
+
+
+def test_time_may_run_out_at_any_step_of_a_proofs_set_up(monkeypatch):
+    flow, distance = np.random.default_rng(0).random((2, 40, 40))
+    pins, make = {i: i for i in range(8, 40)}, prover.ExactProblem
+    reasons = []
+    while "generations" not in reasons:
+        steps = iter(range(len(reasons)))
+
+        def pause(steps=steps):
+            if next(steps, None) is None:
+                raise OutOfTimeError
+
+        monkeypatch.setattr(prover, "ExactProblem", lambda *given, p=pause: make(*given[:2], p))
+        result = solve(flow, distance, fixed=pins, prove=True, generations=1, seed=0)
+        assert result.optimal == (result.stop_reason == "generations")
+        assert result.bound <= result.cost == qapcuda.cost(flow, distance, result.permutation)
+        reasons.append(result.stop_reason)
+    assert reasons.count("time_limit") > 10
+
+
+@pytest.mark.parametrize("length", [0, 1, 3, 4096])
+@pytest.mark.parametrize("bits", [0, 20, 53, 200])
+def test_the_pull_of_the_pins_is_multiplied_exactly(length, bits):
+    top = 2**bits
+    choices = np.array([-top, 1 - top, top - 1, top // 3], object)
+    a, b = np.random.default_rng(0).choice(choices, (2, 3, length))
+    a[0] = b[0] = top - 1
+    assert exact._product(a, b, lambda: None).tolist() == (a @ b.T).tolist()
 
 
 def test_a_problem_with_no_choice_is_optimal():

@@ -11,20 +11,25 @@ std::unique_ptr<exact::Proof> make_proof(const Array<Cost>& flow, const Array<Co
                                          bool is_folded, const Array<Cost>& facility_pattern,
                                          const Array<Cost>& location_pattern, Cost margin,
                                          const Array<Place>& start,
-                                         const std::string& instruction_set) {
+                                         const std::string& instruction_set, double seconds,
+                                         const py::function& poll) {
   const auto n = static_cast<int>(flow.shape(0));
-  const exact::Input input{n,
-                           square(flow, n),
-                           square(distance, n),
-                           square(linear, n),
-                           square(allowed, n),
-                           is_folded,
-                           square(facility_pattern, n),
-                           square(location_pattern, n),
-                           margin};
+  exact::Input input{n,
+                     square(flow, n),
+                     square(distance, n),
+                     square(linear, n),
+                     square(allowed, n),
+                     is_folded,
+                     square(facility_pattern, n),
+                     square(location_pattern, n),
+                     margin};
   std::vector<Gene> genes = to_genes(start, n);
-  const WithoutGil released;
-  return std::make_unique<exact::Proof>(input, std::move(genes), instruction_set);
+  std::unique_ptr<exact::Proof> proof;
+  run_polling(seconds, poll, [&](const StopFlag& stop) {
+    input.stop = &stop;
+    proof = std::make_unique<exact::Proof>(input, std::move(genes), instruction_set);
+  });
+  return proof;
 }
 
 void run_proof(exact::Proof& proof, int threads, std::int64_t work_limit, double seconds,

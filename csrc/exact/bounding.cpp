@@ -89,9 +89,9 @@ bool Bounder::improve(Node& node, double temperature, int passes) {
 
 bool Bounder::certify(Node& node) {
   cells_.resize(node.linear.size());
-  kernel_.certify(problem_, node, space(), cells_.data());
+  kernel_.certify(problem_, node, space(), cells_.data(), *stop_);
   count_passes(node, kPassesInACertificate);
-  return assign(node);
+  return *stop_ || assign(node);
 }
 
 // An assignment costs at least what its cells cost alone and have taken from their pairs.
@@ -118,7 +118,7 @@ bool Bounder::assign(Node& node) {
 std::vector<Cost> Bounder::child_floors(Node& node) {
   std::vector<Cost> floors = cells_;
   if (!node.is_thin()) {
-    kernel_.look_ahead(problem_, node, space(), floors.data());
+    kernel_.look_ahead(problem_, node, space(), floors.data(), *stop_);
     count_passes(node, kPassesInACertificate);
   }
   for (std::size_t cell = 0; cell < floors.size(); ++cell) {

@@ -14,23 +14,23 @@ class Certifier : Pairs<double> {
       : Pairs(problem, node, space, space.whole),
         limit_(static_cast<double>(dual_limit(problem.size))) {}
 
-  void certify(Cost* taken) {
+  void certify(Cost* taken, const StopFlag& stop) {
     lay_out(static_cast<double>(problem.scale));
     make_whole(node.duals.rows.data(), t.rows.data());
     make_whole(node.duals.columns.data(), t.columns.data());
     for (int i = 0; i < m; ++i) turn(i);
     // Each pair is made valid by the later of its facilities, whatever the earlier one took.
-    for (int i = 0; i < m; ++i) {
+    for (int i = 0; i < m && !stop; ++i) {
       for (int j = 0; j < m; j += kStep) write(take_the_rest(i, j), i, j, taken);
       turn(i);
     }
   }
 
-  void look_ahead(Cost* rises) {
+  void look_ahead(Cost* rises, const StopFlag& stop) {
     for (int cell = 0; cell < m * m; ++cell) {
       t.cells[cell] = lesser(static_cast<double>(rises[cell]), limit_);
     }
-    for (int i = 0; i < m; ++i) {
+    for (int i = 0; i < m && !stop; ++i) {
       for (int j = 0; j < m; j += kStep) {
         const Vector rise = forced_rise(i, j);
         for (int k = 0; k < kStep && j + k < m; ++k) {

@@ -19,12 +19,14 @@ void smooth(const Problem& problem, Node& node, Workspace& space, double tempera
   Smoother(problem, node, space, temperature).run(passes, stop);
 }
 
-void certify(const Problem& problem, const Node& node, Workspace& space, Cost* taken) {
-  Certifier(problem, node, space).certify(taken);
+void certify(const Problem& problem, const Node& node, Workspace& space, Cost* taken,
+             const StopFlag& stop) {
+  Certifier(problem, node, space).certify(taken, stop);
 }
 
-void look_ahead(const Problem& problem, const Node& node, Workspace& space, Cost* rises) {
-  Certifier(problem, node, space).look_ahead(rises);
+void look_ahead(const Problem& problem, const Node& node, Workspace& space, Cost* rises,
+                const StopFlag& stop) {
+  Certifier(problem, node, space).look_ahead(rises, stop);
 }
 
 }  // namespace

@@ -47,9 +47,10 @@ struct Kernel {
                  const StopFlag&);
   // Makes them whole numbers of which no two open cells take more than their pair costs, and
   // writes what each cell has taken to `taken`.
-  void (*certify)(const Problem&, const Node&, Workspace&, Cost* taken);
+  // After a stop, that means nothing.
+  void (*certify)(const Problem&, const Node&, Workspace&, Cost* taken, const StopFlag&);
   // After `certify`, given what each open cell adds to the floor, adds what it forces on the rest.
-  void (*look_ahead)(const Problem&, const Node&, Workspace&, Cost* rises);
+  void (*look_ahead)(const Problem&, const Node&, Workspace&, Cost* rises, const StopFlag&);
 };
 
 const Kernel& kernel_for(const std::string& instruction_set);

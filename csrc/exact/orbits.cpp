@@ -9,7 +9,7 @@
 
 namespace qap::exact {
 
-Symmetries::Symmetries(const Cost* pattern, int n) : class_of_(n) {
+Symmetries::Symmetries(const Cost* pattern, int n, const StopFlag* stop) : class_of_(n) {
   const auto at = [&](int a, int b) { return pattern[a * n + b]; };
   const auto are_twins = [&](int a, int b) {
     for (int k = 0; k < n; ++k) {
@@ -35,7 +35,7 @@ Symmetries::Symmetries(const Cost* pattern, int n) : class_of_(n) {
       between.push_back(&other == &own ? -1 - code : at(own[0], other[0]));
     }
   }
-  maps_ = find_symmetries(between.data(), classes_, kMostSymmetries);
+  maps_ = find_symmetries(between.data(), classes_, kMostSymmetries, stop);
 }
 
 Symmetries::Maps Symmetries::all() const {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/basics.hpp"
+#include "search/engine.hpp"
 
 namespace qap::exact {
 
@@ -13,7 +13,7 @@ class Symmetries {
  public:
   using Maps = std::vector<int>;
 
-  Symmetries(const Cost* pattern, int n);
+  Symmetries(const Cost* pattern, int n, const StopFlag* stop);
 
   Maps all() const;
   Maps fixing(const Maps& maps, int item) const;

@@ -32,8 +32,8 @@ Problem::Problem(const Input& input)
       by_distance(size * size),
       is_folded(input.is_folded),
       margin(input.margin),
-      facility_symmetries(input.facility_pattern, size),
-      location_symmetries(input.location_pattern, size) {
+      facility_symmetries(input.facility_pattern, size, input.stop),
+      location_symmetries(input.location_pattern, size, input.stop) {
   for (int k = 0; k < size; ++k) {
     flow[k * size + k] = distance[k * size + k] = 0;
     Gene* order = &by_distance[k * size];

@@ -28,6 +28,8 @@ struct Input {
   const Cost* location_pattern;
   // If the numbers are rounded: the true optimum may cost this much more here than another.
   Cost margin;
+  // Cuts the search for symmetries short. The proof is then slower, and as true.
+  const StopFlag* stop = nullptr;
 };
 
 class Problem {

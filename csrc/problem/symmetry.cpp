@@ -17,7 +17,8 @@ using Colours = std::vector<std::uint64_t>;
 // anchors that keeps the colours. Once all colours differ, they name the whole permutation.
 class SymmetrySearch {
  public:
-  SymmetrySearch(const Cost* distance, int n, int most) : distance_(distance), n_(n), most_(most) {
+  SymmetrySearch(const Cost* distance, int n, int most, const std::atomic<bool>* stop)
+      : distance_(distance), n_(n), most_(most), stop_(stop) {
     Colours colours(n);
     for (int k = 0; k < n; ++k) {
       for (int l = 0; l < n; ++l) colours[k] += Random(at(k, l)).bits();
@@ -60,7 +61,7 @@ class SymmetrySearch {
     const Colours next = anchored(source, anchor);
     for (int l = 0; l < n_; ++l) {
       if (image[l] != source[anchor]) continue;
-      if (++trials_ > kTrialsPerSymmetry * (most_ + 1)) return;
+      if (++trials_ > kTrialsPerSymmetry * (most_ + 1) || (stop_ != nullptr && *stop_)) return;
       if (static_cast<int>(found.size()) == most_ * n_) return;
       extend(next, anchored(image, l));
     }
@@ -80,13 +81,16 @@ class SymmetrySearch {
 
   const Cost* distance_;
   int n_, most_;
+  const std::atomic<bool>* stop_;
   int trials_ = 0;
 };
 
 }  // namespace
 
-std::vector<Gene> find_symmetries(const Cost* distance, int n, int most) {
-  return n <= kMaxSearchedSize ? SymmetrySearch(distance, n, most).found : std::vector<Gene>{};
+std::vector<Gene> find_symmetries(const Cost* distance, int n, int most,
+                                  const std::atomic<bool>* stop) {
+  return n <= kMaxSearchedSize ? SymmetrySearch(distance, n, most, stop).found
+                               : std::vector<Gene>{};
 }
 
 }  // namespace qap

@@ -63,7 +63,7 @@ class Solver:
 
         with contextlib.closing(self.placement):
             try:
-                reason = self._search(choice, algorithm, store, fills=fills)
+                reason = self._search(choice, algorithm, store, prover, fills=fills)
                 best.finish(limits.deadline)
                 self.monitor.raise_if_signalled()
                 if self.prove is not None:
@@ -77,7 +77,13 @@ class Solver:
         return result
 
     def _search(
-        self, choice: Choice, algorithm: Algorithm, store: Checkpoint, *, fills: bool
+        self,
+        choice: Choice,
+        algorithm: Algorithm,
+        store: Checkpoint,
+        prover: Prover,
+        *,
+        fills: bool,
     ) -> str:
         """Sets the engine up, runs it, and returns the stop reason."""
         best, placement, monitor = self.best, self.placement, self.monitor
@@ -103,13 +109,28 @@ class Solver:
         except OutOfTimeError:
             return "time_limit"
         best.follow(engine, islands)
-        with store.keeping(islands):
-            while not (
-                stop_reason := evolve(engine, islands, placement, algorithm, best, store, monitor)
-            ):
+
+        def search(*, by_own_rule: bool) -> str:
+            what = engine, islands, placement, algorithm, best, store, monitor
+            while not (reason := evolve(*what, by_own_rule=by_own_rule)):
                 best.keep_found()
                 placement.move(islands)
                 populate(islands, engine, best.reduction, None, lambda: None)
+            return reason
+
+        # An answer that is proved the best leaves nothing to do with the rest of a time limit.
+        proves_early = (
+            self.prove is not None and monitor.limits.are_time_bound and prover.has_a_chance
+        )
+        with store.keeping(islands):
+            stop_reason = search(by_own_rule=monitor.limits.are_none or proves_early)
+            if proves_early and stop_reason in ("converged", "generations"):
+                best.finish(monitor.limits.deadline)
+                prover.run("converged", may_improve=choice.method != "paper")
+                if prover.has_proof:
+                    return "converged"
+                best.reopen()
+                stop_reason = search(by_own_rule=False)
         if stop_reason == "time_limit" and islands.device == "none":
             message = "no worker reported within the time limit, so nothing was searched"
             warn(message, NoWorkerWarning)

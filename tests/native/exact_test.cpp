@@ -1,8 +1,10 @@
 // The proof against brute force.
 #include <algorithm>
+#include <chrono>
 #include <map>
 #include <numeric>
 #include <set>
+#include <thread>
 
 #include "common/random.hpp"
 #include "exact/proof.hpp"
@@ -167,6 +169,32 @@ TEST(proofs_agree_with_brute_force) {
     }
   }
   EXPECT(branched > kProblems / 40);
+}
+
+// The stops come later each time, so they fall into every part of a node's work.
+TEST(a_stop_from_another_thread_never_makes_a_false_proof) {
+  for (int seed = 0; seed < 40; ++seed) {
+    const Sample sample(8, seed);
+    const std::map<Cost, Genes> costs = sample.by_cost();
+    const StopFlag at_once{seed % 2 == 0};
+    exact::Input input = sample.input();
+    input.stop = &at_once;
+    exact::Proof proof(input, costs.rbegin()->second, instruction_sets().front());
+    for (std::chrono::nanoseconds delay(500); !proof.is_complete(); delay += delay / 8) {
+      StopFlag stop{false};
+      std::atomic<bool> is_ready{false};
+      std::thread stopper([&] {
+        const auto due = std::chrono::steady_clock::now() + delay;
+        for (is_ready = true; std::chrono::steady_clock::now() < due;) std::this_thread::yield();
+        stop = true;
+      });
+      while (!is_ready) std::this_thread::yield();
+      proof.run(1, INT64_MAX, stop);
+      stopper.join();
+      EXPECT(proof.standing().bound <= costs.begin()->first);
+    }
+    EXPECT(sample.cost(proof.best()) == costs.begin()->first);
+  }
 }
 
 // A margin keeps the tree from closing early, so this tries symmetry far harder than a proof does.

@@ -1,6 +1,8 @@
 """What is left to choose, in Python's whole numbers, with nothing rounded."""
 
+import itertools
 import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -25,9 +27,10 @@ class ExactProblem:
         magnitude: Of the terms of any cost, at most, to the caller.
     """
 
-    def __init__(self, reduction: Reduction, start: Genes) -> None:
+    def __init__(self, reduction: Reduction, start: Genes, pause: Callable[[], None]) -> None:
+        """`pause`, which may raise, is called between long steps."""
         size = reduction.size
-        flow, distance, self.linear, self.unit = _reduced(reduction)
+        flow, distance, self.linear, self.unit = _reduced(reduction, pause)
         top = abs(flow).sum() * largest(distance) + size * largest(self.linear)
         self.magnitude = abs(self.unit) * top
         flow, distance, self.is_folded = folded(flow, distance)
@@ -72,17 +75,20 @@ class ExactProblem:
         self.unit *= common
 
 
-def _reduced(reduction: Reduction) -> tuple[Matrix, Matrix, Matrix, Fraction]:
+def _reduced(
+    reduction: Reduction, pause: Callable[[], None]
+) -> tuple[Matrix, Matrix, Matrix, Fraction]:
     """Reads only the rows and columns that are free, so the model may be of any size."""
     model, free, vacant = reduction.model, reduction.facilities, reduction.locations
-    flows = _blocks(model.flow, free, reduction.pinned)
+    flows = _blocks(model.flow, free, reduction.pinned, pause)
     pulls = flows[1].any(axis=0) | flows[2].any(axis=0)
     flows[1:] = [block[:, pulls] for block in flows[1:]]
     (flow, sent, received), flow_scale = _whole(flows)
     (distance, away, back), distance_scale = _whole(
-        _blocks(model.distance, vacant, reduction.pins[pulls])
+        _blocks(model.distance, vacant, reduction.pins[pulls], pause)
     )
-    linear = sent @ away.T + received @ back.T + np.outer(flow.diagonal(), distance.diagonal())
+    linear = _product(np.hstack([sent, received]), np.hstack([away, back]), pause)
+    linear += np.outer(flow.diagonal(), distance.diagonal())
     scale = flow_scale * distance_scale
     if model.linear is not None:
         (given,), given_scale = _whole([entries_at(model.linear, free[:, None], vacant)])
@@ -94,11 +100,35 @@ def _reduced(reduction: Reduction) -> tuple[Matrix, Matrix, Matrix, Fraction]:
     return padded[0], distance, padded[1], Fraction(model.sign, scale)
 
 
-def _blocks(matrix: AnyMatrix, own: Places, others: Places) -> list[Matrix]:
+def _blocks(
+    matrix: AnyMatrix, own: Places, others: Places, pause: Callable[[], None]
+) -> list[Matrix]:
     """Among its own, to the others, and from the others; all with its own as rows."""
     rows = own[:, None]
     ends = (rows, own), (rows, others), (others, rows)
-    return [entries_at(matrix, *np.broadcast_arrays(*pair)) for pair in ends]
+    blocks = []
+    for pair in ends:
+        pause()
+        blocks.append(entries_at(matrix, *np.broadcast_arrays(*pair)))
+    return blocks
+
+
+def _product(a: Matrix, b: Matrix, pause: Callable[[], None]) -> Matrix:
+    """`a @ b.T`, exactly. Floats multiply their digits, many times faster than Python's numbers."""
+    bits = (53 - a.shape[1].bit_length()) // 2
+
+    def digits(matrix: Matrix) -> Iterator[tuple[int, Matrix]]:
+        top = largest(matrix).bit_length() // bits * bits
+        for shift in range(0, top + 1, bits):
+            pause()
+            digit = matrix >> shift
+            yield shift, (digit if shift == top else digit & (2**bits - 1)).astype(np.float64)
+
+    product = np.zeros((len(a), len(b)), object)
+    for (i, x), (j, y) in itertools.product(digits(a), digits(b)):
+        pause()
+        product += (x @ y.T).astype(np.int64).astype(object) << (i + j)
+    return product
 
 
 def _whole(blocks: list[Matrix]) -> tuple[list[Matrix], int]:

@@ -16,7 +16,7 @@ from qapcuda._proof.exact import ExactProblem
 from qapcuda._proof.tree import Tree
 from qapcuda._result import Progress, Result
 from qapcuda._search.best import BestSoFar
-from qapcuda._watch.monitor import Monitor
+from qapcuda._watch.monitor import Monitor, OutOfTimeError
 
 # Unasked, a tree is grown only where this much work has a chance. A core does about 2e9 a second.
 _BRIEF_WORK = 300_000_000
@@ -75,16 +75,20 @@ class Prover:
             limits.are_none and stop_reason == "generations"
         )
         is_wanted = ended_by_rule or (self._insists and stop_reason in ("generations", "target"))
-        if not is_wanted or best.is_at_floor(best.genes) or not is_provable(best.reduction):
+        if not is_wanted or self.has_proof or not is_provable(best.reduction):
             return stop_reason
-        self._problem = ExactProblem(best.reduction, best.genes)
+        try:
+            self._problem = ExactProblem(best.reduction, best.genes, self._monitor.pause)
+        except OutOfTimeError:
+            return "time_limit" if self._insists else stop_reason
         tree = Tree(self._problem, best.genes)
         self._base = Fraction(best.cost) - self._problem.unit * tree.cost
         self._tree, self._first_cost, work = tree, tree.cost, self._work()
         try:
             while work and not tree.is_proved and not self._poll():
-                seconds = limits.deadline - time.monotonic()
-                if seconds <= 0 or not tree.grow(self._threads, work, seconds, self._poll):
+                if limits.is_out_of_time or not tree.grow(
+                    self._threads, work, limits.deadline, self._poll
+                ):
                     break
         finally:
             if tree.best is not best.genes and (may_improve or self._insists):
@@ -94,10 +98,22 @@ class Prover:
             return stop_reason
         return "callback" if self._is_called_off else "time_limit"
 
-    def completed(self, result: Result) -> Result:
+    @property
+    def has_a_chance(self) -> bool:
+        """Whether it grows a tree even unasked."""
+        reduction = self._best.reduction
+        return is_provable(reduction) and len(reduction.facilities) <= _MOST_FACILITIES
+
+    @property
+    def has_proof(self) -> bool:
+        """Of the best so far."""
         best, tree = self._best, self._tree
         is_proved = tree is not None and tree.is_proved and tree.best is best.genes
-        if is_proved or best.is_at_floor(best.genes) or best.reduction.model.is_trivial:
+        return is_proved or best.reduction.model.is_trivial or best.is_at_floor(best.genes)
+
+    def completed(self, result: Result) -> Result:
+        best, tree = self._best, self._tree
+        if self.has_proof:
             return replace(result, optimal=True)
         reached = None if tree is None else self._bound(tree)
         bound = Bound(best.reduction.model, result.permutation, result.cost, result.method, reached)
@@ -106,7 +122,7 @@ class Prover:
     def _work(self) -> int:
         if self._insists:
             return _ALL_THE_WORK
-        return _BRIEF_WORK if len(self._best.reduction.facilities) <= _MOST_FACILITIES else 0
+        return _BRIEF_WORK if self.has_a_chance else 0
 
     def _poll(self) -> bool:
         self._monitor.raise_if_signalled()

@@ -1,6 +1,7 @@
 """The native branch and bound, on an exact problem that may have to be rounded for it."""
 
 import math
+import time
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -43,16 +44,16 @@ class Tree:
     def is_proved(self) -> bool:
         return self.floor >= self.cost
 
-    def grow(self, threads: int, work: int, seconds: float, poll: Callable[[], bool]) -> bool:
+    def grow(self, threads: int, work: int, deadline: float, poll: Callable[[], bool]) -> bool:
         """Says whether some of `work` is left. `poll`, which may raise, stops it with True."""
-        proof = self._proof = self._proof or self._native()
+        proof = self._proof = self._proof or self._native(deadline - time.monotonic(), poll)
 
         def watch() -> bool:
             self._read(proof)
             return poll()
 
         try:
-            proof.run(threads, work, seconds, watch)
+            proof.run(threads, work, deadline - time.monotonic(), watch)
         finally:
             self._read(proof)
             found = np.array([*proof.take_ties(), *proof.best], np.uint32)
@@ -77,7 +78,7 @@ class Tree:
     def _exact_floor(self, rounded: int) -> int:
         return (rounded - self._error) << self._bits
 
-    def _native(self) -> _core.Proof:
+    def _native(self, seconds: float, poll: Callable[[], bool]) -> _core.Proof:
         problem = self._problem
         linear = np.where(problem.allowed, problem.linear, -1)
         return _core.Proof(
@@ -89,6 +90,8 @@ class Tree:
             2 * self._error,
             self.best,
             devices.instruction_set(),
+            seconds,
+            poll,
         )
 
 

@@ -148,6 +148,10 @@ class BestSoFar:
         self._offer(genes)
         self._is_final = True
 
+    def reopen(self) -> None:
+        """After `finish`, for a search that goes on."""
+        self._is_final, self._confirmations = False, 0
+
     def result(self, stop_reason: str) -> Result:
         self.finish(deadline=0)
         generations, steps, grids = 0, [], {}

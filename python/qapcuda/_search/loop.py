@@ -20,11 +20,16 @@ def evolve(
     best: BestSoFar,
     checkpoint: Checkpoint,
     monitor: Monitor,
+    *,
+    by_own_rule: bool,
 ) -> str | None:
-    """Returns the stop reason, or None if the placement has room for more islands."""
+    """Returns the stop reason, or None if the placement has room for more islands.
+
+    With `by_own_rule` it also stops where it would with no limits.
+    """
     limits, alone = monitor.limits, islands.count == 1
-    last = engine.default_generations if limits.are_none else limits.generations
-    until_converged = limits.are_none and last is None
+    last = engine.default_generations if by_own_rule else limits.generations
+    until_converged = by_own_rule and last is None
     last = _FOREVER if last is None else last
     exchanges = 0 if alone else algorithm.parameters.migration_interval
     # Several islands are looked at together, at generations that do not depend on where they run.
