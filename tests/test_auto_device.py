@@ -287,7 +287,7 @@ def test_a_driver_that_fails_is_reported_and_a_missing_one_is_not(emulator, monk
         raise failure
 
     monkeypatch.setattr(emulator, "device_count", device_count)
-    failure = emulator.Error("too old; update it")
+    failure = emulator.DeviceError("too old; update it")
     assert warnings_of(F, D, **RUN) == ["not using the GPU: too old; update it"]
     failure = emulator.NoGpu("no driver")
     assert warnings_of(F, D, **RUN) == []

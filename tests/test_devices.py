@@ -14,6 +14,7 @@ import pytest
 import qapcuda
 from qapcuda import DeviceError, Parameters, solve
 from qapcuda._cli import timings
+from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices, selfcheck, worker
 from support import METHODS, outcome, python, random_problem
 
@@ -100,6 +101,19 @@ def test_info_checks_every_gpu(gpu, command, monkeypatch):
     assert status == 0
     assert f"agrees with the CPU in all {len(cases)} cases" in output
     assert "auto     cpu, then a GPU" in output
+
+
+def test_the_self_check_tells_a_slow_gpu_from_a_wrong_one(emulator, monkeypatch):
+    case, make_search = selfcheck.Case(12, "memetic"), emulator.make_search
+    astray = Algorithm("memetic", "moore", Parameters(grid=(2, 3)), 1, seed=99).settings(12)
+    with monkeypatch.context() as patch:
+        patch.setattr(emulator, "make_search", lambda p, _, *rest: make_search(p, astray, *rest))
+        with pytest.raises(DeviceError, match=r"disagrees .* at n = 12, method memetic"):
+            selfcheck.compare(emulator, 0, [case])
+    monkeypatch.setattr(selfcheck, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(selfcheck, "_MOST_SLOWDOWN", 0)
+    with pytest.raises(DeviceError, match="did not finish"):
+        selfcheck.compare(emulator, 0, [case])
 
 
 @pytest.fixture

@@ -110,11 +110,11 @@ def fussy_nvcc(path, release="12.4"):
 @pytest.mark.parametrize(
     ("variables", "complaint"),
     [
-        ({}, "unsupported GNU version!. If the C++ compiler is too new"),
+        ({}, "unsupported GNU version!); name a C++ compiler"),
         ({"CUDAHOSTCXX": "g++-12"}, None),
         ({"CUDAFLAGS": "-O2 -allow-unsupported-compiler"}, None),
         ({"CUDAHOSTCXX": "g++-12", "CUDAARCHS": "80-real"}, None),
-        ({"CUDAHOSTCXX": "g++-12", "CUDAARCHS": "80;35"}, "Unsupported gpu architecture"),
+        ({"CUDAHOSTCXX": "g++-12", "CUDAARCHS": "80;35"}, "Unsupported gpu architecture); change"),
         ({"CUDACXX": "nvcc"}, "unsupported GNU version"),
         ({"CUDACXX": "nvcc-99", "CUDAHOSTCXX": "g++-12"}, "CUDACXX names no such program"),
     ],
@@ -149,3 +149,25 @@ def test_of_two_toolkits_it_takes_one_whose_code_the_gpu_can_run(toolchain, tmp_
     nvcc(tmp_path / "local/cuda-12.6/bin/nvcc", "12.6")
     script(tmp_path / "nvidia-smi", f"echo {gpu}")
     assert toolchain.find().major == major
+
+
+@pytest.mark.parametrize(
+    ("gpu", "warns"), [("580.1, 7.5", False), ("535.1, 8.0", True), ("580.1, 6.1", True)]
+)
+def test_a_build_that_the_gpu_could_not_run_says_so(toolchain, tmp_path, capsys, gpu, warns):
+    nvcc(tmp_path / "nvcc", "13.0")
+    script(tmp_path / "nvidia-smi", f"echo {gpu}")
+    assert toolchain.find().major == 13
+    assert ("install a CUDA 12 toolkit" in capsys.readouterr().err) == warns
+
+
+@pytest.mark.parametrize("chosen", ["sm_75", "7.5", "75,80", "75 80"])
+def test_architectures_that_cmake_would_not_take_are_refused(
+    toolchain, monkeypatch, tmp_path, chosen
+):
+    nvcc(tmp_path / "nvcc", "13.0")
+    monkeypatch.setenv("CUDAARCHS", "75;80-real;90a-virtual")
+    assert toolchain.find()
+    monkeypatch.setenv("CUDAARCHS", chosen)
+    with pytest.raises(SystemExit, match="CUDAARCHS must list numbers"):
+        toolchain.find()

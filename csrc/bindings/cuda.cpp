@@ -22,7 +22,7 @@ std::unique_ptr<Search> make_search(const Problem& problem, const Settings& sett
 PYBIND11_MODULE(_cuda, module) {
   // Not local, since a search that fails does so in a call to the other module.
   const auto& error = py::register_exception<cuda::Error>(
-      module, "Error", py::module_::import("qapcuda._errors").attr("DeviceError"));
+      module, "DeviceError", py::module_::import("qapcuda._errors").attr("DeviceError"));
   py::register_local_exception<cuda::NoGpu>(module, "NoGpu", error);
   py::class_<cuda::Device>(module, "Device", py::module_local())
       .def_readonly("name", &cuda::Device::name)

@@ -8,7 +8,8 @@ done
 shift
 rm -rf "$kept"
 mkdir -p "$kept"
-"$@" --keep --keep-dir "$kept" -Xptxas=-v 2>"$kept/ptxas.txt"
+# With --threads, nvcc fails if the path of its temporary folder has a space in it.
+TMPDIR=. "$@" --keep --keep-dir "$kept" -Xptxas=-v 2>"$kept/ptxas.txt"
 status=$?
 grep -v -e '^ptxas info' -e 'bytes stack frame' "$kept/ptxas.txt" >&2
 find "$kept" -type f ! -name '*.ptx' ! -name ptxas.txt -exec rm {} +

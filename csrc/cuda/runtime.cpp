@@ -28,7 +28,7 @@ std::string explain(cudaError_t status) {
   switch (status) {
     case cudaErrorInsufficientDriver:
       return "the NVIDIA driver is too old: it supports CUDA " + version_name(driver_version()) +
-             " and this build needs " + version_name(CUDART_VERSION) +
+             " and this build needs " + version_name(CUDART_VERSION / 1000 * 1000) +
              "; update the driver, or rebuild with an older CUDA compiler, named in CUDACXX";
     case cudaErrorStubLibrary:
       return "a toolkit's stub of libcuda hides the driver; take its folder out of LD_LIBRARY_PATH";
@@ -88,8 +88,9 @@ std::string runtime_version() { return version_name(CUDART_VERSION); }
 Device describe_device(int index) {
   const int count = device_count();
   if (index < 0 || index >= count) {
+    const std::string last = "cuda:" + std::to_string(count - 1);
     throw Error("there is no such device as cuda:" + std::to_string(index) +
-                "; choose from cuda:0 to cuda:" + std::to_string(count - 1));
+                (count == 1 ? "; the only one is " : "; choose from cuda:0 to ") + last);
   }
   cudaDeviceProp properties{};
   check(cudaGetDeviceProperties(&properties, index), "reading the GPU's properties");

@@ -33,6 +33,8 @@ _FROM_PIP = [
 _NVCC_OF_PIP = "nvidia/cu13/bin/nvcc"
 _USUAL_FOLDER = Path("/usr/local")
 _OLDEST_FOR_CUDA_13 = 580, 7.5  # driver and compute capability
+_USE_CUDA_12 = "install a CUDA 12 toolkit, as docs/cuda.md shows, and name its nvcc in CUDACXX"
+_ARCHITECTURE = r"\d+[af]?(-real|-virtual)?|native|all|all-major"  # as CMake takes them
 
 # It is the C and C++ libraries' headers that an nvcc too old for the machine cannot read.
 _HEADERS = "cmath", "functional", "memory", "stdexcept", "string", "vector"
@@ -67,6 +69,8 @@ def find() -> Toolchain | None:
             "QAPCUDA_CUDA=ON, but no CUDA 12 or 13 compiler works here; set CUDACXX, or unset it "
             f"and install {' '.join(_FROM_PIP)} beside a C++ compiler that they support"
         )
+    if found and found.major == 13 and _needs_cuda_12():
+        _say(f"warning: the GPU or its driver is too old for CUDA 13's code; {_USE_CUDA_12}")
     return found
 
 
@@ -98,7 +102,7 @@ def _installed() -> Toolchain | None:
         else:
             _pass_over(compiler, "it is not of CUDA 12 or 13")
     if named and not shutil.which(named):
-        _pass_over(named, "CUDACXX names no such program")
+        _pass_over(named, "CUDACXX names no such program; any flags belong in CUDAFLAGS")
     candidates = list(found.values())
     if len({toolchain.major for toolchain in candidates}) > 1 and _needs_cuda_12():
         candidates.sort(key=lambda toolchain: toolchain.major)
@@ -133,7 +137,7 @@ def _compiles(toolchain: Toolchain) -> bool:
     flags = ["-std=c++17", *shlex.split(os.environ.get("CUDAFLAGS", ""))]
     if host_compiler := os.environ.get("CUDAHOSTCXX"):
         flags += ["-ccbin", host_compiler]
-    for number in re.findall(r"\d+", os.environ.get("CUDAARCHS", "")):
+    for number in _chosen_architectures():
         flags += ["-gencode", f"arch=compute_{number},code=sm_{number}"]
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "trial.cu")
@@ -144,16 +148,30 @@ def _compiles(toolchain: Toolchain) -> bool:
     if trial.returncode != 0:
         said = (trial.stderr + trial.stdout).strip().splitlines() or [""]
         cause = next((line for line in said if re.search("error|fatal|cannot", line)), said[0])
-        _pass_over(
-            toolchain.compiler,
-            f"it cannot compile here: {' '.join(cause.split())}. If the C++ compiler is too new "
-            "for it, name an older one in CUDAHOSTCXX",
-        )
+        cause = " ".join(cause.split()).rstrip(".")
+        _pass_over(toolchain.compiler, f"it cannot compile here ({cause}); {_remedy_for(cause)}")
     return trial.returncode == 0
 
 
+def _chosen_architectures() -> list[str]:
+    chosen = os.environ.get("CUDAARCHS", "")
+    if chosen and not all(re.fullmatch(_ARCHITECTURE, name) for name in chosen.split(";")):
+        raise SystemExit(f"CUDAARCHS must list numbers, such as 75 or '80;86', not {chosen!r}")
+    return re.findall(r"\d+", chosen)
+
+
+def _remedy_for(cause: str) -> str:
+    if "architecture" in cause:
+        return f"change CUDAARCHS, or for a card before 7.5 {_USE_CUDA_12}"
+    return "name a C++ compiler that it supports in CUDAHOSTCXX, or use a newer CUDA"
+
+
 def _pass_over(compiler: str, reason: str) -> None:
-    print(f"qapcuda: passing over {compiler}, since {reason}.", file=sys.stderr)
+    _say(f"passing over {compiler}, since {reason}")
+
+
+def _say(message: str) -> None:
+    print(f"qapcuda: {message}.", file=sys.stderr)
 
 
 def _release(nvcc: str) -> tuple[int, int] | None:

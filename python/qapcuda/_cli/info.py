@@ -40,6 +40,7 @@ def _describe_gpus(*, check: bool) -> int:
         )
         if check:
             cases = selfcheck.all_cases()
+            print(f"         comparing {len(cases)} searches with the CPU's", flush=True)
             selfcheck.compare(cuda, index, cases)
             print(f"         agrees with the CPU in all {len(cases)} cases")
     return count

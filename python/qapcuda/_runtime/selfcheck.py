@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import time
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,7 +12,11 @@ from qapcuda import _core
 from qapcuda._errors import DeviceError
 from qapcuda._parameters import Algorithm, Parameters
 
-_PATIENCE_SECONDS = 30  # a faulty device can make a walk improve for ever
+_GENERATIONS = 3
+# A faulty device can make a walk improve for ever. A slow one, or the emulator, must still pass.
+_PATIENCE_SECONDS = 30
+_MOST_SLOWDOWN = 5000
+_LARGEST_WITH_SIX_CELLS = 129
 _MATRIX_PLACES, _TABLE_PLACES = _core.MatrixPlace.__members__, _core.TablePlace.__members__
 
 
@@ -23,6 +28,12 @@ class Case(NamedTuple):
     width: _core.Width = _core.Width.w8x16
     matrices: _core.MatrixPlace = _MATRIX_PLACES["auto"]
     tables: _core.TablePlace = _TABLE_PLACES["auto"]
+
+    def __str__(self) -> str:
+        return (
+            f"n = {self.n}, method {self.method}, topology {self.topology}, width "
+            f"{self.width.name[1:]}, matrices {self.matrices.name}, tables {self.tables.name}"
+        )
 
 
 def all_cases() -> list[Case]:
@@ -61,13 +72,23 @@ def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
         matrices = values**2 * 48271 % 65521 % 7
         flow, distance = (m + m.T if case.symmetric else m for m in matrices)
         problem = _core.Problem(flow, distance, None, may_flip=False, min_width=case.width)
-        algorithm = Algorithm(case.method, case.topology, Parameters(grid=(2, 3)), 1, case.n)
+        grid = (2, 3) if case.n <= _LARGEST_WITH_SIX_CELLS else (1, 2)
+        algorithm = Algorithm(case.method, case.topology, Parameters(grid=grid), 1, case.n)
         settings = algorithm.settings(case.n)
         on_cpu = _core.make_search(problem, settings, 0, 1, 1, _core.instruction_sets()[0])
         on_gpu = cuda.make_search(problem, settings, 0, 1, device, case.matrices, case.tables)
-        for search in (on_cpu, on_gpu):
-            search.run(3, _core.NO_TARGET, False, math.inf, _PATIENCE_SECONDS, lambda: False)
+        patience = _PATIENCE_SECONDS + _MOST_SLOWDOWN * _seconds_to_run(on_cpu, math.inf)
+        _seconds_to_run(on_gpu, patience)
+        has_ended = on_gpu.generation == _GENERATIONS
         agree = are_equal([on_cpu.save(0)], [on_gpu.save(0)])
-        del search, on_gpu  # frees the constant memory for the next case
+        del on_gpu  # frees the constant memory for the next case
+        if not has_ended:
+            raise DeviceError(f"it did not finish the self-check in {patience:.0f} s, at {case}")
         if not agree:
-            raise DeviceError(f"it disagrees with the CPU in the self-check, on {case}")
+            raise DeviceError(f"it disagrees with the CPU in the self-check, at {case}")
+
+
+def _seconds_to_run(search: _core.Search, limit: float) -> float:
+    began = time.monotonic()
+    search.run(_GENERATIONS, _core.NO_TARGET, False, math.inf, limit, lambda: False)
+    return time.monotonic() - began
