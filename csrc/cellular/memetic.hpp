@@ -114,12 +114,11 @@ template <class Team>
 QAP_SHARED int merit_of(const Team& team, const Island& island, int cells, int cell) {
   const Cost cost = island.outcomes[cell].cost;
   if (cost >= island.costs[cell]) return 0;
-  const Cost holders = team.sum(cells, [&](int other) {
-    const bool is_taken =
-        other < cell && cost == island.outcomes[other].cost && cost < island.costs[other];
-    return cost == island.costs[other] || is_taken ? 1 : 0;
-  });
-  if (holders != 0) return 0;
+  const auto has_this_cost = [&](int other) {
+    return cost == island.costs[other] ||
+           (other < cell && cost == island.outcomes[other].cost && cost < island.costs[other]);
+  };
+  if (team.any(cells, has_this_cost)) return 0;
   const Cost ceiling = island.outcomes[cell].recipe == kRegrouping ? island.costs[cell] : kNoCost;
   return static_cast<int>(team.sum(cells, [&](int other) {
     return cost < island.costs[other] && island.costs[other] <= ceiling ? 1 : 0;

@@ -28,6 +28,14 @@ struct OneThread {
     return total;
   }
 
+  template <class Holds>
+  bool any(int count, Holds holds) const {
+    for (int i = 0; i < count; ++i) {
+      if (holds(i)) return true;
+    }
+    return false;
+  }
+
   template <class CostOf>
   Ranked least(int count, CostOf cost_of) const {
     Ranked best;

@@ -88,6 +88,11 @@ class Threads {
     return add_up(mine, partials_);
   }
 
+  template <class Holds>
+  __device__ bool any(int count, Holds holds) const {
+    return sum(count, [&](int i) { return holds(i) ? 1 : 0; }) != 0;
+  }
+
   template <class CostOf>
   __device__ Ranked least(int count, CostOf cost_of) const {
     Tagged<Cost> mine;
