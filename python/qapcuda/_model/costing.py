@@ -1,5 +1,6 @@
 """The cost of an assignment on the caller's own numbers, however the matrices are stored."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -8,9 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._model.compact import AnyMatrix, Compact, SparseMatrix, entries_at, in_full
-from qapcuda._model.numbers import BLOCK_ENTRIES, Matrix, as_floats, has_floats, largest, row_blocks
+from qapcuda._model.numbers import (
+    BLOCK_ENTRIES,
+    Matrix,
+    as_floats,
+    has_floats,
+    largest,
+    limbs,
+    row_blocks,
+)
 
-_LIMB_BITS = 21
+_LIMB_BITS = 21  # so that their products over a block fit 64 bits
 
 
 def assignment_cost(
@@ -65,12 +74,5 @@ def _exact_dot(a: Matrix, b: Matrix) -> int:
         return int(a.astype(object) @ b.astype(object))
     if largest(a) * largest(b) * a.size < 2**63:
         return int(a @ b)
-    b_limbs = _limbs(b)
-    return sum(int(x @ y) << (i + j) for i, x in _limbs(a) for j, y in b_limbs)
-
-
-def _limbs(values: Matrix) -> list[tuple[int, Matrix]]:
-    """(shift, digits) pairs whose products over a block fit 64 bits."""
-    top = _LIMB_BITS * min(2, int(largest(values)).bit_length() // _LIMB_BITS)
-    low = [(shift, (values >> shift) & (2**_LIMB_BITS - 1)) for shift in range(0, top, _LIMB_BITS)]
-    return [*low, (top, values >> top)]
+    pairs = itertools.product(limbs(a, _LIMB_BITS), limbs(b, _LIMB_BITS))
+    return sum(int(x @ y) << (i + j) for (i, x), (j, y) in pairs)

@@ -4,6 +4,7 @@ import contextlib
 import decimal
 import math
 import numbers
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -120,6 +121,14 @@ def largest(matrix: Matrix | None) -> Any:
         return 0
     ends = np.array([matrix.min(), matrix.max()], dtype=matrix.dtype).tolist()
     return max(abs(ends[0]), abs(ends[1]))
+
+
+def limbs(values: Matrix, bits: int) -> Iterator[tuple[int, Matrix]]:
+    """Whole numbers as (shift, digits) pairs. The digits have so many bits, and the last a sign."""
+    top = int(largest(values)).bit_length() // bits * bits
+    for shift in range(0, top, bits):
+        yield shift, (values >> shift) & (2**bits - 1)
+    yield top, values >> top
 
 
 def row_blocks(matrix: Matrix) -> list[slice]:

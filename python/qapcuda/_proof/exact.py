@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from qapcuda._model.compact import AnyMatrix, entries_at
-from qapcuda._model.numbers import Matrix, largest
+from qapcuda._model.numbers import Matrix, largest, limbs
 from qapcuda._model.places import Places
 from qapcuda._model.reduction import Genes, Reduction
 from qapcuda._model.scaling import decimals_of
@@ -118,11 +118,9 @@ def _product(a: Matrix, b: Matrix, pause: Callable[[], None]) -> Matrix:
     bits = (53 - a.shape[1].bit_length()) // 2
 
     def digits(matrix: Matrix) -> Iterator[tuple[int, Matrix]]:
-        top = largest(matrix).bit_length() // bits * bits
-        for shift in range(0, top + 1, bits):
+        for shift, limb in limbs(matrix, bits):
             pause()
-            digit = matrix >> shift
-            yield shift, (digit if shift == top else digit & (2**bits - 1)).astype(np.float64)
+            yield shift, limb.astype(np.float64)
 
     product = np.zeros((len(a), len(b)), object)
     for (i, x), (j, y) in itertools.product(digits(a), digits(b)):
