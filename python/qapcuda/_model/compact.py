@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._errors import import_extra
+from qapcuda._errors import import_extra, term
 from qapcuda._model.numbers import Matrix, check_size, in_standard_type, not_finite, row_blocks
 
 Indices = NDArray[np.integer[Any]]
@@ -169,7 +169,8 @@ def _copies(lines: Indices, chosen: Indices, size: int) -> tuple[Indices, Indice
     if times.max(initial=0) <= 1:
         entries = np.flatnonzero(counts)
         return entries, choices[firsts[lines[entries]]]
-    check_compact_size("the matrix with its repeated locations", 0, int(counts.sum()))
+    # Only the locations that hold several facilities are ever repeated.
+    check_compact_size(f"a table over all of {term('capacity')}", 0, int(counts.sum()))
     entries = np.repeat(np.arange(len(lines)), counts)
     return entries, choices[
         np.arange(len(entries)) + (firsts[lines] + counts - counts.cumsum())[entries]
