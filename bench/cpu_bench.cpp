@@ -1,14 +1,14 @@
 // The swap engine and whole generations, beside the plain scalar table with O(n) deltas.
 #include <cstdio>
 
-#include "cpu/aligned.hpp"
 #include "native/plain_table.hpp"
+#include "simd/aligned.hpp"
 #include "timing.hpp"
 
 using namespace bench;
 
 // Microseconds for a tabu step, as the median of five runs.
-static double step_time(const Problem& problem, const cpu::TableMaker& make_table) {
+static double step_time(const Problem& problem, const cpu::SwapTableMaker& make_table) {
   const int n = problem.size();
   const auto table = make_table();
   std::vector<Gene> best(n);
@@ -63,9 +63,9 @@ TEST(tabu_step) {
 TEST(paper_generations) {
   const Problem problem = qaplib("tai60b").problem();
   const Settings settings = settings_for(Method::kPaper, {8, 8});
-  const cpu::TableMaker simd = cpu::table_maker(problem, instruction_sets().front());
+  const cpu::SwapTableMaker simd = cpu::table_maker(problem, instruction_sets().front());
   const std::vector<Cost> expected = trace(problem, on_cpu(problem, settings), 100);
-  const auto run = [&](const cpu::TableMaker& tables, int threads) {
+  const auto run = [&](const cpu::SwapTableMaker& tables, int threads) {
     return seconds_of([&] {
       EXPECT(trace(problem, cpu::make_backend(problem, settings, {}, threads, tables), 100) ==
              expected);

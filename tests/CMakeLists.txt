@@ -49,14 +49,14 @@ if(CMAKE_CROSSCOMPILING)
   target_compile_definitions(exact_test PRIVATE QAP_CROSS_COMPILED)
 endif()
 
-# The comparison with brute force must notice a floor that is one too high.
+# The comparison with brute force must notice a bound that is one too high.
 if(NOT QAP_NATIVE_ONLY)
   mutate(exact/bounding.cpp ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp
          "problem_.scale + least;" "problem_.scale + least + problem_.scale;")
-  add_test_program(high_floor_test exact_test.cpp qap_exact)
-  target_sources(high_floor_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp)
-  add_test(NAME mutant_high_floor COMMAND high_floor_test brute_force)
-  set_tests_properties(mutant_high_floor PROPERTIES PASS_REGULAR_EXPRESSION "a false proof")
+  add_test_program(high_bound_test exact_test.cpp qap_exact)
+  target_sources(high_bound_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/high_bounding.cpp)
+  add_test(NAME mutant_high_bound COMMAND high_bound_test brute_force)
+  set_tests_properties(mutant_high_bound PROPERTIES PASS_REGULAR_EXPRESSION "a false proof")
 endif()
 
 # The emulator's fibres are written for x86-64, and ThreadSanitizer cannot follow them.

@@ -16,17 +16,19 @@ MAY_INCLUDE = {
     "search": {"common", "problem"},
     "cellular": {"common"},
     "cellular_host": {"common", "problem", "search", "cellular"},
-    "cpu": {"common", "problem", "search", "cellular", "cellular_host"},
-    "sparse": {"common", "problem", "search"},
-    "exact": {"common", "problem", "search", "cpu"},
-    "softassign": {"common", "problem", "search", "cpu", "sparse"},
-    "cuda": {"common", "problem", "search", "cellular", "cellular_host", "cpu"},
+    "simd": {"common", "problem", "search", "cellular"},
+    "recipes": {"common", "problem", "search", "cellular", "simd"},
+    "cpu": {"common", "problem", "search", "cellular", "cellular_host", "simd", "recipes"},
+    "soft": {"common", "problem", "search", "simd"},
+    "sparse": {"common", "problem", "search", "soft"},
+    "exact": {"common", "problem", "search", "simd"},
+    "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes"},
 }
 
 
 @pytest.mark.parametrize("folder", MAY_INCLUDE)
 def test_a_native_folder_includes_only_those_below_it(folder):
-    text = "".join(path.read_text() for path in (ROOT / "csrc" / folder).glob("*.*"))
+    text = "".join(path.read_text() for path in (ROOT / "csrc" / folder).rglob("*.*"))
     included = set(re.findall(r'#include "(\w+)/', text))
     assert included
     assert included <= MAY_INCLUDE[folder] | {folder}

@@ -26,7 +26,7 @@ function(add_module name)
 endfunction()
 
 add_module(_core $<TARGET_OBJECTS:qap_bindings>)
-target_link_libraries(_core PRIVATE qap_exact qap_softassign qap_text)
+target_link_libraries(_core PRIVATE qap_cpu qap_exact qap_sparse qap_text)
 
 if(TARGET qap_cuda)
   add_module(_cuda cuda.cpp)

@@ -6,8 +6,8 @@
 #include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/plan.hpp"
-#include "problem/matching.hpp"
 #include "problem/polish.hpp"
+#include "problem/seating.hpp"
 #include "search/instruction_sets.hpp"
 #include "search/search.hpp"
 
@@ -36,12 +36,12 @@ std::unique_ptr<Search> make_search(const Problem& problem, const Settings& sett
   return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 
-auto find_matching(const Array<bool>& allowed, std::uint64_t seed, int index) {
+auto find_seating(const Array<bool>& allowed, std::uint64_t seed, int index) {
   const py::ssize_t n = allowed.shape(0);
   const bool* mask = square(allowed, n);
   const WithoutGil released;
-  const Matching matching = match(mask, static_cast<int>(n), Random(seed)[-1][index]);
-  return std::pair(matching.locations, matching.conflict);
+  const Seating seating = seat(mask, static_cast<int>(n), Random(seed)[-1][index]);
+  return std::pair(seating.locations, seating.conflict);
 }
 
 std::vector<Gene> polish_genes(const Array<double>& flow, const Array<double>& distance,
@@ -140,7 +140,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);
   module.def("instruction_sets", &instruction_sets);
-  module.def("match", &find_matching);
+  module.def("match", &find_seating);
   module.def("polish", &polish_genes);
 }
 

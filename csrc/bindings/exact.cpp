@@ -42,7 +42,7 @@ std::tuple<Cost, Cost, std::int64_t> standing_of(const exact::Proof& proof) {
   return {standing.cost, standing.bound, standing.nodes};
 }
 
-Cost assignment_floor(const Array<Cost>& costs, std::int64_t max_steps) {
+Cost assignment_bound(const Array<Cost>& costs, std::int64_t max_steps) {
   const auto n = static_cast<int>(costs.shape(0));
   const Cost* entries = square(costs, n);
   const WithoutGil released;
@@ -54,7 +54,7 @@ Cost assignment_floor(const Array<Cost>& costs, std::int64_t max_steps) {
 void bind_exact(py::module_& module) {
   module.attr("MAX_PROVED_SIZE") = exact::kMaxProvedSize;
   module.def("proof_entry_limit", &exact::entry_limit);
-  module.def("assignment_floor", &assignment_floor);
+  module.def("assignment_bound", &assignment_bound);
   py::class_<exact::Proof>(module, "Proof")
       .def(py::init(&make_proof))
       .def("run", &run_proof)

@@ -4,7 +4,7 @@
 #include "bindings/arrays.hpp"
 #include "cellular/operators.hpp"
 #include "cellular/torus.hpp"
-#include "cpu/table.hpp"
+#include "simd/swap_table.hpp"
 
 namespace qap::bindings {
 namespace {

@@ -1,9 +1,9 @@
 // The soft start of a large dense problem.
-#include "softassign/softassign.hpp"
+#include "soft/softassign.hpp"
 
 #include "bindings/arrays.hpp"
 #include "cellular/memetic.hpp"
-#include "softassign/timetable.hpp"
+#include "soft/timetable.hpp"
 
 namespace qap::bindings {
 namespace {
@@ -13,13 +13,13 @@ std::pair<std::vector<Gene>, bool> soft_start(const Problem& problem, std::uint6
                                               int threads, const std::string& instruction_set,
                                               double seconds, const py::function& stopped) {
   WithoutGil released;
-  Timetable timetable(seconds);
-  const Pace pace{[&](double done) {
-                    timetable.note(done);
-                    return timetable.is_hopeless() || released.call(stopped);
-                  },
-                  [&](double wanted) { return timetable.steps_left(wanted); }};
-  std::vector<Gene> genes = softassign(problem, seed, threads, instruction_set, pace);
+  soft::Timetable timetable(seconds);
+  const soft::Pace pace{[&](double done) {
+                          timetable.note(done);
+                          return timetable.is_hopeless() || released.call(stopped);
+                        },
+                        [&](double wanted) { return timetable.steps_left(wanted); }};
+  std::vector<Gene> genes = soft::softassign(problem, seed, threads, instruction_set, pace);
   if (timetable.is_hopeless()) return {{}, true};
   return {genes, timetable.was_hurried()};
 }

@@ -2,8 +2,8 @@
 #include "bindings/arrays.hpp"
 #include "search/search.hpp"
 #include "sparse/engine.hpp"
+#include "sparse/matching/soft_matching.hpp"
 #include "sparse/repair.hpp"
-#include "sparse/soft_matching.hpp"
 
 namespace qap::bindings {
 namespace {
@@ -97,7 +97,7 @@ void bind_sparse(py::module_& module) {
   py::class_<sparse::Problem>(module, "SparseProblem")
       .def(py::init(&make_sparse_problem))
       .def("useful_threads", &sparse::useful_threads)
-      .def("floor", &sparse::Problem::floor);
+      .def("bound", &sparse::Problem::bound);
   module.def("make_sparse_search", &make_sparse_search, py::keep_alive<0, 1>());
   module.def("find_entries", &find_entries);
   module.def("match_lists", &match_lists);

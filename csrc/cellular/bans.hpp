@@ -38,8 +38,8 @@ class BanWheel {
   }
 
   // Releases this step's pair, and bans `to_ban`, if it exists, for a random time.
-  template <class Table>
-  QAP_SHARED void turn(Table& table, int step, Pair to_ban) const {
+  template <class SwapTable>
+  QAP_SHARED void turn(SwapTable& table, int step, Pair to_ban) const {
     const Hub hub = *hub_;
     hub_->now = wrapped(hub.now + 1);
     if (at(hub.now).exists()) table.toggle_ban(at(hub.now), 0);

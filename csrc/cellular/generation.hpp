@@ -45,7 +45,7 @@ QAP_SHARED void deliver(const Team& team, const ProblemView& problem, const Isla
 // `settle`, since the other children are judged against the old one.
 template <class Team>
 QAP_SHARED void admit(const Team& team, const Settings& settings, const Island& island, int cell) {
-  const bool competes = settings.method == Method::kMemetic && island.progress->age != 0;
+  const bool competes = settings.method == Method::kMemetic && island.ledger->age != 0;
   const int merit = competes ? memetic::merit_of(team, island, settings.torus.cells(), cell) : 1;
   if (merit != 0) copy(team, island.n, island.child(cell), island.individual(cell));
   team.once([&] { island.outcomes[cell].merit = merit; });
@@ -61,13 +61,13 @@ QAP_SHARED void settle(const Team& team, const ProblemView& problem, const Setti
     if (island.outcomes[cell].merit != 0) island.costs[cell] = island.outcomes[cell].cost;
   });
   const Ranked least = team.least(cells, [&](int cell) { return island.costs[cell]; });
-  if (least.cost < island.progress->best_cost) {
+  if (least.cost < island.ledger->best_cost) {
     copy(team, island.n, island.individual(least.index), island.best);
   }
   team.once([&] {
     if (is_memetic) memetic::learn(problem, settings, island, cells, least.cost);
-    island.progress->best_cost = lesser(island.progress->best_cost, least.cost);
-    ++island.progress->generation;
+    island.ledger->best_cost = lesser(island.ledger->best_cost, least.cost);
+    ++island.ledger->generation;
   });
 }
 

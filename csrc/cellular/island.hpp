@@ -34,7 +34,7 @@ struct Settings {
 constexpr int kRecipes = 6;
 
 // All that an island remembers besides its individuals. Checkpoints store these words in order.
-struct Progress {
+struct Ledger {
   std::int64_t generation = 0;  // generations finished
   Cost best_cost = kNoCost;
   std::int64_t given = 0;  // the first cells hold the caller's starts
@@ -73,7 +73,7 @@ struct Outcome {
 struct Island {
   int n;
   Random random;  // of the current generation
-  Progress* progress;
+  Ledger* ledger;
   Gene* best;
   Gene* genes;
   Cost* costs;
@@ -91,7 +91,7 @@ struct IslandArrays {
   int n;
   int count;
   int first_id;
-  Progress* progress;
+  Ledger* ledger;
   Gene* best;
   Gene* genes;
   Cost* costs;
@@ -103,7 +103,7 @@ struct IslandArrays {
     const int cells = settings.torus.cells();
     return {n,
             Random(settings.seed)[first_id + index][generation],
-            progress + index,
+            ledger + index,
             row_of(best, index, n),
             row_of(genes, index * cells, n),
             row_of(costs, index, cells),
@@ -132,7 +132,7 @@ enum Draw : std::uint8_t {
 // A member of a new population: the caller's start if there is one for this cell, else random.
 template <class Team>
 QAP_SHARED void newcomer(const Team& team, const Island& island, int cell, Gene* genes) {
-  if (island.progress->generation == 0 && cell < island.progress->given) {
+  if (island.ledger->generation == 0 && cell < island.ledger->given) {
     copy(team, island.n, island.individual(cell), genes);
   } else {
     randomize(team, island.n, island.random[kDrawGenes][cell], genes);

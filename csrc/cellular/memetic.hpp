@@ -16,7 +16,7 @@ inline bool wants_a_soft_start(const ProblemView& problem) {
 }
 
 // Every other population starts from the last one, shaken; the rest start at random.
-QAP_SHARED bool starts_afresh(const Progress& progress) { return progress.era % 2 == 0; }
+QAP_SHARED bool starts_afresh(const Ledger& ledger) { return ledger.era % 2 == 0; }
 
 // The best of a few random neighbours.
 QAP_SHARED int choose_mate(const Torus& torus, const Island& island, int cell) {
@@ -74,9 +74,9 @@ template <class Team>
 QAP_SHARED int conceive(const Team& team, const ProblemView& problem, const Settings& settings,
                         const Island& island, int cell, int recipe, Gene* genes, Scratch scratch) {
   const int n = island.n;
-  const bool is_new = island.progress->age == 0;
+  const bool is_new = island.ledger->age == 0;
   int shared = tuning::kGenesThatStrangersShare;
-  if (is_new && starts_afresh(*island.progress)) {
+  if (is_new && starts_afresh(*island.ledger)) {
     newcomer(team, island, cell, genes);
   } else if (is_new || recipe == kKickedTabu || settings.crossover == Crossover::kNone) {
     copy(team, n, island.individual(cell), genes);
@@ -103,7 +103,7 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
     walk.shared = conceive(team, problem, settings, island, cell, walk.recipe, genes, scratch);
   }
   walk.cost = assignment_cost(team, problem, genes);
-  plan_walk(problem, settings, *island.progress, walk);
+  plan_walk(problem, settings, *island.ledger, walk);
   return walk;
 }
 
@@ -138,18 +138,18 @@ QAP_SHARED bool walks_are_confined(const Island& island, int cells, Cost least) 
   return votes > 0;
 }
 
-QAP_SHARED void restart(Progress& progress) {
-  const bool is_independent = starts_afresh(progress) && progress.was_led == 0;
-  if (is_independent && progress.era_cost <= progress.best_cost) ++progress.confirmations;
-  ++progress.era;
-  progress.age = progress.stalled = progress.depth = progress.kinship = progress.was_led = 0;
-  progress.era_cost = kNoCost;
+QAP_SHARED void restart(Ledger& ledger) {
+  const bool is_independent = starts_afresh(ledger) && ledger.was_led == 0;
+  if (is_independent && ledger.era_cost <= ledger.best_cost) ++ledger.confirmations;
+  ++ledger.era;
+  ledger.age = ledger.stalled = ledger.depth = ledger.kinship = ledger.was_led = 0;
+  ledger.era_cost = kNoCost;
 }
 
 // Adapts the run to the generation that has just settled, whose least cost is `least`.
 QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, const Island& island,
                       int cells, Cost least) {
-  Progress& progress = *island.progress;
+  Ledger& ledger = *island.ledger;
   std::int64_t work = 0;
   std::int64_t heat = 0;
   int annealed = 0;
@@ -163,28 +163,28 @@ QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, cons
     // A regrouped child that has overtaken no other cell is no sign of life.
     accepted += outcome.merit > (outcome.recipe == kRegrouping ? 1 : 0) ? 1 : 0;
     bred_the_least = bred_the_least || (outcome.merit != 0 && outcome.cost == least);
-    if (progress.depth == 0) progress.kinship += outcome.shared - tuning::kGenesThatStrangersShare;
+    if (ledger.depth == 0) ledger.kinship += outcome.shared - tuning::kGenesThatStrangersShare;
   }
-  if (progress.age == 0 && walks_are_confined(island, cells, least)) {
-    progress.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
+  if (ledger.age == 0 && walks_are_confined(island, cells, least)) {
+    ledger.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
   }
-  progress.work += work;
-  progress.last_work = work;
-  if (annealed != 0) progress.heat = heat / annealed;
-  if (progress.age++ > 0) credit_recipes(island, cells, work);
-  if (least < progress.best_cost) progress.confirmations = 0;
+  ledger.work += work;
+  ledger.last_work = work;
+  if (annealed != 0) ledger.heat = heat / annealed;
+  if (ledger.age++ > 0) credit_recipes(island, cells, work);
+  if (least < ledger.best_cost) ledger.confirmations = 0;
 
   // Where crossover does not help, only longer local searches get further.
   const bool is_stuck =
-      10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(progress);
+      10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(ledger);
   if ((is_stuck || (is_large(island.n) && !problem.has_groups)) &&
-      can_deepen(problem, settings, progress))
-    ++progress.depth;
-  if (10 * accepted <= tuning::kStalledTenths * cells) ++progress.stalled;
-  if (least < progress.era_cost) progress.stalled = 0;
-  if (least < progress.era_cost && !bred_the_least) progress.was_led = 1;
-  progress.era_cost = lesser(progress.era_cost, least);
-  if (progress.stalled >= tuning::kStallsToRestart) restart(progress);
+      can_deepen(problem, settings, ledger))
+    ++ledger.depth;
+  if (10 * accepted <= tuning::kStalledTenths * cells) ++ledger.stalled;
+  if (least < ledger.era_cost) ledger.stalled = 0;
+  if (least < ledger.era_cost && !bred_the_least) ledger.was_led = 1;
+  ledger.era_cost = lesser(ledger.era_cost, least);
+  if (ledger.stalled >= tuning::kStallsToRestart) restart(ledger);
 }
 
 }  // namespace qap::memetic

@@ -80,7 +80,7 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
   }
   // An individual that is unchanged since its last 2-opt has nothing to gain from another.
   const bool settled =
-      island.progress->generation > 0 && differences(team, n, genes, island.individual(cell)) == 0;
+      island.ledger->generation > 0 && differences(team, n, genes, island.individual(cell)) == 0;
   Walk walk;
   walk.stage = settled ? Stage::kDone : Stage::kGreedy;
   walk.cost = settled ? island.costs[cell] : assignment_cost(team, problem, genes);

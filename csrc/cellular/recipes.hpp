@@ -7,7 +7,7 @@
 namespace qap::memetic {
 
 // The first three follow a crossover; kKickedTabu follows random swaps of one parent. The host
-// begins the others (cpu/host_recipes.hpp), and greedy 2-opt ends them.
+// begins the others (recipes/host_recipes.hpp), and greedy 2-opt ends them.
 enum Recipe : std::uint8_t {
   kLongBanTabu,
   kShortBanTabu,
@@ -23,8 +23,8 @@ QAP_SHARED bool is_of_the_host(int recipe) { return recipe >= kRegrouping; }
 QAP_SHARED bool is_large(int n) { return n > tuning::kLargestSmallSize; }
 
 // Parents that share no more genes than strangers would have nothing to hand down.
-QAP_SHARED bool crossover_is_futile(const Progress& progress) {
-  return progress.kinship < 0 || progress.depth > 0;
+QAP_SHARED bool crossover_is_futile(const Ledger& ledger) {
+  return ledger.kinship < 0 || ledger.depth > 0;
 }
 
 // Whether a run can ever draw the recipe.
@@ -41,29 +41,28 @@ QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int 
   return search != LocalSearch::kAnnealing && (recipe != kKickedTabu || is_free);
 }
 
-QAP_SHARED bool is_open(const ProblemView& problem, const Settings& settings,
-                        const Progress& progress, int recipe) {
-  if (recipe == kRegrouping && progress.age == 0) return false;  // it needs a parent
-  return suits(problem, settings, recipe) &&
-         (recipe != kKickedTabu || crossover_is_futile(progress));
+QAP_SHARED bool is_open(const ProblemView& problem, const Settings& settings, const Ledger& ledger,
+                        int recipe) {
+  if (recipe == kRegrouping && ledger.age == 0) return false;  // it needs a parent
+  return suits(problem, settings, recipe) && (recipe != kKickedTabu || crossover_is_futile(ledger));
 }
 
 // Odds go by the square of each recipe's gains for its work, and never fall to nothing.
 QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
-                           const Progress& progress, int annealing_bonus, Random random) {
+                           const Ledger& ledger, int annealing_bonus, Random random) {
   const auto rate = [&](int r) {
     const std::int64_t gains =
-        (progress.gains[r] + tuning::kPriorCredit) * (r == kAnnealing ? annealing_bonus : 1);
-    return (gains << 16) / (progress.spends[r] + tuning::kPriorCredit);
+        (ledger.gains[r] + tuning::kPriorCredit) * (r == kAnnealing ? annealing_bonus : 1);
+    return (gains << 16) / (ledger.spends[r] + tuning::kPriorCredit);
   };
   std::int64_t top = 1;
   for (int r = 0; r < kRecipes; ++r) {
-    if (is_open(problem, settings, progress, r)) top = greater(top, rate(r));
+    if (is_open(problem, settings, ledger, r)) top = greater(top, rate(r));
   }
   int chosen = 0;
   int total = 0;
   for (int r = 0; r < kRecipes; ++r) {
-    if (!is_open(problem, settings, progress, r)) continue;
+    if (!is_open(problem, settings, ledger, r)) continue;
     const auto share = static_cast<int>(rate(r) * tuning::kTopOdds / top);
     const int odds = share * share / tuning::kTopOdds + tuning::kLeastOdds;
     total += odds;
@@ -75,50 +74,49 @@ QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
 // The first generation has no evidence, and on a large problem may be the only one.
 QAP_SHARED int choose_recipe(const ProblemView& problem, const Settings& settings,
                              const Island& island, int cell) {
-  const Progress& progress = *island.progress;
+  const Ledger& ledger = *island.ledger;
   // There a tabu step scans all pairs, where an annealing step touches a few flows.
   const bool suits_annealing = problem.sparse && is_large(island.n);
-  if (progress.generation == 0 && !suits(problem, settings, kCycling)) {
-    const int first = suits_annealing && cell >= progress.given
+  if (ledger.generation == 0 && !suits(problem, settings, kCycling)) {
+    const int first = suits_annealing && cell >= ledger.given
                           ? kAnnealing
                           : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
-    if (is_open(problem, settings, progress, first)) return first;
+    if (is_open(problem, settings, ledger, first)) return first;
   }
-  return draw_recipe(problem, settings, progress,
-                     suits_annealing ? tuning::kSparseAnnealingBonus : 1,
+  return draw_recipe(problem, settings, ledger, suits_annealing ? tuning::kSparseAnnealingBonus : 1,
                      island.random[kDrawRecipe][cell]);
 }
 
 // Credits each recipe with its accepted children, the more the higher they rank. Old credit fades.
 QAP_SHARED void credit_recipes(const Island& island, int cells, std::int64_t work) {
-  Progress& progress = *island.progress;
+  Ledger& ledger = *island.ledger;
   for (int r = 0; r < kRecipes; ++r) {
-    progress.gains[r] -= progress.gains[r] / tuning::kCreditLifetime;
-    progress.spends[r] -= progress.spends[r] / tuning::kCreditLifetime;
+    ledger.gains[r] -= ledger.gains[r] / tuning::kCreditLifetime;
+    ledger.spends[r] -= ledger.spends[r] / tuning::kCreditLifetime;
   }
   for (int cell = 0; cell < cells; ++cell) {
     const Outcome& outcome = island.outcomes[cell];
-    progress.gains[outcome.recipe] += tuning::kFullGain * outcome.merit / cells;
-    progress.spends[outcome.recipe] += outcome.work * cells * tuning::kMeanSpend / work;
+    ledger.gains[outcome.recipe] += tuning::kFullGain * outcome.merit / cells;
+    ledger.spends[outcome.recipe] += outcome.work * cells * tuning::kMeanSpend / work;
   }
 }
 
 // Populations take turns at 1, 2, 1, 4, 1, 2, 1, 8, ... times the first effort, so that each level
 // gets about the same time: clustered problems want many quick populations, grids fewer and deeper.
 QAP_SHARED int effort_of(const ProblemView& problem, const Settings& settings,
-                         const Progress& progress) {
+                         const Ledger& ledger) {
   if (settings.effort != 0) return settings.effort;
   int level = 0;
-  while (level < tuning::kMaxEraLevel && (progress.era >> level & 1) != 0) ++level;
+  while (level < tuning::kMaxEraLevel && (ledger.era >> level & 1) != 0) ++level;
   const int first = problem.has_groups ? tuning::kFirstEffortWithGroups : tuning::kFirstEffort;
-  return first << (level + progress.depth);
+  return first << (level + ledger.depth);
 }
 
 QAP_SHARED int tabu_steps(const ProblemView& problem, const Settings& settings,
-                          const Progress& progress) {
+                          const Ledger& ledger) {
   const int n = problem.n;
   const Cost steps =
-      Cost{tuning::kStepsPerFacility} * n * effort_of(problem, settings, progress) / kUnitEffort;
+      Cost{tuning::kStepsPerFacility} * n * effort_of(problem, settings, ledger) / kUnitEffort;
   return static_cast<int>(lesser(steps, Cost{1} << 29));
 }
 
@@ -131,29 +129,29 @@ QAP_SHARED Cost toll_for(const ProblemView& problem, int steps) {
 
 // Without tolls, a longer search would only circle.
 QAP_SHARED bool can_deepen(const ProblemView& problem, const Settings& settings,
-                           const Progress& progress) {
-  if (progress.depth >= tuning::deepest(problem.n)) return false;
-  return progress.depth < tuning::kMaxDepthWithoutTolls ||
-         toll_for(problem, 2 * tabu_steps(problem, settings, progress)) != 0;
+                           const Ledger& ledger) {
+  if (ledger.depth >= tuning::deepest(problem.n)) return false;
+  return ledger.depth < tuning::kMaxDepthWithoutTolls ||
+         toll_for(problem, 2 * tabu_steps(problem, settings, ledger)) != 0;
 }
 
 // Sets up the local search that the walk's recipe names.
 QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings,
-                          const Progress& progress, Walk& walk) {
+                          const Ledger& ledger, Walk& walk) {
   const int n = problem.n;
   const bool sparse = problem.sparse;
-  const int effort = effort_of(problem, settings, progress);
+  const int effort = effort_of(problem, settings, ledger);
   if (settings.local_search == LocalSearch::kGreedy || is_of_the_host(walk.recipe)) {
     walk.stage = Stage::kGreedy;
   } else if (walk.recipe == kAnnealing) {
     walk.stage = Stage::kAnnealing;
     walk.length = greater(1, effort * tuning::sweeps(sparse) / kUnitEffort);
-    walk.heat = static_cast<int>(progress.heat);
+    walk.heat = static_cast<int>(ledger.heat);
     walk.first_rises = tuning::first_rises(n, sparse);
     walk.halvings = tuning::kHalvingsOfRises;
   } else {
     walk.stage = Stage::kTabu;
-    walk.length = tabu_steps(problem, settings, progress);
+    walk.length = tabu_steps(problem, settings, ledger);
     walk.tenure = walk.recipe == kLongBanTabu ? tuning::long_ban(n) : tuning::short_ban(n);
     if (walk.recipe != kLongBanTabu) walk.toll = toll_for(problem, walk.length);
     if (walk.toll != 0) walk.tenure = tuning::ban_with_tolls(n);

@@ -61,7 +61,7 @@ QAP_SHARED constexpr int sweeps(bool sparse) { return sparse ? 64 : 24; }  // at
 QAP_SHARED constexpr int first_rises(int n, bool sparse) { return 256 + n * (sparse ? 128 : 32); }
 constexpr int kHalvingsOfRises = 3 * 256;
 
-// Regrouping (cpu/regrouping.hpp).
+// Regrouping (recipes/regrouping.hpp).
 constexpr int kAgeOfYouth = 2;        // up to which a child begins by arranging all groups afresh
 constexpr int kRegroupingEffort = 4;  // against that of a tabu search
 constexpr int kRegroupingRounds = 8;
@@ -76,7 +76,7 @@ constexpr int kLargestWindow = 64;
 constexpr int window_steps(int members) { return 1 + members / 2; }
 constexpr bool are_alike(int a, int b) { return greater(a, b) <= 1 + lesser(a, b) * 5 / 4; }
 
-// Annealing by cycles (cpu/cycling.hpp).
+// Annealing by cycles (recipes/cycling.hpp).
 constexpr int kLargestCycled = 1024;  // each thread copies the distances
 constexpr int kLongestCycle = 6;
 constexpr int kMostCyclingEffort = 32;  // in sixteenths

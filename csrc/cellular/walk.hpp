@@ -62,10 +62,10 @@ struct Trail {
   BanWheel bans;
 };
 
-template <class Team, class Table>
+template <class Team, class SwapTable>
 class Walker {
  public:
-  QAP_SHARED Walker(const Team& team, int n, Table& table, Walk& walk, Trail trail)
+  QAP_SHARED Walker(const Team& team, int n, SwapTable& table, Walk& walk, Trail trail)
       : team_(team), n_(n), table_(table), walk_(walk), trail_(trail) {}
 
   // Does about `steps` times O(n^2) work. Returns whether the walk has ended.
@@ -76,7 +76,7 @@ class Walker {
 
   // The parts of advance() after the build. Each returns the steps that it has not used.
   QAP_SHARED int search_with_bans(int steps) {
-    if constexpr (Table::kCanBan) {
+    if constexpr (SwapTable::kCanBan) {
       if (steps <= 0 || walk_.stage != Stage::kTabu) return steps;
       if (walk_.done == 0) {
         trail_.bans.reset(team_, walk_.random, walk_.tenure, walk_.toll, walk_.length);
@@ -180,7 +180,7 @@ class Walker {
 
   const Team& team_;
   int n_;
-  Table& table_;
+  SwapTable& table_;
   Walk& walk_;
   Trail trail_;
 };

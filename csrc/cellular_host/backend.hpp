@@ -38,7 +38,7 @@ IslandArrays make_island_arrays(const Settings& settings, int n, IslandRange ran
     array = static_cast<Element*>(allocate(sizeof(Element) * for_each_island * range.count));
   };
   const std::size_t cells = settings.torus.cells();
-  place(all.progress, 1);
+  place(all.ledger, 1);
   place(all.best, n);
   place(all.genes, cells * n);
   place(all.costs, cells);

@@ -19,11 +19,11 @@ inline std::int64_t work_budget(const Problem& problem) {
                 greater<std::int64_t>(affordable / slowness, 10'000));
 }
 
-inline bool has_converged(const Progress& progress, const Problem& problem) {
+inline bool has_converged(const Ledger& ledger, const Problem& problem) {
   constexpr int kAgreeingPopulations = 5;
   // The next generation may take twice the effort of the last.
-  return progress.confirmations >= kAgreeingPopulations ||
-         progress.work + 2 * progress.last_work > work_budget(problem);
+  return ledger.confirmations >= kAgreeingPopulations ||
+         ledger.work + 2 * ledger.last_work > work_budget(problem);
 }
 
 }  // namespace qap

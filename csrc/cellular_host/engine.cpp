@@ -22,7 +22,7 @@ class CellularEngine final : public Engine {
         backend_(std::move(backend)),
         all_(backend_->islands()),
         cells_(all_.settings.torus.cells()),
-        progress_(all_.count),
+        ledger_(all_.count),
         is_blank_(all_.count, true) {}
 
   IslandRange islands() const override { return {all_.first_id, all_.count}; }
@@ -39,7 +39,7 @@ class CellularEngine final : public Engine {
   IslandState save(int island) const override {
     if (is_blank_.at(island)) return fresh({});
     const Island from = all_.island(island, 0);
-    return {words_of(progress_.at(island)), converted<Place>(read(from.best, all_.n)),
+    return {words_of(ledger_.at(island)), converted<Place>(read(from.best, all_.n)),
             converted<Place>(read(from.genes, cells_ * all_.n)), costs(island)};
   }
 
@@ -56,14 +56,14 @@ class CellularEngine final : public Engine {
       std::copy(genes.begin(), genes.end(), stored);
       state.costs[cell] = problem_.cost(genes.data());
     }
-    Progress progress = progress_of(state);
-    progress.best_cost = problem_.cost(own_best.data());
+    Ledger ledger = ledger_of(state);
+    ledger.best_cost = problem_.cost(own_best.data());
     if (state.costs != old_costs) {
-      progress.heat = 0;  // the next annealing finds the scale anew
+      ledger.heat = 0;  // the next annealing finds the scale anew
       const Cost least = *std::min_element(state.costs.begin(), state.costs.end());
-      if (progress.era_cost != kNoCost) progress.era_cost = least;
+      if (ledger.era_cost != kNoCost) ledger.era_cost = least;
     }
-    return {words_of(progress), converted<Place>(own_best), state.genes, state.costs};
+    return {words_of(ledger), converted<Place>(own_best), state.genes, state.costs};
   }
 
   Cost cost(const Permutation& places) const override {
@@ -76,16 +76,16 @@ class CellularEngine final : public Engine {
       if (is_blank_[island]) start(island, {});
     }
     const bool finished = backend_->step(generation, limit, stop);
-    progress_ = read(all_.progress, all_.count);
+    ledger_ = read(all_.ledger, all_.count);
     return finished;
   }
 
   void rest() override { backend_->rest(); }
 
   Standing standing(int island) const override {
-    const Progress& progress = progress_.at(island);
-    return {progress.generation, progress.best_cost, has_converged(progress, problem_),
-            progress.confirmations};
+    const Ledger& ledger = ledger_.at(island);
+    return {ledger.generation, ledger.best_cost, has_converged(ledger, problem_),
+            ledger.confirmations};
   }
 
   std::vector<Cost> costs(int island) const override {
@@ -93,7 +93,7 @@ class CellularEngine final : public Engine {
   }
 
   Solution best(int island) const override {
-    return verified(progress_.at(island).best_cost, all_.island(island, 0).best);
+    return verified(ledger_.at(island).best_cost, all_.island(island, 0).best);
   }
 
   Solution best_unfinished() const override {
@@ -130,16 +130,16 @@ class CellularEngine final : public Engine {
 
   IslandState fresh(const std::vector<Permutation>& given) const {
     const int n = all_.n;
-    Progress progress;
-    progress.given = std::min<std::int64_t>(cells_, static_cast<std::int64_t>(given.size()));
-    IslandState state{words_of(progress), Permutation(n), {}, std::vector<Cost>(cells_, kNoCost)};
+    Ledger ledger;
+    ledger.given = std::min<std::int64_t>(cells_, static_cast<std::int64_t>(given.size()));
+    IslandState state{words_of(ledger), Permutation(n), {}, std::vector<Cost>(cells_, kNoCost)};
     std::iota(state.best.begin(), state.best.end(), Place{0});
     state.genes.reserve(static_cast<std::size_t>(cells_) * n);
-    for (int cell = 0; cell < progress.given; ++cell) {
+    for (int cell = 0; cell < ledger.given; ++cell) {
       const std::vector<Gene> genes = genes_of(given[cell]);
       state.genes.insert(state.genes.end(), genes.begin(), genes.end());
     }
-    for (auto cell = progress.given; cell < cells_; ++cell) {
+    for (auto cell = ledger.given; cell < cells_; ++cell) {
       state.genes.insert(state.genes.end(), state.best.begin(), state.best.end());
     }
     return state;
@@ -150,7 +150,7 @@ class CellularEngine final : public Engine {
     require(state.best.size() == n && state.genes.size() == n * cells_ &&
                 state.costs.size() == static_cast<std::size_t>(cells_),
             "the saved island has another size");
-    bool sound = is_permutation(state.best.data(), all_.n) && is_sound(progress_of(state));
+    bool sound = is_permutation(state.best.data(), all_.n) && is_sound(ledger_of(state));
     for (int cell = 0; cell < cells_; ++cell) {
       sound = sound && is_permutation(row_of(state.genes.data(), cell, all_.n), all_.n);
     }
@@ -158,10 +158,10 @@ class CellularEngine final : public Engine {
   }
 
   void store(int island, const IslandState& state) {
-    progress_.at(island) = progress_of(state);
+    ledger_.at(island) = ledger_of(state);
     is_blank_[island] = false;
     const Island to = all_.island(island, 0);
-    write(std::vector{progress_[island]}, to.progress);
+    write(std::vector{ledger_[island]}, to.ledger);
     write(converted<Gene>(state.best), to.best);
     write(converted<Gene>(state.genes), to.genes);
     write(state.costs, to.costs);
@@ -182,7 +182,7 @@ class CellularEngine final : public Engine {
   std::unique_ptr<Backend> backend_;
   IslandArrays all_;
   int cells_;
-  std::vector<Progress> progress_;
+  std::vector<Ledger> ledger_;
   // Islands not yet written. Millions of cells take seconds, so a step does it, and can be stopped.
   std::vector<bool> is_blank_;
 };

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "cellular_host/backend.hpp"
-#include "cellular_host/progress.hpp"
+#include "cellular_host/ledger.hpp"
 #include "problem/problem.hpp"
 
 namespace qap {

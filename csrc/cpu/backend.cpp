@@ -4,16 +4,16 @@
 #include <optional>
 
 #include "cellular/generation.hpp"
-#include "cpu/aligned.hpp"
-#include "cpu/host_recipes.hpp"
 #include "cpu/sparse_sweeper.hpp"
+#include "recipes/host_recipes.hpp"
 #include "search/thread_pool.hpp"
+#include "simd/aligned.hpp"
 
 namespace qap::cpu {
 namespace {
 
 struct Workspace {
-  Workspace(int n, std::unique_ptr<Table> new_table)
+  Workspace(int n, std::unique_ptr<SwapTable> new_table)
       : table(std::move(new_table)),
         taken(n),
         list(n),
@@ -24,7 +24,7 @@ struct Workspace {
   Scratch scratch() { return {taken.data(), list.data(), mate.data()}; }
   Trail trail(int n) { return {best.data(), BanWheel(bans.data(), n)}; }
 
-  std::unique_ptr<Table> table;
+  std::unique_ptr<SwapTable> table;
   std::unique_ptr<Sweeper> sweeper;  // made when it is first of use
   Aligned<Gene> taken;
   Aligned<Gene> list;
@@ -36,7 +36,7 @@ struct Workspace {
 class CpuBackend final : public Backend {
  public:
   CpuBackend(const Problem& problem, const Settings& settings, IslandRange range, int threads,
-             TableMaker make_table, const std::string& instruction_set)
+             SwapTableMaker make_table, const std::string& instruction_set)
       : problem_(problem.view()),
         make_table_(std::move(make_table)),
         make_sweeper_(sparse_sweeper_maker(problem)),
@@ -55,7 +55,7 @@ class CpuBackend final : public Backend {
     const Settings& settings = all_.settings;
     due_.clear();
     for (int index = 0; index < all_.count; ++index) {
-      if (all_.progress[index].generation == generation)
+      if (all_.ledger[index].generation == generation)
         due_.push_back(all_.island(index, generation));
     }
     if (settings.method == Method::kPaper && generation == 0) {
@@ -132,7 +132,7 @@ class CpuBackend final : public Backend {
   }
 
   ProblemView problem_;
-  TableMaker make_table_;
+  SwapTableMaker make_table_;
   SweeperMaker make_sweeper_;
   HostRecipes host_recipes_;
   std::vector<std::unique_ptr<Line[]>> memory_;  // not zeroed, which would outlast a time limit
@@ -146,7 +146,7 @@ class CpuBackend final : public Backend {
 }  // namespace
 
 std::unique_ptr<Backend> make_backend(const Problem& problem, const Settings& settings,
-                                      IslandRange range, int threads, TableMaker make_table,
+                                      IslandRange range, int threads, SwapTableMaker make_table,
                                       const std::string& instruction_set) {
   return std::make_unique<CpuBackend>(problem, settings, range, threads, std::move(make_table),
                                       instruction_set);

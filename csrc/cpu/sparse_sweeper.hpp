@@ -1,7 +1,7 @@
 // Greedy 2-opt and annealing on sparse flows, with no table at all.
 #pragma once
 
-#include "cpu/table.hpp"
+#include "simd/swap_table.hpp"
 
 namespace qap::cpu {
 

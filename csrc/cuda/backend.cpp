@@ -61,7 +61,7 @@ class CudaBackend final : public Backend {
       job_.workspaces = static_cast<unsigned char*>(stream_.allocate(slots * job_.plan.layout.end));
       job_.walks = static_cast<Walk*>(stream_.allocate(slots * sizeof(Walk)));
       if (job_.plan.helpers != 0) {
-        job_.errands = static_cast<Errand*>(stream_.allocate(slots * sizeof(Errand)));
+        job_.handovers = static_cast<Handover*>(stream_.allocate(slots * sizeof(Handover)));
       }
       upload(problem);
       if (job_.plan.matrices == MatrixPlace::kConstant) take_constant_memory(overrides);
@@ -111,8 +111,8 @@ class CudaBackend final : public Backend {
   // Returns whether the card has anything to do.
   bool plan_round(std::int64_t limit) {
     IslandArrays all = job_.all;
-    all.progress = on_host(all.progress);
-    schedule_.begin_round([&](int island) { return all.progress[island].generation < limit; });
+    all.ledger = on_host(all.ledger);
+    schedule_.begin_round([&](int island) { return all.ledger[island].generation < limit; });
     for (const HostChildren::Child& child : host_children_.take_begun()) {
       schedule_.hand_in(child.cell, child.work, child.genes);
     }
@@ -194,7 +194,7 @@ class CudaBackend final : public Backend {
       host_children_.help(stop);
     }
 
-    const void* last = job_.all.progress;
+    const void* last = job_.all.ledger;
     if (host_children_.may_be_drawn()) last = job_.all.costs;
     mirror_.fetch(stream_, job_.unfinished, last);
     if (stop) return false;

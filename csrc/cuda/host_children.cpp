@@ -21,10 +21,10 @@ HostChildren::HostChildren(const Problem& problem, const Settings& settings, Isl
 }
 
 std::vector<int> HostChildren::ask_for(const IslandArrays& on_host, int island) {
-  const std::int64_t generation = on_host.progress[island].generation;
+  const std::int64_t generation = on_host.ledger[island].generation;
   const Island source = on_host.island(island, generation);
   const Island copy = copies_.island(island, generation);
-  *copy.progress = *source.progress;
+  *copy.ledger = *source.ledger;
   std::copy_n(source.genes, cells_ * source.n, copy.genes);
   std::copy_n(source.costs, cells_, copy.costs);
   std::vector<int> drawn;
@@ -114,7 +114,7 @@ void HostChildren::begin_next(std::unique_lock<std::mutex>& lock, const StopFlag
   lock.unlock();
   const int index = overall / cells_;
   const int cell = overall % cells_;
-  const Island island = copies_.island(index, copies_.progress[index].generation);
+  const Island island = copies_.island(index, copies_.ledger[index].generation);
   std::exception_ptr failure;
   try {
     recipes_.begin_child(island, cell, stop);

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "cellular_host/backend.hpp"
-#include "cpu/host_recipes.hpp"
+#include "recipes/host_recipes.hpp"
 
 namespace qap::cuda {
 
@@ -30,7 +30,7 @@ class HostChildren {
   bool may_be_drawn() const { return recipes_.may_be_drawn(); }
 
   // Queues the island's cells that have drawn such a recipe, and returns them. It copies the
-  // progress, genes and costs, which `on_host` must point to.
+  // ledger, genes and costs, which `on_host` must point to.
   std::vector<int> ask_for(const IslandArrays& on_host, int island);
 
   // Sets the threads to work. That takes system calls, so the card should be busy by then.

@@ -17,7 +17,7 @@ __device__ void copy_bytes(const Team& team, unsigned bytes, const void* from, v
 __global__ void __launch_bounds__(kMaxThreads, 1) populate_kernel(const Job job) {
   const Cell cell(job);
   const Island island = island_at(job, cell.island);
-  if (cell.order(job) != Orders::kBreed || island.progress->generation != 0) return;
+  if (cell.order(job) != Orders::kBreed || island.ledger->generation != 0) return;
   paper::populate(this_block(), job.problem, island, cell.index, Workspace(job, slot()).genes());
 }
 
@@ -49,8 +49,8 @@ __global__ void __launch_bounds__(kMaxThreads, 1) breed_kernel(const Job job) {
 }
 
 // As Walker::advance, but each part holds in registers only what it needs of the walk.
-template <class Team, class Table>
-__device__ void advance(const Team& team, int n, Table& table, Walk& stored, Trail trail,
+template <class Team, class SwapTable>
+__device__ void advance(const Team& team, int n, SwapTable& table, Walk& stored, Trail trail,
                         int steps) {
   if (stored.built < n) {
     const auto built_then = [&] { return lesser(stored.built + steps, n); };
@@ -128,7 +128,8 @@ __global__ void __launch_bounds__(most_threads(Kind), least_blocks(Kind))
   const Storage<Entry, Word> storage(job.problem, plan,
                                      stages_matrices ? staged_matrices : job.matrices,
                                      space.vectors, space.table);
-  Table<Team, Entry, Word, kTuned> table(team, storage, plan.matrices == MatrixPlace::kConstant);
+  SwapTable<Team, Entry, Word, kTuned> table(team, storage,
+                                             plan.matrices == MatrixPlace::kConstant);
   advance(team, job.shape.n, table, walk, space.trail(job.shape.n), job.slice);
 
   report(team, job, cell, walk, space);
@@ -147,16 +148,16 @@ __global__ void __launch_bounds__(kMaxThreads, 1) lead_kernel(const Job job) {
   const Workspace space(job, slot());
   const Storage<Entry, Word> storage(job.problem, job.plan, job.matrices, space.home,
                                      space.home + job.plan.layout.table);
-  Errand& errand = job.errands[slot()];
-  SpreadTable<Entry, Word> table(block, storage, errand);
+  Handover& handover = job.handovers[slot()];
+  SpreadTable<Entry, Word> table(block, storage, handover);
   if (walk.built == 0) copy(block, n, child_of(job, cell), space.genes());
   const bool awaits =
-      walk.built != 0 && walk.stage == Stage::kTabu && errand.task.kind == Errand::kSwap;
+      walk.built != 0 && walk.stage == Stage::kTabu && handover.task.kind == Handover::kSwap;
   const Move next = awaits ? table.collect(job.plan.helpers) : walk.next;
   block.once([&] {
     walk.next = next;
     if (awaits) walk.cost += table.collect_change();
-    errand.task.kind = Errand::kNone;
+    handover.task.kind = Handover::kNone;
   });
   if (job.slice != 0) {
     const int rows = lesser(job.plan.helpers * kBuildRows, n - walk.built);
@@ -173,7 +174,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) help_kernel(const Job job) {
   unsigned char* const home = Workspace(job, leader).home;
   const Storage<Entry, Word> storage(job.problem, job.plan, job.matrices, home,
                                      home + job.plan.layout.table);
-  const Helper<Entry, Word> helper(storage, job.errands[leader], slot() % helpers, helpers);
+  const Helper<Entry, Word> helper(storage, job.handovers[leader], slot() % helpers, helpers);
   Which == Kernel::kMultiply ? helper.multiply() : helper.update(this_block());
 }
 

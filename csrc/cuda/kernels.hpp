@@ -10,7 +10,7 @@
 namespace qap::cuda {
 
 // What passes between the leader of a spread table and its helpers (see spread.cuh).
-struct Errand {
+struct Handover {
   enum Kind : std::uint8_t { kNone, kBuild, kSwap };
   struct Task {
     Kind kind;
@@ -31,8 +31,8 @@ struct Job {
   const unsigned char* matrices;  // see MatrixLayout
   unsigned char* workspaces;
   Walk* walks;
-  Errand* errands;  // null unless the tables are spread
-  int* unfinished;  // for each island, the walks that need another launch
+  Handover* handovers;  // null unless the tables are spread
+  int* unfinished;      // for each island, the walks that need another launch
   Orders orders;
   int first_cell;
   int slice;

@@ -1,7 +1,7 @@
 // A table that several blocks share, for problems so large that a few individuals fill a card.
 //
 // Blocks cannot wait for each other, so a step is three launches. A leading block runs the walk,
-// which leaves an errand; the helpers then make the products, and then update the tiles.
+// which leaves a handover; the helpers then make the products, and then update the tiles.
 #pragma once
 
 #include "cuda/kernels.hpp"
@@ -9,19 +9,20 @@
 
 namespace qap::cuda {
 
-// The leader's view. It can take one step, whose result waits in the errand for its next launch.
+// The leader's view. It can take one step, whose result waits in the handover for its next launch.
 template <class Entry, class Word>
-class SpreadTable : public Table<Block, Entry, Word, false> {
+class SpreadTable : public SwapTable<Block, Entry, Word, false> {
  public:
-  __device__ SpreadTable(const Block& block, const Storage<Entry, Word>& storage, Errand& errand)
-      : Table<Block, Entry, Word, false>(block, storage, false),
+  __device__ SpreadTable(const Block& block, const Storage<Entry, Word>& storage,
+                         Handover& handover)
+      : SwapTable<Block, Entry, Word, false>(block, storage, false),
         block_(block),
         s_(storage),
-        errand_(errand) {}
+        handover_(handover) {}
 
   __device__ void build(int first, int last) const {
     if (first == 0) Builder<Block, Entry, Word>(s_, false).clear();
-    block_.once([&] { errand_.task = {Errand::kBuild, first, last}; });
+    block_.once([&] { handover_.task = {Handover::kBuild, first, last}; });
   }
 
   __device__ void swap(Pair pair) const {
@@ -29,7 +30,7 @@ class SpreadTable : public Table<Block, Entry, Word, false> {
     block_.each(s_.problem.n, [&](int k) {
       swapper.find_factors(k);
       s_.products()[k] = swapper.placing(k);
-      if (k == 0) errand_.task = {Errand::kSwap, pair.i, pair.j};
+      if (k == 0) handover_.task = {Handover::kSwap, pair.i, pair.j};
     });
   }
 
@@ -44,13 +45,14 @@ class SpreadTable : public Table<Block, Entry, Word, false> {
 
   // What the last change_by() and swap_then_least() should have returned.
   __device__ Cost collect_change() const {
-    return Table<Block, Entry, Word, false>::change_by({errand_.task.first, errand_.task.second});
+    return SwapTable<Block, Entry, Word, false>::change_by(
+        {handover_.task.first, handover_.task.second});
   }
   __device__ Move collect(int helpers) const {
     using Column = typename Scanner<Entry, Word>::Column;
     Column mine;
     Block::share(helpers, [&](int helper) {
-      const Ranked found = errand_.least[helper];
+      const Ranked found = handover_.least[helper];
       mine = lesser(mine, Column{static_cast<decltype(mine.key)>(found.cost), found.index});
     });
     return Scanner<Entry, Word>(s_).move_in(block_.least_of(mine));
@@ -59,27 +61,27 @@ class SpreadTable : public Table<Block, Entry, Word, false> {
  private:
   const Block& block_;
   const Storage<Entry, Word>& s_;
-  Errand& errand_;
+  Handover& handover_;
 };
 
 // Helper `which` of `count`.
 template <class Entry, class Word>
 class Helper {
  public:
-  __device__ Helper(const Storage<Entry, Word>& storage, Errand& errand, int which, int count)
+  __device__ Helper(const Storage<Entry, Word>& storage, Handover& handover, int which, int count)
       : s_(storage),
-        task_(errand.task),
-        least_(errand.least[which]),
+        task_(handover.task),
+        least_(handover.least[which]),
         which_(which),
         count_(count),
         first_tile_(storage.tiles.count * which / count),
         tiles_(storage.tiles.count * (which + 1) / count - first_tile_) {}
 
   __device__ void multiply() const {
-    if (task_.kind == Errand::kBuild) {
+    if (task_.kind == Handover::kBuild) {
       const int row = task_.first + which_ * kBuildRows;
       Builder<Block, Entry, Word>(s_, false).add_rows(row, lesser(row + kBuildRows, task_.second));
-    } else if (task_.kind == Errand::kSwap && which_ < s_.problem.terms * s_.chunks) {
+    } else if (task_.kind == Handover::kSwap && which_ < s_.problem.terms * s_.chunks) {
       Block::share(s_.problem.n, [&](int k) {
         atomicAdd(&s_.products()[k], swapper().template product<4>(k, which_, count_));
       });
@@ -87,10 +89,10 @@ class Helper {
   }
 
   __device__ void update(const Block& block) const {
-    if (task_.kind == Errand::kBuild && task_.second == s_.problem.n) {
+    if (task_.kind == Handover::kBuild && task_.second == s_.problem.n) {
       each_tile([&](int tile) { Builder<Block, Entry, Word>(s_, false).finish(tile); });
     }
-    if (task_.kind != Errand::kSwap) return;
+    if (task_.kind != Handover::kSwap) return;
     block.each(s_.problem.n, [&](int k) {
       swapper().change_lines(k, [&](int a, int b) {
         const int tile = s_.tiles.index(lesser(a, b), greater(a, b));
@@ -117,7 +119,7 @@ class Helper {
   }
 
   const Storage<Entry, Word>& s_;
-  Errand::Task task_;
+  Handover::Task task_;
   Ranked& least_;
   int which_;
   int count_;

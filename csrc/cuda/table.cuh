@@ -11,12 +11,12 @@ namespace qap::cuda {
 
 // With AllShared, nothing that it reads lies far away.
 template <class Team, class Entry, class Word, bool AllShared>
-class Table {
+class SwapTable {
  public:
   static constexpr bool kCanBan = true;
 
   // With `has_constants`, constant memory holds a copy of the flows.
-  __device__ Table(const Team& team, const Storage<Entry, Word>& storage, bool has_constants)
+  __device__ SwapTable(const Team& team, const Storage<Entry, Word>& storage, bool has_constants)
       : team_(team),
         s_(storage),
         scanner_(storage),

@@ -20,7 +20,7 @@ __device__ inline unsigned char* staging_area() {
 __device__ inline int slot() { return static_cast<int>(blockIdx.x); }
 
 __device__ inline Island island_at(const Job& job, int index) {
-  return job.all.island(index, job.all.progress[index].generation);
+  return job.all.island(index, job.all.ledger[index].generation);
 }
 
 __device__ inline bool settles(const Job& job, int island) {

@@ -15,11 +15,11 @@ bool Bounder::tighten(Node& node) {
   }
   double temperature = temperature_for(node);
   for (int round = 0; round < kRounds; ++round, temperature *= kCooling) {
-    const double before = gap(node.floor);
+    const double before = gap(node.bound);
     if (!improve(node, temperature, kPasses)) return false;
     if (*stop_) return true;
     if (gap(certified_) > kLostGround * before) return anneal(node);
-    if (before - gap(node.floor) < kWorthAnotherRound * gap(node.floor)) break;
+    if (before - gap(node.bound) < kWorthAnotherRound * gap(node.bound)) break;
   }
   return offer(node);
 }
@@ -32,7 +32,7 @@ bool Bounder::sort(Node& node) {
   node.close_orbits();
   cells_.resize(node.linear.size());
   take_sorted_shares(problem_, node, cells_.data());
-  harvest_->work += kWorkOfAThinCell * node.size * node.size;
+  result_->work += kWorkOfAThinCell * node.size * node.size;
   return assign(node);
 }
 
@@ -73,7 +73,7 @@ double Bounder::spread_of(const Node& node) const {
 }
 
 double Bounder::temperature_for(const Node& node) const {
-  return greater(gap(node.floor), 1.0) / (node.size * node.size);
+  return greater(gap(node.bound), 1.0) / (node.size * node.size);
 }
 
 bool Bounder::improve(Node& node, double temperature, int passes) {
@@ -103,8 +103,8 @@ bool Bounder::assign(Node& node) {
   const Cost least = assignment_.solve(cells_.data(), m);
   if (least == kNoCost) return false;
   certified_ = node.placed_cost * problem_.scale + least;
-  node.floor = greater(node.floor, certified_);
-  if (node.floor > cutoff()) return false;
+  node.bound = greater(node.bound, certified_);
+  if (node.bound > cutoff()) return false;
   for (int i = 0; i < m; ++i) {
     for (int j = 0; j < m; ++j) {
       if (!node.is_open[i * m + j]) continue;
@@ -115,22 +115,22 @@ bool Bounder::assign(Node& node) {
   return true;
 }
 
-std::vector<Cost> Bounder::child_floors(Node& node) {
-  std::vector<Cost> floors = cells_;
+std::vector<Cost> Bounder::child_bounds(Node& node) {
+  std::vector<Cost> bounds = cells_;
   if (!node.is_thin()) {
-    kernel_.look_ahead(problem_, node, space(), floors.data(), *stop_);
+    kernel_.look_ahead(problem_, node, space(), bounds.data(), *stop_);
     count_passes(node, kPassesInACertificate);
   }
-  for (std::size_t cell = 0; cell < floors.size(); ++cell) {
+  for (std::size_t cell = 0; cell < bounds.size(); ++cell) {
     if (!node.is_open[cell]) continue;
-    floors[cell] += certified_;
-    if (floors[cell] > cutoff()) node.is_open[cell] = 0;
+    bounds[cell] += certified_;
+    if (bounds[cell] > cutoff()) node.is_open[cell] = 0;
   }
   node.close_orbits();
-  return floors;
+  return bounds;
 }
 
-// Completes the node as its last linear assignment did, which may bring the cutoff below its floor.
+// Completes the node as its last linear assignment did, which may bring the cutoff below its bound.
 bool Bounder::offer(const Node& node) {
   if (*stop_) return true;  // that assignment may be another node's
   std::vector<Gene> places = node.places;
@@ -139,14 +139,14 @@ bool Bounder::offer(const Node& node) {
   }
   const Cost cost = problem_.cost(places);
   if (problem_.margin > 0 && node.size == 1) {
-    harvest_->ties.insert(harvest_->ties.end(), places.begin(), places.end());
-    harvest_->work += kWorkOfATie;
+    result_->ties.insert(result_->ties.end(), places.begin(), places.end());
+    result_->work += kWorkOfATie;
   }
-  if (cost < harvest_->best_cost) {
-    harvest_->best_cost = cost;
-    harvest_->best = std::move(places);
+  if (cost < result_->best_cost) {
+    result_->best_cost = cost;
+    result_->best = std::move(places);
   }
-  return node.floor <= cutoff();
+  return node.bound <= cutoff();
 }
 
 Workspace& Bounder::space() {
@@ -156,7 +156,7 @@ Workspace& Bounder::space() {
 
 void Bounder::count_passes(const Node& node, int passes) {
   const std::int64_t open = std::count(node.is_open.begin(), node.is_open.end(), 1);
-  harvest_->work += passes * (open + kRowOverhead * node.size) * node.size * node.width();
+  result_->work += passes * (open + kRowOverhead * node.size) * node.size * node.width();
 }
 
 }  // namespace qap::exact

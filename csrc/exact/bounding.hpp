@@ -1,4 +1,4 @@
-// A node's floor, from the dual of the level-1 reformulation-linearisation.
+// A node's bound, from the dual of the level-1 reformulation-linearisation.
 #pragma once
 
 #include <optional>
@@ -9,7 +9,7 @@
 namespace qap::exact {
 
 // What a node's work brings.
-struct Harvest {
+struct NodeResult {
   Cost best_cost;
   std::vector<Gene> best;  // empty unless it beat the cost that the work began with
   std::vector<Gene> ties;  // with a margin: whole assignments within the cutoff, one after another
@@ -21,24 +21,24 @@ class Bounder {
  public:
   Bounder(const Problem& problem, const Kernel& kernel) : problem_(problem), kernel_(kernel) {}
 
-  void begin(Harvest& harvest, std::int64_t work_limit, const StopFlag& stop) {
+  void begin(NodeResult& result, std::int64_t work_limit, const StopFlag& stop) {
     work_limit_ = work_limit;
-    harvest_ = &harvest;
+    result_ = &result;
     stop_ = &stop;
   }
 
-  // Both raise the floor and close cells, and say whether the node may still hold a cost within the
+  // Both raise the bound and close cells, and say whether the node may still hold a cost within the
   // cutoff. A probe is quick. Once `is_stopped`, the node must not be split.
   bool tighten(Node& node);
   bool probe(Node& node);
 
-  // After `tighten`: a floor for each open cell's child. Closes those above the cutoff.
-  std::vector<Cost> child_floors(Node& node);
+  // After `tighten`: a bound for each open cell's child. Closes those above the cutoff.
+  std::vector<Cost> child_bounds(Node& node);
 
-  Cost cutoff() const { return problem_.cutoff(harvest_->best_cost) * problem_.scale; }
-  // How far the floor is from ruling the node out.
-  double gap(Cost floor) const { return static_cast<double>(cutoff() + problem_.scale - floor); }
-  bool is_stopped() const { return *stop_ || harvest_->work > work_limit_; }
+  Cost cutoff() const { return problem_.cutoff(result_->best_cost) * problem_.scale; }
+  // How far the bound is from ruling the node out.
+  double gap(Cost bound) const { return static_cast<double>(cutoff() + problem_.scale - bound); }
+  bool is_stopped() const { return *stop_ || result_->work > work_limit_; }
 
  private:
   double spread_of(const Node& node) const;
@@ -57,10 +57,10 @@ class Bounder {
   const Kernel& kernel_;
   std::optional<Workspace> space_;
   Assignment assignment_;
-  Harvest* harvest_ = nullptr;
+  NodeResult* result_ = nullptr;
   std::int64_t work_limit_ = 0;
   const StopFlag* stop_ = nullptr;
-  Cost certified_ = 0;       // the floor that the last certificate gave, which may not be the best
+  Cost certified_ = 0;       // the bound that the last certificate gave, which may not be the best
   std::vector<Cost> cells_;  // what each adds to that
 };
 

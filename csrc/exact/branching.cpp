@@ -24,14 +24,14 @@ class Brancher {
       : problem_(problem),
         node_(node),
         bounder_(bounder),
-        floors_(bounder.child_floors(node)),
-        is_probed_(floors_.size()) {}
+        bounds_(bounder.child_bounds(node)),
+        is_probed_(bounds_.size()) {}
 
   std::vector<Ranked> children(int lines) {
     const std::vector<Line> easiest = easiest_lines(lines);
     std::vector<Ranked> children;
     each_child(lines > 1 ? best_when_probed(easiest) : easiest[0].index,
-               [&](int cell) { children.push_back({greater(floors_[cell], node_.floor), cell}); });
+               [&](int cell) { children.push_back({greater(bounds_[cell], node_.bound), cell}); });
     std::sort(children.begin(), children.end());
     return children;
   }
@@ -49,7 +49,7 @@ class Brancher {
 
   double effort_of(int cell, int power) const {
     const double share =
-        bounder_.gap(greater(floors_[cell], node_.floor)) / bounder_.gap(node_.floor);
+        bounder_.gap(greater(bounds_[cell], node_.bound)) / bounder_.gap(node_.bound);
     double effort = 1;
     for (int k = 0; k < power; ++k) effort *= share;
     return effort;
@@ -58,7 +58,7 @@ class Brancher {
   std::vector<Line> easiest_lines(std::size_t count) const {
     const int m = node_.size;
     std::vector<Line> lines;
-    // Placing any other facility would bring a thin node no nearer to an exact floor.
+    // Placing any other facility would bring a thin node no nearer to an exact bound.
     std::vector<int> indices = node_.linked;
     if (!node_.is_thin() || indices.empty()) {
       indices.resize(2 * m);
@@ -92,16 +92,16 @@ class Brancher {
     if (is_probed_[cell] || bounder_.is_stopped()) return true;
     is_probed_[cell] = true;
     Node child(problem_, node_, cell);
-    child.floor = greater(child.floor, floors_[cell]);
+    child.bound = greater(child.bound, bounds_[cell]);
     node_.is_open[cell] = bounder_.probe(child) ? 1 : 0;
-    floors_[cell] = child.floor;
+    bounds_[cell] = child.bound;
     return node_.is_open[cell] != 0;
   }
 
   const Problem& problem_;
   Node& node_;
   Bounder& bounder_;
-  std::vector<Cost> floors_;
+  std::vector<Cost> bounds_;
   std::vector<bool> is_probed_;
 };
 
@@ -115,7 +115,7 @@ Node child_of(const Problem& problem, const Node& parent, const std::vector<Rank
               int rank) {
   const int cell = children[rank].index;
   Node child(problem, parent, cell);
-  child.floor = children[rank].cost;
+  child.bound = children[rank].cost;
   std::vector<bool> is_covered(parent.is_open.size());
   for (int k = 0; k < rank; ++k) is_covered[parent.orbit_of(children[k].index)] = true;
   std::uint8_t* is_open = child.is_open.data();

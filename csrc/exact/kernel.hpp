@@ -4,9 +4,9 @@
 
 #include <string>
 
-#include "cpu/aligned.hpp"
 #include "exact/node.hpp"
 #include "search/engine.hpp"
+#include "simd/aligned.hpp"
 
 namespace qap::exact {
 
@@ -49,7 +49,7 @@ struct Kernel {
   // writes what each cell has taken to `taken`.
   // After a stop, that means nothing.
   void (*certify)(const Problem&, const Node&, Workspace&, Cost* taken, const StopFlag&);
-  // After `certify`, given what each open cell adds to the floor, adds what it forces on the rest.
+  // After `certify`, given what each open cell adds to the bound, adds what it forces on the rest.
   void (*look_ahead)(const Problem&, const Node&, Workspace&, Cost* rises, const StopFlag&);
 };
 

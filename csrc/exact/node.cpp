@@ -23,7 +23,7 @@ Node::Node(const Problem& problem)
       places(size),
       linear(problem.linear),
       is_open(problem.allowed),
-      floor(-entry_limit(size) * size * size),
+      bound(-entry_limit(size) * size * size),
       facility_maps(problem.facility_symmetries.all()),
       location_maps(problem.location_symmetries.all()) {
   std::iota(facilities.begin(), facilities.end(), 0);
@@ -37,7 +37,7 @@ Node::Node(const Problem& problem, const Node& parent, int cell)
       placed_cost(parent.placed_cost + parent.linear[cell]),
       linear(size * size),
       is_open(size * size),
-      floor(parent.floor) {
+      bound(parent.bound) {
   const int i = cell / parent.size;
   const int j = cell % parent.size;
   const Gene facility = parent.facilities[i];

@@ -45,7 +45,7 @@ struct Node {
   // A cell is closed if each assignment with it is forbidden, is above the cutoff, or has a mirror
   // image in an earlier branch.
   std::vector<std::uint8_t> is_open;
-  Cost floor;  // scaled; holds for the assignments of open cells
+  Cost bound;  // scaled; holds for the assignments of open cells
   Duals duals;
   Symmetries::Maps facility_maps, location_maps;  // that fix all that is placed
   std::vector<int> facility_orbits, location_orbits;

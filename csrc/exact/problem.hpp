@@ -53,7 +53,7 @@ class Problem {
   bool is_folded;
   Cost margin;
   Symmetries facility_symmetries, location_symmetries;
-  Cost scale = 1;  // duals and floors are in this many parts of a cost
+  Cost scale = 1;  // duals and bounds are in this many parts of a cost
 };
 
 }  // namespace qap::exact

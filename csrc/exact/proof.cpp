@@ -22,7 +22,7 @@ Proof::Proof(const Input& input, std::vector<Gene> start, const std::string& ins
   const Node root(problem_);
   widest_round_ =
       static_cast<int>(clamped<std::size_t>(kRoundBytes / root.bytes(), 2, kWidestRound));
-  push({root.floor, nullptr, 0, 0});
+  push({root.bound, nullptr, 0, 0});
   publish();
 }
 
@@ -38,7 +38,7 @@ void Proof::run(int threads, std::int64_t work_limit, const StopFlag& stop) {
     pool.run(count, [&](int index, int worker) {
       if (stop) return;
       if (!bounders[worker]) bounders[worker] = std::make_unique<Bounder>(problem_, kernel_);
-      bounders[worker]->begin(tasks[index].harvest, allowance, stop);
+      bounders[worker]->begin(tasks[index].result, allowance, stop);
       expand(tasks[index], *bounders[worker]);
     });
     // So that the first task's children end on top of the stack.
@@ -56,7 +56,7 @@ std::vector<Proof::Task> Proof::next_round() {
       std::pop_heap(heap_.begin(), heap_.end());
       heap_bytes_ -= heap_.back().bytes();
     }
-    if (source.back().floor <= problem_.cutoff(best_cost_) * problem_.scale) {
+    if (source.back().bound <= problem_.cutoff(best_cost_) * problem_.scale) {
       tasks.push_back({std::move(source.back()), {best_cost_, {}, {}}, nullptr});
     }
     source.pop_back();
@@ -69,9 +69,9 @@ void Proof::expand(Task& task, Bounder& bounder) const {
   Node node = family ? child_of(problem_, family->parent, family->children, task.branch.rank)
                      : Node(problem_);
   if (bounder.tighten(node)) {
-    task.branch.floor = greater(task.branch.floor, node.floor);
+    task.branch.bound = greater(task.branch.bound, node.bound);
     if (bounder.is_stopped()) return;
-    const double share = family ? bounder.gap(node.floor) / bounder.gap(root_floor_) : 1;
+    const double share = family ? bounder.gap(node.bound) / bounder.gap(root_bound_) : 1;
     const int lines =
         share > kProbedGap && !node.is_thin() ? static_cast<int>(kMostProbedLines * share) : 1;
     std::vector<Ranked> children = branch(problem_, node, bounder, lines);
@@ -81,19 +81,19 @@ void Proof::expand(Task& task, Bounder& bounder) const {
 }
 
 void Proof::merge(Task& task) {
-  Harvest& harvest = task.harvest;
-  work_ += harvest.work;
-  ties_.insert(ties_.end(), harvest.ties.begin(), harvest.ties.end());
-  if (harvest.best_cost < best_cost_) {
-    best_cost_ = harvest.best_cost;
-    best_ = std::move(harvest.best);
+  NodeResult& result = task.result;
+  work_ += result.work;
+  ties_.insert(ties_.end(), result.ties.begin(), result.ties.end());
+  if (result.best_cost < best_cost_) {
+    best_cost_ = result.best_cost;
+    best_ = std::move(result.best);
   }
   if (!task.is_done) {
     push(std::move(task.branch));
     return;
   }
   ++nodes_;
-  if (!task.branch.family) root_floor_ = task.branch.floor;
+  if (!task.branch.family) root_bound_ = task.branch.bound;
   if (!task.offspring) return;
   const std::vector<Ranked>& children = task.offspring->children;
   for (int rank = static_cast<int>(children.size()) - 1; rank >= 0; --rank) {
@@ -112,10 +112,10 @@ void Proof::push(Branch branch) {
 }
 
 void Proof::publish() {
-  Cost floor = best_cost_ * problem_.scale;
-  if (!heap_.empty()) floor = lesser(floor, heap_.front().floor);
-  for (const Branch& branch : stack_) floor = lesser(floor, branch.floor);
-  const Cost rounded_up = floor / problem_.scale + (floor % problem_.scale > 0 ? 1 : 0);
+  Cost bound = best_cost_ * problem_.scale;
+  if (!heap_.empty()) bound = lesser(bound, heap_.front().bound);
+  for (const Branch& branch : stack_) bound = lesser(bound, branch.bound);
+  const Cost rounded_up = bound / problem_.scale + (bound % problem_.scale > 0 ? 1 : 0);
   const std::lock_guard lock(mutex_);
   standing_ = {best_cost_, rounded_up, nodes_};
 }

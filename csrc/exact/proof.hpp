@@ -42,19 +42,19 @@ class Proof {
     std::vector<Ranked> children;
   };
   struct Branch {
-    Cost floor;
+    Cost bound;
     std::shared_ptr<const Family> family;  // none for the root
     int rank;
     std::int64_t serial;  // breaks ties, the latest first
 
     std::size_t bytes() const { return family ? family->parent.bytes() : 0; }
     bool operator<(const Branch& other) const {
-      return floor != other.floor ? floor > other.floor : serial < other.serial;
+      return bound != other.bound ? bound > other.bound : serial < other.serial;
     }
   };
   struct Task {
     Branch branch;
-    Harvest harvest;
+    NodeResult result;
     std::shared_ptr<const Family> offspring;
     bool is_done = false;
   };
@@ -69,10 +69,11 @@ class Proof {
   const Kernel& kernel_;
   std::vector<Gene> best_, ties_;
   Cost best_cost_;
-  Cost root_floor_ = 0;
+  Cost root_bound_ = 0;
   int widest_round_;
   std::int64_t work_ = 0, nodes_ = 0, serial_ = 0;
-  // The lowest floor goes first, which raises the bound, until memory forces depth first.
+  // The lowest bound goes first, which raises that of the whole tree, until memory forces depth
+  // first.
   std::vector<Branch> heap_, stack_;
   std::size_t heap_bytes_ = 0, heap_room_;
   mutable std::mutex mutex_;

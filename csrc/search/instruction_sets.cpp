@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <stdexcept>
 
+#define QAP_TEXT(word) #word
+#define QAP_TEXT_OF(macro) QAP_TEXT(macro)
+
 namespace qap {
 
 std::vector<std::string> instruction_sets() {
@@ -17,6 +20,14 @@ std::vector<std::string> instruction_sets() {
   if (has_avx2) names.emplace_back("avx2");
 #endif
   names.emplace_back("portable");
+#ifdef QAP_ONLY_TARGET
+  const std::string built = QAP_TEXT_OF(QAP_ONLY_TARGET);
+  if (std::find(names.begin(), names.end(), built) == names.end()) {
+    throw std::runtime_error("qapcuda was built only for " + built +
+                             ", which this processor lacks; build it again here");
+  }
+  names = {built};
+#endif
   return names;
 }
 

@@ -6,7 +6,7 @@
 
 namespace qap {
 
-// Those that this machine runs, the fastest first.
+// Those that were built and that this machine runs, the fastest first.
 std::vector<std::string> instruction_sets();
 
 // Throws unless it is one of them.
@@ -26,7 +26,9 @@ void require_instruction_set(const std::string& name);
   declaration;                          \
   }
 
-#ifdef QAP_X86
+#ifdef QAP_ONLY_TARGET
+#define QAP_IN_TARGET(set, name) (require_instruction_set(set), QAP_ONLY_TARGET::name)
+#elif defined(QAP_X86)
 #define QAP_IN_TARGET(set, name)                                  \
   (require_instruction_set(set), (set) == "avx512" ? avx512::name \
                                  : (set) == "avx2" ? avx2::name   \

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/random.hpp"
+#include "soft/kernel.hpp"
 #include "sparse/problem.hpp"
-#include "sparse/soft_kernel.hpp"
 #include "sparse/workers.hpp"
 
 namespace qap::sparse {
@@ -13,10 +13,10 @@ struct Individual {
   Cost cost = kNoCost;
 };
 
-// What a generation may go by.
-struct Occasion {
-  std::int64_t generation;  // from 0
-  std::int64_t stalls;      // the generations since the best last improved
+// What a breeder knows of the generation that it makes.
+struct Generation {
+  std::int64_t number;  // from 0
+  std::int64_t stalls;  // the generations since the best last improved
   Random random;
   Workers& workers;
 };
@@ -30,7 +30,7 @@ class Breeder {
 
   // Improves the individuals or adds to them. They come with the best first, and in generation 0
   // are the caller's starts, if any. The best cost must not rise.
-  virtual void breed(const Occasion& occasion, std::vector<Individual>& population) const = 0;
+  virtual void breed(const Generation& generation, std::vector<Individual>& population) const = 0;
 
   // Makes it obey the mask, and costs it.
   Individual finished(Places places, Random random, Workers& workers) const;
@@ -49,6 +49,6 @@ class Breeder {
 std::unique_ptr<Breeder> mapping_breeder(const Problem& problem);
 
 // For two graphs whose overlap is wanted.
-std::unique_ptr<Breeder> matching_breeder(const Problem& problem, const SoftKernel& kernel);
+std::unique_ptr<Breeder> matching_breeder(const Problem& problem, const soft::Kernel& kernel);
 
 }  // namespace qap::sparse

@@ -1,7 +1,7 @@
 // Colours the nodes of a graph so that an isomorphism can only join nodes of one colour.
 #pragma once
 
-#include "sparse/rows.hpp"
+#include "problem/rows.hpp"
 #include "sparse/workers.hpp"
 
 namespace qap::sparse {

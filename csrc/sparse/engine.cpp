@@ -36,7 +36,7 @@ void rank(std::vector<Individual>& population) {
 class SparseEngine final : public Engine {
  public:
   SparseEngine(const Problem& problem, std::uint64_t seed, IslandRange range, int threads,
-               const SoftKernel& kernel)
+               const soft::Kernel& kernel)
       : problem_(problem),
         random_(seed),
         range_(range),
@@ -95,7 +95,7 @@ class SparseEngine final : public Engine {
     const bool confirms = islands().first_id + index == 0 && has_stalled(island.stalls);
     return {
         island.generation, island.best_cost,
-        island.best_cost <= problem_.floor() || has_converged(problem_, island.work, island.stalls),
+        island.best_cost <= problem_.bound() || has_converged(problem_, island.work, island.stalls),
         confirms ? 1 : 0};
   }
 
@@ -125,7 +125,7 @@ class SparseEngine final : public Engine {
     }
     rank(population);
     const auto is_open = [&] {
-      return population.empty() || population[0].cost > problem_.floor();
+      return population.empty() || population[0].cost > problem_.bound();
     };
     const std::int64_t budget = growth_budget(problem_, island.generation);
     if (budget > 0 && is_open()) {
@@ -208,7 +208,7 @@ class SparseEngine final : public Engine {
   Random random_;
   IslandRange range_;
   int threads_;
-  const SoftKernel& kernel_;
+  const soft::Kernel& kernel_;
   std::vector<Island> islands_;
   std::vector<Individual> unfinished_;  // of each island, in the last step
   std::unique_ptr<Breeder> breeder_;    // both made when first needed
@@ -228,7 +228,7 @@ std::unique_ptr<Engine> sparse_engine(const Problem& problem, std::uint64_t seed
   require(islands.first_id >= 0 && islands.count > 0 && threads > 0,
           "a search needs islands and threads");
   return std::make_unique<SparseEngine>(problem, seed, islands, threads,
-                                        soft_kernel(instruction_set));
+                                        soft::kernel_for(instruction_set));
 }
 
 }  // namespace qap::sparse

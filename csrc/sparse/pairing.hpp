@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/random.hpp"
-#include "sparse/rows.hpp"
+#include "problem/rows.hpp"
 
 namespace qap::sparse {
 

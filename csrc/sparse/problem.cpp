@@ -1,7 +1,7 @@
 #include "sparse/problem.hpp"
 
 #include "problem/checks.hpp"
-#include "sparse/floor.hpp"
+#include "sparse/bound.hpp"
 #include "sparse/lattice.hpp"
 #include "sparse/pairing.hpp"
 
@@ -143,7 +143,7 @@ Problem::Problem(Input input, const std::function<void()>& pause) : is_flipped_(
   level_.loops = std::move(input.loops);
   level_.location_loops = std::move(input.location_loops);
   pause();
-  floor_ = floor_of(level_);
+  bound_ = bound_of(level_);
 }
 
 const CoarseLocations& Problem::coarse_locations(int depth) const {

@@ -55,7 +55,7 @@ class Problem {
   bool is_flipped() const { return is_flipped_; }
 
   // Nothing costs less.
-  Cost floor() const { return floor_; }
+  Cost bound() const { return bound_; }
 
   // The locations after depth + 1 mergers. They are worked out when first asked for.
   const CoarseLocations& coarse_locations(int depth) const;
@@ -63,7 +63,7 @@ class Problem {
  private:
   Level level_;
   bool is_flipped_;
-  Cost floor_ = 0;
+  Cost bound_ = 0;
 
   struct Lazy {
     std::mutex mutex;

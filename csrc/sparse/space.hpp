@@ -5,7 +5,7 @@
 #include <functional>
 #include <memory>
 
-#include "sparse/rows.hpp"
+#include "problem/rows.hpp"
 
 namespace qap::sparse {
 

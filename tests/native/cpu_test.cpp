@@ -4,12 +4,12 @@
 #include <thread>
 
 #include "cellular/recipes.hpp"
-#include "cpu/aligned.hpp"
 #include "native/harness.hpp"
 #include "native/plain_table.hpp"
 #include "native/samples.hpp"
 #include "problem/symmetry.hpp"
 #include "search/thread_pool.hpp"
+#include "simd/aligned.hpp"
 
 using namespace test;
 
@@ -169,9 +169,9 @@ TEST(a_damaged_island_is_refused) {
   state.genes[3] = state.genes[4];
   expect_mention(error_of([&] { search.load(0, state); }), "damaged");
   state = search.engine().save(0);
-  Progress progress = progress_of(state);
-  progress.era = -1;
-  state.words = words_of(progress);
+  Ledger ledger = ledger_of(state);
+  ledger.era = -1;
+  state.words = words_of(ledger);
   expect_mention(error_of([&] { search.load(0, state); }), "damaged");
 }
 
@@ -197,7 +197,7 @@ TEST(costs_beyond_64_bits_are_refused) {
 TEST(the_words_of_a_version_1_checkpoint_keep_their_meaning) {
   IslandState state;
   for (int word = 1; word <= 21; ++word) state.words.push_back(word);
-  const Progress now = progress_of(state);
+  const Ledger now = ledger_of(state);
   EXPECT(now.generation == 1 && now.heat == 7 && now.era == 16 && now.kinship == 21);
   for (int r = 0; r < kRecipes; ++r) {
     EXPECT(now.gains[r] == (r < 4 ? 8 + r : 0) && now.spends[r] == (r < 4 ? 12 + r : 0));

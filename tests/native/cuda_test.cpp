@@ -62,7 +62,7 @@ TEST(restarts_agree) {
   const Settings settings = settings_for(Method::kMemetic, {1, 2});
   Search search(cellular_engine(problem, on_cpu(problem, settings)));
   trace(search, 90);
-  EXPECT(progress_of(search.engine().save(0)).era >= 2);
+  EXPECT(ledger_of(search.engine().save(0)).era >= 2);
   EXPECT(agrees(problem, settings, 90));
 }
 
@@ -126,7 +126,7 @@ static void expect_host_recipe_to_agree(const Problem& problem, memetic::Recipe 
       if (turn == 4) gpu.load(1, gpu.engine().save(1));
     }
     EXPECT(trace(gpu, 5) == trace(cpu, 5));
-    EXPECT(progress_of(cpu.engine().save(0)).spends[recipe] > 0);
+    EXPECT(ledger_of(cpu.engine().save(0)).spends[recipe] > 0);
   }
 }
 

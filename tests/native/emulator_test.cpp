@@ -90,10 +90,10 @@ TEST(an_island_does_not_wait_for_a_slower_one) {
   const auto engine = cellular_engine(
       problem, cuda::make_backend(problem, settings, {0, 2}, 0, {{}, {}, 0, 0, 50}));
   IslandState slow = engine->save(0);
-  Progress progress = progress_of(slow);
-  progress.era = 126;
-  progress.depth = 5;  // 32 times the effort
-  slow.words = words_of(progress);
+  Ledger ledger = ledger_of(slow);
+  ledger.era = 126;
+  ledger.depth = 5;  // 32 times the effort
+  slow.words = words_of(ledger);
   engine->load(0, slow);
   while (engine->standing(0).generation == 0) engine->step(0, 100, StopFlag{false});
   EXPECT(engine->standing(1).generation >= 3);

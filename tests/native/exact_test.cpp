@@ -243,7 +243,7 @@ TEST(entries_beyond_the_limit_are_refused) {
       "too large");
 }
 
-TEST(a_linear_assignment_that_is_cut_short_is_still_a_floor) {
+TEST(a_linear_assignment_that_is_cut_short_is_still_a_bound) {
   int loose = 0;
   for (int seed = 0; seed < 200; ++seed) {
     Sample sample(6, seed);
@@ -252,9 +252,9 @@ TEST(a_linear_assignment_that_is_cut_short_is_still_a_floor) {
     for (int k = 0; k < 36; ++k) costs[k] = sample.input().allowed[k] ? costs[k] : kNoCost;
     const Cost least = sample.by_cost().begin()->first;
     EXPECT(exact::Assignment().solve(costs.data(), 6) == least);
-    const Cost floor = exact::Assignment().solve(costs.data(), 6, 1);
-    EXPECT(floor <= least);
-    loose += floor < least ? 1 : 0;
+    const Cost bound = exact::Assignment().solve(costs.data(), 6, 1);
+    EXPECT(bound <= least);
+    loose += bound < least ? 1 : 0;
   }
   EXPECT(loose > 0);
 }

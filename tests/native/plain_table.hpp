@@ -4,16 +4,16 @@
 
 #include <vector>
 
-#include "cpu/table.hpp"
+#include "simd/swap_table.hpp"
 
 namespace test {
 
 using namespace qap;
 
 template <class Entry>
-class PlainTable final : public cpu::Table {
+class PlainTable final : public cpu::SwapTable {
  public:
-  explicit PlainTable(const Matrices<Entry>& matrices) : Table(matrices.n), m_(matrices) {
+  explicit PlainTable(const Matrices<Entry>& matrices) : SwapTable(matrices.n), m_(matrices) {
     clear();
   }
 
@@ -88,9 +88,9 @@ class PlainTable final : public cpu::Table {
   std::vector<Cost> tolls_;
 };
 
-inline cpu::TableMaker plain_tables(const Problem& problem) {
+inline cpu::SwapTableMaker plain_tables(const Problem& problem) {
   return [&problem] {
-    return with_types(problem.width(), [&](auto types) -> std::unique_ptr<cpu::Table> {
+    return with_types(problem.width(), [&](auto types) -> std::unique_ptr<cpu::SwapTable> {
       using Entry = typename decltype(types)::Entry;
       return std::make_unique<PlainTable<Entry>>(problem.matrices<Entry>());
     });

@@ -158,7 +158,7 @@ Solution search(const Problem& problem, int generations, int threads = 1,
 void expect_sound(const Sample& sample, const Problem& problem, const Solution& found) {
   const Permutation plain = unmoved(problem.size());
   const auto engine = sparse_engine(problem, 0, {}, 1, "portable");
-  EXPECT(engine->cost(found.places) == found.cost && found.cost >= problem.floor());
+  EXPECT(engine->cost(found.places) == found.cost && found.cost >= problem.bound());
   EXPECT(sample.cost(found.places) - sample.cost(plain) == found.cost - engine->cost(plain));
   EXPECT(sample.obeys(found.places));
 }

@@ -40,7 +40,7 @@ def prepare(
     given, rounding = native_input(reduction, structure, pause)
     problem = _core.SparseProblem(given, pause)
     make_search = _SearchMaker(algorithm.seed, given if for_workers else None, problem)
-    model, floor = reduction.model, problem.floor()
+    model, floor = reduction.model, problem.bound()
     units = units_of(problem, rounding, model.sign, best.first, best.first_cost)
     if not rounding.error and all(map(_is_whole, (model.flow, model.distance, model.linear))):
         best.is_at_floor = lambda genes: _engine_cost(problem, genes) == floor

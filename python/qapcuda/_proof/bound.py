@@ -88,4 +88,4 @@ def _sparse_bound(model: Model, places: Places, cost: float) -> Fraction:
     given, rounding = native_input(reduction, find_structure(model), lambda: None)
     problem = _core.SparseProblem(given, None)
     units = sparse.units_of(problem, rounding, model.sign, reduction.contract(places), cost)
-    return units.slope * problem.floor() + units.base - model.sign * units.error
+    return units.slope * problem.bound() + units.base - model.sign * units.error

@@ -94,4 +94,4 @@ def _least_assignment(costs: Reals, given: EngineInput) -> Fraction:
     whole = np.floor(np.ldexp(costs, shift)).astype(np.int64, order="C")
     if given.allowed is not None:
         whole[~given.allowed] = _core.NO_COST
-    return _core.assignment_floor(whole, _ASSIGNMENT_STEPS) / Fraction(2) ** shift
+    return _core.assignment_bound(whole, _ASSIGNMENT_STEPS) / Fraction(2) ** shift

@@ -1,0 +1,18 @@
+// Gives each facility a location that it is allowed to take, or shows that none can.
+#pragma once
+
+#include <vector>
+
+#include "common/random.hpp"
+
+namespace qap {
+
+struct Seating {
+  std::vector<int> locations;  // of each facility; empty if the mask cannot be obeyed
+  std::vector<int> conflict;   // then: facilities that have fewer locations than members
+};
+
+// `allowed` is a row-major n x n mask. `random` picks one of the possible answers.
+Seating seat(const bool* allowed, int n, Random random);
+
+}  // namespace qap

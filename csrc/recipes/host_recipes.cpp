@@ -1,0 +1,62 @@
+#include "recipes/host_recipes.hpp"
+
+#include "cellular/memetic.hpp"
+#include "recipes/regrouping.hpp"
+
+namespace qap::cpu {
+
+HostRecipes::HostRecipes(const Problem& problem, const Settings& settings,
+                         const std::string& instruction_set)
+    : problem_(problem), settings_(settings), windows_(problem, instruction_set) {
+  if (suits(memetic::kCycling)) masked_ = std::make_unique<MaskedProblem>(problem.view());
+}
+
+bool HostRecipes::suits(int recipe) const {
+  return settings_.method == Method::kMemetic && memetic::suits(problem_.view(), settings_, recipe);
+}
+
+bool HostRecipes::may_be_drawn() const {
+  return suits(memetic::kRegrouping) || suits(memetic::kCycling);
+}
+
+bool HostRecipes::is_drawn(const Island& island, int cell) const {
+  return may_be_drawn() &&
+         memetic::is_of_the_host(memetic::choose_recipe(problem_.view(), settings_, island, cell));
+}
+
+void HostRecipes::begin_child(const Island& island, int cell, const StopFlag& stop) const {
+  if (!is_drawn(island, cell)) return;
+  const int recipe = memetic::choose_recipe(problem_.view(), settings_, island, cell);
+  const std::int64_t spent = recipe == memetic::kRegrouping ? begin_by_groups(island, cell, stop)
+                                                            : begin_by_cycles(island, cell, stop);
+  island.outcomes[cell] = {};  // it no longer describes the child
+  island.child_costs[cell] = spent / ticks_of_a_step(island.n);
+}
+
+std::int64_t HostRecipes::begin_by_groups(const Island& island, int cell,
+                                          const StopFlag& stop) const {
+  copy(OneThread{}, island.n, island.individual(cell), island.child(cell));
+  const std::int64_t ticks = tuning::kRegroupingEffort *
+                             memetic::tabu_steps(problem_.view(), settings_, *island.ledger) *
+                             ticks_of_a_step(island.n);
+  const Regrouping task{island.individual(memetic::choose_mate(settings_.torus, island, cell)),
+                        island.ledger->age <= tuning::kAgeOfYouth, ticks,
+                        island.random[kDrawWalk][cell]};
+  return regroup(problem_, windows_, task, stop, island.child(cell));
+}
+
+std::int64_t HostRecipes::begin_by_cycles(const Island& island, int cell,
+                                          const StopFlag& stop) const {
+  std::vector<Gene> taken(island.n);
+  std::vector<Gene> list(island.n);
+  std::vector<Gene> mate(island.n);
+  memetic::conceive(OneThread{}, problem_.view(), settings_, island, cell, memetic::kCycling,
+                    island.child(cell), {taken.data(), list.data(), mate.data()});
+  const int effort = lesser(memetic::effort_of(problem_.view(), settings_, *island.ledger),
+                            tuning::kMostCyclingEffort);
+  const int sweeps = 1 + tuning::cycling_sweeps(island.n) * 2 * effort / kUnitEffort;
+  return anneal_by_cycles(*masked_, sweeps, island.random[kDrawWalk][cell], stop,
+                          island.child(cell));
+}
+
+}  // namespace qap::cpu

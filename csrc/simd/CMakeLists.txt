@@ -1,0 +1,5 @@
+add_library(qap_simd STATIC)
+target_link_libraries(qap_simd PUBLIC qap_search)
+qap_add_dispatch(qap_simd dispatch.cpp)
+qap_add_kernel(qap_simd swap_table.cpp)
+qap_add_kernel(qap_simd dots.cpp)

@@ -1,0 +1,5 @@
+add_library(qap_soft STATIC centred.cpp softassign.cpp)
+target_link_libraries(qap_soft PUBLIC qap_simd)
+set_target_properties(qap_soft PROPERTIES UNITY_BUILD ON)
+qap_add_dispatch(qap_soft dispatch.cpp)
+qap_add_kernel(qap_soft kernel.cpp -O2)

@@ -1,0 +1,49 @@
+#include "sparse/matching/evidence.hpp"
+
+namespace qap::sparse {
+namespace {
+
+WeightedGraph weighted(const Rows& rows, const std::vector<Cost>& values, int sign, int nodes) {
+  WeightedGraph graph;
+  double total = 0;
+  for (int row = 0; row < rows.size(); ++row) {
+    for (int e = rows.begin(row); e < rows.end(row); ++e) {
+      if (sign * values[e] <= 0) continue;
+      graph.edges.add(rows.columns[e], std::sqrt(static_cast<float>(sign * values[e])));
+      total += graph.edges.values.back();
+    }
+    graph.edges.end_row();
+  }
+  const double mean = total / greater(graph.edges.entries(), 1);
+  graph.mean_value = mean * mean;
+  for (float& weight : graph.edges.values) weight /= static_cast<float>(mean);
+  double roots = 0;
+  int linked = 0;
+  for (int row = 0; row < rows.size(); ++row) {
+    float strength = 0;
+    graph.edges.each(row, [&](int, float weight) { strength += weight; });
+    graph.roots.push_back(std::sqrt(strength));
+    graph.odds.push_back(static_cast<float>(nodes) / greater(strength, 1.0F));
+    roots += graph.roots.back();
+    linked += strength > 0 ? 1 : 0;
+  }
+  graph.mean_root = static_cast<float>(roots / greater(linked, 1));
+  return graph;
+}
+
+}  // namespace
+
+Evidence::Evidence(const Level& level) {
+  constexpr double kBitsPerEdge = 8;
+  const auto add = [&](const std::vector<Cost>& weights, const Space& space) {
+    const Rows& links = *space.links();
+    directions.push_back({weighted(level.flows, weights, 1, space.size()),
+                          weighted(links, links.values, -1, space.size())});
+  };
+  add(level.flows.values, level.is_directed() ? *level.outward : *level.space);
+  if (level.is_directed()) add(level.incoming, *level.inward);
+  const double edge_gain = directions[0].flows.mean_value * directions[0].links.mean_value;
+  bits_per_cost = static_cast<float>(kBitsPerEdge / greater(edge_gain, 1.0));
+}
+
+}  // namespace qap::sparse
