@@ -10,8 +10,8 @@ import numpy as np
 
 from common import Section, gap, load, solve, table
 from qapcuda import Instance, Parameters, Progress, _core, datasets
-from qapcuda._parameters import Algorithm
-from qapcuda._search.islands import IslandState
+from qapcuda._runtime.islands import IslandState
+from qapcuda._runtime.parameters import Algorithm
 
 INTERVALS = (0, 5, 20, 50, 100)
 SEEDS = 10

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from qapcuda import DeviceError, Parameters, _core, distances, solve
-from qapcuda._parameters import Algorithm
 from qapcuda._runtime import devices, executor, trial, worker
-from qapcuda._search.islands import Goal, Islands, IslandState
+from qapcuda._runtime.islands import Goal, Islands, IslandState
+from qapcuda._runtime.parameters import Algorithm
 from support import outcome, random_problem, script
 
 F, D = random_problem(14, high=50)

@@ -9,8 +9,9 @@ import pytest
 import qapcuda
 from graphs import noisy_pair
 from qapcuda import datasets, distances, solve
-from qapcuda._model.reduction import EngineInput
-from qapcuda._proof import bound, floors
+from qapcuda._problem.reduction import EngineInput
+from qapcuda._proof import bound
+from qapcuda._proof import relaxations as floors
 from small_problems import exact_costs, small_problem
 from support import SHARED, brute_force, needs_shared, random_problem
 

@@ -14,8 +14,9 @@ import pytest
 import qapcuda
 from qapcuda import DeviceError, Parameters, solve
 from qapcuda._cli import timings
-from qapcuda._parameters import Algorithm
-from qapcuda._runtime import devices, selfcheck, worker
+from qapcuda._engines import selfcheck
+from qapcuda._runtime import devices, worker
+from qapcuda._runtime.parameters import Algorithm
 from support import METHODS, outcome, python, random_problem
 
 F, D = random_problem(12)

@@ -7,7 +7,7 @@ import pytest
 
 from graphs import mesh
 from qapcuda import Parameters, distances, solve
-from qapcuda._search.islands import Islands
+from qapcuda._runtime.islands import Islands
 from support import outcome, random_problem
 
 F, D = random_problem(20)

@@ -19,10 +19,10 @@ import pytest
 import qapcuda
 from qapcuda import Parameters, solve
 from qapcuda._engines import cellular
-from qapcuda._model.reduction import EngineInput
-from qapcuda._parameters import Algorithm
+from qapcuda._problem.reduction import EngineInput
 from qapcuda._runtime import worker
-from qapcuda._search.islands import IslandState, migrate
+from qapcuda._runtime.islands import IslandState, migrate
+from qapcuda._runtime.parameters import Algorithm
 from support import METHODS, finish, outcome, random_problem
 
 F, D = random_problem(35)

@@ -9,7 +9,7 @@ import scipy.sparse
 
 import qapcuda
 from qapcuda import solve
-from qapcuda._model import numbers
+from qapcuda._problem import numbers
 from support import METHODS, brute_force, outcome, random_problem
 
 pytestmark = pytest.mark.usefixtures("search_alone")

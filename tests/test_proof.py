@@ -13,7 +13,7 @@ import qapcuda
 from graphs import noisy_pair
 from qapcuda import datasets, distances, solve
 from qapcuda._proof import exact, prover, tree
-from qapcuda._watch.monitor import OutOfTimeError
+from qapcuda._runtime.monitor import OutOfTimeError
 from small_problems import exact_costs, small_problem
 from support import CLINIC, SHARED, brute_force, needs_shared, outcome, random_problem
 

@@ -8,8 +8,8 @@ import scipy.optimize
 import qapcuda
 from graphs import graph, mesh, noisy_pair, shuffled, triangulated
 from qapcuda import Parameters, cost, distances, solve
-from qapcuda._model.model import make_model
-from qapcuda._model.structure import find_structure
+from qapcuda._problem.problem import make_model
+from qapcuda._problem.structure import find_structure
 from support import SHARED, needs_shared, outcome, random_problem
 
 A, B, TRUTH = noisy_pair(300)

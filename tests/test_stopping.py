@@ -12,8 +12,8 @@ import pytest
 
 import qapcuda
 from qapcuda import datasets, solve
-from qapcuda._search import best
-from qapcuda._watch import progress
+from qapcuda._runtime import progress_line as progress
+from qapcuda._search import incumbent as best
 from support import METHODS, finish, outcome, python, random_problem
 
 F, D = random_problem(30)
@@ -184,7 +184,7 @@ def test_python_can_exit_while_daemon_threads_solve(call):
     code = f"""
 import threading, time
 from qapcuda import datasets, solve
-from qapcuda._watch import progress
+from qapcuda._runtime import progress_line as progress
 progress._DELAY = progress._INTERVAL = 0
 F, D = datasets.taillard(50).flow, datasets.taillard(50).distance
 for _ in range(4):

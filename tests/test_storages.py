@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 import qapcuda
 from qapcuda import distances, match, solve
-from qapcuda._model.compact import SparseMatrix
+from qapcuda._problem.matrices import SparseMatrix
 from support import plain_cost
 
 LIMIT = qapcuda._core.MAX_SIZE

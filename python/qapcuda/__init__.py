@@ -1,9 +1,13 @@
 """A fast solver for the quadratic assignment problem, on CPUs and NVIDIA GPUs."""
 
-from qapcuda._watch.handlers import quiet_imports as _quiet_imports
+from qapcuda._runtime.signals import quiet_imports as _quiet_imports
 
 with _quiet_imports():
     from qapcuda import datasets, distances, plot
+    from qapcuda._api.match import match
+    from qapcuda._api.result import Progress, Result
+    from qapcuda._api.scipy import quadratic_assignment
+    from qapcuda._api.solve import cost, solve
     from qapcuda._errors import DeviceError
     from qapcuda._io.floors import read_floor
     from qapcuda._io.plan_writing import write_plan
@@ -11,13 +15,9 @@ with _quiet_imports():
     from qapcuda._io.qaplib import read_qaplib, write_qaplib
     from qapcuda._io.solutions import read_solution, write_solution
     from qapcuda._io.tables import read_table
-    from qapcuda._match import match
-    from qapcuda._model.instance import Instance
-    from qapcuda._model.labels import Table
-    from qapcuda._parameters import Parameters
-    from qapcuda._result import Progress, Result
-    from qapcuda._scipy import quadratic_assignment
-    from qapcuda._solve import cost, solve
+    from qapcuda._problem.instance import Instance
+    from qapcuda._problem.names import Table
+    from qapcuda._runtime.parameters import Parameters
 
 __version__ = "0.2.0"
 

@@ -2,7 +2,7 @@
 
 import colorsys
 
-from qapcuda._model.floor import Cell
+from qapcuda._problem.floor import Cell
 
 OF_CELLS = {
     Cell.FREE: "FFFFFF",

@@ -11,12 +11,12 @@ import numpy as np
 
 from qapcuda._errors import check_choice, check_flag, check_integer, warn
 from qapcuda._io.tables import read_links
-from qapcuda._model.compact import check_compact_size
-from qapcuda._model.geometry import Hierarchy, Points, points_of
-from qapcuda._model.labels import Table
-from qapcuda._model.links import as_links
-from qapcuda._model.numbers import as_matrix
-from qapcuda._model.paths import shortest_paths
+from qapcuda._problem.geometry import Hierarchy, Points, points_of
+from qapcuda._problem.links import as_links
+from qapcuda._problem.matrices import check_compact_size
+from qapcuda._problem.names import Table
+from qapcuda._problem.numbers import as_matrix
+from qapcuda._problem.paths import shortest_paths
 
 __all__ = ["grid", "hierarchy", "paths", "points"]
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from qapcuda._api.result import Result
 from qapcuda._errors import import_extra
-from qapcuda._result import Result
 
 __all__ = ["before_after", "convergence", "grid", "layout", "summary"]
 

@@ -11,7 +11,7 @@ from stored import CALLS, GENERATIONS, NAMED, NUMBERED, individuals
 import qapcuda
 from qapcuda import _core, solve
 from qapcuda._engines import cellular
-from qapcuda._model.reduction import EngineInput, Reduction
+from qapcuda._problem.reduction import EngineInput, Reduction
 from qapcuda._search import checkpoint_file
 from support import outcome
 

@@ -7,7 +7,7 @@ from typing import NoReturn, get_args
 import qapcuda
 from qapcuda import _core
 from qapcuda._io.marks import RATINGS
-from qapcuda._parameters import Method
+from qapcuda._runtime.parameters import Method
 
 _ENCODING_HELP = "of text files that are neither UTF-8 nor UTF-16"
 _INSTANCE_HELP = "a QAPLIB file, or a name such as nug30, tai20a or grid4x5"

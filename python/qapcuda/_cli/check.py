@@ -3,10 +3,10 @@
 import argparse
 import json
 
+from qapcuda._api.listing import describe_split
+from qapcuda._api.result import describe_cost, describe_saving, gap_percent
 from qapcuda._cli.inputs import read_problem
 from qapcuda._errors import listed
-from qapcuda._listing import describe_split
-from qapcuda._result import describe_cost, describe_saving, gap_percent
 
 
 def run(options: argparse.Namespace) -> None:

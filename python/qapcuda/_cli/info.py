@@ -5,7 +5,8 @@ import argparse
 import qapcuda
 from qapcuda import DeviceError, _core
 from qapcuda._cli.timings import print_timings
-from qapcuda._runtime import devices, selfcheck
+from qapcuda._engines import selfcheck
+from qapcuda._runtime import devices
 
 
 def run(options: argparse.Namespace) -> None:

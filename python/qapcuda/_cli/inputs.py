@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from qapcuda import Instance, Table, datasets, read_floor, read_qaplib, read_table
+from qapcuda._api.arguments import make_problem, with_all_named
 from qapcuda._cli.pins import read_pins
 from qapcuda._errors import warn
 from qapcuda._io.assignments import read_assignment
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.tables import Kind, read_links, read_names
-from qapcuda._model.model import Model, unchecked_model
-from qapcuda._model.pair_tables import facing
-from qapcuda._model.paths import shortest_paths
-from qapcuda._model.places import Places
-from qapcuda._model.problem import make_problem, with_all_named
-from qapcuda._model.reading import Reading
+from qapcuda._problem.pair_tables import facing
+from qapcuda._problem.paths import shortest_paths
+from qapcuda._problem.places import Places
+from qapcuda._problem.problem import Model, unchecked_model
+from qapcuda._problem.reading import Reading
 
 Readings = list[tuple[str, Reading]]  # each with its flag
 

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from qapcuda._watch.handlers import INTERRUPTED, quiet_imports
+from qapcuda._runtime.signals import INTERRUPTED, quiet_imports
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

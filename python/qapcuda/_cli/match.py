@@ -3,13 +3,13 @@
 import argparse
 import functools
 
+from qapcuda._api.listing import describe_pairs
+from qapcuda._api.match import Match, describe_match, match
 from qapcuda._cli.outputs import Outputs
 from qapcuda._cli.pins import read_pins
 from qapcuda._cli.running import as_json, search_and_report
 from qapcuda._io.graphs import read_graphs
 from qapcuda._io.plans import PlanReader
-from qapcuda._listing import describe_pairs
-from qapcuda._match import Match, describe_match, match
 
 
 def run(options: argparse.Namespace) -> None:

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple, get_args
 
 from qapcuda import Instance, Result, plot, write_solution
+from qapcuda._atomic import write_file
 from qapcuda._cli.pins import is_pin
 from qapcuda._errors import check_choice, import_extra
-from qapcuda._io.atomic import write_file
 from qapcuda._io.catalogue import local_files
 from qapcuda._io.cells import Block
 from qapcuda._io.headings import PLAN_HEADER
@@ -24,7 +24,7 @@ from qapcuda._io.sheets import is_workbook, open_source, read_sheet
 from qapcuda._io.tables import Kind
 from qapcuda._io.text import read_content
 from qapcuda._io.workbook import Workbook
-from qapcuda._model.model import Model
+from qapcuda._problem.problem import Model
 
 _TABLES = (*get_args(Kind), "floor")
 _PICTURES = (".png", ".svg", ".pdf", ".jpg")

@@ -6,8 +6,8 @@ import os
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.sheets import open_source
-from qapcuda._model.labels import Lookup
-from qapcuda._model.reading import Reading
+from qapcuda._problem.names import Lookup
+from qapcuda._problem.reading import Reading
 
 
 def is_pin(item: str) -> bool:

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from qapcuda import Result
 from qapcuda._errors import NoWorkerWarning, import_extra
-from qapcuda._watch.handlers import handling
-from qapcuda._watch.progress import is_terminal
+from qapcuda._runtime.progress_line import is_terminal
+from qapcuda._runtime.signals import handling
 
 _Found = TypeVar("_Found", bound=Result)
 

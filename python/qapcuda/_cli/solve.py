@@ -6,12 +6,12 @@ from dataclasses import fields
 from typing import Any
 
 from qapcuda import Parameters, Result, solve
+from qapcuda._api.listing import movers
+from qapcuda._api.result import describe, gap_percent
 from qapcuda._cli.inputs import read_problem
 from qapcuda._cli.outputs import Outputs
 from qapcuda._cli.running import as_json, search_and_report
-from qapcuda._listing import movers
-from qapcuda._result import describe, gap_percent
-from qapcuda._watch.progress import showing_gaps_to
+from qapcuda._runtime.progress_line import showing_gaps_to
 
 
 def run(options: argparse.Namespace) -> None:

@@ -9,10 +9,10 @@ from typing import Any
 
 from qapcuda import _core
 from qapcuda._engines.soft_start import SoftStart
-from qapcuda._model.reduction import EngineInput, Genes, Reduction
-from qapcuda._parameters import Algorithm
+from qapcuda._problem.reduction import EngineInput, Genes, Reduction
 from qapcuda._runtime import devices
-from qapcuda._search.engine import Engine, check_genes, most_islands
+from qapcuda._runtime.parameters import Algorithm
+from qapcuda._runtime.prepared import Engine, check_genes, most_islands
 
 _FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all matchings that seed the islands
 _PAPER_GENERATIONS = 100

@@ -8,13 +8,13 @@ from qapcuda import _core
 from qapcuda._engines import cellular, sparse
 from qapcuda._engines.soft_start import SoftStart
 from qapcuda._errors import setting, term
-from qapcuda._model.model import Model
-from qapcuda._model.reduction import Genes
-from qapcuda._model.structure import Structure, find_structure
-from qapcuda._parameters import Algorithm
-from qapcuda._search.best import BestSoFar
-from qapcuda._search.engine import Engine
-from qapcuda._search.findings import Findings
+from qapcuda._problem.problem import Model
+from qapcuda._problem.reduction import Genes
+from qapcuda._problem.structure import Structure, find_structure
+from qapcuda._runtime.findings import Findings
+from qapcuda._runtime.parameters import Algorithm
+from qapcuda._runtime.prepared import Engine
+from qapcuda._search.incumbent import BestSoFar
 
 _TINY = 40  # up to this many free locations, the memetic search needs no help
 _SMALL = 128  # and up to this many it is the better, once it has starts

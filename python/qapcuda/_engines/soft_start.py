@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._model.reduction import Genes
+from qapcuda._problem.reduction import Genes
 from qapcuda._runtime import devices
-from qapcuda._search.best import BestSoFar
-from qapcuda._search.engine import SearchMaker
-from qapcuda._search.findings import Findings
-from qapcuda._watch.monitor import Monitor
+from qapcuda._runtime.findings import Findings
+from qapcuda._runtime.monitor import Monitor
+from qapcuda._runtime.prepared import SearchMaker
+from qapcuda._search.incumbent import BestSoFar
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,14 @@ import numpy as np
 
 from qapcuda import _core
 from qapcuda._engines.sparse_input import NativeInput, Rounding, native_input
-from qapcuda._model.compact import AnyMatrix, SparseMatrix
-from qapcuda._model.numbers import largest, row_blocks
-from qapcuda._model.reduction import FLOAT_NOISE, Genes, Units
-from qapcuda._model.structure import Structure
-from qapcuda._parameters import Algorithm
+from qapcuda._problem.matrices import AnyMatrix, SparseMatrix
+from qapcuda._problem.numbers import largest, row_blocks
+from qapcuda._problem.reduction import FLOAT_NOISE, Genes, Units
+from qapcuda._problem.structure import Structure
 from qapcuda._runtime import devices
-from qapcuda._search.best import BestSoFar
-from qapcuda._search.engine import Engine, check_genes, most_islands
+from qapcuda._runtime.parameters import Algorithm
+from qapcuda._runtime.prepared import Engine, check_genes, most_islands
+from qapcuda._search.incumbent import BestSoFar
 
 _REVIEW_INTERVAL = 2
 _LARGEST_POLISHED = 256  # the polish needs matrices in full

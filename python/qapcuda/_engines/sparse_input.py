@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapcuda._model.compact import AnyMatrix, Indices, SparseMatrix, as_sparse, entries_at
-from qapcuda._model.geometry import Hierarchy, Points
-from qapcuda._model.numbers import Matrix, largest
-from qapcuda._model.reduction import Reduction
-from qapcuda._model.scaling import Integers, to_integers
-from qapcuda._model.structure import Structure, foreground
+from qapcuda._problem.geometry import Hierarchy, Points
+from qapcuda._problem.matrices import AnyMatrix, Indices, SparseMatrix, as_sparse, entries_at
+from qapcuda._problem.numbers import Matrix, largest
+from qapcuda._problem.reduction import Reduction
+from qapcuda._problem.scaling import Integers, to_integers
+from qapcuda._problem.structure import Structure, foreground
 
 _SPARE_BITS = 1  # the engine measures distances from the least
 

@@ -8,9 +8,9 @@ from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook, open_source
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import Content
-from qapcuda._model.model import Model
-from qapcuda._model.places import Places
-from qapcuda._model.reading import Reading
+from qapcuda._problem.places import Places
+from qapcuda._problem.problem import Model
+from qapcuda._problem.reading import Reading
 
 _SAMPLE = 2**16  # characters
 _COMMENT = re.compile(r"(#|%|//|!).*")

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from qapcuda._model.numbers import Matrix
+from qapcuda._problem.numbers import Matrix
 
 
 class Entry(NamedTuple):

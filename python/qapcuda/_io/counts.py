@@ -17,8 +17,8 @@ from qapcuda._io.layouts.framing import Frame, frames
 from qapcuda._io.layouts.headed import Headed
 from qapcuda._io.layouts.names import counts_up, unique_names
 from qapcuda._io.layouts.totals import adds_up, suggests_total
-from qapcuda._model.counts import MOST
-from qapcuda._model.labels import Names, Table
+from qapcuda._problem.counts import MOST
+from qapcuda._problem.names import Names, Table
 
 _MEASURES = headings.SIZE | headings.CELLS | headings.AREA | headings.EXTENT | headings.CAPACITY
 _OTHER_FIGURES = headings.COST | headings.FLOW | headings.AXES | headings.DATE | headings.STATISTIC

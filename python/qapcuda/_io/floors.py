@@ -14,14 +14,14 @@ from qapcuda._io.sheets import open_source
 from qapcuda._io.sketch import BLANK, NAME, Sketch, check_area, read_sketch
 from qapcuda._io.text import Content, PathLike
 from qapcuda._io.xlsx import coloured_cells
-from qapcuda._model.compact import check_compact_size
-from qapcuda._model.floor import Cell, Drawing, Floor, sides
-from qapcuda._model.geometry import points_of
-from qapcuda._model.labels import Table
-from qapcuda._model.links import Links
-from qapcuda._model.neighbours import pieces
-from qapcuda._model.numbers import as_matrix
-from qapcuda._model.paths import shortest_paths
+from qapcuda._problem.floor import Cell, Drawing, Floor, sides
+from qapcuda._problem.geometry import points_of
+from qapcuda._problem.links import Links
+from qapcuda._problem.matrices import check_compact_size
+from qapcuda._problem.names import Table
+from qapcuda._problem.neighbours import pieces
+from qapcuda._problem.numbers import as_matrix
+from qapcuda._problem.paths import shortest_paths
 
 _GRID = re.compile(r" *([0-9]{1,9}) *[x\u00d7] *([0-9]{1,9}) *", re.IGNORECASE)
 

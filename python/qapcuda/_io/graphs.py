@@ -12,10 +12,10 @@ import numpy as np
 from qapcuda._errors import import_extra, listed
 from qapcuda._io.amounts import readings_of
 from qapcuda._io.text import PathLike, read_content
-from qapcuda._model.compact import Indices, as_compact, as_sparse, check_compact_size, entries_at
-from qapcuda._model.graphs import as_weights, edge_table, is_symmetric, summed
-from qapcuda._model.labels import Table
-from qapcuda._model.numbers import Matrix, as_matrix, check_size, largest
+from qapcuda._problem.graphs import as_weights, edge_table, is_symmetric, summed
+from qapcuda._problem.matrices import Indices, as_compact, as_sparse, check_compact_size, entries_at
+from qapcuda._problem.names import Table
+from qapcuda._problem.numbers import Matrix, as_matrix, check_size, largest
 
 _COMMENT = re.compile(r"(^\s*(#|%|//)|\s#(\s|$)).*")
 _ATTRIBUTES = re.compile(r"\s(\{.*\})\s*$")  # as networkx writes them

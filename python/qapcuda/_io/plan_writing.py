@@ -6,8 +6,8 @@ from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
+from qapcuda._atomic import write_file
 from qapcuda._errors import check_choice, import_extra
-from qapcuda._io.atomic import write_file
 from qapcuda._io.cells import as_safe_text
 from qapcuda._io.drawn_plans import DrawnPlan, is_plan_of
 from qapcuda._io.headings import PLAN_HEADER
@@ -16,9 +16,9 @@ from qapcuda._io.sheets import read_sheet
 from qapcuda._io.sketch import read_sketch
 from qapcuda._io.text import PathLike, read_content
 from qapcuda._io.workbook import Workbook, check_title
-from qapcuda._model.floor import Drawing, Floor
-from qapcuda._model.labels import Names, Table
-from qapcuda._model.places import located
+from qapcuda._problem.floor import Drawing, Floor
+from qapcuda._problem.names import Names, Table
+from qapcuda._problem.places import located
 
 Plan = Mapping[Hashable, Any]
 

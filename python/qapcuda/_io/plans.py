@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
+from qapcuda._api.arguments import make_problem
 from qapcuda._io.drawn_plans import drawn_pairs, is_list
 from qapcuda._io.layouts.fit import Request
 from qapcuda._io.layouts.plans import find_plan
@@ -13,14 +14,13 @@ from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import open_source, read_sheet
 from qapcuda._io.sketch import Sketch, read_sketch
 from qapcuda._io.text import Content, PathLike
-from qapcuda._model.floor import Drawing
-from qapcuda._model.idle import idle_among
-from qapcuda._model.labels import Names
-from qapcuda._model.places import check_one_holder, located, one_place_each
-from qapcuda._model.problem import make_problem
-from qapcuda._model.reading import Reading
-from qapcuda._model.shared import SharedModel
-from qapcuda._model.sized import SizedModel
+from qapcuda._problem.floor import Drawing
+from qapcuda._problem.idle import idle_among
+from qapcuda._problem.names import Names
+from qapcuda._problem.places import check_one_holder, located, one_place_each
+from qapcuda._problem.reading import Reading
+from qapcuda._transforms.capacities import SharedModel
+from qapcuda._transforms.sizes import SizedModel
 
 
 def read_plan(

@@ -17,8 +17,8 @@ from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook
 from qapcuda._io.text import Content
 from qapcuda._io.xlsx import read_xlsx
-from qapcuda._model.floor import Cell
-from qapcuda._model.reading import Reading
+from qapcuda._problem.floor import Cell
+from qapcuda._problem.reading import Reading
 
 MAX_CELLS = 2**20
 SIGNS = {Cell.FREE: ".", Cell.CORRIDOR: "+", Cell.WALL: "#", Cell.OUTSIDE: "#"}

@@ -8,9 +8,9 @@ import numpy as np
 from qapcuda._errors import warn
 from qapcuda._io.number_lines import read_numbers, take
 from qapcuda._io.text import Content, PathLike, read_content, write_text
-from qapcuda._model.instance import Instance
-from qapcuda._model.model import Model, make_model
-from qapcuda._model.places import Places, check_permutation
+from qapcuda._problem.instance import Instance
+from qapcuda._problem.places import Places, check_permutation
+from qapcuda._problem.problem import Model, make_model
 
 
 class StatedSolution(NamedTuple):

@@ -18,13 +18,13 @@ from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.marks import Marks
 from qapcuda._io.sheets import open_source, read_sheet
 from qapcuda._io.text import PathLike
-from qapcuda._model.compact import check_compact_size
-from qapcuda._model.geometry import points_of
-from qapcuda._model.labels import Names, Table
-from qapcuda._model.links import Links
-from qapcuda._model.numbers import Matrix, as_matrix, largest
-from qapcuda._model.paths import shortest_paths
-from qapcuda._model.reading import Reading
+from qapcuda._problem.geometry import points_of
+from qapcuda._problem.links import Links
+from qapcuda._problem.matrices import check_compact_size
+from qapcuda._problem.names import Names, Table
+from qapcuda._problem.numbers import Matrix, as_matrix, largest
+from qapcuda._problem.paths import shortest_paths
+from qapcuda._problem.reading import Reading
 
 Kind = Literal[
     "flow", "distance", "locations", "corridors", "linear", "allowed", "sizes", "capacity"

@@ -8,8 +8,8 @@ import zlib
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from qapcuda._atomic import write_file
 from qapcuda._errors import warn
-from qapcuda._io.atomic import write_file
 
 PathLike = str | os.PathLike[str]
 

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from qapcuda import _colours
 from qapcuda._io.cells import letters
-from qapcuda._model.floor import Cell, Drawing, sides
-from qapcuda._model.neighbours import pieces
 from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
 from qapcuda._plot.points import Floats
 from qapcuda._plot.rooms import MOST_NAMED, names_of
 from qapcuda._plot.scene import Scene
+from qapcuda._problem.floor import Cell, Drawing, sides
+from qapcuda._problem.neighbours import pieces
 
 Cells = NDArray[np.intp]  # a row and a column for each
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._model.sized import SizedModel
+from qapcuda._api.result import Result, format_cost
 from qapcuda._plot.blocks import draw_blocks, grid_of
 from qapcuda._plot.flows import BEND
 from qapcuda._plot.rooms import draw_rooms
 from qapcuda._plot.scene import Scene, scenes
-from qapcuda._result import Result, format_cost
+from qapcuda._transforms.sizes import SizedModel
 
 _WIDTH, _WIDTH_OF_TWO, _MARGIN = 10, 15, 1  # inches
 _TOO_FLAT = 0.3  # for two plans side by side

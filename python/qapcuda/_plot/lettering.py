@@ -10,7 +10,7 @@ from matplotlib import font_manager
 from matplotlib.text import Text
 
 from qapcuda._errors import listed, warn
-from qapcuda._model.labels import Names
+from qapcuda._problem.names import Names
 
 INK = "#1b2a41"
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._model.labels import Lookup, aligned, as_table
-from qapcuda._model.model import Model
-from qapcuda._model.numbers import as_floats, as_matrix
+from qapcuda._problem.names import Lookup, aligned, as_table
+from qapcuda._problem.numbers import as_floats, as_matrix
+from qapcuda._problem.problem import Model
 
 Floats = NDArray[np.float64]
 

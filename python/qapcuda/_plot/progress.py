@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import PowerNorm
 
+from qapcuda._api.result import Result
 from qapcuda._plot.flows import LINE
-from qapcuda._result import Result
 
 _MAX_GRIDS = 6
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from qapcuda import _colours
-from qapcuda._model.sized import SizedModel
 from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
 from qapcuda._plot.points import Floats
 from qapcuda._plot.scene import Scene
+from qapcuda._transforms.sizes import SizedModel
 
 MOST_NAMED = 1024  # locations; more leave no room to read
 _MOST_SHARING = 12  # names at one location

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._listing import movers
-from qapcuda._model.model import Model
-from qapcuda._model.numbers import as_floats
-from qapcuda._model.places import Places
-from qapcuda._model.sized import EMPTY, SizedModel
+from qapcuda._api.listing import movers
+from qapcuda._api.result import Result
 from qapcuda._plot.lettering import Lettering
 from qapcuda._plot.points import Floats, points_of_model
-from qapcuda._result import Result
+from qapcuda._problem.numbers import as_floats
+from qapcuda._problem.places import Places
+from qapcuda._problem.problem import Model
+from qapcuda._transforms.sizes import EMPTY, SizedModel
 
 
 @dataclass(frozen=True)

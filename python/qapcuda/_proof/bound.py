@@ -8,16 +8,16 @@ from fractions import Fraction
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._blocks.expansion import Expansion
 from qapcuda._engines import sparse
 from qapcuda._engines.sparse_input import native_input
-from qapcuda._model.model import Model
-from qapcuda._model.numbers import as_floats, largest
-from qapcuda._model.places import Places
-from qapcuda._model.reduction import FLOAT_NOISE, Reduction
-from qapcuda._model.sized import SizedModel
-from qapcuda._model.structure import find_structure
-from qapcuda._proof.floors import best_floor
+from qapcuda._problem.numbers import as_floats, largest
+from qapcuda._problem.places import Places
+from qapcuda._problem.problem import Model
+from qapcuda._problem.reduction import FLOAT_NOISE, Reduction
+from qapcuda._problem.structure import find_structure
+from qapcuda._proof.relaxations import best_floor
+from qapcuda._transforms.expansion import Expansion
+from qapcuda._transforms.sizes import SizedModel
 
 _LARGEST_COPIED = 512
 _LARGEST_IN_FULL = 1024  # of the sparse method's problems

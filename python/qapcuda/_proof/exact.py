@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from qapcuda._model.compact import AnyMatrix, entries_at
-from qapcuda._model.numbers import Matrix, largest, limbs
-from qapcuda._model.places import Places
-from qapcuda._model.reduction import Genes, Reduction
-from qapcuda._model.scaling import decimals_of
-from qapcuda._proof.floors import folded
+from qapcuda._problem.matrices import AnyMatrix, entries_at
+from qapcuda._problem.numbers import Matrix, largest, limbs
+from qapcuda._problem.places import Places
+from qapcuda._problem.reduction import Genes, Reduction
+from qapcuda._problem.scaling import decimals_of
+from qapcuda._proof.relaxations import folded
 
 _DECIMAL_DIGITS = 12  # a float that takes more to write is read as the binary number it is
 

@@ -8,15 +8,15 @@ from fractions import Fraction
 import numpy as np
 
 from qapcuda import _core
+from qapcuda._api.result import Progress, Result
 from qapcuda._errors import term, warn
-from qapcuda._model.compact import entries_at
-from qapcuda._model.reduction import FLOAT_NOISE, Reduction
+from qapcuda._problem.matrices import entries_at
+from qapcuda._problem.reduction import FLOAT_NOISE, Reduction
 from qapcuda._proof.bound import Bound, rounded_outwards
 from qapcuda._proof.exact import ExactProblem
 from qapcuda._proof.tree import Tree
-from qapcuda._result import Progress, Result
-from qapcuda._search.best import BestSoFar
-from qapcuda._watch.monitor import Monitor, OutOfTimeError
+from qapcuda._runtime.monitor import Monitor, OutOfTimeError
+from qapcuda._search.incumbent import BestSoFar
 
 # Unasked, a tree is grown only where this much work has a chance. A core does about 2e9 a second.
 _BRIEF_WORK = 300_000_000

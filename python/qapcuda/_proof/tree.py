@@ -8,11 +8,11 @@ from fractions import Fraction
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._model.numbers import Matrix, largest
-from qapcuda._model.reduction import EngineInput, Genes
-from qapcuda._model.scaling import Integers
+from qapcuda._problem.numbers import Matrix, largest
+from qapcuda._problem.reduction import EngineInput, Genes
+from qapcuda._problem.scaling import Integers
 from qapcuda._proof.exact import ExactProblem
-from qapcuda._proof.floors import gilmore_lawler
+from qapcuda._proof.relaxations import gilmore_lawler
 from qapcuda._runtime import devices
 
 

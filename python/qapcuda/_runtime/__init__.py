@@ -1,1 +1,1 @@
-"""Where a search runs: devices, executors and Dask."""
+"""Where and for how long a search runs: limits, the monitor, devices, islands and executors."""

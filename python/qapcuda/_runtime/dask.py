@@ -11,7 +11,7 @@ from distributed import SchedulerPlugin, WorkerPlugin
 
 from qapcuda._errors import warn
 from qapcuda._runtime import worker
-from qapcuda._search.engine import SearchMaker
+from qapcuda._runtime.prepared import SearchMaker
 
 _COUNT_SECONDS = 0.2  # between counts of the workers
 _PATIENCE_SECONDS = 10

@@ -8,8 +8,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any
 
 from qapcuda._runtime import worker
-from qapcuda._search.engine import SearchMaker
-from qapcuda._search.islands import Goal, Islands, IslandState, Poll, split
+from qapcuda._runtime.islands import Goal, Islands, IslandState, Poll, split
+from qapcuda._runtime.prepared import SearchMaker
 
 # A running task cannot be stopped from here, so tasks are short: the first, to report early, most.
 _FIRST_TASK_SECONDS = 0.05

@@ -5,10 +5,10 @@ from typing import Any
 
 from qapcuda._errors import check_integer
 from qapcuda._runtime import devices
+from qapcuda._runtime.islands import Goal, Islands, Poll
+from qapcuda._runtime.limits import Limits
+from qapcuda._runtime.prepared import Engine
 from qapcuda._runtime.trial import Trial, Verdict
-from qapcuda._search.engine import Engine
-from qapcuda._search.islands import Goal, Islands, Poll
-from qapcuda._search.limits import Limits
 
 _MAX_THREADS = 4096
 

@@ -11,10 +11,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from qapcuda import _core
+from qapcuda._engines import selfcheck
 from qapcuda._errors import DeviceError, warn
-from qapcuda._runtime import devices, selfcheck
-from qapcuda._search.engine import SearchMaker
-from qapcuda._search.islands import Goal, Islands, IslandState, Poll
+from qapcuda._runtime import devices
+from qapcuda._runtime.islands import Goal, Islands, IslandState, Poll
+from qapcuda._runtime.prepared import SearchMaker
 
 clock = time.monotonic
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from qapcuda._errors import DeviceError, warn
 from qapcuda._runtime import devices
+from qapcuda._runtime.findings import Findings
+from qapcuda._runtime.islands import Goal, Islands, IslandState, Poll
+from qapcuda._runtime.prepared import SearchMaker
 from qapcuda._runtime.seats import own_seat
 from qapcuda._runtime.trial import Trial
-from qapcuda._search.engine import SearchMaker
-from qapcuda._search.findings import Findings
-from qapcuda._search.islands import Goal, Islands, IslandState, Poll
 
 _KEPT_RUNS = 4  # a plain executor never says that a run has ended
 

@@ -1,1 +1,1 @@
-"""What a search does, whichever engine it uses and wherever it runs."""
+"""What a search does with any engine: the loop, the best so far and checkpoints."""

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from qapcuda._errors import setting, warn
-from qapcuda._model.compact import Compact, in_full
-from qapcuda._model.model import Model, Order
-from qapcuda._model.numbers import Matrix
-from qapcuda._model.places import Places
-from qapcuda._model.sized import SizedModel
-from qapcuda._parameters import Algorithm
+from qapcuda._problem.matrices import Compact, in_full
+from qapcuda._problem.numbers import Matrix
+from qapcuda._problem.places import Places
+from qapcuda._problem.problem import Model, Order
+from qapcuda._runtime.islands import Islands
+from qapcuda._runtime.parameters import Algorithm
 from qapcuda._search import checkpoint_file
-from qapcuda._search.islands import Islands
+from qapcuda._transforms.sizes import SizedModel
 
 _FIRST_INTERVAL = 0.25  # seconds; it doubles with each save
 _INTERVAL = 5.0

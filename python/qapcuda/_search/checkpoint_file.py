@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._io.atomic import write_file
-from qapcuda._search.findings import Findings, Improvement
-from qapcuda._search.islands import IslandState
+from qapcuda._atomic import write_file
+from qapcuda._runtime.findings import Findings, Improvement
+from qapcuda._runtime.islands import IslandState
 
 VERSION = 2  # differs from 1 only in the progress words, which the engine migrates
 _MAGIC = b"qapcuda checkpoint "

@@ -1,13 +1,13 @@
 """Advances the islands from one exchange, checkpoint or callback to the next, until a limit."""
 
 from qapcuda import _core
-from qapcuda._parameters import Algorithm
+from qapcuda._runtime.islands import Goal, Islands
+from qapcuda._runtime.monitor import Monitor
+from qapcuda._runtime.parameters import Algorithm
 from qapcuda._runtime.placement import Placement
-from qapcuda._search.best import BestSoFar
+from qapcuda._runtime.prepared import Engine
 from qapcuda._search.checkpoint import Checkpoint
-from qapcuda._search.engine import Engine
-from qapcuda._search.islands import Goal, Islands
-from qapcuda._watch.monitor import Monitor
+from qapcuda._search.incumbent import BestSoFar
 
 _FOREVER = 2**62
 

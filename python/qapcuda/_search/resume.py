@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._model.polish import polished
-from qapcuda._model.reduction import Genes, Reduction
+from qapcuda._problem.polish import polished
+from qapcuda._problem.reduction import Genes, Reduction
+from qapcuda._runtime.findings import Findings
+from qapcuda._runtime.islands import Islands
+from qapcuda._runtime.prepared import Engine
 from qapcuda._search.checkpoint_file import Saved
-from qapcuda._search.engine import Engine
-from qapcuda._search.findings import Findings
-from qapcuda._search.islands import Islands
 
 _MAX_COST = 2**60  # above any of an engine, and within 64 bits
 

@@ -10,7 +10,7 @@ from qapcuda._errors import listed
 from qapcuda._io import headings
 from qapcuda._io.cells import UNSAVED, Block
 from qapcuda._io.layouts.fit import Positions
-from qapcuda._model.labels import look_alike, spelling
+from qapcuda._problem.names import look_alike, spelling
 
 _SENTENCE = re.compile(r":| by |(\S+ ){4}")
 _WORD = re.compile(r"[^\W\d_]{4,}")

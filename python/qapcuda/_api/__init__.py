@@ -1,0 +1,1 @@
+"""The façade: `solve`, `match`, `check`, the SciPy call and `Result`."""

@@ -1,1 +1,0 @@
-"""Facilities of several cells, as a layer over the search for those of one."""

@@ -1,0 +1,94 @@
+"""Checks that a GPU follows the same path as the CPU."""
+
+import itertools
+import math
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapcuda import _core
+from qapcuda._errors import DeviceError
+from qapcuda._runtime.parameters import Algorithm, Parameters
+
+_GENERATIONS = 3
+# A faulty device can make a walk improve for ever. A slow one, or the emulator, must still pass.
+_PATIENCE_SECONDS = 30
+_MOST_SLOWDOWN = 5000
+_LARGEST_WITH_SIX_CELLS = 129
+_MATRIX_PLACES, _TABLE_PLACES = _core.MatrixPlace.__members__, _core.TablePlace.__members__
+
+
+class Case(NamedTuple):
+    n: int
+    method: str
+    topology: str = "moore"
+    symmetric: bool = False
+    width: _core.Width = _core.Width.w8x16
+    matrices: _core.MatrixPlace = _MATRIX_PLACES["auto"]
+    tables: _core.TablePlace = _TABLE_PLACES["auto"]
+
+    def __str__(self) -> str:
+        return (
+            f"n = {self.n}, method {self.method}, topology {self.topology}, width "
+            f"{self.width.name[1:]}, matrices {self.matrices.name}, tables {self.tables.name}"
+        )
+
+
+def all_cases() -> list[Case]:
+    methods = list(_core.Method.__members__)
+    placements = itertools.product(
+        _core.Width.__members__.values(),
+        [place for place in _MATRIX_PLACES.values() if place.name != "auto"],
+        [place for place in _TABLE_PLACES.values() if place.name != "auto"],
+    )
+    sizes = (2, 3, 31, 32, 33, 64, 90, 91, 129, 182, 300, 420)
+    return [
+        *(Case(12, *pair) for pair in itertools.product(methods, _core.Topology.__members__)),
+        *(
+            Case(19, "memetic", "moore", False, *placement)
+            for placement in placements
+            if _fits(*placement[1:])
+        ),
+        *(Case(n, method, symmetric=n % 2 == 0) for n in sizes for method in methods),
+    ]
+
+
+def _fits(matrices: _core.MatrixPlace, tables: _core.TablePlace) -> bool:
+    return matrices.name != "shared" or tables.name == "shared"
+
+
+def are_equal(states: Iterable[Sequence[Any]], others: Iterable[Sequence[Any]]) -> bool:
+    """Of islands."""
+    parts = (itertools.chain.from_iterable(side) for side in (states, others))
+    return all(itertools.starmap(np.array_equal, zip(*parts, strict=True)))
+
+
+def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
+    """Raises DeviceError at the first case in which the islands end in different states."""
+    for case in cases:
+        values = np.arange(2 * case.n**2, dtype=np.int64).reshape(2, case.n, case.n)
+        matrices = values**2 * 48271 % 65521 % 7
+        flow, distance = (m + m.T if case.symmetric else m for m in matrices)
+        problem = _core.Problem(flow, distance, None, may_flip=False, min_width=case.width)
+        grid = (2, 3) if case.n <= _LARGEST_WITH_SIX_CELLS else (1, 2)
+        algorithm = Algorithm(case.method, case.topology, Parameters(grid=grid), 1, case.n)
+        settings = algorithm.settings(case.n)
+        on_cpu = _core.make_search(problem, settings, 0, 1, 1, _core.instruction_sets()[0])
+        on_gpu = cuda.make_search(problem, settings, 0, 1, device, case.matrices, case.tables)
+        patience = _PATIENCE_SECONDS + _MOST_SLOWDOWN * _seconds_to_run(on_cpu, math.inf)
+        _seconds_to_run(on_gpu, patience)
+        has_ended = on_gpu.generation == _GENERATIONS
+        agree = are_equal([on_cpu.save(0)], [on_gpu.save(0)])
+        del on_gpu  # frees the constant memory for the next case
+        if not has_ended:
+            raise DeviceError(f"it did not finish the self-check in {patience:.0f} s, at {case}")
+        if not agree:
+            raise DeviceError(f"it disagrees with the CPU in the self-check, at {case}")
+
+
+def _seconds_to_run(search: _core.Search, limit: float) -> float:
+    began = time.monotonic()
+    search.run(_GENERATIONS, _core.NO_TARGET, False, math.inf, limit, lambda: False)
+    return time.monotonic() - began

@@ -1,0 +1,1 @@
+"""The caller's problem: its matrices, names, checks and exact costs."""

@@ -1,0 +1,89 @@
+"""Graphs as tables of their nodes, and the edges that a matching keeps."""
+
+import math
+import numbers
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from qapcuda._problem.matrices import (
+    Indices,
+    SparseMatrix,
+    as_sparse,
+    check_compact_size,
+    entries_at,
+)
+from qapcuda._problem.names import Table
+from qapcuda._problem.numbers import Matrix, in_standard_type, largest
+from qapcuda._problem.places import Places
+from qapcuda._problem.problem import stored_table
+
+
+def graph_table(name: str, graph: Any, weight: str | None) -> Table:
+    """Checks a networkx graph, or any matrix that `solve` takes."""
+    if not hasattr(graph, "is_directed") or not hasattr(graph, "edges"):
+        return stored_table(name, graph)
+    check_compact_size(name, len(graph))
+    number = {node: i for i, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    first, second = (np.array([number[edge[k]] for edge in edges], np.intp) for k in (0, 1))
+    given = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
+    weights = as_weights(given, lambda k: f"the edge {edges[k][:2]!r} of {name}")
+    return edge_table(name, list(number), first, second, weights, directed=graph.is_directed())
+
+
+def as_weights(given: Sequence[Any], describe: Callable[[int], str]) -> Matrix:
+    """`describe` names an entry by its position."""
+    for k, value in enumerate(given):
+        is_real = type(value) is int or isinstance(value, numbers.Real | np.bool_)
+        if not is_real or (isinstance(value, float | np.floating) and not math.isfinite(value)):
+            raise ValueError(
+                f"{describe(k)} has the weight {value!r}, which is not a finite number"
+            )
+    return in_standard_type("", np.array(given, dtype=object)) if given else np.zeros(0, np.int64)
+
+
+def edge_table(
+    name: str,
+    nodes: Sequence[Hashable],
+    first: Indices,
+    second: Indices,
+    weights: Matrix,
+    *,
+    directed: bool,
+) -> Table:
+    """The weights of parallel edges add up."""
+    if not directed:
+        back = first != second
+        first, second = np.concatenate([first, second[back]]), np.concatenate([second, first[back]])
+        weights = np.concatenate([weights, weights[back]])
+    check_compact_size(name, len(nodes), len(weights))
+    matrix: Any = summed((len(nodes), len(nodes)), first, second, weights)
+    return Table(matrix, nodes, nodes)
+
+
+def summed(shape: tuple[int, int], rows: Indices, columns: Indices, values: Matrix) -> SparseMatrix:
+    keys, positions = np.unique(rows.astype(np.int64) * shape[1] + columns, return_inverse=True)
+    may_overflow = values.dtype.kind == "i" and largest(values) * len(values) >= 2**63
+    sums = np.zeros(len(keys), object if may_overflow else values.dtype)
+    np.add.at(sums, positions, values.astype(sums.dtype))
+    return SparseMatrix.of_entries(shape, *np.divmod(keys, max(shape[1], 1)), sums)
+
+
+def is_symmetric(matrix: SparseMatrix) -> bool:
+    return bool(np.array_equal(entries_at(matrix, matrix.columns, matrix.rows), matrix.values))
+
+
+def count_edges(a: Table, b: Table, places: Places) -> tuple[int, int, int]:
+    """Those matched, those of `a` and those of `b`. Unless both are undirected, each way counts."""
+    graphs = as_sparse(a.values), as_sparse(b.values)
+    is_undirected = all(map(is_symmetric, graphs))
+    edges = []
+    for graph in graphs:
+        counted = graph.rows <= graph.columns if is_undirected else slice(None)
+        edges.append((graph.rows[counted], graph.columns[counted]))
+    first, second = (places[ends] for ends in edges[0])
+    placed = (first >= 0) & (second >= 0)
+    matched = np.count_nonzero(entries_at(graphs[1], first[placed], second[placed]))
+    return int(matched), len(edges[0][0]), len(edges[1][0])

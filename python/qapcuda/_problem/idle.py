@@ -1,0 +1,69 @@
+"""Facilities that a plan or a pin names, but a file of flows does not."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qapcuda._errors import listed, warn
+from qapcuda._problem.matrices import SparseMatrix
+from qapcuda._problem.names import Lookup, Table, look_alike, spelling
+
+
+def named_in(*plans: Any) -> list[Hashable]:
+    """The facilities of mappings and of lists of pairs or mappings. Others are checked later."""
+    names: list[Hashable] = []
+    for plan in plans:
+        if isinstance(plan, Mapping):
+            names += plan
+        elif isinstance(plan, list | tuple):
+            names += [
+                item[0]
+                for item in plan
+                if isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str)
+            ]
+            names += [name for item in plan if isinstance(item, Mapping) for name in item]
+    return names
+
+
+def idle_among(flow: Any, names: Iterable[Hashable]) -> list[str]:
+    """A frame or an array is complete, so there any other name stays an error."""
+    if not isinstance(flow, Table) or flow.reading is None or isinstance(flow.index, range):
+        return []
+    known = Lookup("facility", flow.index)
+    named = [name for name in dict.fromkeys(names) if isinstance(name, str) and name]
+    new = [name for name in named if not known.matches(name)]
+    if not new:
+        return []
+    mentioned = {i for name in named for i in known.matches(name)}
+    others = [str(name) for i, name in enumerate(flow.index) if i not in mentioned]
+    has_numbers = any(isinstance(spelling(name), int) for name in flow.index)
+    folded = {str(name).casefold(): str(name) for name in flow.index}
+    for name in new:
+        if twin := folded.get(name.casefold()) or look_alike(name, others):
+            raise ValueError(f"{flow.reading._source} has no facility {name!r}; is it {twin!r}?")
+    return [name for name in new if has_numbers or not isinstance(spelling(name), int)]
+
+
+def with_idle(flow: Any, names: Iterable[Hashable]) -> Any:
+    """The flows, with an empty row and column for each of those."""
+    idle = idle_among(flow, names)
+    if not idle:
+        return flow
+    message = f"{flow.reading._source} has no flows for {listed(idle)}, which will still be placed"
+    warn(message)
+    index = [*flow.index, *idle]
+    everyone = np.arange(len(index))
+    is_sparse = isinstance(flow.values, SparseMatrix)
+    values = (
+        flow.values.part(everyone, everyone) if is_sparse else np.pad(flow.values, (0, len(idle)))
+    )
+    return replace(
+        flow,
+        values=values,
+        index=index,
+        columns=index,
+        _listed_order=None,
+        _idle=flow._idle + len(idle),
+    )

@@ -1,0 +1,43 @@
+"""The best block plan so far, and how its cost came about."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qapcuda._problem.places import Places
+from qapcuda._transforms.sizes import SizedModel
+
+
+class Record:
+    """A plan with fewer split facilities is the better, whatever it costs."""
+
+    def __init__(self, model: SizedModel) -> None:
+        self._model = model
+        self.plan: Places | None = None
+        self.split, self.cost = len(model.sizes) + 1, 0.0
+        self._steps: dict[int, float] = {}  # by generation
+
+    def offer(self, plan: Places, generation: int) -> float:
+        """Returns the plan's cost."""
+        if self.plan is not None and np.array_equal(plan, self.plan):
+            return self.cost
+        split, cost = len(self._model.split(plan)), self._model.cost(plan)
+        if (split, self._model.sign * cost) < (self.split, self._model.sign * self.cost):
+            self.plan, self.split, self.cost = plan, split, cost
+            self._steps[max([1, generation, *self._steps])] = cost
+        return cost
+
+    def history(self, generations: int) -> NDArray[np.float64]:
+        """One cost for each generation, the last of which is the best plan's."""
+        ends = np.searchsorted(list(self._steps), np.arange(1, generations), side="right")
+        return np.array(list(self._steps.values()))[[*(ends - 1).clip(min=0), -1]]
+
+    def notes(self) -> dict[str, Any]:
+        plan = None if self.plan is None else self.plan.tolist()
+        return {"best": plan, "history": list(self._steps.items())}
+
+    def restore(self, notes: dict[str, Any]) -> None:
+        if notes["best"] is not None:
+            self.offer(np.array(notes["best"], np.intp), 0)
+            self._steps = dict(notes["history"])

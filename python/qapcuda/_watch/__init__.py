@@ -1,1 +1,0 @@
-"""How a search is watched: the progress line, callbacks and signals."""
