@@ -1,0 +1,31 @@
+// The presolved problem as square matrices, to be minimised, as the cellular engine takes it.
+//
+// Pinned facilities leave the problem, and become linear costs of the others.
+#pragma once
+
+#include "presolve/presolved.hpp"
+#include "presolve/scaling.hpp"
+
+namespace qap::presolve {
+
+template <class T>
+struct Squares {
+  Array<T> flow;
+  Array<T> distance;
+  Array<T> linear;  // empty if there is none
+};
+
+struct FullForm {
+  Squares<Cost> matrices;
+  Rounding rounding;
+  std::optional<Cost> constant;  // that its costs leave out; unknown if offsets were taken out
+};
+
+FullForm in_full(const Presolved& presolved, const Pause& pause);
+
+// Improves genes on the caller's own numbers, for at most so long. With `is_thorough` it also
+// leaves their local optimum.
+std::vector<Gene> polished(const Presolved& presolved, const std::vector<Gene>& genes,
+                           bool is_thorough, double seconds);
+
+}  // namespace qap::presolve

@@ -1,0 +1,214 @@
+#include "presolve/structure.hpp"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "presolve/tiers.hpp"
+
+namespace qap::presolve {
+namespace {
+
+constexpr int kSampledPairs = 2048;
+constexpr double kCommonShare = 0.3;   // of the entries, for a value to count as a background
+constexpr double kGraphDensity = 0.6;  // the most for a matrix to count as a graph
+constexpr double kLikeDegrees = 1.8;   // the ratio up to which two graphs may be versions of one
+constexpr double kGeometricLikeness = 0.25;  // random distances have none
+constexpr double kCappedLikeness = 0.7;      // above that of real networks
+
+using Backgrounds = std::vector<Background>;
+
+// The correlation between a location's distances and its nearest's, if flows pull.
+double likeness(const Structure& structure) {
+  if (structure.distance.is_points()) return structure.distance_sign;
+  double sum = 0;
+  int count = 0;
+  const auto add = [&](std::vector<double>& own, std::vector<double>& nearest) {
+    double scale = std::numeric_limits<double>::min();
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      scale = std::max({scale, std::abs(own[k]), std::abs(nearest[k])});
+    }
+    for (std::vector<double>* row : {&own, &nearest}) {
+      for (double& entry : *row) entry /= scale;
+      const double mean =
+          std::accumulate(row->begin(), row->end(), 0.0) / static_cast<double>(row->size());
+      for (double& entry : *row) entry -= mean;
+    }
+    const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
+      return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+    };
+    const double norm = std::sqrt(dot(own, own) * dot(nearest, nearest));
+    sum += norm != 0 ? dot(own, nearest) / norm : 0;
+    ++count;
+    return true;
+  };
+  compare_with_the_nearest(structure.distance, structure.distance_sign, add);
+  return sum / greater(count, 1);
+}
+
+// Those that fill a large share of some pairs that are spread evenly over a full matrix.
+template <class T>
+std::vector<Number> common_values(const T* matrix, int n) {
+  std::vector<T> sample(kSampledPairs);
+  for (int k = 0; k < kSampledPairs; ++k) {
+    const int i = static_cast<int>(Cost{k} * n / kSampledPairs);
+    const double turns = k * (std::sqrt(5) - 1) / 2;
+    const int j = i + 1 + static_cast<int>((turns - static_cast<int>(turns)) * (n - 1));
+    sample[k] = row_of(matrix, i, n)[j < n ? j : j - n];
+  }
+  // Misra and Gries's count: three candidates include every value with a share above a quarter.
+  std::array<std::pair<T, int>, 3> candidates{};
+  for (const T entry : sample) {
+    auto* slot = std::find_if(candidates.begin(), candidates.end(),
+                              [&](const auto& known) { return known.first == entry; });
+    if (slot == candidates.end()) {
+      slot = std::find_if(candidates.begin(), candidates.end(),
+                          [](const auto& known) { return known.second == 0; });
+    }
+    if (slot != candidates.end()) {
+      *slot = {entry, slot->second + 1};
+    } else {
+      for (auto& known : candidates) --known.second;
+    }
+  }
+  std::sort(candidates.begin(), candidates.end());
+  std::vector<Number> common;
+  for (const auto& [value, votes] : candidates) {
+    const auto count = static_cast<double>(std::count(sample.begin(), sample.end(), value));
+    if (votes > 0 && count >= kCommonShare * kSampledPairs) common.emplace_back(value);
+  }
+  return common;
+}
+
+class Finder {
+ public:
+  Finder(const Given& given, const Pause& pause)
+      : given_(given), n_(given.distance.rows), is_large_(n_ > given.most_in_full), pause_(pause) {}
+
+  Structure find() const {
+    Matrix flow = plain(given_.flow);
+    const Matrix distance = plain(given_.distance);
+    const bool may_be_the_distances = flow.rows == n_ && distance.storage == Matrix::Storage::kRows;
+    if (!may_be_the_distances) flow = as_table(flow);
+    const Backgrounds of_flow = backgrounds(flow);
+    const Backgrounds of_distance = backgrounds(distance);
+    if (!of_distance.empty() && (!is_large_ || flow.rows == n_) &&
+        (of_flow.empty() || of_distance[0].density < of_flow[0].density)) {
+      Structure flipped = oriented(distance, of_distance, flow, of_flow);
+      flipped.is_flipped = true;
+      if (of_flow.empty() || flipped.distance.storage == Matrix::Storage::kTiers) return flipped;
+    }
+    return oriented(as_table(flow), of_flow, distance, of_distance);
+  }
+
+ private:
+  Structure oriented(const Matrix& flow, Backgrounds mine, const Matrix& space,
+                     const Backgrounds& theirs) const {
+    if (mine.empty()) mine.push_back(background(flow, Cost{0}));
+    const auto option = [&](const Background& flows, const std::optional<Background>& links) {
+      return Structure{flow, flows, space, links, given_.sign * flows.sign, false};
+    };
+    Structure chosen = option(mine[0], std::nullopt);
+    if (space.storage == Matrix::Storage::kTiers) return chosen;
+    if (space.rows == n_ && space.is_table() && !is_large_) {
+      if (std::optional<Matrix> tiers = as_tiers(space, chosen.distance_sign, pause_)) {
+        chosen.distance = std::move(*tiers);
+        return chosen;
+      }
+    }
+    if (!theirs.empty()) chosen.links = theirs[0];
+    // Where two values are both common, take the one that makes the edges attract.
+    for (const Background& flows : mine) {
+      for (const Background& links : theirs) {
+        if (!chosen.is_matching() && option(flows, links).is_matching())
+          chosen = option(flows, links);
+      }
+    }
+    if (has_capped_distances(chosen)) chosen.links.reset();
+    return chosen;
+  }
+
+  // Such as "50 between racks": they look like a graph, but not like that of the flows.
+  bool has_capped_distances(const Structure& structure) const {
+    const int n = structure.distance.rows;
+    if (!structure.links || n > given_.most_in_full || structure.flow.rows == 0) return false;
+    const double flows = structure.flows.density * n / structure.flow.rows;
+    return structure.links->density > kLikeDegrees * flows && likeness(structure) > kCappedLikeness;
+  }
+
+  // Sparse storage may hold a matrix that is mostly another value than zero.
+  Matrix plain(const Matrix& matrix) const {
+    const bool is_crowded =
+        matrix.storage == Matrix::Storage::kRows && matrix.rows <= given_.most_in_full &&
+        static_cast<double>(size_of(matrix.values)) > kCommonShare * matrix.rows * matrix.rows;
+    return is_crowded ? matrix.in_full(pause_) : matrix;
+  }
+
+  Matrix as_table(const Matrix& flow) const {
+    if (flow.is_table()) return flow;
+    if (flow.rows <= given_.most_in_full) return flow.in_full(pause_);
+    throw std::invalid_argument("the flows are too large: n = " + std::to_string(flow.rows) +
+                                ", and the limit is " + std::to_string(given_.most_in_full) +
+                                " unless they or the distances are a sparse matrix");
+  }
+
+  // The commonest first. Spare locations pad a matrix with zeros, so leave no other choice.
+  Backgrounds backgrounds(const Matrix& matrix) const {
+    if (!matrix.is_table()) return {};
+    std::vector<Number> values{Cost{0}};
+    if (matrix.storage == Matrix::Storage::kFull && matrix.rows == n_) {
+      values = std::visit([&](const auto& array) { return common_values(array.data, n_); },
+                          matrix.values);
+    }
+    Backgrounds found;
+    for (const Number& value : values) {
+      const Background next = background(matrix, value);
+      const auto is_denser = [&](const Background& other) { return other.density > next.density; };
+      found.insert(std::find_if(found.begin(), found.end(), is_denser), next);
+    }
+    if (!found.empty() && found[0].density > kGraphDensity && !is_large_) found.clear();
+    return found;
+  }
+
+  Background background(const Matrix& table, const Number& value) const {
+    Cost count = 0;
+    double above = 0;
+    double below = 0;
+    const auto sum_up = [&](const auto& array) {
+      const auto common = as<EntryOf<decltype(array)>>(value);
+      const bool is_full = table.storage == Matrix::Storage::kFull;
+      for (int i = 0; i < table.rows; ++i) {
+        if (i % 64 == 0) pause_();
+        const Cost first = is_full ? Cost{i} * table.columns : table.starts[i];
+        const Cost last = is_full ? first + table.columns : table.starts[i + 1];
+        for (Cost e = first; e < last; ++e) {
+          if ((is_full ? e - first : table.indices[e]) == i) continue;
+          const double gap = difference(array[e], common);
+          count += gap != 0 ? 1 : 0;
+          above += greater(gap, 0.0);
+          below -= lesser(gap, 0.0);
+        }
+      }
+    };
+    std::visit(sum_up, table.values);
+    return {value, static_cast<double>(count) / (static_cast<double>(n_) * (n_ - 1)),
+            above < below ? -1 : 1, above > 0 && below > 0};
+  }
+
+  const Given& given_;
+  int n_;
+  bool is_large_;
+  const Pause& pause_;
+};
+
+}  // namespace
+
+bool Structure::is_geometric() const { return likeness(*this) > kGeometricLikeness; }
+
+Structure find_structure(const Given& given, const Pause& pause) {
+  return Finder(given, pause).find();
+}
+
+}  // namespace qap::presolve
