@@ -10,6 +10,7 @@ import numpy as np
 
 from common import Section, gap, load, solve, table
 from qapcuda import Instance, Parameters, Progress, _core, datasets
+from qapcuda._engines.cellular import settings_of
 from qapcuda._runtime.islands import IslandState
 from qapcuda._runtime.parameters import Algorithm
 
@@ -135,5 +136,5 @@ def dask() -> Section:
 def _state_bytes(n: int) -> int:
     instance, algorithm = datasets.taillard(n), Algorithm("memetic", "moore", Parameters(), 1, 0)
     problem = _core.Problem(instance.flow, instance.distance, None, may_flip=False)
-    search = _core.make_search(problem, algorithm.settings(n), 0, 1, 1, "portable")
+    search = _core.make_search(problem, settings_of(algorithm, n), 0, 1, 1, "portable")
     return len(pickle.dumps(IslandState(*search.save(0))))

@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import qapcuda
 from qapcuda._cli.main import main
-from qapcuda._proof.prover import Prover
+from qapcuda._proof import prover
 from qapcuda._runtime import devices
 from support import ROOT, load_emulated_module
 
@@ -31,7 +31,7 @@ def _isolated(monkeypatch, tmp_path):
 @pytest.fixture
 def search_alone(monkeypatch):
     """No proof follows, which would mend whatever a search of a small problem got wrong."""
-    monkeypatch.setattr(Prover, "run", lambda _self, stop_reason, **_: stop_reason)
+    monkeypatch.setattr(prover, "prove", lambda _reduction, outcome, _run: outcome)
 
 
 @pytest.fixture(scope="session")

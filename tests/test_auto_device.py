@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from qapcuda import DeviceError, Parameters, _core, distances, solve
+from qapcuda._engines.cellular import settings_of
 from qapcuda._runtime import devices, executor, trial, worker
 from qapcuda._runtime.islands import Goal, Islands, IslandState
 from qapcuda._runtime.parameters import Algorithm
@@ -105,7 +106,7 @@ def test_a_callback_hears_of_each_generation_once_across_the_move(race):
 
 def test_the_self_check_is_on_this_problem_and_the_next_gpu_is_tried(race):
     make_search = race.make_search
-    elsewhere = Algorithm("memetic", "moore", GRID, 1, seed=99).settings(len(F))
+    elsewhere = settings_of(Algorithm("memetic", "moore", GRID, 1, seed=99), len(F))
 
     def astray_on_gpu_0(problem, settings, first, count, gpu, **_):
         return make_search(problem, elsewhere if gpu == 0 else settings, first, count, gpu)

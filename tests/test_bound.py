@@ -9,9 +9,9 @@ import pytest
 import qapcuda
 from graphs import noisy_pair
 from qapcuda import datasets, distances, solve
-from qapcuda._problem.reduction import EngineInput
-from qapcuda._proof import bound
-from qapcuda._proof import relaxations as floors
+from qapcuda._engines.choice import ENGINES
+from qapcuda._problem.reduction import Squares
+from qapcuda._proof import bound, relaxations
 from small_problems import exact_costs, small_problem
 from support import SHARED, brute_force, needs_shared, random_problem
 
@@ -30,7 +30,9 @@ def beaten_bounds(seeds):
 
 @pytest.fixture(params=["dense", "sparse"])
 def any_route(request, monkeypatch):
-    monkeypatch.setattr(bound, "_is_sparse", lambda *_: request.param == "sparse")
+    if request.param == "sparse":
+        monkeypatch.setattr(bound, "_LARGEST_IN_FULL", 0)
+        monkeypatch.setitem(ENGINES, "sparse", ENGINES["sparse"]._replace(suits=lambda *_: True))
 
 
 @pytest.mark.usefixtures("any_route")
@@ -39,19 +41,19 @@ def test_no_assignment_beats_a_bound():
 
 
 def test_the_comparison_catches_a_bound_that_is_one_too_high(monkeypatch):
-    monkeypatch.setattr(bound, "best_floor", lambda given: floors.best_floor(given) + 1)
+    monkeypatch.setattr(bound, "best_bound", lambda given: relaxations.best_bound(given) + 1)
     assert any(beaten_bounds(range(1, 500)))
 
 
-@pytest.mark.parametrize("floor", [floors.gilmore_lawler, floors.eigenvalue])
-def test_each_floor_holds_by_itself_and_is_sometimes_reached(floor):
+@pytest.mark.parametrize("relaxation", [relaxations.gilmore_lawler, relaxations.eigenvalue])
+def test_each_relaxation_holds_by_itself_and_is_sometimes_reached(relaxation):
     gaps = []
     for seed in range(500):
         n = 3 + seed % 3
         flow, distance, linear = np.random.default_rng(seed).integers(-2, 4, (3, n, n))
         flow = flow + flow.T * (seed % 2)
         least = brute_force(flow, distance, linear)
-        gaps.append(least - floor(EngineInput(flow, distance, linear)))
+        gaps.append(least - relaxation(Squares(flow, distance, linear)))
     assert min(gaps) == 0
 
 
@@ -106,7 +108,7 @@ def test_a_large_sparse_problem_is_bounded_by_its_shortest_distance():
 
 def test_the_bound_is_worked_out_once_and_only_when_asked_for(monkeypatch):
     calls = []
-    monkeypatch.setattr(bound, "best_floor", lambda _: calls.append(1) or 0)
+    monkeypatch.setattr(bound, "best_bound", lambda _: calls.append(1) or 0)
     result = solve(*random_problem(30), generations=1)
     assert "bound" not in f"{result}{result!r}"
     assert calls == []

@@ -125,5 +125,6 @@ def test_what_cannot_be_is_refused_before_the_search(command, files, arguments, 
     drawn = Path("today.txt").read_text().replace(" ", ",")
     files(old_sln="3 0\n1 2 3", titled_csv=f"Spring\n\n{drawn}")
     status, output, errors = command("solve", *arguments.split())
-    assert (status, output) == (1, "")
+    assert status == 1
+    assert all(line.startswith("read ") for line in output.splitlines())
     assert message in errors

@@ -15,6 +15,7 @@ import qapcuda
 from qapcuda import DeviceError, Parameters, solve
 from qapcuda._cli import timings
 from qapcuda._engines import selfcheck
+from qapcuda._engines.cellular import settings_of
 from qapcuda._runtime import devices, worker
 from qapcuda._runtime.parameters import Algorithm
 from support import METHODS, outcome, python, random_problem
@@ -106,7 +107,7 @@ def test_info_checks_every_gpu(gpu, command, monkeypatch):
 
 def test_the_self_check_tells_a_slow_gpu_from_a_wrong_one(emulator, monkeypatch):
     case, make_search = selfcheck.Case(12, "memetic"), emulator.make_search
-    astray = Algorithm("memetic", "moore", Parameters(grid=(2, 3)), 1, seed=99).settings(12)
+    astray = settings_of(Algorithm("memetic", "moore", Parameters(grid=(2, 3)), 1, seed=99), 12)
     with monkeypatch.context() as patch:
         patch.setattr(emulator, "make_search", lambda p, _, *rest: make_search(p, astray, *rest))
         with pytest.raises(DeviceError, match=r"disagrees .* at n = 12, method memetic"):

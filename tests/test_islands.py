@@ -19,10 +19,9 @@ import pytest
 import qapcuda
 from qapcuda import Parameters, solve
 from qapcuda._engines import cellular
-from qapcuda._problem.reduction import EngineInput
+from qapcuda._engines.makers import Maker
 from qapcuda._runtime import worker
 from qapcuda._runtime.islands import IslandState, migrate
-from qapcuda._runtime.parameters import Algorithm
 from support import METHODS, finish, outcome, random_problem
 
 F, D = random_problem(35)
@@ -198,10 +197,12 @@ def test_a_workers_threads_build_the_problem_once_and_drop_the_matrices(monkeypa
         builds.append(time.sleep(0.1))
         return build(*arguments)
 
-    algorithm = Algorithm("memetic", "moore", Parameters(), 4, 0)
-    sent = cellular._SearchMaker(algorithm, len(F), EngineInput(F, D, None), None)
-    make, builds, build = pickle.loads(pickle.dumps(sent)), [], cellular._native
+    sent = []
+    monkeypatch.setattr(cellular, "Maker", lambda *parts: sent.append(Maker(*parts)) or sent[0])
+    solve(F, D, generations=0)
+    make, builds, build = pickle.loads(pickle.dumps(sent[0])), [], cellular._native
     monkeypatch.setattr(cellular, "_native", slow_build)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda k: make(range(k, k + 1), "cpu", 1), range(4)))
-    assert (len(builds), make.matrices) == (1, None)
+    assert len(builds) == 1
+    assert len(pickle.dumps(make)) < F.nbytes < len(pickle.dumps(sent[0]))

@@ -21,6 +21,7 @@ MAY_INCLUDE = {
     "cpu": {"common", "problem", "search", "cellular", "cellular_host", "simd", "recipes"},
     "soft": {"common", "problem", "search", "simd"},
     "sparse": {"common", "problem", "search", "soft"},
+    "presolve": {"common", "problem", "simd", "sparse"},
     "exact": {"common", "problem", "search", "simd"},
     "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes"},
 }

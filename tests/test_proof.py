@@ -40,8 +40,8 @@ def test_proofs_agree_with_brute_force(first):
 
 
 def test_the_comparison_catches_a_bound_that_is_one_too_high(monkeypatch):
-    honest = tree.Tree._exact_floor
-    monkeypatch.setattr(tree.Tree, "_exact_floor", lambda self, floor: honest(self, floor) + 1)
+    honest = tree.Tree._exact_bound
+    monkeypatch.setattr(tree.Tree, "_exact_bound", lambda self, floor: honest(self, floor) + 1)
     assert any(false_proofs(range(1, 1000)))
 
 

@@ -8,8 +8,8 @@ import scipy.optimize
 import qapcuda
 from graphs import graph, mesh, noisy_pair, shuffled, triangulated
 from qapcuda import Parameters, cost, distances, solve
-from qapcuda._problem.problem import make_model
-from qapcuda._problem.structure import find_structure
+from qapcuda._api.arguments import check_problem
+from qapcuda._problem.reduction import Reduction, never_pause
 from support import SHARED, needs_shared, outcome, random_problem
 
 A, B, TRUTH = noisy_pair(300)
@@ -114,8 +114,9 @@ def test_distances_with_no_geometry_keep_the_memetic_search_but_get_growth():
 
 def test_capped_distances_are_not_taken_for_a_graph():
     flow, grid = triangulated(20)[0], np.asarray(distances.grid((20, 20)))
-    assert not find_structure(make_model(flow, np.minimum(grid, 6))).is_matching
-    assert find_structure(make_model(flow, np.minimum(grid, 2))).is_matching
+    for cap, is_a_graph in ((6, False), (2, True)):
+        reduction = Reduction(check_problem(flow, np.minimum(grid, cap)).inner)
+        assert reduction.structure(never_pause).is_matching() == is_a_graph
 
 
 def test_a_dense_problem_takes_the_memetic_path_unchanged():

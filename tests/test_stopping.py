@@ -11,9 +11,8 @@ import numpy as np
 import pytest
 
 import qapcuda
-from qapcuda import datasets, solve
+from qapcuda import _core, datasets, solve
 from qapcuda._runtime import progress_line as progress
-from qapcuda._search import incumbent as best
 from support import METHODS, finish, outcome, python, random_problem
 
 F, D = random_problem(30)
@@ -159,12 +158,12 @@ def test_a_closed_stream_does_not_end_the_search(wanted, monkeypatch):
 
 
 def test_a_signal_as_the_search_ends_polishes_once(monkeypatch):
-    def polish_and_interrupt(*arguments, **options):
+    def polish_and_interrupt(*arguments):
         calls.append(signal.raise_signal(signal.SIGINT))
-        return polished(*arguments, **options)
+        return polished(*arguments)
 
-    calls, polished = [], best.polished
-    monkeypatch.setattr(best, "polished", polish_and_interrupt)
+    calls, polished = [], _core.Presolved.polished
+    monkeypatch.setattr(_core.Presolved, "polished", polish_and_interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
         solve(F * math.pi, D, generations=2)
     assert (len(calls), caught.value.result.stop_reason) == (1, "interrupted")

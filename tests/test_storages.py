@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 import qapcuda
 from qapcuda import distances, match, solve
-from qapcuda._problem.matrices import SparseMatrix
+from qapcuda._problem.matrices import Dense
 from support import plain_cost
 
 LIMIT = qapcuda._core.MAX_SIZE
@@ -19,9 +19,9 @@ def test_a_part_of_a_sparse_matrix_is_that_of_the_full_one(seed):
     rng = np.random.default_rng(seed)
     full = np.pad(rng.integers(-1, 2, (5, 7)), (0, 2))
     rows, columns = (rng.choice(n, rng.integers(n), replace=seed % 2) for n in full.shape)
-    part = SparseMatrix.of_dense(full[:5, :7]).part(rows, columns)
+    part = Dense(full[:5, :7]).as_sparse().part(rows, columns)
     assert np.array_equal(part, full[np.ix_(rows, columns)])
-    assert np.array_equal(part._at(*np.indices(part.shape)), part)
+    assert np.array_equal(part.at(*np.indices(part.shape)), part)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -47,6 +47,7 @@ inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
 }
 
 void bind_exact(py::module_& module);
+void bind_presolve(py::module_& module);
 void bind_search(py::module_& module);
 void bind_softassign(py::module_& module);
 void bind_sparse(py::module_& module);

@@ -1,13 +1,9 @@
 // qapcuda._core: problems, the CPU back end and the host's helpers.
-#include <chrono>
-
 #include "bindings/arrays.hpp"
 #include "cellular/memetic.hpp"
 #include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/plan.hpp"
-#include "problem/polish.hpp"
-#include "problem/seating.hpp"
 #include "search/instruction_sets.hpp"
 #include "search/search.hpp"
 
@@ -34,28 +30,6 @@ std::unique_ptr<Search> make_search(const Problem& problem, const Settings& sett
   auto backend = cpu::make_backend(problem, settings, {first, count}, threads,
                                    cpu::table_maker(problem, instruction_set), instruction_set);
   return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
-}
-
-auto find_seating(const Array<bool>& allowed, std::uint64_t seed, int index) {
-  const py::ssize_t n = allowed.shape(0);
-  const bool* mask = square(allowed, n);
-  const WithoutGil released;
-  const Seating seating = seat(mask, static_cast<int>(n), Random(seed)[-1][index]);
-  return std::pair(seating.locations, seating.conflict);
-}
-
-std::vector<Gene> polish_genes(const Array<double>& flow, const Array<double>& distance,
-                               const std::optional<Array<double>>& linear,
-                               const Array<Place>& start, int kicks, std::int64_t max_pairs,
-                               double seconds) {
-  const auto n = static_cast<int>(flow.shape(0));
-  const RealProblem problem{n, square(flow, n), square(distance, n), square(linear, n)};
-  std::vector<Gene> genes = to_genes(start, n);
-  const WithoutGil released;
-  const auto began = std::chrono::steady_clock::now();
-  return polish(problem, std::move(genes), kicks, max_pairs, [&] {
-    return std::chrono::steady_clock::now() - began > std::chrono::duration<double>(seconds);
-  });
 }
 
 void bind_settings(py::module_& module) {
@@ -131,6 +105,7 @@ PYBIND11_MODULE(_core, module) {
            "pause"_a = py::none(), "allowed"_a = py::none())
       .def_property_readonly("double_unit", &Problem::double_unit)
       .def_property_readonly("width", &Problem::width);
+  bind_presolve(module);
   bind_search(module);
   bind_exact(module);
   bind_softassign(module);
@@ -140,8 +115,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);
   module.def("instruction_sets", &instruction_sets);
-  module.def("match", &find_seating);
-  module.def("polish", &polish_genes);
 }
 
 }  // namespace qap::bindings

@@ -4,10 +4,11 @@ from qapcuda._runtime.signals import quiet_imports as _quiet_imports
 
 with _quiet_imports():
     from qapcuda import datasets, distances, plot
+    from qapcuda._api.check import check, cost
     from qapcuda._api.match import match
-    from qapcuda._api.result import Progress, Result
+    from qapcuda._api.result import Result
     from qapcuda._api.scipy import quadratic_assignment
-    from qapcuda._api.solve import cost, solve
+    from qapcuda._api.solve import solve
     from qapcuda._errors import DeviceError
     from qapcuda._io.floors import read_floor
     from qapcuda._io.plan_writing import write_plan
@@ -17,6 +18,7 @@ with _quiet_imports():
     from qapcuda._io.tables import read_table
     from qapcuda._problem.instance import Instance
     from qapcuda._problem.names import Table
+    from qapcuda._runtime.monitor import Progress
     from qapcuda._runtime.parameters import Parameters
 
 __version__ = "0.2.0"
@@ -28,6 +30,7 @@ __all__ = [
     "Progress",
     "Result",
     "Table",
+    "check",
     "cost",
     "datasets",
     "distances",

@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import secrets
 from pathlib import Path
 
 
@@ -25,7 +24,7 @@ def write_file(
 
 
 def _replace(path: Path, content: bytes, *, trial: bool) -> None:
-    partial = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.partial")
+    partial = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.partial")
     try:
         with partial.open("xb") as file:
             with contextlib.suppress(OSError):  # no old file, or one whose owner only root may keep

@@ -1,7 +1,6 @@
 """What users stored with commit aba3c53 still opens, whole."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from stored import CALLS, GENERATIONS, NAMED, NUMBERED, individuals
 import qapcuda
 from qapcuda import _core, solve
 from qapcuda._engines import cellular
-from qapcuda._problem.reduction import EngineInput, Reduction
+from qapcuda._problem.reduction import Reduction, Squares
 from qapcuda._search import checkpoint_file
 from support import outcome
 
@@ -82,22 +81,21 @@ def test_a_plan_reads_back(command, name, call, cost, placed, suffix):
 
 @pytest.mark.parametrize("name", ["memetic", "mask", "sparse", "sparse-distances"])
 def test_a_checkpoint_resumes_in_a_release_with_other_units_and_sides(name, monkeypatch):
-    def as_a_later_release_might(matrices, algorithm, pause=None):
-        return _core.Problem(*matrices[:3], may_flip=False, allowed=matrices.allowed)
+    def as_a_later_release_might(squares, _may_flip, _pause):
+        return _core.Problem(*squares[:3], may_flip=False, allowed=squares.allowed)
 
     def with_a_constant(reduction, pause):
-        (flow, distance, linear, allowed), units = to_integers(reduction, pause)
-        linear = np.full(flow.shape, 1001) + (0 if linear is None else 3 * linear)
-        base = units.base - units.slope * 1001 * len(flow) / 3
-        return EngineInput(3 * flow, distance, linear, allowed), replace(
-            units, slope=units.slope / 3, base=base
+        (flow, distance, linear, allowed), rounding = in_full(reduction, pause)
+        linear = np.full(flow.shape, 1001) + (0 if linear is None else 10 * linear)
+        return Squares(10 * flow, distance, linear, allowed), rounding._replace(
+            decimals=1, constant=None
         )
 
-    path, call, to_integers = f"version1-{name}.checkpoint", CALLS[name], Reduction.to_integers
+    path, call, in_full = f"version1-{name}.checkpoint", CALLS[name], Reduction.in_full
     before = solve(**call, generations=GENERATIONS, checkpoint=path)
     stored = checkpoint_file.read(Path(path))
     monkeypatch.setattr(cellular, "_native", as_a_later_release_might)
-    monkeypatch.setattr(Reduction, "to_integers", with_a_constant)
+    monkeypatch.setattr(Reduction, "in_full", with_a_constant)
     after = solve(**call, generations=GENERATIONS, checkpoint=path)
     assert after.history[:-1].tolist() == before.history[:-1].tolist()
     assert after.cost <= before.cost

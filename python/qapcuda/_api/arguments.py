@@ -1,22 +1,56 @@
-"""Makes the right kind of model from the arguments of `solve`."""
+"""Checks the arguments that state a problem, and picks the transform that they need."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._errors import listed, term
+from qapcuda._errors import check_flag, listed, term
 from qapcuda._problem.counts import given_counts, names_counted, warn_of_missing
 from qapcuda._problem.floor import Floor
 from qapcuda._problem.idle import idle_among, named_in, with_idle
+from qapcuda._problem.labels import Labels, labelled
+from qapcuda._problem.matrices import stored
 from qapcuda._problem.names import Lookup, Table
-from qapcuda._problem.places import Places, located
-from qapcuda._problem.problem import Model, check_room, unchecked_model
-from qapcuda._transforms.capacities import SharedModel
-from qapcuda._transforms.sizes import EMPTY, SizedModel
+from qapcuda._problem.pair_tables import by_pair
+from qapcuda._problem.places import Located, Places, located
+from qapcuda._problem.problem import Problem, Term
+from qapcuda._transforms.capacities import Capacities
+from qapcuda._transforms.sizes import EMPTY, Sizes
+from qapcuda._transforms.transform import Transform
+
+
+def check_problem(
+    flow: Any,
+    distance: Any,
+    *,
+    plans: Any = None,
+    fixed: Any = None,
+    sizes: Any = None,
+    capacity: Any = None,
+    linear: Any = None,
+    allowed: Any = None,
+    maximize: bool = False,
+) -> Transform:
+    """`plans` are looked at only for the names of facilities that a file of flows leaves out."""
+    flow = with_all_named(flow, distance, sizes, named_in(fixed, plans))
+    flows, distances, labels = labelled(flow, distance)
+    names = labels.facilities, labels.locations
+    problem = Problem(
+        (Term(stored(flows.values), stored(distances.values)),),
+        None if linear is None else by_pair(term("linear"), linear, *names, is_mask=False),
+        None if allowed is None else by_pair(term("allowed"), allowed, *names, is_mask=True),
+        fixed={},
+        sign=-1 if check_flag("maximize", maximize) else 1,
+    )
+    drawn = drawn_pins(labels, distance)
+    stated = _transform(problem, labels, *counts_of(labels, sizes, capacity, drawn))
+    if drawn:
+        more = [] if fixed is None else located(term("fixed"), fixed, *names)
+        fixed = [(labels.facilities[i], labels.locations[k]) for i, k in drawn + more]
+    return stated if fixed is None else stated.pinned(fixed)
 
 
 def with_all_named(flow: Any, distance: Any, sizes: Any, names: Iterable[Hashable]) -> Any:
@@ -31,91 +65,78 @@ def with_all_named(flow: Any, distance: Any, sizes: Any, names: Iterable[Hashabl
     return with_idle(flow, [*sized, *drawn, *names])
 
 
-def make_problem(
-    flow: Any,
-    distance: Any,
-    *,
-    plans: Any = None,
-    fixed: Any = None,
-    sizes: Any = None,
-    capacity: Any = None,
-    **rules: Any,
-) -> Model:
-    """`plans` may name idle facilities. `rules` are the other keywords of `unchecked_model`."""
-    flow = with_all_named(flow, distance, sizes, named_in(fixed, plans))
-    model = unchecked_model(flow, distance, **rules)
-    drawn = _drawn_pins(model, distance)
-    needs, holds = _sizes(model, sizes, drawn), _capacity(model, capacity)
-    parts = replace(model, listed_order=None).plain_parts()
-    if (needs > 1).any():
-        _check_sizes(model, needs, holds)
-        model = SizedModel(**parts, sizes=needs, pins=np.full(len(holds), EMPTY))
-    elif (holds != 1).any():
-        if len(needs) > holds.sum():
-            raise ValueError(
-                f"the facilities do not fit: {term('F')} has {len(needs)}, and "
-                f"{term('capacity')} has room for {holds.sum()}"
-            )
-        model = SharedModel(**parts, capacity=holds)
-    else:
-        check_room(model)
-    if not drawn:
-        return model if fixed is None else model.pinned(fixed)
-    more = [] if fixed is None else located(term("fixed"), fixed, model.facilities, model.locations)
-    return model.pinned([(model.facilities[i], model.locations[k]) for i, k in drawn + more])
-
-
-def _drawn_pins(model: Model, distance: Any) -> list[tuple[int, int]]:
-    if model.drawing is None:
+def drawn_pins(labels: Labels, distance: Any) -> Located:
+    if labels.drawing is None:
         return []
-    find, source = Lookup("facility", model.facilities), distance.reading._source
+    find, source = Lookup("facility", labels.facilities), distance.reading._source
     return [
-        (find(f"{source}, cell {model.locations[place]}", name), place)
-        for place, name in model.drawing.names.items()
+        (find(f"{source}, cell {labels.locations[place]}", name), place)
+        for place, name in labels.drawing.names.items()
     ]
 
 
-def _sizes(model: Model, sizes: Any, drawn: list[tuple[int, int]]) -> Places:
-    """One that is not given is that of the drawing, or else 1."""
-    counts = dict(Counter(i for i, _ in drawn))
+def counts_of(
+    labels: Labels, sizes: Any, capacity: Any, drawn: Located
+) -> tuple[Places | None, Places | None]:
+    """The sizes and the capacities, each None if they are all 1. A drawing may show sizes."""
+    needs, holds = dict(Counter(i for i, _ in drawn)), {}
     if sizes is not None:
-        names = model.facilities
+        names = labels.facilities
         is_positional = not names_counted(sizes) and not np.isscalar(sizes)
         given = sizes.index if isinstance(sizes, Table) else sizes
-        if is_positional and hasattr(given, "__len__") and len(given) == len(names) - model.idle:
+        if is_positional and hasattr(given, "__len__") and len(given) == len(names) - labels.idle:
             names = names[: len(given)]
-        counts |= given_counts("sizes", sizes, "facility", names, least=1)
-        warn_of_missing(sizes, [name for i, name in enumerate(names) if i not in counts])
-    return _or_one(counts, len(model.facilities))
-
-
-def _capacity(model: Model, capacity: Any) -> Places:
-    counts = {}
+        needs |= given_counts("sizes", sizes, "facility", names, least=1)
+        warn_of_missing(sizes, [name for i, name in enumerate(names) if i not in needs])
     if capacity is not None:
-        counts = given_counts("capacity", capacity, "location", model.locations, least=0)
-        warn_of_missing(capacity, [n for k, n in enumerate(model.locations) if k not in counts])
-    return _or_one(counts, len(model.locations))
+        holds = given_counts("capacity", capacity, "location", labels.locations, least=0)
+        warn_of_missing(
+            capacity, [name for k, name in enumerate(labels.locations) if k not in holds]
+        )
+    return _unless_ones(needs, len(labels.facilities)), _unless_ones(holds, len(labels.locations))
 
 
-def _or_one(counts: dict[int, int], length: int) -> Places:
-    array = np.ones(length, np.intp)
-    array[list(counts)] = list(counts.values())
-    return array
+def _unless_ones(counts: dict[int, int], length: int) -> Places | None:
+    if set(counts.values()) <= {1}:
+        return None
+    return np.array([counts.get(k, 1) for k in range(length)], np.intp)
 
 
-def _check_sizes(model: Model, sizes: Places, capacity: Places) -> None:
-    if (capacity != 1).any():
+def _transform(
+    problem: Problem, labels: Labels, sizes: Places | None, capacity: Places | None
+) -> Transform:
+    count, n = problem.facility_count, problem.location_count
+    if sizes is not None:
+        _check_sizes(problem, sizes, capacity)
+        return Sizes(problem, labels._replace(listed_order=None), sizes, np.full(n, EMPTY))
+    if capacity is not None:
+        if count > capacity.sum():
+            raise ValueError(
+                f"the facilities do not fit: {term('F')} has {count}, and {term('capacity')} has "
+                f"room for {capacity.sum()}"
+            )
+        return Capacities(problem, labels._replace(listed_order=None), capacity)
+    if count > n:
+        raise ValueError(
+            f"there are more facilities than locations: {term('F')} has {count} and "
+            f"{term('D')} has {n}"
+        )
+    return Transform(problem, labels)
+
+
+def _check_sizes(problem: Problem, sizes: Places, capacity: Places | None) -> None:
+    n = problem.location_count
+    if capacity is not None:
         raise ValueError(
             f"{term('sizes')} and {term('capacity')} do not go together: a facility may take "
             "several locations, or a location hold several facilities, but not both"
         )
-    if sizes.sum() > len(capacity):
+    if sizes.sum() > n:
         raise ValueError(
-            f"the sizes do not fit: they need {sizes.sum()} cells, and {term('D')} has "
-            f"{len(capacity)}"
+            f"the sizes do not fit: they need {sizes.sum()} cells, and {term('D')} has {n}"
         )
-    if model.is_large:
+    if problem.is_large:
         raise ValueError(
-            f"{term('D')} is too large for {term('sizes')}: it has {len(capacity)} cells, and the "
-            f"limit is {_core.MAX_SIZE}; use larger cells"
+            f"{term('D')} is too large for {term('sizes')}: it has {n} cells, and the limit is "
+            f"{_core.MAX_SIZE}; use larger cells"
         )

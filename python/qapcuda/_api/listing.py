@@ -1,13 +1,15 @@
-"""Says in lines of text who goes where, and who moves."""
+"""Says in lines of text what a plan costs, who goes where, and who moves."""
 
 from collections.abc import Hashable
 
 import numpy as np
 
 from qapcuda._errors import listed
+from qapcuda._problem.labels import Labels
 from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model
-from qapcuda._transforms.sizes import EMPTY, SizedModel
+from qapcuda._runtime.figures import format_cost, gap_percent
+from qapcuda._transforms.sizes import EMPTY, Sizes
+from qapcuda._transforms.transform import Plan, Transform
 
 _MOST_UNNAMED = 20  # moves that are shown where things have only numbers
 
@@ -17,22 +19,43 @@ def describe_pairs(assignment: dict[Hashable, Hashable]) -> list[str]:
     return [f"{name!s:{width}}  ->  {place}" for name, place in assignment.items()]
 
 
-def describe_blocks(model: Model, plan: Places) -> list[str]:
-    held = zip(model.facilities, model.locations_of(plan), strict=True)
-    return describe_pairs({name: ", ".join(_ranges(model, cells)) for name, cells in held})
+def describe_cost(cost: float, best_known: float | None = None) -> str:
+    text = f"cost         {format_cost(cost)}"
+    if best_known is not None:
+        gap = gap_percent(cost, best_known)
+        text += f"\nbest known   {format_cost(best_known)}"
+        text += "" if gap is None else f" (gap {gap:.3f}%)"
+    return text
 
 
-def describe_split(model: Model, plan: Places) -> list[str]:
-    split = [model.facilities[i] for i in model.split(plan)]
+def describe_saving(stated: Transform, cost: float, start: Plan) -> list[str]:
+    initial, sign = stated.cost(start), stated.outer.sign
+    change = abs(initial - cost)
+    share = f" ({100 * change / abs(initial):.1f}%)" if initial else ""
+    better, worse = ("saves", "adds") if sign > 0 else ("gains", "loses")
+    verb = worse if sign * cost > sign * initial else better
+    lines = [f"{verb:<13}{format_cost(change)}{share} against the initial {format_cost(initial)}"]
+    if offenders := stated.labels.facilities_at(stated.offenders(start)):
+        reasons = "a size, a pin or a rule" if isinstance(stated, Sizes) else "a pin or a rule"
+        lines.append(f"must move    {listed(offenders)}, for {reasons}")
+    return lines
+
+
+def describe_blocks(sized: Sizes, plan: Plan) -> list[str]:
+    held = zip(sized.labels.facilities, sized.locations_of(plan), strict=True)
+    return describe_pairs({name: ", ".join(_ranges(sized.labels, cells)) for name, cells in held})
+
+
+def describe_split(split: list[Hashable]) -> list[str]:
     return [f"split        {listed(split, len(split))}, in several pieces"] if split else []
 
 
-def _ranges(model: Model, cells: Places) -> list[str]:
+def _ranges(labels: Labels, cells: Places) -> list[str]:
     """On a floor, rectangles such as B2:E4."""
-    if model.drawing is None:
-        return [str(model.locations[k]) for k in cells.tolist()]
-    points = map(tuple, model.drawing.cells[cells].tolist())
-    left = dict(zip(points, (str(model.locations[k]) for k in cells.tolist()), strict=True))
+    if labels.drawing is None:
+        return [str(labels.locations[k]) for k in cells.tolist()]
+    points = map(tuple, labels.drawing.cells[cells].tolist())
+    left = dict(zip(points, (str(labels.locations[k]) for k in cells.tolist()), strict=True))
     ranges = []
     while left:
         (top, start), first = next(iter(left.items()))
@@ -46,29 +69,23 @@ def _ranges(model: Model, cells: Places) -> list[str]:
     return ranges
 
 
-def movers(model: Model, before: Places, after: Places) -> Places:
-    if isinstance(model, SizedModel):
-        return np.setdiff1d([before[before != after], after[before != after]], [EMPTY])
-    return np.flatnonzero(before != after)
-
-
-def describe_moves(model: Model, before: Places, after: Places) -> list[str]:
-    moving = movers(model, before, after).tolist()
-    shown = moving if model.has_names and not model.is_large else moving[:_MOST_UNNAMED]
-    width = max((len(str(model.facilities[i])) for i in shown), default=0)
-    old, new = model.centres(before), model.centres(after)
+def describe_moves(stated: Transform, before: Plan, after: Plan) -> list[str]:
+    moving, labels = stated.movers(before, after).tolist(), stated.labels
+    shown = moving if labels.has_names and not stated.outer.is_large else moving[:_MOST_UNNAMED]
+    width = max((len(str(labels.facilities[i])) for i in shown), default=0)
+    old, new = stated.centres(before), stated.centres(after)
 
     def move(i: int) -> str:
-        if isinstance(model, SizedModel) and old[i] == EMPTY:
-            return f"new, at {model.locations[new[i]]}"
-        way = f"from {model.locations[old[i]]} to {model.locations[new[i]]}"
-        if not isinstance(model, SizedModel):
+        if old[i] == EMPTY:
+            return f"new, at {labels.locations[new[i]]}"
+        way = f"from {labels.locations[old[i]]} to {labels.locations[new[i]]}"
+        if not isinstance(stated, Sizes):
             return way
-        way = f"stays round {model.locations[new[i]]}" if old[i] == new[i] else way
+        way = f"stays round {labels.locations[new[i]]}" if old[i] == new[i] else way
         return (
             f"{way}, keeping {np.sum((before == i) & (after == i))} of {np.sum(before == i)} cells"
         )
 
-    lines = [f"  {model.facilities[i]!s:{width}}  {move(i)}" for i in shown]
+    lines = [f"  {labels.facilities[i]!s:{width}}  {move(i)}" for i in shown]
     more = [f"  and {len(moving) - len(shown)} more"] * (len(moving) > len(shown))
-    return [f"moves        {len(moving)} of {len(model.facilities)} facilities", *lines, *more]
+    return [f"moves        {len(moving)} of {len(labels.facilities)} facilities", *lines, *more]

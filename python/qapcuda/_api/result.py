@@ -1,29 +1,18 @@
-"""What a search reports, while it runs and at its end."""
+"""What a search reports at its end, and the text that it prints as."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._api.listing import describe_blocks, describe_moves, describe_pairs, describe_split
+from qapcuda._api import listing
+from qapcuda._engines.choice import ENGINES
 from qapcuda._errors import listed
-from qapcuda._problem.problem import Model
-from qapcuda._transforms.sizes import SizedModel
-
-
-@dataclass(frozen=True)
-class Progress:
-    """What a callback gets: the generations finished, the best cost so far and the time taken.
-
-    During a proof that `prove` asked for, `bound` is the one reached so far.
-    """
-
-    generation: int
-    cost: int | float
-    seconds: float
-    bound: int | float | None = field(default=None, kw_only=True)
+from qapcuda._runtime.figures import describe_bound
+from qapcuda._transforms.sizes import Sizes
+from qapcuda._transforms.transform import Plan, Transform
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,9 +56,9 @@ class Result:
     _bound: Callable[[], int | float] | None = field(default=None, kw_only=True)  # unless optimal
     _shows_bound: bool = field(default=False, kw_only=True)
     _is_unbeatable: bool = field(default=False, kw_only=True)
-    _initial: NDArray[np.intp] | None = field(default=None, kw_only=True)
-    _plan: NDArray[np.intp] | None = field(default=None, kw_only=True)  # of a model with sizes
-    _model: Model = field(kw_only=True)
+    _stated: Transform = field(kw_only=True)
+    _plan: Plan = field(kw_only=True)
+    _initial: Plan | None = field(default=None, kw_only=True)
     _grids: dict[int, NDArray[np.float64]] = field(kw_only=True)
 
     @property
@@ -80,25 +69,20 @@ class Result:
     @property
     def assignment(self) -> dict[Hashable, Hashable]:
         """Each facility's location, by name where the input had names and else by number."""
-        facilities, locations = self._model.facilities, self._model.locations
-        return {facilities[i]: locations[place] for i, place in enumerate(self.permutation)}
+        facilities, locations, *_ = self._stated.labels
+        return {
+            facilities[i]: locations[k] for i, k in enumerate(self.permutation.tolist()) if k >= 0
+        }
 
     @property
     def places(self) -> dict[Hashable, list[Hashable]]:
         """All the locations of each facility: more than one only with `sizes`."""
-        if self._plan is None:
-            return {name: [place] for name, place in self.assignment.items()}
-        return self._model.named(self._plan)
+        return self._stated.named(self._plan)
 
     @property
     def split(self) -> list[Hashable]:
         """The facilities whose `places` are not in one piece."""
-        return [self._model.facilities[i] for i in self._model.split(self._places)]
-
-    @property
-    def _places(self) -> NDArray[np.intp]:
-        """As the model takes them."""
-        return self.permutation if self._plan is None else self._plan
+        return self._stated.labels.facilities_at(self._stated.split(self._plan))
 
     def __repr__(self) -> str:
         return (
@@ -111,32 +95,24 @@ class Result:
         return describe(self)
 
 
-def for_model(result: Result, model: Model, starts: list[NDArray[np.intp]]) -> Result:
-    """For a search that ran on a stand-in: with the caller's model, and the baseline in it."""
-    baseline = model.best_of(starts)
-    cost = None if baseline is None else model.cost(baseline)
-    return replace(result, initial_cost=cost, _initial=baseline, _model=model)
-
-
 def describe(result: Result, best_known: float | None = None) -> str:
-    model = result._model
-    lines = [describe_cost(result.cost, best_known)]
-    lines += describe_proof(result)
-    lines += describe_split(model, result._places)
-    if result._initial is not None:
-        lines += describe_saving(model, result.cost, result._initial)
+    stated, initial = result._stated, result._initial
+    lines = [listing.describe_cost(result.cost, best_known), *describe_proof(result)]
+    lines += listing.describe_split(result.split)
+    if initial is not None:
+        lines += listing.describe_saving(stated, result.cost, initial)
     lines.append(describe_search(result))
-    if result.method == "sparse":
-        lines.append("method       sparse")
-    if result._initial is not None:
-        lines += describe_moves(model, result._initial, result._places)
-    if result._plan is not None:
-        return "\n".join([*lines, "", *describe_blocks(model, result._plan)])
-    if model.is_large:
+    if ENGINES[result.method].is_announced:
+        lines.append(f"method       {result.method}")
+    if initial is not None:
+        lines += listing.describe_moves(stated, initial, result._plan)
+    if isinstance(stated, Sizes):
+        return "\n".join([*lines, "", *listing.describe_blocks(stated, result._plan)])
+    if stated.outer.is_large:
         return "\n".join([*lines, f"permutation  [{listed(result.permutation.tolist())}]"])
-    if not model.has_names:
+    if not stated.labels.has_names:
         return "\n".join([*lines, f"permutation  {result.permutation.tolist()}"])
-    return "\n".join([*lines, "", *describe_pairs(result.assignment)])
+    return "\n".join([*lines, "", *listing.describe_pairs(result.assignment)])
 
 
 def describe_proof(result: Result) -> list[str]:
@@ -145,24 +121,6 @@ def describe_proof(result: Result) -> list[str]:
     if not result._shows_bound:
         return []
     return [f"proof        none; {describe_bound(result.cost, result.bound)}"]
-
-
-def describe_bound(cost: float, bound: float) -> str:
-    share = abs(gap_percent(bound, cost) or 0)
-    return f"bound {format_cost(bound)}" + (f", {share:.3g}% away" if share else "")
-
-
-def describe_saving(model: Model, cost: float, start: NDArray[np.intp]) -> list[str]:
-    initial = model.cost(start)
-    change = abs(initial - cost)
-    share = f" ({100 * change / abs(initial):.1f}%)" if initial else ""
-    better, worse = ("gains", "loses") if model.maximize else ("saves", "adds")
-    verb = worse if model.sign * cost > model.sign * initial else better
-    lines = [f"{verb:<13}{format_cost(change)}{share} against the initial {format_cost(initial)}"]
-    if offenders := [model.facilities[i] for i in model.offenders(start)]:
-        reasons = "a size, a pin or a rule" if isinstance(model, SizedModel) else "a pin or a rule"
-        lines.append(f"must move    {listed(offenders)}, for {reasons}")
-    return lines
 
 
 def describe_search(result: Result) -> str:
@@ -178,23 +136,3 @@ def describe_search(result: Result) -> str:
         advice = "the default budget ran out; a longer time limit may do better"
         return f"{search}\nagreement    none: {advice}"
     return search
-
-
-def format_cost(cost: float) -> str:
-    return str(cost) if isinstance(cost, int) else f"{cost:.12g}"
-
-
-def gap_percent(cost: float, reference: float | None) -> float | None:
-    """How far `cost` lies above `reference`; None where that has no meaning."""
-    if reference is None or (reference == 0 and cost != 0):
-        return None
-    return 100 * (cost - reference) / abs(reference) if reference else 0.0
-
-
-def describe_cost(cost: float, best_known: float | None = None) -> str:
-    text = f"cost         {format_cost(cost)}"
-    if best_known is not None:
-        gap = gap_percent(cost, best_known)
-        text += f"\nbest known   {format_cost(best_known)}"
-        text += "" if gap is None else f" (gap {gap:.3f}%)"
-    return text

@@ -1,6 +1,5 @@
 """A stand-in for `scipy.optimize.quadratic_assignment`."""
 
-import inspect
 import time
 import warnings
 from typing import Any, get_args
@@ -8,19 +7,19 @@ from typing import Any, get_args
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._api.solve import solve
-from qapcuda._engines.choice import Choice
+from qapcuda._api.arguments import check_problem
+from qapcuda._api.solve import SEARCH_DEFAULTS, run_of, solve
+from qapcuda._engines.choice import choose
+from qapcuda._engines.sparse import SPARSE
 from qapcuda._errors import check_choice, import_extra, warn
-from qapcuda._problem.matrices import AnyMatrix, as_compact, in_full
-from qapcuda._problem.numbers import as_floats, as_matrix
-from qapcuda._problem.problem import make_model
-from qapcuda._runtime.parameters import Algorithm, Method, Parameters
+from qapcuda._problem.matrices import Stored, as_stored
+from qapcuda._problem.numbers import as_floats
+from qapcuda._problem.reduction import Reduction
+from qapcuda._runtime.parameters import Method
 
 _FAQ_OPTIONS = {"P0", "shuffle_input", "maxiter", "tol"}
 _SHARED_OPTIONS = {"maximize", "partial_match", "partial_guess", "rng"}
-_SOLVE_OPTIONS = set(inspect.signature(solve).parameters) - {
-    *("F", "D", "method", "maximize", "fixed", "initial", "linear", "allowed", "sizes", "capacity")
-}
+_SOLVE_OPTIONS = set(SEARCH_DEFAULTS) - {"method"}
 
 
 def quadratic_assignment(
@@ -59,7 +58,7 @@ def quadratic_assignment(
             warnings.simplefilter("ignore", FutureWarning)
             warnings.simplefilter("ignore", DeprecationWarning)
             found = optimize.quadratic_assignment(
-                as_floats(in_full("A", A)), as_floats(in_full("B", B)), options=settings
+                as_floats(A.in_full("A")), as_floats(B.in_full("B")), options=settings
             ).col_ind
         if len(pins) == len(A):  # SciPy then lists the pins' columns in the order given
             found = pins[np.argsort(pins[:, 0]), 1]
@@ -89,19 +88,15 @@ def quadratic_assignment(
     )
 
 
-def _by_position(name: str, value: Any) -> AnyMatrix:
+def _by_position(name: str, value: Any) -> Stored:
     """Like SciPy, it ignores labels."""
-    compact = as_compact(name, value)
-    if compact is not None:
-        return compact
-    return as_matrix(name, value if np.ndim(value) == 2 else np.atleast_2d(value))
+    is_matrix = len(getattr(value, "shape", ())) == 2 or np.ndim(value) == 2
+    return as_stored(name, value if is_matrix else np.atleast_2d(value))
 
 
-def _is_sparse(A: AnyMatrix, B: AnyMatrix, pins: Any, maximize: bool, method: str) -> bool:
-    algorithm = Algorithm(method, "moore", Parameters(), islands=1, seed=0)
-    return (
-        Choice(make_model(A, B, fixed=pins, maximize=maximize), algorithm, None).method == "sparse"
-    )
+def _is_sparse(A: Stored, B: Stored, pins: Any, maximize: bool, method: str) -> bool:
+    problem = check_problem(A, B, fixed=pins, maximize=maximize).inner
+    return choose(Reduction(problem), run_of({"method": method}), None) is SPARSE
 
 
 def _pairs(name: str, value: Any, n: int) -> Any:

@@ -1,25 +1,18 @@
-"""The façade: `solve` and `cost`."""
+"""The façade: `solve`."""
 
+import inspect
 import os
-import secrets
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
-from qapcuda._api.arguments import make_problem
-from qapcuda._api.result import Progress, Result, for_model
-from qapcuda._errors import check_flag, check_integer
-from qapcuda._problem.places import Places
-from qapcuda._runtime.limits import Limits
-from qapcuda._runtime.monitor import Monitor
-from qapcuda._runtime.parameters import Algorithm, Method, Parameters, Topology
-from qapcuda._runtime.placement import Placement
-from qapcuda._runtime.prepared import MAX_ISLANDS
-from qapcuda._search.checkpoint import Checkpoint
-from qapcuda._search.rounds import Rounds
-from qapcuda._search.search import Solver, translating
-from qapcuda._transforms.capacities import SharedModel
-from qapcuda._transforms.sizes import SizedModel
+from qapcuda._api.arguments import check_problem
+from qapcuda._api.result import Result
+from qapcuda._api.stages import answer
+from qapcuda._engines.choice import check_method
+from qapcuda._runtime.monitor import Progress
+from qapcuda._runtime.parameters import Method, Parameters, Topology
+from qapcuda._runtime.run import Run, start_run
+from qapcuda._transforms.stack import Stack
 
 
 def solve(
@@ -89,59 +82,40 @@ def solve(
         prove: After the search, go on until the answer is proved optimal, or until `time_limit`.
             A proof runs on this machine's CPU alone, and is not saved in the checkpoint.
     """
-    limits = Limits(time_limit, generations, target)
-    given_islands = _check_islands(islands)
-    algorithm = Algorithm(
-        method,
-        topology,
-        Parameters() if parameters is None else parameters,
-        given_islands or 1,
-        secrets.randbits(32) if seed is None else check_integer("seed", seed, 0, 2**64 - 1),
+    run = start_run(
+        topology=topology,
+        method=method,
+        seed=seed,
+        time_limit=time_limit,
+        generations=generations,
+        target=target,
+        device=device,
+        threads=threads,
+        callback=callback,
+        progress=progress,
+        parameters=parameters,
+        islands=islands,
+        executor=executor,
+        checkpoint=checkpoint,
+        prove=prove,
     )
-    placement = Placement(device, threads, executor)
-    monitor = Monitor(limits, callback, progress, catch_termination=checkpoint is not None)
-    fills, prove = islands == "auto", check_flag("prove", prove)
-    solver = Solver(algorithm, placement, monitor, given_islands, fills, seed is not None, prove)
-    with monitor.watching():
+    check_method(run.algorithm)
+    with run.monitor.watching():
         rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
-        model = make_problem(F, D, plans=initial, sizes=sizes, capacity=capacity, **rules)
-        starts = model.starts(initial)
-        if isinstance(model, SharedModel):
-            return _solve_in_slots(solver, model, starts, checkpoint)
-        store = Checkpoint(checkpoint, model, starts)
-        if isinstance(model, SizedModel):
-            return Rounds(solver, model, starts, store).run()
-        return solver.run(model, starts, store)
+        stated = check_problem(F, D, plans=initial, sizes=sizes, capacity=capacity, **rules)
+        return answer(Stack(stated), stated.starts(initial), run, Result)
 
 
-def _solve_in_slots(
-    solver: Solver, model: SharedModel, starts: list[Places], checkpoint: object
-) -> Result:
-    def translate(found: Result) -> Result:
-        places = model.from_slots(found.permutation)
-        return replace(for_model(found, model, starts), permutation=places)
-
-    slots, seated = model.in_slots(), [model.to_slots(start) for start in starts]
-    with translating(translate):
-        found = solver.run(slots, seated, Checkpoint(checkpoint, slots, seated))
-    return translate(found)
+# The keywords of `solve` that limit or place a search, with their defaults.
+SEARCH_DEFAULTS = {
+    name: parameter.default
+    for name, parameter in inspect.signature(solve).parameters.items()
+    if name in start_run.__annotations__
+}
 
 
-def _check_islands(islands: object) -> int | None:
-    if isinstance(islands, str) and islands != "auto":
-        raise TypeError(f"islands must be an integer or 'auto', not {islands!r}")
-    if islands is None or isinstance(islands, str):
-        return None
-    return check_integer("islands", islands, 1, MAX_ISLANDS)
-
-
-def cost(
-    F: Any, D: Any, permutation: Any, *, linear: Any = None, sizes: Any = None, capacity: Any = None
-) -> int | float:
-    """The sum of `F[i, j] * D[p[i], p[j]] + linear[i, p[i]]`; an exact int for integer input.
-
-    `permutation` may also map facilities to locations by name, as `Result.assignment` does.
-    With `sizes` it gives all the locations of each, as `Result.places` does.
-    """
-    model = make_problem(F, D, plans=permutation, linear=linear, sizes=sizes, capacity=capacity)
-    return model.cost(model.places("permutation", permutation))
+def run_of(search: dict[str, Any]) -> Run:
+    """For another entry point, which passes some of those keywords on."""
+    run = start_run(**SEARCH_DEFAULTS | search)
+    check_method(run.algorithm)
+    return run

@@ -8,37 +8,38 @@ from pathlib import Path
 from typing import Any
 
 from qapcuda import Instance, Table, datasets, read_floor, read_qaplib, read_table
-from qapcuda._api.arguments import make_problem, with_all_named
+from qapcuda._api.arguments import counts_of, drawn_pins, with_all_named
 from qapcuda._cli.pins import read_pins
 from qapcuda._errors import warn
-from qapcuda._io.assignments import read_assignment
+from qapcuda._io.assignments import FilePlan, read_assignment
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.tables import Kind, read_links, read_names
+from qapcuda._problem.labels import Labels, labelled
 from qapcuda._problem.pair_tables import facing
 from qapcuda._problem.paths import shortest_paths
-from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model, unchecked_model
 from qapcuda._problem.reading import Reading
 
 Readings = list[tuple[str, Reading]]  # each with its flag
 
 
 @dataclass(frozen=True)
-class Problem:
-    """What the flags describe.
+class Inputs:
+    """What the flags describe. `solve` or `check` builds the problem from it.
 
     Attributes:
         rules: The keywords of `solve` that change the problem.
+        is_plain: Each facility takes one location, and each location holds one facility.
         starts: Those of --initial.
         plan: The one to check, if any, with a complaint if it states another cost.
     """
 
     instance: Instance
     rules: dict[str, Any]
-    model: Model
-    starts: list[Places]
-    plan: tuple[Places, str | None] | None
+    labels: Labels
+    is_plain: bool
+    starts: list[FilePlan]
+    plan: tuple[FilePlan, str | None] | None
     readings: Readings
 
     @property
@@ -55,40 +56,51 @@ class Problem:
                 print(f"read         {flag} {reading}", flush=True)
 
 
-def read_problem(options: argparse.Namespace, plan: str | None = None) -> Problem:
+def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     readings: Readings = []
-    instance = _read_instance(options, readings)
+    listed = _read_instance(options, readings)
     counts = _read_counts(options, readings)
-    listed = unchecked_model(instance.flow, instance.distance)
-    has_sizes = "sizes" in counts or bool(listed.drawing and listed.drawing.names)
+    *_, labels = labelled(listed.flow, listed.distance)
+    has_sizes = "sizes" in counts or bool(labels.drawing and labels.drawing.names)
     reader = PlanReader(
-        listed.facilities, listed.locations, options.encoding, listed.drawing, has_sizes
+        labels.facilities, labels.locations, options.encoding, labels.drawing, has_sizes
     )
     pins, files = read_pins(options, reader)
     sources = [*(options.initial or []), *filter(None, [plan])]
     given = [read_assignment(source, reader) for source in sources]
 
     names = [name for pairs in (pins, *(each.pairs for each in given)) for name, _ in pairs]
-    flow = with_all_named(instance.flow, instance.distance, counts.get("sizes"), names)
-    instance = replace(instance, flow=flow)
-    plain = unchecked_model(flow, instance.distance)
-    rules: dict[str, Any] = {"fixed": pins or None, "maximize": options.maximize, **counts}
+    flow = with_all_named(listed.flow, listed.distance, counts.get("sizes"), names)
+    instance = replace(listed, flow=flow)
+    labels = (
+        labels if flow is listed.flow else labels._replace(facilities=flow.index, idle=flow._idle)
+    )
+    # As plain numbers, so that nothing warns twice.
+    drawn = drawn_pins(labels, instance.distance)
+    sizes, capacity = counts_of(labels, counts.get("sizes"), counts.get("capacity"), drawn)
+    rules = {
+        "fixed": pins or None,
+        "maximize": options.maximize,
+        "sizes": sizes,
+        "capacity": capacity,
+    }
     for kind in ("linear", "allowed"):
         if getattr(options, kind) is not None:
-            rules[kind] = facing(_table(options, kind), plain.facilities, plain.locations)
+            rules[kind] = facing(_table(options, kind), labels.facilities, labels.locations)
             readings.append((f"--{kind}", rules[kind].reading))
-    model = make_problem(flow, instance.distance, **rules)
-    rules |= {kind: getattr(model, kind, None) for kind in counts}  # so that nothing warns twice
 
     readings += [("--fixed", reading) for reading in files]
     flags = ["--initial"] * len(options.initial or []) + ["plan"]
     readings += [(f, each.reading) for f, each in zip(flags, given, strict=False) if each.reading]
-    found = [each.places(listed, model) for each in given]
+    is_plain = sizes is None and capacity is None
+    found = [each.plan(listed, instance, is_plain=is_plain) for each in given]
     checked = found.pop() if plan else None
     for _, mismatch in found:
         if mismatch:
             warn(mismatch)
-    return Problem(instance, rules, model, [places for places, _ in found], checked, readings)
+    return Inputs(
+        instance, rules, labels, is_plain, [start for start, _ in found], checked, readings
+    )
 
 
 def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:

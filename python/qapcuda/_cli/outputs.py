@@ -24,7 +24,7 @@ from qapcuda._io.sheets import is_workbook, open_source, read_sheet
 from qapcuda._io.tables import Kind
 from qapcuda._io.text import read_content
 from qapcuda._io.workbook import Workbook
-from qapcuda._problem.problem import Model
+from qapcuda._problem.labels import Labels
 
 _TABLES = (*get_args(Kind), "floor")
 _PICTURES = (".png", ".svg", ".pdf", ".jpg")
@@ -57,8 +57,14 @@ class _File(NamedTuple):
 class Outputs:
     """Refuses, when it is made, whatever could not or should not be written."""
 
-    def __init__(self, options: argparse.Namespace, model: Model | None = None) -> None:
-        self._model = model
+    def __init__(
+        self,
+        options: argparse.Namespace,
+        labels: Labels | None = None,
+        *,
+        takes_a_solution: bool = False,
+    ) -> None:
+        self._labels, self._takes_a_solution = labels, takes_a_solution
         self._output = _File("output", *_book_and_sheet(options.output)) if options.output else None
         self._is_initial = False
         pictures = {"plot": options.plot, "plot-layout": options.plot_layout}
@@ -80,15 +86,15 @@ class Outputs:
             write_file(picture.path, b"\n", trial=True)
 
     def _try_plan(self, output: _File) -> None:
-        model = self._model
-        files = [*[".sln"] * (type(model) is Model), ".csv", ".xlsx"]
-        files += [".txt"] if model and model.drawing else []
+        labels = self._labels
+        files = [*[".sln"] * self._takes_a_solution, ".csv", ".xlsx"]
+        files += [".txt"] if labels and labels.drawing else []
         suffixes = [".xlsx", ".xlsm"] if output.sheet else files
         check_choice("the suffix of --output", _suffix(output.path), suffixes)
         if _suffix(output.path) == ".sln":
             write_file(output.path, b"\n", trial=True)
         else:
-            nowhere: Plan = {name: [] for name in model.facilities} if model else {}
+            nowhere: Plan = {name: [] for name in labels.facilities} if labels else {}
             self._write_plan(output, nowhere, trial=True)
 
     def write(self, instance: Instance, result: Result) -> None:
@@ -130,17 +136,19 @@ class Outputs:
         raise ValueError(f"--{output.flag} {output.path} would replace {what}; {advice}")
 
     def _is_only_a_plan(self, source: _File) -> bool:
-        model = self._model
-        if model and model.drawing:
+        labels = self._labels
+        if labels and labels.drawing:
             content, selection = open_source(source.path, source.sheet)
-            reader = PlanReader(model.facilities, model.locations, None, model.drawing)
+            reader = PlanReader(labels.facilities, labels.locations, None, labels.drawing)
             if sketch := reader.sketch(content, Selection(source.title_read())):
                 return not selection.area and not sketch.without_notes().left_out
         return bool((source.cells_read().filled.sum(axis=0) > 1).sum() <= len(PLAN_HEADER))
 
     def _write_plan(self, output: _File, places: Plan, *, trial: bool = False) -> None:
-        model = self._model
-        plan = drawn(places, model.drawing, model.locations) if model and model.drawing else places
+        labels = self._labels
+        plan = (
+            drawn(places, labels.drawing, labels.locations) if labels and labels.drawing else places
+        )
         content = plan_content(output.path, plan, output.sheet, is_plan=self._is_initial)
         write_file(output.path, content, trial=trial)
 

@@ -1,1 +1,1 @@
-"""The kinds of search. Each module prepares an `Engine` for a reduced problem."""
+"""The kinds of search. Each module has an `EngineSpec`, and `choice` has the table of them."""

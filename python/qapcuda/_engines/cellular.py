@@ -2,117 +2,164 @@
 
 import functools
 import math
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from qapcuda import _core
+from qapcuda._engines import sparse
+from qapcuda._engines.makers import Maker
 from qapcuda._engines.soft_start import SoftStart
-from qapcuda._problem.reduction import EngineInput, Genes, Reduction
+from qapcuda._problem.reduction import Genes, Pause, Reduction, Squares, never_pause
 from qapcuda._runtime import devices
 from qapcuda._runtime.parameters import Algorithm
-from qapcuda._runtime.prepared import Engine, check_genes, most_islands
+from qapcuda._runtime.prepared import Prepared, check_genes, most_islands, never_optimal
+from qapcuda._search.engine_spec import EngineSpec, Request
 
-_FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all matchings that seed the islands
-_PAPER_GENERATIONS = 100
+_FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all the draws that seed the islands
 
-_building = threading.Lock()  # so that a worker's threads share one problem
+# pybind11 makes these anew each time that they are asked for.
+_TOPOLOGIES, _CROSSOVERS = _core.Topology.__members__, _core.Crossover.__members__
+_LOCAL_SEARCHES = _core.LocalSearch.__members__
 
 
-def prepare(
-    reduction: Reduction,
-    algorithm: Algorithm,
-    initial: list[Genes],
-    fallback: Genes,
-    pause: Callable[[], None],
-    *,
-    for_workers: bool,
-    unbeatable: Genes | None = None,
-    soft_start: SoftStart | None = None,
-) -> Engine:
-    """`fallback` obeys the mask. `pause`, which may raise, is called between long steps.
+class _Variant(NamedTuple):
+    """What sets one of the two methods apart. None leaves a setting to the problem's size."""
 
-    The search stops at the cost of `unbeatable`.
-    """
-    n = reduction.size
-    cells = math.prod(grid := algorithm.grid(n))
+    rules: _core.Method
+    grid: tuple[int, int] | None = None
+    generations: int | None = None
+    # The paper's operators are defined on facilities, so its sides must not trade roles.
+    may_flip: bool = True
+    starts_softly: bool = True
+
+
+_VARIANTS = {
+    "memetic": _Variant(_core.Method.memetic),
+    "paper": _Variant(_core.Method.paper, (8, 8), 100, may_flip=False, starts_softly=False),
+}
+
+
+def _grid_of(algorithm: Algorithm, n: int) -> tuple[int, int]:
+    side = _core.default_grid_side(n)
+    return algorithm.parameters.grid or _VARIANTS[algorithm.method].grid or (side, side)
+
+
+def settings_of(algorithm: Algorithm, n: int) -> _core.Settings:
+    chosen = algorithm.parameters
+    return _core.Settings(
+        _VARIANTS[algorithm.method].rules,
+        *_grid_of(algorithm, n),
+        _TOPOLOGIES[algorithm.topology],
+        algorithm.seed,
+        chosen.crossover_probability,
+        chosen.mutation_probability,
+        chosen.transposition_probability,
+        chosen.winners_overwrite,
+        chosen.mutation == "individual",
+        _LOCAL_SEARCHES[chosen.local_search],
+        _CROSSOVERS[chosen.crossover],
+        chosen.effort or 0,
+    )
+
+
+def _obstacle(reduction: Reduction, _pause: Pause, name: str) -> str | None:
+    n, limit = reduction.problem.location_count, _core.MAX_SIZE
+    return (
+        f"the problem is too large for {name}: n = {n}, and the limit is {limit}"
+        if n > limit
+        else None
+    )
+
+
+def _prepare(request: Request) -> Prepared:
+    reduction, algorithm, opening = request.reduction, request.algorithm, request.opening
+    n, variant = reduction.size, _VARIANTS[algorithm.method]
+    cells = math.prod(grid := _grid_of(algorithm, n))
     check_genes(algorithm.islands, cells, n)
-    matrices, units = reduction.to_integers(pause)
-    problem = _native(matrices, algorithm, pause)
-    make_search = _SearchMaker(algorithm, n, matrices if for_workers else None, problem)
-
-    @functools.cache
-    def shared_start() -> Genes | None:
-        """It takes long, and a resumed search does not need it."""
-        return soft_start(problem, make_search, cells) if soft_start else None
+    squares, rounding = reduction.in_full(request.pause)
+    units = reduction.units_of(squares, rounding)
+    native = _native(squares, variant.may_flip, request.pause)
+    rebuild = functools.partial(_rebuilt, reduction, variant.may_flip)
+    maker = Maker(native, rebuild, functools.partial(_start, algorithm, n))
+    given = [opening.genes] if opening else []
+    given += [reduction.encode(start) for start in request.starts]
+    soft_start = SoftStart(request, native, maker, cells)
 
     def starts(island: int, islands: int) -> list[Genes]:
         """The caller's, dealt out to the islands, then some that obey the mask."""
-        if (start := shared_start()) is not None:
+        if variant.starts_softly and not given and (start := soft_start()) is not None:
             return [start] * cells
-        given = initial[island::islands][:cells]
-        if reduction.allowed is None:
-            return given
+        own = given[island::islands][:cells]
+        if reduction.mask is None:
+            return own
         affordable = len(range(island, _FEASIBLE_START_ENTRIES // n**2, islands))
-        draws = range(1 + island * cells, 1 + island * cells + min(cells - len(given), affordable))
-        given += [reduction.feasible(algorithm.seed, draw) for draw in draws]
-        return given or [fallback]
+        draws = range(1 + island * cells, 1 + island * cells + min(cells - len(own), affordable))
+        own += [reduction.feasible(algorithm.seed, draw) for draw in draws]
+        return own or [reduction.encode(request.first)]
 
     def islands_for_gpu(gpu: int) -> int:
-        filling: int = devices.cuda_module().islands_to_fill(problem, algorithm.settings(n), gpu)
+        filling: int = devices.cuda_module().islands_to_fill(native, settings_of(algorithm, n), gpu)
         return min(filling, most_islands(cells, n))
 
-    return Engine(
-        make_search,
+    return Prepared(
+        maker,
         starts,
-        units.in_halves_of(problem.double_unit),
+        reduction.decode,
+        reduction.polished,
+        # The native problem has divided a common factor out of the costs.
+        units._replace(slope=units.slope * native.double_unit / 2),
         grid,
-        _PAPER_GENERATIONS if algorithm.method == "paper" else None,
         threads_per_island=cells,
         most_islands=most_islands(cells, n),
+        default_generations=variant.generations,
         islands_for_gpu=islands_for_gpu,
-        floor=_core.NO_TARGET
-        if unbeatable is None
-        else make_search(range(1), "cpu", 1)[0].cost_of(unbeatable),
+        fallback=lambda: soft_start.best,
+        bound=maker.cost_of(opening.genes)
+        if opening and opening.is_unbeatable
+        else _core.NO_TARGET,
+        is_optimal=opening.is_optimal if opening else never_optimal,
     )
 
 
-def _native(
-    matrices: EngineInput, algorithm: Algorithm, pause: Callable[[], None] | None = None
-) -> _core.Problem:
-    # The paper's operators are defined on facilities, so its sides must not trade roles.
-    flow, distance, linear, allowed = matrices
-    return _core.Problem(
-        flow, distance, linear, may_flip=algorithm.method != "paper", pause=pause, allowed=allowed
-    )
+def _native(squares: Squares, may_flip: bool, pause: Pause) -> _core.Problem:
+    flow, distance, linear, allowed = squares
+    return _core.Problem(flow, distance, linear, may_flip, pause=pause, allowed=allowed)
 
 
-@dataclass
-class _SearchMaker:
-    algorithm: Algorithm
-    n: int
-    matrices: EngineInput | None  # kept only to be sent: the problem is a narrower copy
-    problem: _core.Problem | None
+def _rebuilt(reduction: Reduction, may_flip: bool) -> _core.Problem:
+    return _native(reduction.in_full(never_pause)[0], may_flip, never_pause)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"problem": None}
 
-    def __call__(self, islands: range, device: str, threads: int) -> tuple[_core.Search, str]:
-        what = (
-            self.problem or self._build_on_worker(),
-            self.algorithm.settings(self.n),
-            islands.start,
-            len(islands),
-        )
-        if device == "cpu":
-            return _core.make_search(*what, threads, devices.instruction_set()), device
-        gpu = devices.index_of(device)
-        return devices.cuda_module().make_search(*what, gpu, threads=threads), f"cuda:{gpu}"
+def _start(
+    algorithm: Algorithm, n: int, native: _core.Problem, islands: range, device: str, threads: int
+) -> tuple[_core.Search, str]:
+    what = native, settings_of(algorithm, n), islands.start, len(islands)
+    if device == "cpu":
+        return _core.make_search(*what, threads, devices.instruction_set()), device
+    gpu = devices.index_of(device)
+    return devices.cuda_module().make_search(*what, gpu, threads=threads), f"cuda:{gpu}"
 
-    def _build_on_worker(self) -> _core.Problem:
-        with _building:
-            if self.problem is None:
-                assert self.matrices is not None
-                self.problem, self.matrices = _native(self.matrices, self.algorithm), None
-            return self.problem
+
+_SHARED_SETTINGS = "topology", "grid", "migration_interval"
+
+MEMETIC = EngineSpec(
+    "memetic",
+    has_gpu=True,
+    settings=(*_SHARED_SETTINGS, "local_search", "crossover", "effort"),
+    suits=lambda *_: True,
+    obstacle=_obstacle,
+    prepare=_prepare,
+    open=sparse.opening,
+)
+PAPER = EngineSpec(
+    "paper",
+    has_gpu=True,
+    settings=(
+        *_SHARED_SETTINGS,
+        *("crossover_probability", "mutation_probability", "transposition_probability"),
+        *("winners_overwrite", "mutation"),
+    ),
+    suits=lambda *_: False,
+    obstacle=_obstacle,
+    prepare=_prepare,
+    may_be_improved=False,
+)

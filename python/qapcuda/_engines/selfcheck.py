@@ -3,13 +3,15 @@
 import itertools
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qapcuda import _core
+from qapcuda._engines.cellular import settings_of
 from qapcuda._errors import DeviceError
+from qapcuda._runtime.islands import are_equal
 from qapcuda._runtime.parameters import Algorithm, Parameters
 
 _GENERATIONS = 3
@@ -59,12 +61,6 @@ def _fits(matrices: _core.MatrixPlace, tables: _core.TablePlace) -> bool:
     return matrices.name != "shared" or tables.name == "shared"
 
 
-def are_equal(states: Iterable[Sequence[Any]], others: Iterable[Sequence[Any]]) -> bool:
-    """Of islands."""
-    parts = (itertools.chain.from_iterable(side) for side in (states, others))
-    return all(itertools.starmap(np.array_equal, zip(*parts, strict=True)))
-
-
 def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
     """Raises DeviceError at the first case in which the islands end in different states."""
     for case in cases:
@@ -74,7 +70,7 @@ def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
         problem = _core.Problem(flow, distance, None, may_flip=False, min_width=case.width)
         grid = (2, 3) if case.n <= _LARGEST_WITH_SIX_CELLS else (1, 2)
         algorithm = Algorithm(case.method, case.topology, Parameters(grid=grid), 1, case.n)
-        settings = algorithm.settings(case.n)
+        settings = settings_of(algorithm, case.n)
         on_cpu = _core.make_search(problem, settings, 0, 1, 1, _core.instruction_sets()[0])
         on_gpu = cuda.make_search(problem, settings, 0, 1, device, case.matrices, case.tables)
         patience = _PATIENCE_SECONDS + _MOST_SLOWDOWN * _seconds_to_run(on_cpu, math.inf)

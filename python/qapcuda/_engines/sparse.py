@@ -1,101 +1,136 @@
 """Soft matching, growth and multilevel annealing, on the CPU."""
 
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass
+import functools
+import math
 from fractions import Fraction
-from typing import Any
-
-import numpy as np
 
 from qapcuda import _core
-from qapcuda._engines.sparse_input import NativeInput, Rounding, native_input
-from qapcuda._problem.matrices import AnyMatrix, SparseMatrix
-from qapcuda._problem.numbers import largest, row_blocks
-from qapcuda._problem.reduction import FLOAT_NOISE, Genes, Units
-from qapcuda._problem.structure import Structure
+from qapcuda._engines.makers import Maker
+from qapcuda._errors import term
+from qapcuda._problem.places import Places
+from qapcuda._problem.reduction import Pause, Reduction, never_pause
 from qapcuda._runtime import devices
-from qapcuda._runtime.parameters import Algorithm
-from qapcuda._runtime.prepared import Engine, check_genes, most_islands
-from qapcuda._search.incumbent import BestSoFar
+from qapcuda._runtime.findings import Findings
+from qapcuda._runtime.monitor import STOPS
+from qapcuda._runtime.prepared import Prepared, check_genes, most_islands
+from qapcuda._search.engine_spec import EngineSpec, Opening, Request
 
+_TINY = 40  # up to this many free locations, the memetic search needs no help
+_SMALL = 128  # and up to this many it is the better, once it has starts
+_MAX_FLOW_DENSITY = 0.15
+_MAX_GROWN_DEGREE = 12
+_OPENING_GENERATIONS = 8  # of a matching, for a start
 _REVIEW_INTERVAL = 2
 _LARGEST_POLISHED = 256  # the polish needs matrices in full
-_LARGEST_WHOLE_FLOAT = 2**14
-
-_building = threading.Lock()  # so that a worker's threads share one problem
 
 
-def prepare(
-    best: BestSoFar,
-    structure: Structure,
-    algorithm: Algorithm,
-    pause: Callable[[], None],
-    *,
-    for_workers: bool,
-) -> Engine:
-    """`pause`, which may raise, is called between long steps."""
-    reduction, cells = best.reduction, _core.SPARSE_POPULATION
-    check_genes(algorithm.islands, cells, reduction.size)
-    given, rounding = native_input(reduction, structure, pause)
-    problem = _core.SparseProblem(given, pause)
-    make_search = _SearchMaker(algorithm.seed, given if for_workers else None, problem)
-    model, floor = reduction.model, problem.bound()
-    units = units_of(problem, rounding, model.sign, best.first, best.first_cost)
-    if not rounding.error and all(map(_is_whole, (model.flow, model.distance, model.linear))):
-        best.is_at_floor = lambda genes: _engine_cost(problem, genes) == floor
-    return Engine(
-        make_search,
-        lambda island, islands: best.initial[island::islands][:cells],
-        units,
-        grid=(1, cells),
-        default_generations=None,
-        threads_per_island=problem.useful_threads(),
-        most_islands=most_islands(cells, reduction.size),
-        floor=floor,
-        review_interval=_REVIEW_INTERVAL,
-        polishes=rounding.error > 0 and len(model.locations) <= _LARGEST_POLISHED,
+def _suits(reduction: Reduction, pause: Pause) -> bool:
+    problem = reduction.problem
+    if problem.is_large or reduction.size <= _SMALL or problem.is_trivial:
+        return problem.is_large
+    # On distances with no geometry, only weighing every swap finds the good ones.
+    found = reduction.structure(pause)
+    return found.is_matching() or (
+        found.flow_density() <= _MAX_FLOW_DENSITY and found.is_geometric()
     )
 
 
-def units_of(
-    problem: _core.SparseProblem, rounding: Rounding, sign: int, genes: Genes, cost: float
-) -> Units:
-    """The engine's costs leave out all that is constant, which one assignment's `cost` reveals."""
-    slope = sign / rounding.scale
-    base = Fraction(cost) - slope * _engine_cost(problem, genes)
-    is_integer = isinstance(cost, int)
-    noise = 0 if is_integer else (abs(base) + rounding.cost_bound / rounding.scale) * FLOAT_NOISE
-    error = 2 * rounding.error / rounding.scale + noise
-    return Units(slope, base, error, rounding.is_coarse, is_integer)
+def _obstacle(reduction: Reduction, pause: Pause, _name: str) -> str | None:
+    problem, n = reduction.problem, reduction.size
+    if problem.is_trivial or not reduction.structure(pause).is_matching():
+        return None
+    if problem.fixed or n <= _core.MAX_SOFT_SIZE:
+        return None
+    return (
+        f"matching {n} nodes with no pins would need {_core.SOFT_BYTES_PER_PAIR * n**2 / 1e9:.1f} "
+        f"GB of memory, and the limit is {_core.MAX_SOFT_SIZE} nodes; a few pins ({term('fixed')}) "
+        "lift it"
+    )
 
 
-def _engine_cost(problem: _core.SparseProblem, genes: Genes) -> int:
-    return _SearchMaker(0, None, problem)(range(1), "cpu", 1)[0].cost_of(genes)
+def _prepare(request: Request) -> Prepared:
+    reduction, cells = request.reduction, _core.SPARSE_POPULATION
+    check_genes(request.algorithm.islands, cells, reduction.size)
+    native, rounding, is_exact = reduction.in_rows(request.pause)
+    maker = _maker(reduction, native, request.algorithm.seed)
+    first = reduction.encode(request.first)
+    units = rounding.units(reduction.problem, lambda: (request.first_cost, maker.cost_of(first)))
+    starts, bound = [reduction.encode(start) for start in request.starts], native.bound()
+    polishes = reduction.problem.location_count <= min(_LARGEST_POLISHED, _core.MAX_SIZE)
+    return Prepared(
+        maker,
+        lambda island, islands: starts[island::islands][:cells],
+        reduction.decode,
+        reduction.polished if polishes and rounding.error else None,
+        units,
+        grid=(1, cells),
+        threads_per_island=native.useful_threads(),
+        most_islands=most_islands(cells, reduction.size),
+        bound=bound,
+        is_optimal=lambda places: is_exact and maker.cost_of(reduction.encode(places)) == bound,
+        review_interval=_REVIEW_INTERVAL,
+    )
 
 
-def _is_whole(matrix: AnyMatrix | None) -> bool:
-    """Whether sums and products of its entries are free of rounding."""
-    if matrix is None or matrix.dtype.kind != "f":
-        return True
-    values = matrix.values[None] if isinstance(matrix, SparseMatrix) else matrix
-    if not isinstance(values, np.ndarray) or largest(values) > _LARGEST_WHOLE_FLOAT:
+def _maker(reduction: Reduction, native: _core.SparseProblem, seed: int) -> Maker:
+    return Maker(native, functools.partial(_rebuilt, reduction), functools.partial(_start, seed))
+
+
+def _rebuilt(reduction: Reduction) -> _core.SparseProblem:
+    return reduction.in_rows(never_pause)[0]
+
+
+def _start(
+    seed: int, native: _core.SparseProblem, islands: range, _device: str, threads: int
+) -> tuple[_core.Search, str]:
+    what = native, seed, islands.start, len(islands), threads
+    return _core.make_sparse_search(*what, devices.instruction_set()), "cpu"
+
+
+def _quick_bound(reduction: Reduction, places: Places, cost: float) -> Fraction:
+    native, rounding, _ = reduction.in_rows(never_pause)
+    engine_cost = _maker(reduction, native, 0).cost_of(reduction.encode(places))
+    units = rounding.units(reduction.problem, lambda: (cost, engine_cost))
+    return units.to_bound(native.bound())
+
+
+def opening(request: Request) -> Opening | None:
+    """A start for the memetic search, where "auto" chose that for a sparse problem."""
+    reduction, (asked, limits, *_) = request.reduction, request.run
+    is_free = asked.method == "auto" and set(asked.choices) <= set(SPARSE.settings)
+    if not is_free or reduction.size <= _TINY:
+        return None
+    found = reduction.structure(request.pause)
+    degree = found.flow_density() * reduction.problem.location_count
+    may_grow = degree <= _MAX_GROWN_DEGREE and not found.has_mixed_flows()
+    if limits.generations == 0 or not (found.is_matching() or may_grow):
+        return None
+    prepared = _prepare(request._replace(algorithm=request.algorithm._replace(islands=1)))
+    search, _ = prepared.make_search(range(1), "cpu", 1)
+
+    def is_stopped() -> bool:
+        try:
+            request.pause()
+        except STOPS:
+            return True
         return False
-    return all(np.array_equal(values[rows], np.rint(values[rows])) for rows in row_blocks(values))
+
+    generations = _OPENING_GENERATIONS if found.is_matching() else 1
+    search.run(generations, prepared.bound, False, math.inf, math.inf, is_stopped)
+    findings = Findings.taken_from(search)
+    genes = findings.bests.get(0, findings.unfinished)
+    return (
+        Opening(genes, search.cost <= prepared.bound, prepared.is_optimal) if len(genes) else None
+    )
 
 
-@dataclass
-class _SearchMaker:
-    seed: int
-    given: NativeInput | None  # kept only to be sent
-    problem: _core.SparseProblem | None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"problem": None}
-
-    def __call__(self, islands: range, _device: str, threads: int) -> tuple[_core.Search, str]:
-        with _building:
-            if self.problem is None:
-                self.problem, self.given = _core.SparseProblem(self.given, None), None
-        what = self.problem, self.seed, islands.start, len(islands), threads
-        return _core.make_sparse_search(*what, devices.instruction_set()), "cpu"
+SPARSE = EngineSpec(
+    "sparse",
+    has_gpu=False,
+    settings=("migration_interval",),
+    suits=_suits,
+    obstacle=_obstacle,
+    prepare=_prepare,
+    quick_bound=_quick_bound,
+    is_announced=True,
+)

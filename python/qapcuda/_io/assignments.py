@@ -1,20 +1,30 @@
 """A plan or a QAPLIB solution, told apart by its content and not by its suffix."""
 
 import re
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
+from qapcuda._api.arguments import check_problem
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook, open_source
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import Content
-from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model
+from qapcuda._problem.instance import Instance
 from qapcuda._problem.reading import Reading
 
 _SAMPLE = 2**16  # characters
 _COMMENT = re.compile(r"(#|%|//|!).*")
 _NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
+
+
+class FilePlan(dict[Hashable, list[Hashable]]):
+    """The locations of each facility. An error about it names the file that it comes from."""
+
+    def __init__(self, source: str, pairs: Iterable[tuple[Hashable, Hashable]]) -> None:
+        self._source = source
+        for facility, location in pairs:
+            self.setdefault(facility, []).append(location)
 
 
 class Assignment(NamedTuple):
@@ -24,23 +34,29 @@ class Assignment(NamedTuple):
     pairs: list[tuple[str, str]]
     reading: Reading | None  # None for a solution
 
-    def places(self, listed: Model, model: Model) -> tuple[Places, str | None]:
+    def plan(
+        self, listed: Instance, whole: Instance, *, is_plain: bool
+    ) -> tuple[FilePlan, str | None]:
         """Also a complaint, if it states another cost. `listed` lacks the idle facilities."""
         if self.reading:
-            return model.paired(self.reading._source, self.pairs), None
-        if type(model) is not Model:
+            return FilePlan(self.reading._source, self.pairs), None
+        if not is_plain:
             raise ValueError(
                 f"{self.content.path} is a solution, with one facility at each location; with "
                 "sizes or capacities, give a plan of facility, location rows"
             )
         try:
-            solution = read_stated_solution(self.content, listed)
+            return self._solution_of(listed)
         except ValueError:
-            if not model.idle:
+            if whole.flow is listed.flow:
                 raise
-            solution = read_stated_solution(self.content, model)
-        pairs = dict(enumerate(solution.permutation.tolist()))
-        return model.completed(self.content.path, pairs), solution.mismatch
+            return self._solution_of(whole)
+
+    def _solution_of(self, instance: Instance) -> tuple[FilePlan, str | None]:
+        stated = check_problem(instance.flow, instance.distance)
+        solution = read_stated_solution(self.content, stated)
+        pairs = ((name, place) for name, (place,) in stated.named(solution.permutation).items())
+        return FilePlan(self.content.path, pairs), solution.mismatch
 
 
 def read_assignment(source: str, reader: PlanReader) -> Assignment:

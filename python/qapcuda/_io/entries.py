@@ -11,7 +11,7 @@ from qapcuda._io.cells import Mask
 from qapcuda._io.decimals import exact_numbers
 from qapcuda._io.layouts.fit import Fit, Positions
 from qapcuda._problem.graphs import summed
-from qapcuda._problem.matrices import AnyMatrix, check_compact_size
+from qapcuda._problem.matrices import SparseMatrix, check_compact_size
 from qapcuda._problem.numbers import Matrix, check_size, in_standard_type
 from qapcuda._problem.pair_tables import open_rows
 
@@ -77,7 +77,7 @@ class Entries(NamedTuple):
         return values, given
 
 
-def sums(entries: Entries) -> AnyMatrix:
+def sums(entries: Entries) -> Matrix | SparseMatrix:
     """Sparse if it is too large to be stored in full."""
     if entries.fit.layout != "list":
         return entries.placed()[0]
@@ -118,7 +118,7 @@ def _unpad(values: Matrix, given: Mask, remarks: list[str]) -> None:
                 given[half & given.T] = False
 
 
-def permissions(entries: Entries) -> tuple[AnyMatrix, Mask | None]:
+def permissions(entries: Entries) -> tuple[Matrix | SparseMatrix, Mask | None]:
     """The mask, and if it says no anywhere, which of its cells say anything."""
     for k in np.flatnonzero((entries.values != 0) & (entries.values != 1))[:1].tolist():
         raise entries.error(k, f"{entries.values[k]} is not yes or no")

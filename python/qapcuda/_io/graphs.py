@@ -13,9 +13,9 @@ from qapcuda._errors import import_extra, listed
 from qapcuda._io.amounts import readings_of
 from qapcuda._io.text import PathLike, read_content
 from qapcuda._problem.graphs import as_weights, edge_table, is_symmetric, summed
-from qapcuda._problem.matrices import Indices, as_compact, as_sparse, check_compact_size, entries_at
+from qapcuda._problem.matrices import Indices, as_stored, check_compact_size, stored
 from qapcuda._problem.names import Table
-from qapcuda._problem.numbers import Matrix, as_matrix, check_size, largest
+from qapcuda._problem.numbers import Matrix, check_size, largest
 
 _COMMENT = re.compile(r"(^\s*(#|%|//)|\s#(\s|$)).*")
 _ATTRIBUTES = re.compile(r"\s(\{.*\})\s*$")  # as networkx writes them
@@ -48,7 +48,7 @@ class _Edges(NamedTuple):
         first, second, weights = matrix.rows, matrix.columns, matrix.values
         directed = directed or self.is_matrix
         if not directed:
-            kept = (first <= second) | (entries_at(matrix, second, first) == 0)
+            kept = (first <= second) | (matrix.at(second, first) == 0)
             first, second, weights = first[kept], second[kept], weights[kept]
         if self.weights is None:
             weights = ones[: len(weights)]
@@ -58,10 +58,10 @@ class _Edges(NamedTuple):
         """A list shows them by an edge that weighs otherwise the other way."""
         if self.weights is None:
             return False
-        matrix = as_sparse(self.table(directed=True).values)
+        matrix = stored(self.table(directed=True).values).as_sparse()
         if self.is_matrix:
             return not is_symmetric(matrix)
-        back = entries_at(matrix, matrix.columns, matrix.rows)
+        back = matrix.at(matrix.columns, matrix.rows)
         return bool(((back != 0) & (back != matrix.values)).any())
 
 
@@ -92,9 +92,7 @@ def _matrix_market(path: str, text: str) -> _Edges:
             raise ValueError(f"a graph's matrix is square, but this one is {rows} x {columns}")
         check_compact_size("the graph", rows, entries if layout == "coordinate" else 0)
         check_size("the graph", 0 if layout == "coordinate" else rows)
-        stored = scipy_io.mmread(io.BytesIO(content))
-        compact = as_compact("the graph", stored)
-        matrix = as_sparse(as_matrix("the graph", stored) if compact is None else compact)
+        matrix = as_stored("the graph", scipy_io.mmread(io.BytesIO(content))).as_sparse()
     except (ValueError, TypeError, OverflowError, RuntimeError) as error:
         raise ValueError(f"{path}: {error}") from error
     is_whole = bool((matrix.values % 1 == 0).all()) and largest(matrix.values) < 2**53

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from qapcuda._api.arguments import make_problem
+from qapcuda._api.arguments import check_problem
 from qapcuda._io.drawn_plans import drawn_pairs, is_list
 from qapcuda._io.layouts.fit import Request
 from qapcuda._io.layouts.plans import find_plan
@@ -19,8 +19,8 @@ from qapcuda._problem.idle import idle_among
 from qapcuda._problem.names import Names
 from qapcuda._problem.places import check_one_holder, located, one_place_each
 from qapcuda._problem.reading import Reading
-from qapcuda._transforms.capacities import SharedModel
-from qapcuda._transforms.sizes import SizedModel
+from qapcuda._transforms.capacities import Capacities
+from qapcuda._transforms.sizes import Sizes
 
 
 def read_plan(
@@ -48,14 +48,16 @@ def read_plan(
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # `solve` will give them
-        model = make_problem(F, D, sizes=sizes, capacity=capacity)
-    is_sized, locations = isinstance(model, SizedModel), model.locations
-    reader = PlanReader(model.facilities, locations, encoding, model.drawing, is_sized)
+        stated = check_problem(F, D, sizes=sizes, capacity=capacity)
+    is_sized, locations = isinstance(stated, Sizes), stated.labels.locations
+    reader = PlanReader(
+        stated.labels.facilities, locations, encoding, stated.labels.drawing, is_sized
+    )
     named, reading = reader.pairs(*open_source(path, sheet))
     idle = idle_among(F, (name for name, _ in named))
-    facilities = list(dict.fromkeys([*model.facilities, *idle]))
+    facilities = list(dict.fromkeys([*stated.labels.facilities, *idle]))
     pairs = located(reading._source, named, facilities, locations)
-    if not isinstance(model, SharedModel):
+    if not isinstance(stated, Capacities):
         check_one_holder(reading._source, pairs, facilities, locations)
     if not is_sized:
         found = one_place_each(reading._source, pairs, facilities)

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from qapcuda._api.arguments import check_problem
 from qapcuda._io import catalogue
 from qapcuda._io.number_lines import joined, read_numbers, take
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import PathLike, read_content, write_text
 from qapcuda._problem.instance import Instance
 from qapcuda._problem.numbers import Matrix, as_floats, as_matrix, check_size
-from qapcuda._problem.problem import make_model
 
 _MAX_HEADER = 3  # n, the optimum or minus a lower bound, and the best known cost
 
@@ -55,7 +55,7 @@ def read_qaplib(path: PathLike) -> Instance:
         with contextlib.suppress(OSError, ValueError), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             beside = read_content(stem.with_suffix(".sln"))
-            best_known = read_stated_solution(beside, make_model(flow, distance)).cost
+            best_known = read_stated_solution(beside, check_problem(flow, distance)).cost
     return Instance(flow, distance, stem.stem, best_known)
 
 
@@ -72,11 +72,11 @@ def _could_be_a_cost(number: float, flow: Matrix, distance: Matrix) -> bool:
 
 def write_qaplib(path: PathLike, instance: Instance) -> None:
     """Writes the instance's matrices so that `read_qaplib` reads back the same numbers."""
-    model = make_model(instance.flow, instance.distance)
-    if model.flow.shape != model.distance.shape:
+    flow, distance = check_problem(instance.flow, instance.distance).outer.only_term
+    if flow.shape != distance.shape:
         raise ValueError("QAPLIB's format needs as many facilities as locations")
     blocks = [
         "".join(" ".join(map(repr, row)) + "\n" for row in matrix.tolist())
-        for matrix in model.in_full()[:2]
+        for matrix in (flow.in_full("F"), distance.in_full("D"))
     ]
-    write_text(path, "\n".join([f"{len(model.flow)}\n", *blocks]))
+    write_text(path, "\n".join([f"{len(flow)}\n", *blocks]))

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qapcuda._api.arguments import check_problem
 from qapcuda._errors import warn
 from qapcuda._io.number_lines import read_numbers, take
 from qapcuda._io.text import Content, PathLike, read_content, write_text
 from qapcuda._problem.instance import Instance
 from qapcuda._problem.places import Places, check_permutation
-from qapcuda._problem.problem import Model, make_model
+from qapcuda._transforms.transform import Transform
 
 
 class StatedSolution(NamedTuple):
@@ -25,15 +26,15 @@ def read_solution(path: PathLike, instance: Instance) -> Places:
     The file may count from 0 or 1, and may leave out n or the cost. It is read as the inverse
     permutation if only that has the stated cost. If neither has, there is a warning.
     """
-    model = make_model(instance.flow, instance.distance)
-    solution = read_stated_solution(read_content(path), model)
+    stated = check_problem(instance.flow, instance.distance)
+    solution = read_stated_solution(read_content(path), stated)
     if solution.mismatch:
         warn(solution.mismatch)
     return solution.permutation
 
 
-def read_stated_solution(content: Content, model: Model) -> StatedSolution:
-    path, n, locations = content.path, len(model.facilities), len(model.locations)
+def read_stated_solution(content: Content, stated: Transform) -> StatedSolution:
+    path, n, locations = content.path, stated.outer.facility_count, stated.outer.location_count
     (values, lines), has_more = take(read_numbers(content), n + 2)
     numbers = values.tolist()
     header = numbers[: len(numbers) - n]
@@ -57,14 +58,14 @@ def read_stated_solution(content: Content, model: Model) -> StatedSolution:
         places = check_permutation("the permutation", listed - base, n, locations)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{path}: {error} (counting from 0)") from error
-    cost = model.cost(places)
+    cost = stated.cost(places)
     if not header or _same(cost, header[-1]):
         return StatedSolution(places, cost, None)
     readings = [np.argsort(places)] if n == locations else []
-    if order := model.listed_order:
+    if order := stated.labels.listed_order:
         readings.insert(0, order.locations[places][np.argsort(order.facilities)])
     for reading in readings:
-        if _same(other_cost := model.cost(reading), header[-1]):
+        if _same(other_cost := stated.cost(reading), header[-1]):
             return StatedSolution(reading, other_cost, None)
     mismatch = f"{path} states the cost {header[-1]}, but its permutation costs {cost}"
     return StatedSolution(places, cost, None if header == [n] else mismatch)
@@ -76,6 +77,6 @@ def _same(cost: float, stated: float) -> bool:
 
 def write_solution(path: PathLike, instance: Instance, permutation: Any) -> None:
     """Writes a permutation, and its cost on the instance, as a .sln file."""
-    model = make_model(instance.flow, instance.distance)
-    places = model.places("permutation", permutation)
-    write_text(path, f"{len(places)} {model.cost(places)!r}\n{' '.join(map(str, places + 1))}\n")
+    stated = check_problem(instance.flow, instance.distance)
+    places = stated.read("permutation", permutation)
+    write_text(path, f"{len(places)} {stated.cost(places)!r}\n{' '.join(map(str, places + 1))}\n")

@@ -25,7 +25,7 @@ _NOBODY, _FLOWS = -1, "#20476b"
 
 def grid_of(scene: Scene) -> tuple[NDArray[np.uint8], Cells] | None:
     """The kinds of all cells, and the cell of each location, if the locations lie on a grid."""
-    if drawing := scene.model.drawing:
+    if drawing := scene.labels.drawing:
         return drawing.kinds, drawing.cells
     axes = []
     for values in (-scene.points[:, 1], scene.points[:, 0]):
@@ -69,8 +69,8 @@ def draw_blocks(ax: Any, scene: Scene, kinds: NDArray[np.uint8], cells: Cells) -
     shape = np.array(kinds.shape)
     (y, x), (high, wide) = (shape - 1) / 2, np.maximum(shape / 2 + 0.05, BEND * shape[::-1])
     ax.set(xlim=(x - wide, x + wide), ylim=(y + high, y - high))
-    if scene.model.drawing:
-        _label_axes(ax, scene.model.drawing)
+    if scene.labels.drawing:
+        _label_axes(ax, scene.labels.drawing)
     keys = {"hatched: pinned": len(pinned), "white: spare": not all(holders)}
     keys["light grey: corridor"] = bool((kinds == Cell.CORRIDOR).any())
     return caption + [key for key, is_shown in keys.items() if is_shown]

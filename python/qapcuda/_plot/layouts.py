@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._api.result import Result, format_cost
+from qapcuda._api.result import Result
 from qapcuda._plot.blocks import draw_blocks, grid_of
 from qapcuda._plot.flows import BEND
 from qapcuda._plot.rooms import draw_rooms
 from qapcuda._plot.scene import Scene, scenes
-from qapcuda._transforms.sizes import SizedModel
+from qapcuda._runtime.figures import format_cost
 
 _WIDTH, _WIDTH_OF_TWO, _MARGIN = 10, 15, 1  # inches
 _TOO_FLAT = 0.3  # for two plans side by side
@@ -20,12 +20,12 @@ Titled = list[tuple[str, Scene]]
 def titled_scenes(result: Result, coordinates: Any, *, compares: bool) -> Titled:
     cost, start = _short(result.cost), result._initial
     if not compares or start is None:
-        return [(f"Layout, cost {cost}", scenes(result, coordinates, [result._places])[0])]
-    model = result._model
-    before, after = scenes(result, coordinates, [start, result._places])
-    count = f"{len(after.moved)} of {len(model.facilities)} move"
+        return [(f"Layout, cost {cost}", scenes(result, coordinates, [result._plan])[0])]
+    stated = result._stated
+    before, after = scenes(result, coordinates, [start, result._plan])
+    count = f"{len(after.moved)} of {len(stated.labels.facilities)} move"
     return [
-        (f"Before, cost {_short(model.cost(start))}", before),
+        (f"Before, cost {_short(stated.cost(start))}", before),
         (f"After, cost {cost}; {count}", after),
     ]
 
@@ -36,7 +36,7 @@ def _short(cost: float) -> str:
 
 def draw(ax: Any, title: str, scene: Scene) -> None:
     ax.set(title=title, aspect="equal", frame_on=False, xticks=[], yticks=[])
-    has_blocks = isinstance(scene.model, SizedModel) or scene.model.drawing
+    has_blocks = scene.has_sizes or scene.labels.drawing
     grid = grid_of(scene) if has_blocks else None
     caption = draw_blocks(ax, scene, *grid) if grid else draw_rooms(ax, scene)
     holders = scene.holders
@@ -47,8 +47,8 @@ def draw(ax: Any, title: str, scene: Scene) -> None:
 def arrangement(plans: Titled) -> tuple[tuple[int, int], tuple[float, float]]:
     """The rows and columns of their axes, and the size that those need."""
     scene = plans[0][1]
-    if scene.model.drawing:
-        height, width = scene.model.drawing.kinds.shape
+    if scene.labels.drawing:
+        height, width = scene.labels.drawing.kinds.shape
         height = max(height, 2 * BEND * width)
     else:
         spans = np.ptp(scene.points, axis=0) if len(scene.points) else np.zeros(2)

@@ -5,31 +5,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda._problem.labels import Labels
 from qapcuda._problem.names import Lookup, aligned, as_table
-from qapcuda._problem.numbers import as_floats, as_matrix
-from qapcuda._problem.problem import Model
+from qapcuda._problem.numbers import Matrix, as_floats, as_matrix
 
 Floats = NDArray[np.float64]
 
 _CORNERS_TRIED = 4
 
 
-def points_of_model(model: Model, coordinates: Any) -> Floats:
-    if coordinates is None and model.coordinates is None:
-        return _recovered(as_floats(np.asarray(model.distance)))
+def points_of(labels: Labels, distance: Matrix, coordinates: Any) -> Floats:
+    if coordinates is None and labels.coordinates is None:
+        return _recovered(as_floats(distance))
     if hasattr(coordinates, "loc"):  # a frame, which may hold other locations too
         rows = Lookup("location", coordinates.index.tolist())
-        found = [rows.matches(name) for name in model.locations]
+        found = [rows.matches(name) for name in labels.locations]
         if all(len(matches) == 1 for matches in found):
             coordinates = coordinates.iloc[[matches[0] for matches in found]]
-        elif not isinstance(model.locations, range):
+        elif not isinstance(labels.locations, range):
             table = as_table("coordinates", coordinates)
-            coordinates = aligned("coordinates", table, model.locations, table.columns)
-    given = model.coordinates if coordinates is None else coordinates
+            coordinates = aligned("coordinates", table, labels.locations, table.columns)
+    given = labels.coordinates if coordinates is None else coordinates
     points = as_floats(as_matrix("coordinates", given))
-    if len(points) != len(model.locations) or not 1 <= points.shape[1] <= 3:
+    if len(points) != len(labels.locations) or not 1 <= points.shape[1] <= 3:
         raise ValueError(
-            f"coordinates must have shape ({len(model.locations)}, 2), not {points.shape}"
+            f"coordinates must have shape ({len(labels.locations)}, 2), not {points.shape}"
         )
     x, y, z = np.pad(points, [(0, 0), (0, 3 - points.shape[1])]).T
     floor = np.unique(z, return_inverse=True)[1]  # floors are drawn one above another

@@ -36,7 +36,7 @@ def draw_grid(ax: Any, result: Result) -> None:
         ax.set_axis_off()
         return
     # Up to the best grid: a later one may belong to a restart.
-    sign = result._model.sign
+    sign = result._stated.outer.sign
     last = int(np.argmin([sign * result._grids[g].mean() for g in generations]))
     chosen = [
         generations[k] for k in np.unique(np.linspace(0, last, _MAX_GRIDS).round().astype(int))

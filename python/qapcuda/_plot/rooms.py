@@ -9,7 +9,6 @@ from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
 from qapcuda._plot.points import Floats
 from qapcuda._plot.scene import Scene
-from qapcuda._transforms.sizes import SizedModel
 
 MOST_NAMED = 1024  # locations; more leave no room to read
 _MOST_SHARING = 12  # names at one location
@@ -38,7 +37,7 @@ def draw_rooms(ax: Any, scene: Scene) -> list[str]:
     margin = np.maximum(room / 2, BEND * np.ptp(points, axis=0)[::-1])
     (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
     ax.set(xlim=(left, right), ylim=(bottom, top))
-    is_marked = bool(scene.moved) and not isinstance(scene.model, SizedModel)
+    is_marked = bool(scene.moved) and not scene.has_sizes
     keys = {"dark: pinned": is_pinned.any(), "orange: moves": is_marked}
     keys["dotted: spare"] = is_spare.any()
     return caption + [key for key, is_shown in keys.items() if is_shown]
@@ -50,17 +49,15 @@ def _middle_one(points: Floats) -> Floats:
 
 def names_of(scene: Scene, holders: list[int]) -> list[str]:
     is_shared = len(holders) > 1
-    names = [
-        scene.lettering.facilities[i] + "*" * (is_shared and i in scene.model.fixed)
-        for i in holders
-    ]
+    pinned = {i for i, _ in scene.pins} if is_shared else ()
+    names = [scene.lettering.facilities[i] + "*" * (i in pinned) for i in holders]
     if len(names) > _MOST_SHARING:
         names[_MOST_SHARING - 1 :] = [f"{len(names) - _MOST_SHARING + 1} more"]
     return [", ".join(names)] if names else []
 
 
 def _label(scene: Scene, holders: list[int], place: int) -> list[str]:
-    is_named = not isinstance(scene.model.locations, range) or not holders
+    is_named = not isinstance(scene.labels.locations, range) or not holders
     return names_of(scene, holders) + [f"({scene.lettering.locations[place]})"] * is_named
 
 
@@ -68,7 +65,7 @@ def _box(scene: Scene, holders: list[int]) -> dict[str, Any]:
     box = {"boxstyle": "round,pad=0.3", "edgecolor": INK, "linewidth": 0.6}
     if not holders:
         return box | {"facecolor": "white", "edgecolor": _GREY, "linestyle": ":", "linewidth": 1}
-    if isinstance(scene.model, SizedModel):
+    if scene.has_sizes:
         return box | {"facecolor": f"#{_colours.of_facility(holders[0])}"}
     return box | {"facecolor": _PAPER if scene.moved.isdisjoint(holders) else _MOVED}
 

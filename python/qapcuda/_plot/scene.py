@@ -1,19 +1,19 @@
 """What a picture of a plan shows, in whatever form it is drawn."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qapcuda._api.listing import movers
 from qapcuda._api.result import Result
 from qapcuda._plot.lettering import Lettering
-from qapcuda._plot.points import Floats, points_of_model
-from qapcuda._problem.numbers import as_floats
+from qapcuda._plot.points import Floats, points_of
+from qapcuda._problem.labels import Labels
+from qapcuda._problem.numbers import Matrix, as_floats
 from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model
-from qapcuda._transforms.sizes import EMPTY, SizedModel
+from qapcuda._transforms.sizes import Sizes
+from qapcuda._transforms.transform import Plan, Transform
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Scene:
         moved: Those to mark as moving.
     """
 
-    model: Model
+    labels: Labels
+    has_sizes: bool
     points: Floats
     flow: Floats
     lettering: Lettering
@@ -47,31 +48,32 @@ class Scene:
         return bool(holders) and all((i, place) in self.pins for i in holders)
 
 
-def scenes(result: Result, coordinates: Any, plans: list[Places]) -> list[Scene]:
-    model = result._model
-    if model.is_large or len(result.permutation) != len(model.facilities):
+def scenes(result: Result, coordinates: Any, plans: list[Plan]) -> list[Scene]:
+    stated = result._stated
+    if stated.outer.is_large or (result.permutation < 0).any():
         raise ValueError("a layout needs a place for every facility, and at most 4096 locations")
-    flows, distances, _ = model.in_full()
-    model, pins = replace(model, flow=flows, distance=distances), set(model.fixed.items())
-    if isinstance(model, SizedModel):
-        pins = {(i, place) for place, i in enumerate(model.pins.tolist()) if i != EMPTY}
-    elif coordinates is None and type(model) is Model and _has_distances_first(model):
-        model = replace(model, flow=model.distance, distance=model.flow, coordinates=None)
+    flow, distance = (matrix.in_full() for matrix in stated.outer.only_term)
+    labels, pins = stated.labels, stated.pinned_pairs()
+    is_bare = coordinates is None and type(stated) is Transform and not labels.has_names
+    if is_bare and _has_distances_first(flow, distance):
+        flow, distance, labels = distance, flow, labels._replace(coordinates=None)
         plans, pins = [np.argsort(plan) for plan in plans], {pin[::-1] for pin in pins}
-    points, flow = points_of_model(model, coordinates), as_floats(np.asarray(model.flow))
-    lettering = Lettering(model.facilities, model.locations)
-    moved = frozenset(movers(model, plans[0], plans[-1]).tolist())
+    points, flow = points_of(labels, distance, coordinates), as_floats(flow)
+    lettering = Lettering(labels.facilities, labels.locations)
+    moved, has_sizes = (
+        frozenset(stated.movers(plans[0], plans[-1]).tolist()),
+        isinstance(stated, Sizes),
+    )
     return [
-        Scene(model, points, flow, lettering, model.locations_of(plan), pins, moved)
+        Scene(labels, has_sizes, points, flow, lettering, stated.locations_of(plan), pins, moved)
         for plan in plans
     ]
 
 
-def _has_distances_first(model: Model) -> bool:
+def _has_distances_first(flow: Matrix, distance: Matrix) -> bool:
     """As in many QAPLIB files: only the first matrix keeps every two things apart."""
-    if model.has_names or model.flow.shape != model.distance.shape:
+    if flow.shape != distance.shape:
         return False
-    pairs = ~np.eye(len(model.flow), dtype=bool)
-    flow, distance, _ = model.in_full()
+    pairs = ~np.eye(len(flow), dtype=bool)
     zeros = np.count_nonzero(distance[pairs] == 0)
     return bool((flow[pairs] > 0).all() and 10 * zeros > pairs.size)

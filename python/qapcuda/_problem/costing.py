@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._problem.matrices import AnyMatrix, Compact, SparseMatrix, entries_at, in_full
+from qapcuda._errors import term
+from qapcuda._problem.matrices import SparseMatrix, Stored
 from qapcuda._problem.numbers import (
     BLOCK_ENTRIES,
     Matrix,
@@ -23,27 +23,26 @@ _LIMB_BITS = 21  # so that their products over a block fit 64 bits
 
 
 def assignment_cost(
-    flow: AnyMatrix, distance: AnyMatrix, linear: AnyMatrix | None, places: NDArray[np.intp]
+    terms: Sequence[tuple[Stored, Stored]], linear: Stored | None, places: NDArray[np.intp]
 ) -> int | float:
-    """Exact for integers, whatever their size."""
-    terms: list[Any] = []
-    if linear is not None:
-        terms += entries_at(linear, np.arange(len(places)), places).tolist()
-    for flows, distances in _factors(flow, distance, places):
-        if has_floats(flow, distance):
-            with np.errstate(over="ignore", invalid="ignore"):
-                terms.append(float((as_floats(flows) * as_floats(distances)).sum()))
-        else:
-            terms.append(_exact_dot(flows.ravel(), distances.ravel()))
-    if not has_floats(flow, distance, linear):
-        return int(sum(terms))
-    if not math.isfinite(sum(terms)):
+    """Exact for integers, whatever their size. Each term is a flow and a distance."""
+    parts = [] if linear is None else linear.at(np.arange(len(places)), places).tolist()
+    for flow, distance in terms:
+        for flows, distances in _factors(flow, distance, places):
+            if has_floats(flow, distance):
+                with np.errstate(over="ignore", invalid="ignore"):
+                    parts.append(float((as_floats(flows) * as_floats(distances)).sum()))
+            else:
+                parts.append(_exact_dot(flows.ravel(), distances.ravel()))
+    if not has_floats(linear, *itertools.chain(*terms)):
+        return int(sum(parts))
+    if not math.isfinite(sum(parts)):
         raise ValueError("the cost overflows floating point; scale the matrices down")
-    return math.fsum(terms)
+    return math.fsum(parts)
 
 
 def _factors(
-    flow: AnyMatrix, distance: AnyMatrix, places: NDArray[np.intp]
+    flow: Stored, distance: Stored, places: NDArray[np.intp]
 ) -> Iterator[tuple[Matrix, Matrix]]:
     """Block by block, the flows and the distances that they cover."""
     if isinstance(flow, SparseMatrix):
@@ -51,22 +50,18 @@ def _factors(
     elif isinstance(distance, SparseMatrix):
         yield from _met_by(distance.part(places, places), flow, np.arange(len(places)))
     else:
-        flow = in_full("F", flow)
-        for rows in row_blocks(flow):
-            if isinstance(distance, Compact):
-                yield flow[rows], entries_at(distance, places[rows, None], places)
-            else:
-                yield flow[rows], distance[places[rows]].take(places, axis=1)
+        flows = flow.in_full(term("F"))
+        for rows in row_blocks(flows):
+            yield flows[rows], distance.block(places[rows], places)
 
 
 def _met_by(
-    sparse: SparseMatrix, other: AnyMatrix, places: NDArray[np.intp]
+    sparse: SparseMatrix, other: Stored, places: NDArray[np.intp]
 ) -> Iterator[tuple[Matrix, Matrix]]:
     rows = sparse.rows
     for first in range(0, len(rows), BLOCK_ENTRIES):
         block = slice(first, first + BLOCK_ENTRIES)
-        ends = places[rows[block]], places[sparse.columns[block]]
-        yield sparse.values[block], entries_at(other, *ends)
+        yield sparse.values[block], other.at(places[rows[block]], places[sparse.columns[block]])
 
 
 def _exact_dot(a: Matrix, b: Matrix) -> int:

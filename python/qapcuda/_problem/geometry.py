@@ -1,16 +1,16 @@
 """Distances that are worked out when they are needed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from qapcuda._problem.matrices import Compact, Indices
+from qapcuda._problem.matrices import EUCLIDEAN, MANHATTAN, TIERS, Indices, NativeMatrix, Stored
 from qapcuda._problem.numbers import Matrix, as_floats, largest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Points(Compact):
+class Points(Stored):
     shape: tuple[int, int]
     coordinates: Matrix  # a row for each point
     periods: Matrix  # for each axis: the length of its ring, or 0 if it is a line
@@ -20,7 +20,7 @@ class Points(Compact):
     def dtype(self) -> np.dtype[Any]:
         return self.coordinates.dtype
 
-    def _at(self, rows: Indices, columns: Indices) -> Matrix:
+    def at(self, rows: Indices, columns: Indices) -> Matrix:
         total: Any = 0
         for axis, period in zip(self.coordinates.T, self.periods, strict=True):
             gaps = abs(axis[rows] - axis[columns])
@@ -28,8 +28,15 @@ class Points(Compact):
             total = total + (gaps**2 if self.is_euclidean else gaps)
         return np.asarray(np.sqrt(total) if self.is_euclidean else total)
 
-    def _contents(self) -> tuple[Matrix, ...]:
+    def contents(self) -> tuple[Matrix, ...]:
         return self.coordinates, self.periods, np.array([self.is_euclidean])
+
+    def for_native(self) -> NativeMatrix:
+        storage = EUCLIDEAN if self.is_euclidean else MANHATTAN
+        return NativeMatrix(storage, *self.shape, np.vstack([self.coordinates, self.periods]))
+
+    def among(self, locations: Indices, name: str) -> "Points":
+        return replace(self, shape=(len(locations),) * 2, coordinates=self.coordinates[locations])
 
     def __repr__(self) -> str:
         metric = "Euclidean" if self.is_euclidean else "Manhattan"
@@ -47,7 +54,7 @@ def points_of(coordinates: Matrix, metric: str) -> Points:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hierarchy(Compact):
+class Hierarchy(Stored):
     shape: tuple[int, int]
     groups: Matrix  # tier by tier from the top, each location's group; in the last it is alone
     costs: Matrix  # between two locations that first part in each tier
@@ -56,12 +63,20 @@ class Hierarchy(Compact):
     def dtype(self) -> np.dtype[Any]:
         return self.costs.dtype
 
-    def _at(self, rows: Indices, columns: Indices) -> Matrix:
+    def at(self, rows: Indices, columns: Indices) -> Matrix:
         shared = sum(tier[rows] == tier[columns] for tier in self.groups)
         return np.asarray(np.concatenate([self.costs, np.zeros(1, self.dtype)])[shared])
 
-    def _contents(self) -> tuple[Matrix, ...]:
+    def contents(self) -> tuple[Matrix, ...]:
         return self.groups, self.costs
+
+    def for_native(self) -> NativeMatrix:
+        return NativeMatrix(TIERS, *self.shape, self.costs, indices=self.groups)
+
+    def among(self, locations: Indices, name: str) -> "Hierarchy":
+        n = len(locations)
+        groups = np.vstack([self.groups[:, locations], np.arange(n, dtype=np.int32)])
+        return Hierarchy((n, n), np.ascontiguousarray(groups), np.append(self.costs, 0))
 
     def __repr__(self) -> str:
         return f"<distances between {len(self)} locations in a hierarchy>"

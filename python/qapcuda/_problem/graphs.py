@@ -7,17 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._problem.matrices import (
-    Indices,
-    SparseMatrix,
-    as_sparse,
-    check_compact_size,
-    entries_at,
-)
+from qapcuda._problem.labels import stored_table
+from qapcuda._problem.matrices import Indices, SparseMatrix, check_compact_size, stored
 from qapcuda._problem.names import Table
 from qapcuda._problem.numbers import Matrix, in_standard_type, largest
 from qapcuda._problem.places import Places
-from qapcuda._problem.problem import stored_table
 
 
 def graph_table(name: str, graph: Any, weight: str | None) -> Table:
@@ -72,12 +66,12 @@ def summed(shape: tuple[int, int], rows: Indices, columns: Indices, values: Matr
 
 
 def is_symmetric(matrix: SparseMatrix) -> bool:
-    return bool(np.array_equal(entries_at(matrix, matrix.columns, matrix.rows), matrix.values))
+    return bool(np.array_equal(matrix.at(matrix.columns, matrix.rows), matrix.values))
 
 
 def count_edges(a: Table, b: Table, places: Places) -> tuple[int, int, int]:
     """Those matched, those of `a` and those of `b`. Unless both are undirected, each way counts."""
-    graphs = as_sparse(a.values), as_sparse(b.values)
+    graphs = stored(a.values).as_sparse(), stored(b.values).as_sparse()
     is_undirected = all(map(is_symmetric, graphs))
     edges = []
     for graph in graphs:
@@ -85,5 +79,5 @@ def count_edges(a: Table, b: Table, places: Places) -> tuple[int, int, int]:
         edges.append((graph.rows[counted], graph.columns[counted]))
     first, second = (places[ends] for ends in edges[0])
     placed = (first >= 0) & (second >= 0)
-    matched = np.count_nonzero(entries_at(graphs[1], first[placed], second[placed]))
+    matched = np.count_nonzero(graphs[1].at(first[placed], second[placed]))
     return int(matched), len(edges[0][0]), len(edges[1][0])

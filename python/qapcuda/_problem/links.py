@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapcuda._problem.graphs import as_weights
-from qapcuda._problem.matrices import Indices, as_sparse
+from qapcuda._problem.labels import stored_table
+from qapcuda._problem.matrices import Indices, stored
 from qapcuda._problem.names import Names
 from qapcuda._problem.numbers import Matrix
-from qapcuda._problem.problem import stored_table
 
 
 class Links(NamedTuple):
@@ -27,7 +27,7 @@ def as_links(value: Any) -> Links:
         return _of_rows(rows + back, list(value))
     if _is_matrix(value):
         table = stored_table("links", value)
-        matrix = as_sparse(table.values)
+        matrix = stored(table.values).as_sparse()
         return Links(table.index, matrix.rows, matrix.columns, matrix.values)
     if hasattr(value, "itertuples"):
         value = value.itertuples(index=False)

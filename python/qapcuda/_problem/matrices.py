@@ -1,15 +1,22 @@
-"""Matrices that are not written out in full, and so may be larger than dense ones."""
+"""One interface for a matrix, however it is stored."""
 
 import abc
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
 from qapcuda._errors import import_extra, term
-from qapcuda._problem.numbers import Matrix, check_size, in_standard_type, not_finite, row_blocks
+from qapcuda._problem.numbers import (
+    Matrix,
+    as_matrix,
+    check_size,
+    in_standard_type,
+    not_finite,
+    row_blocks,
+)
 
 Indices = NDArray[np.integer[Any]]
 
@@ -27,7 +34,23 @@ def check_compact_size(name: str, size: int, entries: int = 0) -> None:
         )
 
 
-class Compact(abc.ABC):
+class NativeMatrix(NamedTuple):
+    """The fields of `Matrix` in csrc/presolve/matrix.hpp."""
+
+    storage: int
+    rows: int
+    columns: int
+    values: Matrix
+    starts: NDArray[np.int32] | None = None
+    indices: NDArray[np.int32] | None = None
+
+
+FULL, ROWS, MANHATTAN, EUCLIDEAN, TIERS = range(5)
+
+
+class Stored(abc.ABC):
+    """Every method works on every storage. A subclass overrides those that it can do better."""
+
     shape: tuple[int, int]
 
     @property
@@ -35,43 +58,88 @@ class Compact(abc.ABC):
     def dtype(self) -> np.dtype[Any]: ...
 
     @abc.abstractmethod
-    def _at(self, rows: Indices, columns: Indices) -> Matrix:
+    def at(self, rows: Indices, columns: Indices) -> Matrix:
         """The entries at these positions, which are broadcast."""
 
     @abc.abstractmethod
-    def _contents(self) -> tuple[Matrix, ...]:
+    def contents(self) -> tuple[Matrix, ...]:
         """All that defines it."""
 
-    def _in_full(self) -> Matrix:
+    @abc.abstractmethod
+    def for_native(self) -> NativeMatrix: ...
+
+    def block(self, rows: Indices, columns: Indices) -> Matrix:
+        return self.at(rows[:, None], columns)
+
+    def in_full(self, name: str = "the matrix") -> Matrix:
+        """Raises if it is too large for that."""
+        check_size(name, *self.shape)
         matrix = np.empty(self.shape, self.dtype)
         rows, columns = map(np.arange, self.shape)
-        for block in row_blocks(matrix):
-            matrix[block] = self._at(rows[block, None], columns)
+        for some in row_blocks(matrix):
+            matrix[some] = self.block(rows[some], columns)
         return matrix
+
+    def as_sparse(self) -> "SparseMatrix":
+        matrix = self.in_full()
+        rows, columns = np.divmod(np.flatnonzero(matrix), max(self.shape[1], 1))
+        return SparseMatrix.of_entries(self.shape, rows, columns, matrix[rows, columns])
+
+    def as_mask(self) -> "Stored":
+        return Dense(self.in_full().astype(bool))
+
+    def transposed(self) -> "Stored":
+        return Dense(np.ascontiguousarray(self.in_full().T))
+
+    def columns_in(self, row: int) -> Indices:
+        """Those whose entries are not zero."""
+        return np.flatnonzero(self.block(np.array([row]), np.arange(self.shape[1])))
+
+    def among(self, locations: Indices, name: str) -> "Stored":
+        """The distances between these locations, any of which may repeat."""
+        check_size(name, len(locations))
+        return Dense(self.block(locations, locations))
+
+    def detached(self) -> "Stored":
+        """A matrix that later changes to the caller's array do not reach."""
+        return self
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Matrix:
-        return in_full("a matrix in full", self).astype(dtype or self.dtype, copy=False)
+        return self.in_full("a matrix in full").astype(dtype or self.dtype, copy=False)
 
 
-AnyMatrix = Matrix | Compact
+class Dense(Stored):
+    def __init__(self, values: Matrix) -> None:
+        self.values, self.shape = values, (len(values), values.shape[1])
 
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.values.dtype
 
-def in_full(name: str, matrix: AnyMatrix) -> Matrix:
-    if not isinstance(matrix, Compact):
-        return matrix
-    check_size(name, *matrix.shape)
-    return matrix._in_full()
+    def at(self, rows: Indices, columns: Indices) -> Matrix:
+        return self.values[rows, columns]
 
+    def contents(self) -> tuple[Matrix, ...]:
+        return (self.values,)
 
-def entries_at(matrix: AnyMatrix, rows: Indices, columns: Indices) -> Matrix:
-    return matrix._at(rows, columns) if isinstance(matrix, Compact) else matrix[rows, columns]
+    def for_native(self) -> NativeMatrix:
+        return NativeMatrix(FULL, *self.shape, self.values)
+
+    def block(self, rows: Indices, columns: Indices) -> Matrix:
+        return self.values.take(rows, axis=0).take(columns, axis=1)
+
+    def in_full(self, name: str = "") -> Matrix:
+        return self.values
+
+    def detached(self) -> "Dense":
+        return Dense(self.values.copy())
 
 
 @dataclass(frozen=True, eq=False)
-class SparseMatrix(Compact):
+class SparseMatrix(Stored):
     """Compressed rows, with the columns in order and no zeros."""
 
     shape: tuple[int, int]
@@ -92,11 +160,6 @@ class SparseMatrix(Compact):
             columns, values = columns[order], values[order]
         starts = np.concatenate([[0], np.bincount(rows, minlength=shape[0]).cumsum()])
         return cls(shape, starts.astype(np.int32), columns.astype(np.int32), values)
-
-    @classmethod
-    def of_dense(cls, matrix: Matrix) -> "SparseMatrix":
-        rows, columns = np.divmod(np.flatnonzero(matrix), matrix.shape[1])
-        return cls.of_entries((len(matrix), matrix.shape[1]), rows, columns, matrix[rows, columns])
 
     @classmethod
     def of_scipy(cls, name: str, matrix: Any) -> "SparseMatrix":
@@ -136,15 +199,22 @@ class SparseMatrix(Compact):
         shape = len(rows), len(columns)
         return self.of_entries(shape, down[copies], across, self.values[entries][copies])
 
-    def for_native(self, values: Matrix | None = None) -> tuple[Matrix, Matrix, Matrix]:
-        """With other values, or with ones."""
-        return (
-            self.starts,
-            self.columns,
-            np.ones(len(self.columns), np.int64) if values is None else values,
-        )
+    def for_native(self) -> NativeMatrix:
+        return NativeMatrix(ROWS, *self.shape, self.values, self.starts, self.columns)
 
-    def _at(self, rows: Indices, columns: Indices) -> Matrix:
+    def as_sparse(self) -> "SparseMatrix":
+        return self
+
+    def as_mask(self) -> "SparseMatrix":
+        return replace(self, values=self.values.astype(bool))
+
+    def columns_in(self, row: int) -> Indices:
+        return self.columns[self.starts[row] : self.starts[row + 1]]
+
+    def detached(self) -> "SparseMatrix":
+        return replace(self, values=self.values.copy())
+
+    def at(self, rows: Indices, columns: Indices) -> Matrix:
         rows, columns = np.broadcast_arrays(rows, columns)
         wanted = (np.ascontiguousarray(k, np.int32).ravel() for k in (rows, columns))
         found = _core.find_entries(self.starts, self.columns, *wanted).reshape(rows.shape)
@@ -152,10 +222,11 @@ class SparseMatrix(Compact):
         entries[found >= 0] = self.values[found[found >= 0]]
         return entries
 
-    def _contents(self) -> tuple[Matrix, ...]:
+    def contents(self) -> tuple[Matrix, ...]:
         return np.array(self.shape), self.starts, self.columns, self.values
 
-    def _in_full(self) -> Matrix:
+    def in_full(self, name: str = "the matrix") -> Matrix:
+        check_size(name, *self.shape)
         matrix = np.zeros(self.shape, self.dtype)
         matrix[self.rows, self.columns] = self.values
         return matrix
@@ -177,15 +248,19 @@ def _copies(lines: Indices, chosen: Indices, size: int) -> tuple[Indices, Indice
     ]
 
 
-def as_sparse(matrix: AnyMatrix) -> SparseMatrix:
-    if isinstance(matrix, SparseMatrix):
-        return matrix
-    return SparseMatrix.of_dense(in_full("the matrix", matrix))
+def stored(values: Matrix | Stored) -> Stored:
+    """For the checked values of a `Table`, which are an array if they are in full."""
+    return values if isinstance(values, Stored) else Dense(values)
 
 
-def as_compact(name: str, value: Any) -> Compact | None:
-    """None if it is stored in full."""
-    if isinstance(value, Compact):
+def as_compact(name: str, value: Any) -> Stored | None:
+    """Checks a SciPy matrix, or takes one of ours. None for any other value."""
+    if isinstance(value, Stored):
         return value
     is_scipy = hasattr(value, "tocsr") and len(value.shape) == 2
     return SparseMatrix.of_scipy(name, value) if is_scipy else None
+
+
+def as_stored(name: str, value: Any) -> Stored:
+    compact = as_compact(name, value)
+    return Dense(as_matrix(name, value)) if compact is None else compact

@@ -45,7 +45,7 @@ class Table:
     reading: Reading | None = field(default=None, kw_only=True)
     # Of a mask that says no anywhere: the cells that say yes or no.
     _is_stated: NDArray[np.bool_] | None = field(default=None, kw_only=True, repr=False)
-    _idle: int = field(default=0, kw_only=True, repr=False)  # see Model
+    _idle: int = field(default=0, kw_only=True, repr=False)  # see Labels
     # Its corner calls the rows locations, which settles it where numbers name both.
     _has_locations_down: bool = field(default=False, kw_only=True, repr=False)
     # The rows of a numbered list, in the order in which it first names them. Version 0.1.0 kept
@@ -197,6 +197,8 @@ def square_table(name: str, value: Any) -> Table:
     """With its columns in the order of its rows."""
     table = check_square(name, as_table(name, value))
     rows, columns = table.index, table.columns
+    if isinstance(rows, range) and isinstance(columns, range):
+        return table
     only_columns_named = _counts_from_0(rows) and {*map(spelling, columns)} != {*rows}
     names = columns if only_columns_named else rows
     # Both sides hold the same things, so 0, 1, 2 beside other labels can only count them.

@@ -14,6 +14,7 @@ from qapcuda import _core
 from qapcuda._errors import term
 
 Matrix = NDArray[Any]
+Integers = NDArray[np.int64]
 
 BLOCK_ENTRIES = 2**17  # small enough for a block's temporaries to stay in cache
 
@@ -119,8 +120,7 @@ def largest(matrix: Matrix | None) -> Any:
     """The largest magnitude, as a Python number."""
     if matrix is None or matrix.size == 0:
         return 0
-    ends = np.array([matrix.min(), matrix.max()], dtype=matrix.dtype).tolist()
-    return max(abs(ends[0]), abs(ends[1]))
+    return max(abs(matrix.item(matrix.argmin())), abs(matrix.item(matrix.argmax())))
 
 
 def limbs(values: Matrix, bits: int) -> Iterator[tuple[int, Matrix]]:

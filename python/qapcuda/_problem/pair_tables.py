@@ -8,31 +8,40 @@ from numpy.typing import NDArray
 
 from qapcuda import _core
 from qapcuda._errors import listed
-from qapcuda._problem.matrices import AnyMatrix, Compact, SparseMatrix, as_compact, as_sparse
+from qapcuda._problem.matrices import Dense, SparseMatrix, Stored, as_compact, stored
 from qapcuda._problem.names import Lookup, Names, Table, aligned, as_table, places_of
 from qapcuda._problem.numbers import Matrix, as_matrix
 
 
-def by_pair(name: str, value: Any, rows: Names, columns: Names, *, is_mask: bool) -> AnyMatrix:
+def by_pair(name: str, value: Any, rows: Names, columns: Names, *, is_mask: bool) -> Stored:
     """A table with labels may leave some out: they cost nothing, or may go anywhere."""
+    matrix = _in_order(name, value, rows, columns, is_mask=is_mask)
+    if is_mask and not ((matrix.values == 0) | (matrix.values == 1)).all():
+        raise ValueError("allowed must hold only True and False, or 1 and 0")
+    return matrix.as_mask() if is_mask else matrix
+
+
+def _in_order(
+    name: str, value: Any, rows: Names, columns: Names, *, is_mask: bool
+) -> Dense | SparseMatrix:
     shape, compact = (len(rows), len(columns)), as_compact(name, value)
     if compact is not None or not hasattr(value, "columns"):
-        values = as_matrix(name, value) if compact is None else compact
+        values = Dense(as_matrix(name, value)) if compact is None else compact.as_sparse()
         if values.shape != shape:
             raise ValueError(f"{name} must have shape {shape}, not {values.shape}")
         return values
-    is_sparse = isinstance(value, Table) and isinstance(value.values, Compact)
+    is_sparse = isinstance(value, Table) and isinstance(value.values, Stored)
     table = facing(value if is_sparse else as_table(name, value), rows, columns)
     if is_sparse or shape[0] * shape[1] > _core.MAX_SIZE**2:
         return _sparsely_aligned(name, table, rows, columns, is_mask=is_mask)
     if table._is_stated is None:
-        return aligned(name, table, rows, columns, absent_row=int(is_mask))
+        return Dense(aligned(name, table, rows, columns, absent_row=int(is_mask)))
     down, across = places_of(name, table, rows, columns, partial=True)
     mask = np.ones(shape, np.int64)
     mask[list(down)] = open_rows(table.values, table._is_stated)[:, None]
     block = np.ix_(down, across)
     mask[block] = np.where(table._is_stated, table.values, mask[block])
-    return mask
+    return Dense(mask)
 
 
 def open_rows(values: Matrix, is_stated: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -54,7 +63,7 @@ def facing(table: Table, facilities: Names, locations: Names) -> Table:
         return table
     counts = reading.counts | {"facilities": len(table.columns), "locations": len(table.index)}
     remark = "locations first" if reading.layout == "list" else "locations as rows"
-    turned: Any = as_sparse(values).transposed() if isinstance(values, Compact) else values.T.copy()
+    turned: Any = values.transposed() if isinstance(values, Stored) else values.T.copy()
     return Table(
         turned,
         table.columns,
@@ -82,6 +91,6 @@ def _sparsely_aligned(
                 f"above n = {_core.MAX_SIZE}, {name} must list where each facility may go, but it "
                 f"does not for {listed(rows[i] for i in np.flatnonzero(~is_listed).tolist())}"
             )
-    given = as_sparse(table.values)
+    given = stored(table.values).as_sparse()
     shape = len(rows), len(columns)
     return SparseMatrix.of_entries(shape, down[given.rows], across[given.columns], given.values)

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from qapcuda._problem.matrices import SparseMatrix
 from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model
 from qapcuda._problem.reduction import Reduction
 
 
@@ -13,35 +11,27 @@ def repaired(reduction: Reduction, start: Places) -> Places:
 
     That may oust another, but none is ousted from such a place, so the chain ends.
     """
-    model = reduction.model
-    offenders = model.offenders(start)
+    problem = reduction.problem
+    offenders = problem.offenders(start)
     if len(offenders) == 0:
         return start
-    feasible = reduction.expand(reduction.feasible(seed=0))
+    feasible = reduction.feasible_places(seed=0)
     places = start.copy()
     places[offenders] = -1
     places[reduction.pinned] = reduction.pins
     holder = {place: i for i, place in enumerate(places.tolist()) if place >= 0}
-    empty = [place for place in range(len(model.locations)) if place not in holder]
+    empty = [place for place in range(problem.location_count) if place not in holder]
     waiting = np.flatnonzero(places < 0).tolist()
-    if model.allowed is None:
+    if problem.allowed is None:
         places[waiting] = empty[: len(waiting)]
         return places
 
-    is_empty = np.isin(np.arange(len(model.locations)), empty)
+    is_empty = np.isin(np.arange(problem.location_count), empty)
     while waiting:
         facility = waiting.pop()
-        options = _options(model, facility)
+        options = problem.allowed.columns_in(facility)
         place = int(next(iter(options[is_empty[options]]), feasible[facility]))
         if place in holder:
             waiting.append(holder[place])
         places[facility], holder[place], is_empty[place] = place, facility, False
     return places
-
-
-def _options(model: Model, facility: int) -> Places:
-    mask = model.allowed
-    assert mask is not None
-    if isinstance(mask, SparseMatrix):
-        return mask.columns[mask.starts[facility] : mask.starts[facility + 1]].astype(np.intp)
-    return np.flatnonzero(mask[facility])

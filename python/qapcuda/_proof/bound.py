@@ -5,37 +5,31 @@ import warnings
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from qapcuda import _core
-from qapcuda._engines import sparse
-from qapcuda._engines.sparse_input import native_input
 from qapcuda._problem.numbers import as_floats, largest
-from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model
-from qapcuda._problem.reduction import FLOAT_NOISE, Reduction
-from qapcuda._problem.structure import find_structure
-from qapcuda._proof.relaxations import best_floor
-from qapcuda._transforms.expansion import Expansion
-from qapcuda._transforms.sizes import SizedModel
+from qapcuda._problem.problem import Problem
+from qapcuda._problem.reduction import Reduction, never_pause
+from qapcuda._problem.units import FLOAT_NOISE
+from qapcuda._proof.relaxations import best_bound
+from qapcuda._search.outcome import Outcome
+from qapcuda._transforms.transform import Transform
 
 _LARGEST_COPIED = 512
-_LARGEST_IN_FULL = 1024  # of the sparse method's problems
+_LARGEST_IN_FULL = 1024  # where the engine has a bound of its own
 
 
 class Bound:
-    """`places` is any assignment of the model, and `reached` a bound that a proof got to."""
+    """For the inner problem of a transform, which a search has left with this outcome."""
 
-    def __init__(
-        self, model: Model, places: Places, cost: float, method: str, reached: float | None = None
-    ) -> None:
-        self._places, self._cost, self._reached = places.copy(), cost, reached
+    def __init__(self, searched: Transform, outcome: Outcome) -> None:
+        self._places, self._cost, self._reached = outcome.places.copy(), outcome.cost, outcome.bound
         self._value: int | float | None = None
-        self._is_sparse = _is_sparse(model, method)
+        n = searched.outer.location_count
         # A caller's loop may fill the same arrays with its next problem.
-        parts = model.plain_parts() if len(model.locations) <= _LARGEST_COPIED else {}
-        parts |= {name: part.copy() for name, part in parts.items() if isinstance(part, np.ndarray)}
-        self._model = replace(model, **parts)
+        is_small = n <= _LARGEST_COPIED
+        self._searched = (
+            replace(searched, outer=searched.outer.detached()) if is_small else searched
+        )
+        self._quick_bound = outcome.engine.quick_bound
 
     def __call__(self) -> int | float:
         if self._value is None:
@@ -43,19 +37,21 @@ class Bound:
         return self._value
 
     def _work_out(self) -> int | float:
-        model = self._model
-        if model.cost(self._places) != self._cost:
+        if self._searched.cost_of_inner(self._places) != self._cost:
             raise ValueError("the matrices have changed since the search; ask for the bound first")
+        problem = self._searched.inner
+        if problem.is_trivial:
+            return self._cost
+        is_wide = problem.is_large or problem.location_count > _LARGEST_IN_FULL
         with warnings.catch_warnings():  # the search has said what rounding means for it
             warnings.simplefilter("ignore", RuntimeWarning)
-            if isinstance(model, SizedModel):
-                bound, noise = _dense_bound(Expansion(model).exact_model())
-            elif self._is_sparse:
-                bound, noise = _sparse_bound(model, self._places, self._cost), Fraction(0)
+            if self._quick_bound and is_wide:
+                sample = self._places, problem.cost(self._places)
+                bound, noise = self._quick_bound(Reduction(problem), *sample), Fraction(0)
             else:
-                bound, noise = _dense_bound(model)
-        quick = rounded_outwards(bound, noise, model.sign, self._cost)
-        tighter = min if model.maximize else max
+                bound, noise = _dense_bound(problem)
+        quick = rounded_outwards(bound, noise, problem.sign, self._cost)
+        tighter = max if problem.sign > 0 else min
         return quick if self._reached is None else tighter(quick, self._reached)
 
 
@@ -66,26 +62,18 @@ def rounded_outwards(bound: Fraction, noise: Fraction, sign: int, like: float) -
     return math.nextafter(float(bound - sign * noise), -sign * math.inf) if noise else float(bound)
 
 
-def _is_sparse(model: Model, method: str) -> bool:
-    return model.is_large or (method == "sparse" and len(model.locations) > _LARGEST_IN_FULL)
-
-
-def _dense_bound(model: Model) -> tuple[Fraction, Fraction]:
-    given, units = Reduction(model, None).to_integers(lambda: None)
-    floor = best_floor(given) if len(given.flow) else 0
-    bound = units.slope * floor + units.base - model.sign * units.error
-    if units.is_integer:
+def _dense_bound(problem: Problem) -> tuple[Fraction, Fraction]:
+    """Also gives the noise of a cost in floating point."""
+    reduction = Reduction(problem)
+    squares, rounding = reduction.in_full(never_pause)
+    bound = reduction.units_of(squares, rounding).to_bound(best_bound(squares))
+    if not problem.has_floats:
         return bound, Fraction(0)
-    flow, distance, linear = model.in_full()
-    top = largest(flow) or 1
+    flow, distance = (matrix.in_full() for matrix in problem.only_term)
+    top, placing = (
+        largest(flow) or 1,
+        0 if problem.linear is None else largest(problem.linear.in_full()),
+    )
     flows = Fraction(float(abs(as_floats(flow) / top).sum())) * Fraction(top)
-    magnitude = flows * Fraction(largest(distance)) + len(flow) * Fraction(largest(linear))
+    magnitude = flows * Fraction(largest(distance)) + len(flow) * Fraction(placing)
     return bound, magnitude * FLOAT_NOISE
-
-
-def _sparse_bound(model: Model, places: Places, cost: float) -> Fraction:
-    reduction = Reduction(model, None)
-    given, rounding = native_input(reduction, find_structure(model), lambda: None)
-    problem = _core.SparseProblem(given, None)
-    units = sparse.units_of(problem, rounding, model.sign, reduction.contract(places), cost)
-    return units.slope * problem.bound() + units.base - model.sign * units.error

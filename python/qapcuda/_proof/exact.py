@@ -2,19 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from qapcuda._problem.matrices import AnyMatrix, entries_at
+from qapcuda._problem.matrices import Stored
 from qapcuda._problem.numbers import Matrix, largest, limbs
 from qapcuda._problem.places import Places
-from qapcuda._problem.reduction import Genes, Reduction
-from qapcuda._problem.scaling import decimals_of
+from qapcuda._problem.reduction import Genes, Pause, Reduction
 from qapcuda._proof.relaxations import folded
 
-_DECIMAL_DIGITS = 12  # a float that takes more to write is read as the binary number it is
+# A float that takes more digits or places to write is read as the binary number that it is.
+_DECIMAL_DIGITS, _MOST_DECIMALS = 12, 6
 
 
 class ExactProblem:
@@ -27,15 +27,14 @@ class ExactProblem:
         magnitude: Of the terms of any cost, at most, to the caller.
     """
 
-    def __init__(self, reduction: Reduction, start: Genes, pause: Callable[[], None]) -> None:
-        """`pause`, which may raise, is called between long steps."""
+    def __init__(self, reduction: Reduction, start: Genes, pause: Pause) -> None:
         size = reduction.size
         flow, distance, self.linear, self.unit = _reduced(reduction, pause)
         top = abs(flow).sum() * largest(distance) + size * largest(self.linear)
         self.magnitude = abs(self.unit) * top
         flow, distance, self.is_folded = folded(flow, distance)
         self.flow, self.distance = _from_zero(flow), _from_zero(distance)
-        mask = reduction.mask_in_full()
+        mask = reduction.mask
         self.allowed = np.ones((size, size), bool) if mask is None else mask.copy()
         self._level_linear()
         self._forbid_what_cannot_beat(start)
@@ -75,45 +74,41 @@ class ExactProblem:
         self.unit *= common
 
 
-def _reduced(
-    reduction: Reduction, pause: Callable[[], None]
-) -> tuple[Matrix, Matrix, Matrix, Fraction]:
-    """Reads only the rows and columns that are free, so the model may be of any size."""
-    model, free, vacant = reduction.model, reduction.facilities, reduction.locations
-    flows = _blocks(model.flow, free, reduction.pinned, pause)
+def _reduced(reduction: Reduction, pause: Pause) -> tuple[Matrix, Matrix, Matrix, Fraction]:
+    """Reads only the rows and columns that are free, so the problem may be of any size."""
+    problem, free, vacant = reduction.problem, reduction.facilities, reduction.locations
+    flows = _blocks(problem.only_term.flow, free, reduction.pinned, pause)
     pulls = flows[1].any(axis=0) | flows[2].any(axis=0)
     flows[1:] = [block[:, pulls] for block in flows[1:]]
     (flow, sent, received), flow_scale = _whole(flows)
     (distance, away, back), distance_scale = _whole(
-        _blocks(model.distance, vacant, reduction.pins[pulls], pause)
+        _blocks(problem.only_term.distance, vacant, reduction.pins[pulls], pause)
     )
     linear = _product(np.hstack([sent, received]), np.hstack([away, back]), pause)
     linear += np.outer(flow.diagonal(), distance.diagonal())
     scale = flow_scale * distance_scale
-    if model.linear is not None:
-        (given,), given_scale = _whole([entries_at(model.linear, free[:, None], vacant)])
+    if problem.linear is not None:
+        (given,), given_scale = _whole([problem.linear.block(free, vacant)])
         flow, linear = flow * given_scale, linear * given_scale + given * scale
         scale *= given_scale
     padded = np.zeros((2, reduction.size, reduction.size), object)
-    padded[0, : len(free), : len(free)] = model.sign * flow
-    padded[1, : len(free)] = model.sign * linear
-    return padded[0], distance, padded[1], Fraction(model.sign, scale)
+    padded[0, : len(free), : len(free)] = problem.sign * flow
+    padded[1, : len(free)] = problem.sign * linear
+    return padded[0], distance, padded[1], Fraction(problem.sign, scale)
 
 
-def _blocks(
-    matrix: AnyMatrix, own: Places, others: Places, pause: Callable[[], None]
-) -> list[Matrix]:
+def _blocks(matrix: Stored, own: Places, others: Places, pause: Pause) -> list[Matrix]:
     """Among its own, to the others, and from the others; all with its own as rows."""
     rows = own[:, None]
     ends = (rows, own), (rows, others), (others, rows)
     blocks = []
     for pair in ends:
         pause()
-        blocks.append(entries_at(matrix, *np.broadcast_arrays(*pair)))
+        blocks.append(matrix.at(*np.broadcast_arrays(*pair)))
     return blocks
 
 
-def _product(a: Matrix, b: Matrix, pause: Callable[[], None]) -> Matrix:
+def _product(a: Matrix, b: Matrix, pause: Pause) -> Matrix:
     """`a @ b.T`, exactly. Floats multiply their digits, many times faster than Python's numbers."""
     bits = (53 - a.shape[1].bit_length()) // 2
 
@@ -134,10 +129,11 @@ def _whole(blocks: list[Matrix]) -> tuple[list[Matrix], int]:
     if blocks[0].dtype.kind != "f":
         return [block.astype(object) for block in blocks], 1
     entries = np.hstack(blocks)
-    decimals = decimals_of(entries)
-    if decimals is not None and largest(entries) < 10 ** (_DECIMAL_DIGITS - decimals):
+    for decimals in range(_MOST_DECIMALS + 1):
         scale = 10**decimals
-        return [np.rint(block * scale).astype(np.int64).astype(object) for block in blocks], scale
+        is_short = largest(entries) < 10 ** (_DECIMAL_DIGITS - decimals)
+        if is_short and np.array_equal(np.rint(entries * scale) / scale, entries):
+            return [np.rint(b * scale).astype(np.int64).astype(object) for b in blocks], scale
     fractions, exponents = np.frexp(entries)
     lowest = min(int(exponents.min()), 53)
     digits = np.ldexp(fractions, 53).astype(np.int64).astype(object)

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from qapcuda import _core
 from qapcuda._problem.numbers import Matrix, as_floats, largest
-from qapcuda._problem.reduction import EngineInput
+from qapcuda._problem.reduction import Squares
 
 Reals = NDArray[np.float64]
 
 _EPSILON = 2.0**-52
 _ASSIGNMENT_BITS = 58
-_ASSIGNMENT_STEPS = 10**9  # a second or two; the floor holds wherever they end
+_ASSIGNMENT_STEPS = 10**9  # a second or two; the bound holds wherever they end
 _LARGEST_DECOMPOSED = 2048
 
 
@@ -27,12 +27,12 @@ def folded(flow: Matrix, distance: Matrix) -> tuple[Matrix, Matrix, bool]:
     return flow, distance, False
 
 
-def best_floor(given: EngineInput) -> int:
-    floor = gilmore_lawler(given)
-    return max(floor, eigenvalue(given)) if 2 < len(given.flow) <= _LARGEST_DECOMPOSED else floor
+def best_bound(given: Squares) -> int:
+    bound = gilmore_lawler(given)
+    return max(bound, eigenvalue(given)) if 2 < len(given.flow) <= _LARGEST_DECOMPOSED else bound
 
 
-def gilmore_lawler(given: EngineInput) -> int:
+def gilmore_lawler(given: Squares) -> int:
     """Wherever a facility goes, its heaviest flows at best cover the shortest distances."""
     flow, distance, linear = _without_diagonals(given)
     n = len(flow)
@@ -46,7 +46,7 @@ def gilmore_lawler(given: EngineInput) -> int:
     return math.ceil(_least_assignment(doubled, given) / 2 - Fraction(noise))
 
 
-def eigenvalue(given: EngineInput) -> int:
+def eigenvalue(given: Squares) -> int:
     """Row and column sums give a linear cost, and eigenvalues bound what the rest can add."""
     flow, distance, linear = _without_diagonals(given)
     n = len(flow)
@@ -63,7 +63,7 @@ def eigenvalue(given: EngineInput) -> int:
     return math.ceil(_least_assignment(linear, given) + Fraction(float(rest)) - Fraction(noise))
 
 
-def _without_diagonals(given: EngineInput) -> tuple[Reals, Reals, Reals]:
+def _without_diagonals(given: Squares) -> tuple[Reals, Reals, Reals]:
     flow, distance = given.flow.astype(np.float64), given.distance.astype(np.float64)
     linear = np.outer(given.flow.diagonal(), given.distance.diagonal())
     np.fill_diagonal(flow, 0)
@@ -89,7 +89,7 @@ def _projected(matrix: Reals) -> Reals:
     return (matrix - np.outer(matrix @ normal, normal))[1:, 1:]
 
 
-def _least_assignment(costs: Reals, given: EngineInput) -> Fraction:
+def _least_assignment(costs: Reals, given: Squares) -> Fraction:
     shift = _ASSIGNMENT_BITS - math.frexp(len(costs) * max(largest(costs), 1))[1]
     whole = np.floor(np.ldexp(costs, shift)).astype(np.int64, order="C")
     if given.allowed is not None:

@@ -8,9 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._problem.numbers import Matrix, largest
-from qapcuda._problem.reduction import EngineInput, Genes
-from qapcuda._problem.scaling import Integers
+from qapcuda._problem.numbers import Integers, Matrix, largest
+from qapcuda._problem.reduction import Genes, Squares
 from qapcuda._proof.exact import ExactProblem
 from qapcuda._proof.relaxations import gilmore_lawler
 from qapcuda._runtime import devices
@@ -21,7 +20,7 @@ class Tree:
 
     Attributes:
         best: The best assignment so far, and `cost` its exact cost.
-        floor: No assignment has a lower exact cost.
+        bound: No assignment has a lower exact cost.
     """
 
     def __init__(self, problem: ExactProblem, start: Genes) -> None:
@@ -37,12 +36,12 @@ class Tree:
         )
         self._error = _rounding_error(problem, flow_bits, distance_bits)
         times = 2 if problem.is_folded else 1
-        floor = gilmore_lawler(EngineInput(flow, distance, times * linear, problem.allowed))
-        self.floor = self._exact_floor(math.ceil(Fraction(floor, times)))
+        bound = gilmore_lawler(Squares(flow, distance, times * linear, problem.allowed))
+        self.bound = self._exact_bound(math.ceil(Fraction(bound, times)))
 
     @property
     def is_proved(self) -> bool:
-        return self.floor >= self.cost
+        return self.bound >= self.cost
 
     def grow(self, threads: int, work: int, deadline: float, poll: Callable[[], bool]) -> bool:
         """Says whether some of `work` is left. `poll`, which may raise, stops it with True."""
@@ -61,7 +60,7 @@ class Tree:
                 if (cost := self._problem.cost(genes)) < self.cost:
                     self.best, self.cost = genes, cost
             if proof.is_complete:
-                self.floor = self.cost
+                self.bound = self.cost
         return proof.work < work
 
     @property
@@ -72,10 +71,10 @@ class Tree:
         return min(self.cost, (self._proof.standing()[0] + self._error) << self._bits)
 
     def _read(self, proof: _core.Proof) -> None:
-        _, floor, self.nodes = proof.standing()
-        self.floor = max(self.floor, self._exact_floor(floor))
+        _, bound, self.nodes = proof.standing()
+        self.bound = max(self.bound, self._exact_bound(bound))
 
-    def _exact_floor(self, rounded: int) -> int:
+    def _exact_bound(self, rounded: int) -> int:
         return (rounded - self._error) << self._bits
 
     def _native(self, seconds: float, poll: Callable[[], bool]) -> _core.Proof:

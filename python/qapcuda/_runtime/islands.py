@@ -1,9 +1,10 @@
 """The islands of a run, and the exchange between them."""
 
+import itertools
 import threading
 import time
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -142,6 +143,12 @@ def _run_side_by_side(
             thread.join()
     if failures:
         raise failures[0]
+
+
+def are_equal(states: Iterable[Sequence[Any]], others: Iterable[Sequence[Any]]) -> bool:
+    """Whether two lists of islands' states are the same."""
+    parts = (itertools.chain.from_iterable(side) for side in (states, others))
+    return all(itertools.starmap(np.array_equal, zip(*parts, strict=True)))
 
 
 def split(ids: range, parts: int) -> list[range]:

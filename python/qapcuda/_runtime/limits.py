@@ -22,10 +22,17 @@ class Limits:
         self.are_only_time = self.are_time_bound and target is None
         self.target = None if target is None else check_number("target", target)
 
-    def leave_time(self) -> None:
+    def leaving_time(self) -> "Limits":
         """For a proof: the search is to end by its own rule, even if it has a time limit."""
-        self.are_none = self.generations is None
-        self.are_time_bound = self.are_only_time = False
+        limits = copy.copy(self)
+        limits.are_none = self.generations is None
+        limits.are_time_bound = limits.are_only_time = False
+        return limits
+
+    @property
+    def seconds(self) -> float:
+        """Those that the call has taken so far."""
+        return time.monotonic() - self.began
 
     @property
     def is_out_of_time(self) -> bool:

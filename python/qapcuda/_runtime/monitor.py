@@ -3,12 +3,11 @@
 import contextlib
 import os
 import signal
-import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from qapcuda._api.result import Progress
 from qapcuda._errors import check_flag
 from qapcuda._runtime.limits import Limits
 from qapcuda._runtime.progress_line import ProgressLine
@@ -17,8 +16,25 @@ from qapcuda._runtime.signals import default_handler, handling
 Now = Callable[[], tuple[int, float]]  # gives the generation and the best cost
 
 
+@dataclass(frozen=True)
+class Progress:
+    """What a callback gets: the generations finished, the best cost so far and the time taken.
+
+    During a proof that `prove` asked for, `bound` is the one reached so far.
+    """
+
+    generation: int
+    cost: int | float
+    seconds: float
+    bound: int | float | None = field(default=None, kw_only=True)
+
+
 class OutOfTimeError(Exception):
     """The time limit passed during the set-up."""
+
+
+# What `Monitor.pause` raises. It raises the same again when it is next called.
+STOPS = OutOfTimeError, KeyboardInterrupt, SystemExit
 
 
 class Monitor:
@@ -32,7 +48,7 @@ class Monitor:
     ) -> None:
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")
-        self.limits, self._callback = limits, callback
+        self._limits, self._callback = limits, callback
         self._signals = [signal.SIGINT, signal.SIGTERM] if catch_termination else [signal.SIGINT]
         self._received: int | None = None
         self._process = os.getpid()
@@ -62,13 +78,13 @@ class Monitor:
     def pause(self) -> None:
         """Between the long steps of a set-up."""
         self.raise_if_signalled()
-        if self.limits.is_out_of_time:
+        if self._limits.is_out_of_time:
             raise OutOfTimeError
 
     def poll(self, now: Now) -> bool:
         """Whether to stop."""
         if self._line.is_due:
-            self._line.show(*now(), self.limits.deadline)
+            self._line.show(*now(), self._limits.deadline)
         return self._received is not None
 
     def interval(self, convenient: int) -> int:
@@ -78,12 +94,12 @@ class Monitor:
     def callback_stops(self, now: Now, *, is_news: bool) -> bool:
         if self._callback is None or not is_news:
             return False
-        return self._is_refused(Progress(*now(), time.monotonic() - self.limits.began))
+        return self._is_refused(Progress(*now(), self._limits.seconds))
 
     def proof_stops(self, progress: Progress, nodes: int) -> bool:
         """Shows a proof's progress, and hands it to the callback."""
         if self._line.is_due and progress.bound is not None:
-            self._line.show_proof(progress.cost, progress.bound, nodes, self.limits.deadline)
+            self._line.show_proof(progress.cost, progress.bound, nodes, self._limits.deadline)
         return self._is_refused(progress)
 
     def _is_refused(self, progress: Progress) -> bool:
@@ -101,11 +117,11 @@ class InnerMonitor(Monitor):
     def __init__(
         self,
         outer: Monitor,
-        limits: Limits,
         review: Callable[[int, bool], bool],
         translate: Callable[[int], tuple[int, float]],
     ) -> None:
-        self.limits, self._outer, self._review, self._translate = limits, outer, review, translate
+        self._outer, self._review, self._translate = outer, review, translate
+        self._limits = outer._limits
 
     def raise_if_signalled(self) -> None:
         self._outer.raise_if_signalled()

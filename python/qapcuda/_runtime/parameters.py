@@ -1,23 +1,15 @@
 """The settings of the algorithm that a researcher may want to fix."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import Any, Literal, get_args
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 from qapcuda import _core
-from qapcuda._errors import check_choice, check_flag, check_integer, check_number, setting, term
+from qapcuda._errors import check_choice, check_flag, check_integer, check_number
 
 Method = Literal["auto", "memetic", "sparse", "paper"]
 Topology = Literal["moore", "von_neumann", "panmictic"]
 
 _MAX_GRID_SIDE = 128
-_PAPER_GRID = (8, 8)
-# The methods that take each parameter. The rest belong to the paper's alone.
-_OWNERS = {
-    **dict.fromkeys(("local_search", "crossover", "effort"), ("memetic",)),
-    "grid": ("memetic", "paper"),
-    "migration_interval": ("memetic", "sparse", "paper"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +66,7 @@ def _check_grid(name: str, grid: Any) -> tuple[int, int]:
     return rows, columns
 
 
-@dataclass(frozen=True)
-class Algorithm:
+class Algorithm(NamedTuple):
     """All that decides the path of a search on a given problem."""
 
     method: str
@@ -84,47 +75,9 @@ class Algorithm:
     islands: int
     seed: int
 
-    def __post_init__(self) -> None:
-        check_choice("method", self.method, get_args(Method))
-        check_choice("topology", self.topology, _core.Topology.__members__)
-        if not isinstance(self.parameters, Parameters):
-            raise TypeError(f"parameters must be a qapcuda.Parameters, not {self.parameters!r}")
-        for name, owners in self._choices():
-            if ("memetic" if self.method == "auto" else self.method) not in owners:
-                raise ValueError(f"the parameter {term(name)} needs {setting('method', owners[0])}")
-
-    def _choices(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        """What the caller has set, and the methods that take it."""
-        if self.topology != "moore":
-            yield "topology", _OWNERS["grid"]
-        for field in fields(Parameters):
-            if getattr(self.parameters, field.name) != field.default:
-                yield field.name, _OWNERS.get(field.name, ("paper",))
-
     @property
-    def cellular_choice(self) -> str | None:
-        """The name of a setting that the sparse method has no use for."""
-        return next((name for name, owners in self._choices() if "sparse" not in owners), None)
-
-    def grid(self, n: int) -> tuple[int, int]:
-        side = _core.default_grid_side(n)
-        return self.parameters.grid or (_PAPER_GRID if self.method == "paper" else (side, side))
-
-    def settings(self, n: int) -> _core.Settings:
-        chosen = self.parameters
-        rows, columns = self.grid(n)
-        return _core.Settings(
-            method=_core.Method.__members__[self.method],
-            rows=rows,
-            columns=columns,
-            topology=_core.Topology.__members__[self.topology],
-            seed=self.seed,
-            crossover_chance=chosen.crossover_probability,
-            mutation_chance=chosen.mutation_probability,
-            transposition_chance=chosen.transposition_probability,
-            winners_overwrite=chosen.winners_overwrite,
-            mutate_each_individual=chosen.mutation == "individual",
-            local_search=_core.LocalSearch.__members__[chosen.local_search],
-            crossover=_core.Crossover.__members__[chosen.crossover],
-            effort=chosen.effort or 0,
-        )
+    def choices(self) -> list[str]:
+        """The names of the settings that the caller has changed."""
+        chosen = ["topology"] * (self.topology != "moore")
+        settings = vars(self.parameters).items()
+        return chosen + [name for name, value in settings if value != getattr(Parameters, name)]

@@ -7,7 +7,7 @@ from qapcuda._errors import check_integer
 from qapcuda._runtime import devices
 from qapcuda._runtime.islands import Goal, Islands, Poll
 from qapcuda._runtime.limits import Limits
-from qapcuda._runtime.prepared import Engine
+from qapcuda._runtime.prepared import Prepared
 from qapcuda._runtime.trial import Trial, Verdict
 
 _MAX_THREADS = 4096
@@ -46,40 +46,40 @@ class Placement:
     def names_a_gpu(self) -> bool:
         return any(name.startswith("cuda") for name in self._devices)
 
-    def islands_to_fill(self, engine: Engine) -> int:
+    def islands_to_fill(self, prepared: Prepared) -> int:
         """With "auto", those that fill the cores."""
         if self.executor is None:
             threads = self.local_threads // len(self._devices)
-            each = min(_islands_for(engine, name, threads) for name in self._devices)
-            return min(each * len(self._devices), engine.most_islands)
+            each = min(_islands_for(prepared, name, threads) for name in self._devices)
+            return min(each * len(self._devices), prepared.most_islands)
         from qapcuda._runtime.executor import count_workers
 
-        each = _islands_for(engine, "cpu", self._threads or 1)
-        return min(each * max(1, count_workers(self.executor)), engine.most_islands)
+        each = _islands_for(prepared, "cpu", self._threads or 1)
+        return min(each * max(1, count_workers(self.executor)), prepared.most_islands)
 
-    def open(self, engine: Engine, count: int, limits: Limits, *, may_grow: bool) -> Islands:
+    def open(self, prepared: Prepared, count: int, limits: Limits, *, may_grow: bool) -> Islands:
         """With `may_grow`, "auto" may trade these islands for as many as fill a card."""
-        names = self._devices if engine.islands_for_gpu else ["cpu"] * len(self._devices)
+        names = self._devices if prepared.islands_for_gpu else ["cpu"] * len(self._devices)
         if self.executor is not None:
             from qapcuda._runtime.executor import ExecutorIslands
 
-            what = engine.make_search, range(count), names
+            what = prepared.make_search, range(count), names
             self._islands = ExecutorIslands(self.executor, *what, self._threads or 1)
             return self._islands
         if names == ["auto"] and devices.may_have_a_gpu():
-            fill = engine.islands_for_gpu if may_grow else None
+            fill = prepared.islands_for_gpu if may_grow else None
             self._trial = Trial(
-                engine.make_search, self._warned, fill=fill, threads=self.local_threads
+                prepared.make_search, self._warned, fill=fill, threads=self.local_threads
             )
         names, threads = ["cpu" if name == "auto" else name for name in names], self.local_threads
         # With threads of its own, no island waits for another. Nor does it hear of a target met.
         if (
             names == ["cpu"]
             and limits.target is None
-            and count <= _islands_for(engine, "cpu", threads)
+            and count <= _islands_for(prepared, "cpu", threads)
         ):
             names = names * count
-        self._islands = Islands(engine.make_search, range(count), names, threads)
+        self._islands = Islands(prepared.make_search, range(count), names, threads)
         return self._islands
 
     def advance(self, islands: Islands, goal: Goal, deadline: float, poll: Poll) -> None:
@@ -109,7 +109,7 @@ class Placement:
         return self._threads or devices.default_threads()
 
 
-def _islands_for(engine: Engine, device: str, threads: int) -> int:
-    if device.startswith("cuda") and engine.islands_for_gpu:
-        return engine.islands_for_gpu(devices.index_of(device))
-    return max(1, (2 * threads + engine.threads_per_island) // (2 * engine.threads_per_island))
+def _islands_for(prepared: Prepared, device: str, threads: int) -> int:
+    if device.startswith("cuda") and prepared.islands_for_gpu:
+        return prepared.islands_for_gpu(devices.index_of(device))
+    return max(1, (2 * threads + prepared.threads_per_island) // (2 * prepared.threads_per_island))

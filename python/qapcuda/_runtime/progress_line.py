@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import TextIO
 
-from qapcuda._api.result import describe_bound, format_cost, gap_percent
+from qapcuda._runtime.figures import describe_bound, format_cost, gap_percent
 
 _DELAY = 0.3  # a search that ends sooner shows nothing
 _INTERVAL = 0.1

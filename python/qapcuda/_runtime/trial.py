@@ -11,10 +11,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from qapcuda import _core
-from qapcuda._engines import selfcheck
 from qapcuda._errors import DeviceError, warn
 from qapcuda._runtime import devices
-from qapcuda._runtime.islands import Goal, Islands, IslandState, Poll
+from qapcuda._runtime.islands import Goal, Islands, IslandState, Poll, are_equal
 from qapcuda._runtime.prepared import SearchMaker
 
 clock = time.monotonic
@@ -174,7 +173,7 @@ class Trial:
             allowed -= self._repeat(search, ids, leg, allowed)
             if allowed <= 0 or self._is_closed:
                 return False
-            if not selfcheck.are_equal([search.save(island) for island in self._ids], leg.end):
+            if not are_equal([search.save(island) for island in self._ids], leg.end):
                 raise DeviceError("it disagrees with the CPU in the self-check, on this problem")
         return True
 

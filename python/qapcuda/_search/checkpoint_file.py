@@ -3,9 +3,8 @@
 import hashlib
 import io
 import json
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +17,7 @@ _MAGIC = b"qapcuda checkpoint "
 _DIGEST_BYTES = 32
 
 
-@dataclass(frozen=True)
-class Saved:
+class Saved(NamedTuple):
     problem: str  # a fingerprint
     algorithm: dict[str, Any]
     exchanged_at: int  # the generation after which the islands last exchanged their best

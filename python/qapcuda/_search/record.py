@@ -5,25 +5,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._problem.places import Places
-from qapcuda._transforms.sizes import SizedModel
+from qapcuda._transforms.sizes import Sizes
+from qapcuda._transforms.transform import Plan
 
 
 class Record:
     """A plan with fewer split facilities is the better, whatever it costs."""
 
-    def __init__(self, model: SizedModel) -> None:
-        self._model = model
-        self.plan: Places | None = None
-        self.split, self.cost = len(model.sizes) + 1, 0.0
+    def __init__(self, sized: Sizes) -> None:
+        self._sized = sized
+        self.plan: Plan | None = None
+        self.split, self.cost = len(sized.sizes) + 1, 0.0
         self._steps: dict[int, float] = {}  # by generation
 
-    def offer(self, plan: Places, generation: int) -> float:
+    def offer(self, plan: Plan, generation: int) -> float:
         """Returns the plan's cost."""
         if self.plan is not None and np.array_equal(plan, self.plan):
             return self.cost
-        split, cost = len(self._model.split(plan)), self._model.cost(plan)
-        if (split, self._model.sign * cost) < (self.split, self._model.sign * self.cost):
+        split, cost = len(self._sized.split(plan)), self._sized.cost(plan)
+        if (split, self._sized.outer.sign * cost) < (
+            self.split,
+            self._sized.outer.sign * self.cost,
+        ):
             self.plan, self.split, self.cost = plan, split, cost
             self._steps[max([1, generation, *self._steps])] = cost
         return cost

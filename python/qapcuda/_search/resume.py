@@ -6,29 +6,22 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._problem.polish import polished
-from qapcuda._problem.reduction import Genes, Reduction
+from qapcuda._problem.reduction import Genes, Pause
 from qapcuda._runtime.findings import Findings
 from qapcuda._runtime.islands import Islands
-from qapcuda._runtime.prepared import Engine
+from qapcuda._runtime.prepared import Prepared
 from qapcuda._search.checkpoint_file import Saved
 
 _MAX_COST = 2**60  # above any of an engine, and within 64 bits
 
 
-def populate(
-    islands: Islands,
-    engine: Engine,
-    reduction: Reduction,
-    saved: Saved | None,
-    pause: Callable[[], None],
-) -> None:
+def populate(islands: Islands, prepared: Prepared, saved: Saved | None, pause: Pause) -> None:
     costs = None  # of one island, then and now
     for island, search in islands.search_of.items():
         if saved and island in saved.findings.bests:
             state = saved.states[island]
             costs = state.costs, search.resume(island, state, saved.findings.bests[island])
-        elif starts := engine.starts(island, islands.count):  # it has finished no generation
+        elif starts := prepared.starts(island, islands.count):  # it has finished no generation
             search.start(island, starts)
             pause()
     if not saved:
@@ -37,15 +30,11 @@ def populate(
     islands.findings, islands.exchanged_at = findings, saved.exchanged_at
     winner = findings.winner()
     _recost(findings, cost_of, _conversion(*costs) if costs else int)
-    if (
-        winner
-        and engine.polishes
-        and costs
-        and not np.array_equal(*costs)
-        and reduction.obeys(findings.bests[winner.island])
-    ):
+    is_recosted = costs is not None and not np.array_equal(*costs)
+    best = findings.bests[winner.island] if winner and is_recosted else None
+    if prepared.polish and best is not None and prepared.decode(best) is not None:
         # If that release rounded the problem, it reported this, which the file does not hold.
-        genes = polished(reduction, findings.bests[winner.island], thorough=True, seconds=math.inf)
+        genes = prepared.polish(best, True, math.inf)
         findings.merge(Findings(unfinished_cost=cost_of(genes), unfinished=genes))
 
 

@@ -1,152 +1,183 @@
-"""Runs one search on a model with one facility at each location."""
+"""Sets an engine up, and advances its islands until a limit."""
 
 import contextlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
 
-from qapcuda._api.result import Result
-from qapcuda._engines.choice import Choice
-from qapcuda._engines.soft_start import SoftStart
+from qapcuda import _core
 from qapcuda._errors import NoWorkerWarning, warn
 from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Model
-from qapcuda._problem.reduction import Reduction
-from qapcuda._proof.prover import Prover, is_provable, warn_if_hopeless
-from qapcuda._runtime.monitor import Monitor, OutOfTimeError
-from qapcuda._runtime.parameters import Algorithm
-from qapcuda._runtime.placement import Placement
+from qapcuda._problem.reduction import Reduction, never_pause
+from qapcuda._problem.repair import repaired
+from qapcuda._runtime.islands import Goal
+from qapcuda._runtime.monitor import OutOfTimeError
+from qapcuda._runtime.run import Run
 from qapcuda._search.checkpoint import Checkpoint
-from qapcuda._search.incumbent import BestSoFar
-from qapcuda._search.loop import evolve
+from qapcuda._search.engine_spec import EngineSpec, Request
+from qapcuda._search.incumbent import Incumbent, Standings
+from qapcuda._search.outcome import Outcome, as_history
 from qapcuda._search.resume import populate
 
+_FOREVER = 2**62
 
-@dataclass
-class Solver:
-    """A later run keeps the method, the seed and the number of islands that the first settled on.
 
-    Attributes:
-        islands: None leaves the number to a checkpoint, or else to `fills` and the limits.
-        is_seeded: By the caller; otherwise a checkpoint's seed is taken.
-        prove: The caller's; None where a model only stands in for the caller's.
-    """
+class Search(contextlib.AbstractContextManager["Search"]):
+    """It has an answer from the moment that it is made. Leaving it frees the devices."""
 
-    algorithm: Algorithm
-    placement: Placement
-    monitor: Monitor
-    islands: int | None
-    fills: bool
-    is_seeded: bool
-    prove: bool | None
-    best: BestSoFar = field(init=False)
-    _method: str | None = field(default=None, init=False)
-
-    def run(self, model: Model, starts: list[Places], store: Checkpoint) -> Result:
-        limits = self.monitor.limits
-        choice = Choice(model, self.algorithm, self._method or store.method)
-        count = self.islands or store.islands
-        algorithm = store.agree_on(
-            replace(self.algorithm, method=choice.method, islands=count or 1), seeded=self.is_seeded
-        )
-        reduction = Reduction(model, store.order)
-        best = self.best = BestSoFar(reduction, starts, limits, algorithm)
-        prover = Prover(best, self.monitor, self.placement.local_threads, insists=bool(self.prove))
-        if self.prove:
-            warn_if_hopeless(reduction)
-            if is_provable(reduction):
-                limits.leave_time()
-        fills = (self.fills or limits.are_only_time) and not count
-
-        def report(reason: str) -> Result:
-            found = best.result(reason)
-            return found if self.prove is None else prover.completed(found)
-
-        with contextlib.closing(self.placement):
-            try:
-                reason = self._search(choice, algorithm, store, prover, fills=fills)
-                best.finish(limits.deadline)
-                self.monitor.raise_if_signalled()
-                if self.prove is not None:
-                    reason = prover.run(reason, may_improve=choice.method != "paper")
-            except BaseException as error:
-                error.result = report(stop_reason_of(error))  # type: ignore[attr-defined]
-                raise
-            result = report(reason)
-        self._method, self.islands = result.method, result.islands
-        self.algorithm = replace(self.algorithm, seed=result.seed)
-        return result
-
-    def _search(
+    def __init__(
         self,
-        choice: Choice,
-        algorithm: Algorithm,
-        store: Checkpoint,
-        prover: Prover,
-        *,
-        fills: bool,
-    ) -> str:
-        """Sets the engine up, runs it, and returns the stop reason."""
-        best, placement, monitor = self.best, self.placement, self.monitor
-        if choice.method != "sparse":
-            placement.check_devices_exist()
-        elif placement.names_a_gpu:
-            warn("using the CPU: the sparse method has no GPU code", RuntimeWarning)
-        if best.reduction.model.is_trivial:
-            return "trivial"
+        engine: EngineSpec,
+        reduction: Reduction,
+        starts: list[Places],
+        run: Run,
+        checkpoint: Checkpoint,
+    ) -> None:
+        problem, count = reduction.problem, run.algorithm.islands or checkpoint.islands
+        asked = run.algorithm._replace(method=engine.name, islands=count or 1)
+        algorithm = checkpoint.agree_on(asked, is_seeded=run.is_seeded)
+        lawful = [repaired(reduction, start) for start in starts]
+        costed = [
+            (p, problem.cost(p)) for p in lawful or [reduction.feasible_places(algorithm.seed)]
+        ]
+        costed.sort(key=lambda start: problem.sign * start[1])
         # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
-        pause: Callable[[], None] = (lambda: None) if store.saved else monitor.pause
-        soft_start = SoftStart(best, algorithm.seed, placement.local_threads, monitor)
+        pause = never_pause if checkpoint.saved else run.monitor.pause
+        lawful = [places for places, _ in costed[: len(starts)]]
+        self._request = Request(reduction, run, algorithm, lawful, *costed[0], pause)
+        self._engine, self._run, self._checkpoint = engine, run, checkpoint
+        self._fills = (run.fills or run.limits.are_only_time) and not count
+        self._best = Incumbent(problem, *costed[0])
+        self._fallbacks: list[Callable[[], Places | None]] = []
+        self._standings: Standings | None = None
+
+    def __exit__(self, *_: object) -> None:
+        self._run.placement.close()
+
+    def advance(self, *, by_own_rule: bool = False, after: Outcome | None = None) -> Outcome:
+        """Searches until a limit, or with `by_own_rule` until it would have ended with none.
+
+        It goes on where its last call stopped, and keeps what the stage `after` that found.
+        """
+        self._is_final = False
         try:
-            engine = choice.prepare(
-                best, algorithm, pause, soft_start, for_workers=placement.executor is not None
-            )
-            pause()
-            count = placement.islands_to_fill(engine) if fills else algorithm.islands
-            # Starting again would lengthen a run that time does not end, and confuse a callback.
-            may_grow = fills and monitor.limits.are_time_bound and not monitor.interval(1)
-            islands = placement.open(engine, count, monitor.limits, may_grow=may_grow)
-            populate(islands, engine, best.reduction, store.saved, pause)
-        except OutOfTimeError:
-            return "time_limit"
-        best.follow(engine, islands)
+            self._best.offer(after.places if after else None)
+            reason = self._search(by_own_rule=by_own_rule or self._run.limits.are_none)
+            self._finish(self._run.limits.deadline)
+            self._run.monitor.raise_if_signalled()
+        except BaseException as error:
+            return self._outcome("", after).ended_by(error)
+        return self._outcome(reason, after)
 
-        def search(*, by_own_rule: bool) -> str:
-            what = engine, islands, placement, algorithm, best, store, monitor
-            while not (reason := evolve(*what, by_own_rule=by_own_rule)):
-                best.keep_found()
-                placement.move(islands)
-                populate(islands, engine, best.reduction, None, lambda: None)
-            return reason
+    def leader(self) -> tuple[Places, bool]:
+        """As `Standings.leader`, at any time."""
+        return self._standings.leader() if self._standings else (self._best.places, True)
 
-        # An answer that is proved the best leaves nothing to do with the rest of a time limit.
-        proves_early = (
-            self.prove is not None and monitor.limits.are_time_bound and prover.has_a_chance
-        )
-        with store.keeping(islands):
-            stop_reason = search(by_own_rule=monitor.limits.are_none or proves_early)
-            if proves_early and stop_reason in ("converged", "generations"):
-                best.finish(monitor.limits.deadline)
-                prover.run("converged", may_improve=choice.method != "paper")
-                if prover.has_proof:
-                    return "converged"
-                best.reopen()
-                stop_reason = search(by_own_rule=False)
-        if stop_reason == "time_limit" and islands.device == "none":
+    def _search(self, *, by_own_rule: bool) -> str:
+        placement = self._run.placement
+        if self._standings is None:
+            if self._engine.has_gpu:
+                placement.check_devices_exist()
+            elif placement.names_a_gpu:
+                message = f"using the CPU: the {self._engine.name} method has no GPU code"
+                warn(message, RuntimeWarning)
+            if self._best.problem.is_trivial:
+                return "trivial"
+            try:
+                self._standings = self._set_up()
+            except OutOfTimeError:
+                return "time_limit"
+        with self._checkpoint.keeping(self._islands):
+            while not (reason := self._evolve(self._standings, by_own_rule=by_own_rule)):
+                self._best.offer(self._standings.leader()[0])
+                placement.move(self._islands)
+                populate(self._islands, self._prepared, None, never_pause)
+        if reason == "time_limit" and self._islands.device == "none":
             message = "no worker reported within the time limit, so nothing was searched"
             warn(message, NoWorkerWarning)
-        return stop_reason
+        return reason
 
+    def _set_up(self) -> Standings:
+        request, (_, limits, monitor, placement, *_) = self._request, self._run
+        if opening := self._engine.open(request):
+            self._fallbacks.append(lambda: request.reduction.decode(opening.genes))
+        request.pause()
+        prepared = self._prepared = self._engine.prepare(request._replace(opening=opening))
+        self._fallbacks.append(
+            lambda: None if (genes := prepared.fallback()) is None else prepared.decode(genes)
+        )
+        request.pause()
+        count = placement.islands_to_fill(prepared) if self._fills else request.algorithm.islands
+        # Starting again would lengthen a run that time does not end, and confuse a callback.
+        may_grow = self._fills and limits.are_time_bound and not monitor.interval(1)
+        self._islands = placement.open(prepared, count, limits, may_grow=may_grow)
+        populate(self._islands, prepared, self._checkpoint.saved, request.pause)
+        return Standings(self._best, prepared, self._islands, limits)
 
-def stop_reason_of(error: BaseException) -> str:
-    return "interrupted" if isinstance(error, KeyboardInterrupt | SystemExit) else "error"
+    def _evolve(self, standings: Standings, *, by_own_rule: bool) -> str | None:
+        """Goes from one exchange, checkpoint or callback to the next.
 
+        Returns the stop reason, or None if the placement has room for more islands.
+        """
+        algorithm, limits, monitor, placement, *_ = self._run
+        prepared, islands, alone = self._prepared, self._islands, self._islands.count == 1
+        last = prepared.default_generations if by_own_rule else limits.generations
+        until_converged = by_own_rule and last is None
+        last = _FOREVER if last is None else last
+        exchanges = 0 if alone else algorithm.parameters.migration_interval
+        # Islands are looked at together, at generations that do not depend on where they run.
+        has_goal = standings.engine_goal != _core.NO_TARGET or limits.target is not None
+        reviews = prepared.review_interval if (until_converged or has_goal) and not alone else 0
+        callbacks = monitor.interval(islands.callback_interval)
 
-@contextlib.contextmanager
-def translating(translate: Callable[[Result], Result]) -> Iterator[None]:
-    """For a layer over the solver: the best that an exception carries gets the caller's terms."""
-    try:
-        yield
-    except BaseException as error:
-        if isinstance(partial := getattr(error, "result", None), Result):
-            error.result = translate(partial)  # type: ignore[attr-defined]
-        raise
+        generation = islands.generation
+        while True:
+            before, generation = generation, islands.generation
+            islands.exchange_if_due(exchanges)
+            self._checkpoint.save_if_due(islands)
+            is_called_off = monitor.callback_stops(standings.estimate, is_news=generation > before)
+            monitor.raise_if_signalled()
+            if standings.meets_target():
+                return "target"
+            if is_called_off:
+                return "callback"
+            if standings.is_unbeatable():
+                return "converged"
+            if generation >= last:
+                return "converged" if by_own_rule and not limits.are_none else "generations"
+            if until_converged and (alone or generation % reviews == 0) and islands.converged():
+                return "converged"
+            if limits.is_out_of_time:
+                return "time_limit"
+            if placement.outgrows(islands):
+                return None
+
+            stops = [(generation // k + 1) * k for k in (exchanges, reviews, callbacks) if k]
+            ends = standings.engine_goal, until_converged and alone, self._checkpoint.due_in
+            goal = Goal(min([last, *stops]), *ends)
+            placement.advance(
+                islands, goal, limits.deadline, lambda: monitor.poll(standings.estimate)
+            )
+
+    def _finish(self, deadline: float) -> None:
+        if not self._is_final:
+            if not (self._standings and self._islands.findings.bests):
+                for fallback in self._fallbacks:
+                    self._best.offer(fallback())
+            if self._standings:
+                self._best.offer(self._standings.final_places(deadline))
+        self._is_final = True
+
+    def _outcome(self, reason: str, after: Outcome | None) -> Outcome:
+        self._finish(deadline=0)
+        best = self._best
+        outcome = Outcome(
+            best.places,
+            best.cost,
+            reason,
+            self._engine,
+            self._request.algorithm,
+            as_history([best.cost]),
+            grids={},
+            optimal=best.problem.is_trivial,
+            bound=after.bound if after else None,
+        )
+        return self._standings.completed(outcome) if self._standings else outcome

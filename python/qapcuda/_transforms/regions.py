@@ -6,66 +6,73 @@ No pull can do that, since a facility that straddles a corridor may be compact a
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda import _core
+from qapcuda._problem.conflicts import ConflictError
+from qapcuda._problem.matrices import Dense
 from qapcuda._problem.places import Places
-from qapcuda._transforms.sizes import EMPTY, SizedModel
+from qapcuda._problem.reduction import Reduction
+from qapcuda._transforms.sizes import EMPTY, Sizes
+from qapcuda._transforms.transform import Plan
 
 _MAX_STEPS = 20_000
 
 
-def straddlers(model: SizedModel, plan: Places) -> Places:
-    return np.flatnonzero((_cells_by_region(model, plan) > 0).sum(axis=1) > 1)
+def straddlers(sized: Sizes, plan: Plan) -> Places:
+    return np.flatnonzero((_cells_by_region(sized, plan) > 0).sum(axis=1) > 1)
 
 
-def homes_near(model: SizedModel, plan: Places) -> Places | None:
+def homes_near(sized: Sizes, plan: Plan) -> Places | None:
     """A region for each facility, or EMPTY for one that fits in none. It moves few cells."""
-    options = _options(model)
-    held = _cells_by_region(model, plan)
+    options = _options(sized)
+    held = _cells_by_region(sized, plan)
     homeless = ~options.any(axis=1)
-    room = np.bincount(model.regions) - held[homeless].sum(axis=0)
-    order = sorted(np.flatnonzero(~homeless), key=lambda i: (options[i].sum() > 1, -model.sizes[i]))
-    sizes = model.sizes[order].tolist()
+    room = np.bincount(sized.regions) - held[homeless].sum(axis=0)
+    order = sorted(np.flatnonzero(~homeless), key=lambda i: (options[i].sum() > 1, -sized.sizes[i]))
+    sizes = sized.sizes[order].tolist()
     choices = [
-        sorted((int(model.sizes[i] - held[i, r]), int(r)) for r in np.flatnonzero(options[i]))
+        sorted((int(sized.sizes[i] - held[i, r]), int(r)) for r in np.flatnonzero(options[i]))
         for i in order
     ]
     if (packed := _pack(sizes, choices, room.tolist())) is None:
         return None
-    homes = np.full(len(model.sizes), EMPTY, np.intp)
+    homes = np.full(len(sized.sizes), EMPTY, np.intp)
     homes[order] = packed
-    return homes if _is_possible(model, confined(model, homes)) else None
+    return homes if _is_possible(sized, confined(sized, homes)) else None
 
 
-def confined(model: SizedModel, homes: Places) -> NDArray[np.bool_]:
-    """The model's mask, with each facility kept to its home."""
-    is_home = (homes[:, None] == model.regions) | (homes == EMPTY)[:, None]
-    return np.asarray(is_home if model.allowed is None else is_home & np.asarray(model.allowed))
+def confined(sized: Sizes, homes: Places) -> NDArray[np.bool_]:
+    """The problem's mask, with each facility kept to its home."""
+    is_home = (homes[:, None] == sized.regions) | (homes == EMPTY)[:, None]
+    return np.asarray(
+        is_home if sized.outer.allowed is None else is_home & sized.outer.allowed.in_full()
+    )
 
 
-def _cells_by_region(model: SizedModel, plan: Places) -> Places:
-    counts = np.zeros((len(model.sizes), model.regions.max() + 1), np.intp)
-    np.add.at(counts, (plan[plan != EMPTY], model.regions[plan != EMPTY]), 1)
+def _cells_by_region(sized: Sizes, plan: Plan) -> Places:
+    counts = np.zeros((len(sized.sizes), sized.regions.max() + 1), np.intp)
+    np.add.at(counts, (plan[plan != EMPTY], sized.regions[plan != EMPTY]), 1)
     return counts
 
 
-def _open_to_each(model: SizedModel, allowed: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    is_own = model.pins == np.arange(len(model.sizes))[:, None]
-    return np.asarray(allowed & (is_own | (model.pins == EMPTY)))
+def _open_to_each(sized: Sizes, allowed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    is_own = sized.pins == np.arange(len(sized.sizes))[:, None]
+    return np.asarray(allowed & (is_own | (sized.pins == EMPTY)))
 
 
-def _options(model: SizedModel) -> NDArray[np.bool_]:
+def _options(sized: Sizes) -> NDArray[np.bool_]:
     """The regions that have room for a facility, and all its pins."""
-    is_open = _open_to_each(model, confined(model, np.full(len(model.sizes), EMPTY)))
-    room = np.array([np.bincount(model.regions, row) for row in is_open])
-    pinned = _cells_by_region(model, model.pins)
+    is_open = _open_to_each(sized, confined(sized, np.full(len(sized.sizes), EMPTY)))
+    room = np.array([np.bincount(sized.regions, row) for row in is_open])
+    pinned = _cells_by_region(sized, sized.pins)
     has_pins = pinned == pinned.sum(axis=1, keepdims=True)
-    return np.asarray((room >= model.sizes[:, None]) & has_pins)
+    return np.asarray((room >= sized.sizes[:, None]) & has_pins)
 
 
-def _is_possible(model: SizedModel, allowed: NDArray[np.bool_]) -> bool:
-    mask = np.ones((len(model.locations),) * 2, bool)
-    mask[: model.sizes.sum()] = _open_to_each(model, allowed).repeat(model.sizes, axis=0)
-    return not _core.match(mask, 0, 0)[1]
+def _is_possible(sized: Sizes, allowed: NDArray[np.bool_]) -> bool:
+    try:
+        Reduction(sized.of_cells(sized.flow, None, Dense(allowed))).feasible(seed=0)
+    except ConflictError:
+        return False
+    return True
 
 
 def _pack(

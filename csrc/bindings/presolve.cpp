@@ -1,0 +1,175 @@
+// The presolve. A Presolved reads the caller's arrays, which Python keeps alive beside it.
+#include <chrono>
+
+#include "bindings/arrays.hpp"
+#include "presolve/in_full.hpp"
+#include "presolve/in_rows.hpp"
+
+namespace qap::bindings {
+namespace {
+
+using presolve::Indices;
+using presolve::Presolved;
+
+template <class T>
+presolve::Array<T> borrowed(const py::handle& given) {
+  if (given.is_none()) return {};
+  require(py::isinstance<Array<T>>(given), "an array has another type or order than it should");
+  const auto array = py::reinterpret_borrow<py::array>(given);
+  return {static_cast<const T*>(array.data()), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
+Indices indices_of(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+template <class T>
+Array<T> array_of(const Indices& indices) {
+  Array<T> array(static_cast<py::ssize_t>(indices.size()));
+  std::copy(indices.begin(), indices.end(), array.mutable_data());
+  return array;
+}
+
+// `parts` is a NativeMatrix of _problem/matrices.py.
+presolve::Matrix matrix_of(const py::tuple& parts) {
+  const bool is_whole = py::isinstance<Array<Cost>>(parts[3]);
+  return {static_cast<presolve::Matrix::Storage>(parts[0].cast<int>()),
+          parts[1].cast<int>(),
+          parts[2].cast<int>(),
+          is_whole ? presolve::Values(borrowed<Cost>(parts[3])) : borrowed<double>(parts[3]),
+          borrowed<int>(parts[4]),
+          borrowed<int>(parts[5])};
+}
+
+// `parts` is a NativeProblem of _problem/reduction.py.
+std::unique_ptr<Presolved> make_presolved(const py::tuple& parts) {
+  const auto indices_at = [&](int k) { return indices_of(parts[k].cast<Array<py::ssize_t>>()); };
+  presolve::Given given{matrix_of(parts[0]),
+                        matrix_of(parts[1]),
+                        {},
+                        {},
+                        indices_at(4),
+                        indices_at(5),
+                        parts[6].cast<int>(),
+                        parts[7].cast<int>(),
+                        indices_at(8),
+                        indices_at(9)};
+  if (!parts[2].is_none()) given.linear = matrix_of(parts[2]);
+  if (!parts[3].is_none()) {
+    const py::tuple mask = parts[3];
+    given.allowed = {borrowed<bool>(mask[3]), borrowed<int>(mask[4]), borrowed<int>(mask[5])};
+  }
+  const WithoutGil released;
+  return std::make_unique<Presolved>(std::move(given));
+}
+
+// Runs work(pause) without the GIL. Taking that back can take 5 ms, so Python hears of few pauses.
+template <class Work>
+auto pausing(const py::object& pause, Work work) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kInterval(10);
+  WithoutGil released;
+  auto due = Clock::now() + kInterval;
+  return work([&] {
+    if (Clock::now() < due) return;
+    released.call(pause);
+    due = Clock::now() + kInterval;
+  });
+}
+
+// It shares the entries, which may be the caller's. None if there are none.
+template <class T>
+py::object square_of(const presolve::Array<T>& entries, const py::object& presolved) {
+  const py::ssize_t n = presolved.cast<const Presolved&>().size();
+  if (entries.size == 0) return py::none();
+  using Owner = std::shared_ptr<const void>;
+  const py::capsule owner(new Owner(entries.owner),
+                          [](void* own) { delete static_cast<Owner*>(own); });
+  return py::array(py::dtype::of<T>(), {n, n}, entries.data, py::make_tuple(owner, presolved));
+}
+
+py::tuple fields_of(const presolve::Rounding& r) {
+  return py::make_tuple(r.decimals, r.shift, r.error, r.cost_bound, r.is_coarse, r.is_blind,
+                        r.may_overflow);
+}
+
+py::tuple in_full(const py::object& self, const py::object& pause) {
+  const auto& presolved = self.cast<const Presolved&>();
+  const presolve::FullForm form =
+      pausing(pause, [&](const presolve::Pause& p) { return presolve::in_full(presolved, p); });
+  const auto& [flow, distance, linear] = form.matrices;
+  return py::make_tuple(square_of(flow, self), square_of(distance, self), square_of(linear, self),
+                        fields_of(form.rounding), form.constant);
+}
+
+py::tuple in_rows(const Presolved& presolved, const presolve::Structure& structure,
+                  const py::object& pause) {
+  presolve::RowForm form = pausing(
+      pause, [&](const presolve::Pause& p) { return presolve::in_rows(presolved, structure, p); });
+  return py::make_tuple(std::move(form.problem), fields_of(form.rounding), form.is_exact);
+}
+
+presolve::Structure find_structure(const Presolved& presolved, const py::object& pause) {
+  return pausing(pause, [&](const presolve::Pause& p) {
+    return presolve::find_structure(presolved.given(), p);
+  });
+}
+
+py::tuple feasible(const Presolved& presolved, std::uint64_t seed, int draw) {
+  Seating seating;
+  {
+    const WithoutGil released;
+    seating = presolved.feasible(Random(seed)[-1][draw]);
+  }
+  return py::make_tuple(array_of<Place>(seating.locations),
+                        array_of<py::ssize_t>(seating.conflict));
+}
+
+Array<Place> encode(const Presolved& presolved, const Array<py::ssize_t>& places) {
+  return array_of<Place>(presolved.encode(indices_of(places)));
+}
+
+py::object decode(const Presolved& presolved, const Array<Place>& genes) {
+  const Indices places = presolved.decode(indices_of(genes));
+  if (!presolved.obeys(indices_of(genes))) return py::none();
+  return array_of<py::ssize_t>(places);
+}
+
+Array<Place> polished(const Presolved& presolved, const Array<Place>& start, bool is_thorough,
+                      double seconds) {
+  std::vector<Gene> genes = to_genes(start, presolved.size());
+  {
+    const WithoutGil released;
+    genes = presolve::polished(presolved, genes, is_thorough, seconds);
+  }
+  return array_of<Place>({genes.begin(), genes.end()});
+}
+
+}  // namespace
+
+void bind_presolve(py::module_& module) {
+  using presolve::Structure;
+  py::class_<Structure>(module, "Structure")
+      .def("is_matching", &Structure::is_matching)
+      .def("is_geometric", &Structure::is_geometric)
+      .def("flow_density", [](const Structure& found) { return found.flows.density; })
+      .def("has_mixed_flows", [](const Structure& found) { return found.flows.is_mixed; });
+  py::class_<Presolved>(module, "Presolved")
+      .def(py::init(&make_presolved), py::keep_alive<1, 2>())
+      .def("facilities",
+           [](const Presolved& own) { return array_of<py::ssize_t>(own.facilities()); })
+      .def("locations", [](const Presolved& own) { return array_of<py::ssize_t>(own.locations()); })
+      .def(
+          "mask",
+          [](const py::object& own) { return square_of(own.cast<const Presolved&>().mask(), own); })
+      .def("encode", &encode)
+      .def("decode", &decode)
+      .def("feasible", &feasible)
+      .def("polished", &polished)
+      .def("structure", &find_structure, py::keep_alive<0, 1>())
+      .def("in_full", &in_full)
+      .def("in_rows", &in_rows);
+}
+
+}  // namespace qap::bindings

@@ -1,0 +1,97 @@
+"""The one way through a solve: choose, search, prove and report."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from qapcuda._api.result import Result
+from qapcuda._engines.choice import choose
+from qapcuda._errors import term
+from qapcuda._problem.conflicts import ConflictError
+from qapcuda._problem.reduction import Reduction
+from qapcuda._proof import prover
+from qapcuda._proof.bound import Bound
+from qapcuda._runtime.run import Run
+from qapcuda._search.checkpoint import Checkpoint
+from qapcuda._search.outcome import Outcome
+from qapcuda._search.rounds import Rounds
+from qapcuda._search.search import Search
+from qapcuda._transforms.sizes import Sizes
+from qapcuda._transforms.stack import Stack
+from qapcuda._transforms.transform import Plan, Transform
+
+_Result = TypeVar("_Result", bound=Result)
+
+
+def answer(stack: Stack, starts: list[Plan], run: Run, make: Callable[..., _Result]) -> _Result:
+    """Solves a checked problem. `make` takes the fields of a `Result`."""
+    searched, baseline = stack.innermost, stack.stated.best_of(starts)
+    starts = [stack.down(plan) for plan in starts]
+    checkpoint = Checkpoint(run.checkpoint, searched, starts)
+    try:
+        if isinstance(searched, Sizes):
+            if run.proves:
+                prover.warn_of_no_proof(f"with {term('sizes')}")
+            outcome = Rounds(searched, starts, run, checkpoint).search(choose)
+        else:
+            outcome = _search_and_prove(searched, starts, run, checkpoint)
+    except ConflictError as conflict:
+        raise conflict.worded(searched.inner_labels) from None
+    return _report(outcome, stack, baseline, run, make)
+
+
+def _search_and_prove(
+    searched: Transform, starts: list[Plan], run: Run, checkpoint: Checkpoint
+) -> Outcome:
+    reduction = Reduction(searched.inner, checkpoint.order)
+    engine = choose(reduction, run, checkpoint.method)
+    if run.proves and prover.is_provable(reduction):
+        run = run._replace(limits=run.limits.leaving_time())
+    places, early = [searched.down(plan) for plan in starts], None
+    with Search(engine, reduction, places, run, checkpoint) as search:
+        if run.proves:
+            prover.warn_if_hopeless(reduction)
+        # An answer that is proved the best leaves nothing to do with the rest of a time limit.
+        if run.limits.are_time_bound and prover.has_a_chance(reduction):
+            early = prover.prove(reduction, search.advance(by_own_rule=True), run)
+            if early.optimal or early.stop_reason != "converged":
+                return early
+        outcome = search.advance(after=early)
+    return prover.prove(reduction, outcome, run)
+
+
+def _report(
+    outcome: Outcome,
+    stack: Stack,
+    baseline: tuple[Plan, float] | None,
+    run: Run,
+    make: Callable[..., _Result],
+) -> _Result:
+    """An exception that ended the run is raised here, with the result attached."""
+    plan = stack.up(outcome.places)
+    initial, initial_cost = baseline or (None, None)
+    result = make(
+        permutation=stack.stated.centres(plan),
+        cost=outcome.cost,
+        generations=outcome.generations,
+        seed=outcome.algorithm.seed,
+        device=outcome.device,
+        stop_reason=outcome.stop_reason,
+        history=outcome.history,
+        initial_cost=initial_cost,
+        method=outcome.engine.name,
+        islands=outcome.algorithm.islands,
+        confirmations=outcome.confirmations,
+        optimal=outcome.optimal,
+        _bound=None if outcome.optimal else Bound(stack.innermost, outcome),
+        _shows_bound=run.proves and not outcome.optimal,
+        _is_unbeatable=outcome.is_unbeatable,
+        _stated=stack.stated,
+        _plan=plan,
+        _initial=initial,
+        _grids=outcome.grids,
+        seconds=run.limits.seconds,
+    )
+    if outcome.error:
+        outcome.error.result = result  # type: ignore[attr-defined]
+        raise outcome.error
+    return result
