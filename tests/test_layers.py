@@ -22,6 +22,7 @@ MAY_INCLUDE = {
     "soft": {"common", "problem", "search", "simd"},
     "sparse": {"common", "problem", "search", "soft"},
     "presolve": {"common", "problem", "simd", "sparse"},
+    "blocks": {"problem", "presolve"},
     "exact": {"common", "problem", "search", "simd"},
     "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes"},
 }

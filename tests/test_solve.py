@@ -258,6 +258,7 @@ def test_default_threads_respect_affinity_and_quotas(
     monkeypatch.setattr(devices, "_CGROUPS", tmp_path)
     monkeypatch.setattr(devices, "_OWN_CGROUPS", tmp_path / "own")
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(6))
+    monkeypatch.setattr(devices, "_cpu_quotas", devices._cpu_quotas.__wrapped__)
     assert devices.default_threads() == expected
 
 

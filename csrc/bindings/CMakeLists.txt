@@ -1,11 +1,11 @@
 # pybind11 is slow to compile, so this is one unit, lightly optimised. The made-up dependency has
 # Ninja start it first, instead of running it last and alone.
 add_library(qap_bindings OBJECT
-  core.cpp exact.cpp presolve.cpp probes.cpp search.cpp softassign.cpp sparse.cpp text.cpp)
+  blocks.cpp core.cpp exact.cpp presolve.cpp probes.cpp search.cpp softassign.cpp sparse.cpp text.cpp)
 target_include_directories(qap_bindings PRIVATE ${PROJECT_SOURCE_DIR}/csrc)
 target_link_libraries(qap_bindings PRIVATE pybind11::headers Python::Module)
 target_compile_options(qap_bindings PRIVATE -Os)
-set_target_properties(qap_bindings PROPERTIES UNITY_BUILD ON)
+set_target_properties(qap_bindings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 add_dependencies(qap_problem qap_bindings)
 
 # A conda environment loads its own libstdc++, which is often older than the compiler's. So a module
@@ -26,7 +26,7 @@ function(add_module name)
 endfunction()
 
 add_module(_core $<TARGET_OBJECTS:qap_bindings>)
-target_link_libraries(_core PRIVATE qap_cpu qap_exact qap_presolve qap_text)
+target_link_libraries(_core PRIVATE qap_blocks qap_cpu qap_exact qap_text)
 
 if(TARGET qap_cuda)
   add_module(_cuda cuda.cpp)

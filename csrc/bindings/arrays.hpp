@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bindings/gil.hpp"
+#include "presolve/values.hpp"
 #include "problem/checks.hpp"
 #include "search/engine.hpp"
 
@@ -39,6 +40,29 @@ Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+template <class T>
+std::vector<int> indices_of(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+template <class T>
+Array<T> array_of(const std::vector<int>& indices) {
+  Array<T> array(static_cast<py::ssize_t>(indices.size()));
+  std::copy(indices.begin(), indices.end(), array.mutable_data());
+  return array;
+}
+
+// A matrix that shares the entries, and keeps them and `base` alive. None if there are none.
+template <class T>
+py::object shared(const presolve::Array<T>& entries, py::ssize_t width, const py::object& base) {
+  if (entries.size == 0) return py::none();
+  using Owner = std::shared_ptr<const void>;
+  const py::capsule owner(new Owner(entries.owner),
+                          [](void* own) { delete static_cast<Owner*>(own); });
+  const py::ssize_t height = static_cast<py::ssize_t>(entries.size) / width;
+  return py::array(py::dtype::of<T>(), {height, width}, entries.data, py::make_tuple(owner, base));
+}
+
 inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
   if (array.size() != n || !is_permutation(array.data(), n)) {
     throw py::value_error("not a permutation of the problem's size");
@@ -46,6 +70,7 @@ inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
   return {array.data(), array.data() + n};
 }
 
+void bind_blocks(py::module_& module);
 void bind_exact(py::module_& module);
 void bind_presolve(py::module_& module);
 void bind_search(py::module_& module);

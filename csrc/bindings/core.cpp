@@ -1,5 +1,6 @@
 // qapcuda._core: problems, the CPU back end and the host's helpers.
 #include "bindings/arrays.hpp"
+#include "bindings/polling.hpp"
 #include "cellular/memetic.hpp"
 #include "cellular_host/engine.hpp"
 #include "cpu/backend.hpp"
@@ -19,9 +20,8 @@ std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>
   const py::ssize_t n = flow.shape(0);
   const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n),
                     square(allowed, n)};
-  WithoutGil released;
-  return std::make_unique<Problem>(input, may_flip, min_width, [&] {
-    if (!pause.is_none()) released.call(pause);
+  return pausing(pause, [&](const std::function<void()>& p) {
+    return std::make_unique<Problem>(input, may_flip, min_width, p);
   });
 }
 
@@ -107,6 +107,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("width", &Problem::width);
   bind_presolve(module);
   bind_search(module);
+  bind_blocks(module);
   bind_exact(module);
   bind_softassign(module);
   bind_sparse(module);

@@ -33,4 +33,18 @@ void run_polling(double seconds, const py::function& poll, Work work) {
   running.get();
 }
 
+// Runs work(pause) without the GIL. Taking that back can take 5 ms, so Python hears of few pauses.
+template <class Work>
+auto pausing(const py::object& pause, Work work) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kInterval(10);
+  WithoutGil released;
+  auto due = Clock::now() + kInterval;
+  return work([&] {
+    if (pause.is_none() || Clock::now() < due) return;
+    released.call(pause);
+    due = Clock::now() + kInterval;
+  });
+}
+
 }  // namespace qap::bindings

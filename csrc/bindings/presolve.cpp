@@ -1,9 +1,9 @@
 // The presolve. A Presolved reads the caller's arrays, which Python keeps alive beside it.
-#include <chrono>
-
 #include "bindings/arrays.hpp"
+#include "bindings/polling.hpp"
 #include "presolve/in_full.hpp"
 #include "presolve/in_rows.hpp"
+#include "presolve/repair.hpp"
 
 namespace qap::bindings {
 namespace {
@@ -19,18 +19,6 @@ presolve::Array<T> borrowed(const py::handle& given) {
   return {static_cast<const T*>(array.data()), static_cast<std::size_t>(array.size())};
 }
 
-template <class T>
-Indices indices_of(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
-template <class T>
-Array<T> array_of(const Indices& indices) {
-  Array<T> array(static_cast<py::ssize_t>(indices.size()));
-  std::copy(indices.begin(), indices.end(), array.mutable_data());
-  return array;
-}
-
 // `parts` is a NativeMatrix of _problem/matrices.py.
 presolve::Matrix matrix_of(const py::tuple& parts) {
   const bool is_whole = py::isinstance<Array<Cost>>(parts[3]);
@@ -42,7 +30,7 @@ presolve::Matrix matrix_of(const py::tuple& parts) {
           borrowed<int>(parts[5])};
 }
 
-// `parts` is a NativeProblem of _problem/reduction.py.
+// `parts` has the fields of a Given, in order. The mask comes as a matrix.
 std::unique_ptr<Presolved> make_presolved(const py::tuple& parts) {
   const auto indices_at = [&](int k) { return indices_of(parts[k].cast<Array<py::ssize_t>>()); };
   presolve::Given given{matrix_of(parts[0]),
@@ -64,29 +52,10 @@ std::unique_ptr<Presolved> make_presolved(const py::tuple& parts) {
   return std::make_unique<Presolved>(std::move(given));
 }
 
-// Runs work(pause) without the GIL. Taking that back can take 5 ms, so Python hears of few pauses.
-template <class Work>
-auto pausing(const py::object& pause, Work work) {
-  using Clock = std::chrono::steady_clock;
-  constexpr std::chrono::milliseconds kInterval(10);
-  WithoutGil released;
-  auto due = Clock::now() + kInterval;
-  return work([&] {
-    if (Clock::now() < due) return;
-    released.call(pause);
-    due = Clock::now() + kInterval;
-  });
-}
-
-// It shares the entries, which may be the caller's. None if there are none.
+// The entries may be the caller's, which the Presolved keeps alive.
 template <class T>
 py::object square_of(const presolve::Array<T>& entries, const py::object& presolved) {
-  const py::ssize_t n = presolved.cast<const Presolved&>().size();
-  if (entries.size == 0) return py::none();
-  using Owner = std::shared_ptr<const void>;
-  const py::capsule owner(new Owner(entries.owner),
-                          [](void* own) { delete static_cast<Owner*>(own); });
-  return py::array(py::dtype::of<T>(), {n, n}, entries.data, py::make_tuple(owner, presolved));
+  return shared(entries, presolved.cast<const Presolved&>().size(), presolved);
 }
 
 py::tuple fields_of(const presolve::Rounding& r) {
@@ -136,6 +105,18 @@ py::object decode(const Presolved& presolved, const Array<Place>& genes) {
   return array_of<py::ssize_t>(places);
 }
 
+Array<py::ssize_t> repaired(const Presolved& presolved, const Array<py::ssize_t>& start,
+                            const Array<Place>& feasible) {
+  const presolve::Given& given = presolved.given();
+  const Indices places = indices_of(start);
+  require(static_cast<int>(places.size()) == given.flow.rows &&
+              std::all_of(places.begin(), places.end(),
+                          [&](int l) { return 0 <= l && l < given.distance.rows; }),
+          "each facility needs a location");
+  return array_of<py::ssize_t>(
+      presolve::repaired(given, places, presolved.decode(indices_of(feasible))));
+}
+
 Array<Place> polished(const Presolved& presolved, const Array<Place>& start, bool is_thorough,
                       double seconds) {
   std::vector<Gene> genes = to_genes(start, presolved.size());
@@ -166,6 +147,7 @@ void bind_presolve(py::module_& module) {
       .def("encode", &encode)
       .def("decode", &decode)
       .def("feasible", &feasible)
+      .def("repaired", &repaired)
       .def("polished", &polished)
       .def("structure", &find_structure, py::keep_alive<0, 1>())
       .def("in_full", &in_full)

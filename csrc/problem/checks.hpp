@@ -22,4 +22,18 @@ bool is_permutation(const Integer* genes, int n) {
   return true;
 }
 
+template <class Entry>
+bool is_symmetric(const Entry* matrix, int n) {
+  constexpr int kBand = 16;  // so that the transpose is read in whole lines
+  for (int first = 0; first < n; first += kBand) {
+    const int last = lesser(first + kBand, n);
+    for (int j = first; j < n; ++j) {
+      for (int i = first; i < last; ++i) {
+        if (row_of(matrix, i, n)[j] != row_of(matrix, j, n)[i]) return false;
+      }
+    }
+  }
+  return true;
+}
+
 }  // namespace qap

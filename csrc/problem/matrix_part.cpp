@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "common/random.hpp"
+#include "problem/checks.hpp"
 
 namespace qap {
 namespace {
@@ -19,19 +20,6 @@ struct TwoLargest {
   }
   double sum() const { return first + second; }
 };
-
-bool is_symmetric(const Cost* matrix, int n) {
-  constexpr int kBand = 16;
-  for (int first = 0; first < n; first += kBand) {
-    const int last = std::min(first + kBand, n);
-    for (int j = first; j < n; ++j) {
-      for (int i = first; i < last; ++i) {
-        if (row_of(matrix, i, n)[j] != row_of(matrix, j, n)[i]) return false;
-      }
-    }
-  }
-  return true;
-}
 
 }  // namespace
 

@@ -19,7 +19,6 @@ from qapcuda._problem.places import check_pairs
 from qapcuda._problem.problem import Problem, Term
 from qapcuda._runtime.figures import format_cost
 from qapcuda._transforms.exchange import NODES, Exchange
-from qapcuda._transforms.stack import Stack
 from qapcuda._transforms.transform import Transform
 
 
@@ -96,7 +95,7 @@ def match(
 
     run = run_of(search)
     with run.monitor.watching():
-        return answer(Stack(stated), stated.starts(initial), run, make)
+        return answer([stated], stated.starts(initial), run, make)
 
 
 def _by_pair(name: str, value: Any, a: Names, b: Names) -> Stored | None:

@@ -12,7 +12,6 @@ from qapcuda._engines.choice import check_method
 from qapcuda._runtime.monitor import Progress
 from qapcuda._runtime.parameters import Method, Parameters, Topology
 from qapcuda._runtime.run import Run, start_run
-from qapcuda._transforms.stack import Stack
 
 
 def solve(
@@ -82,28 +81,12 @@ def solve(
         prove: After the search, go on until the answer is proved optimal, or until `time_limit`.
             A proof runs on this machine's CPU alone, and is not saved in the checkpoint.
     """
-    run = start_run(
-        topology=topology,
-        method=method,
-        seed=seed,
-        time_limit=time_limit,
-        generations=generations,
-        target=target,
-        device=device,
-        threads=threads,
-        callback=callback,
-        progress=progress,
-        parameters=parameters,
-        islands=islands,
-        executor=executor,
-        checkpoint=checkpoint,
-        prove=prove,
-    )
-    check_method(run.algorithm)
+    given = locals()
+    run = run_of({name: given[name] for name in SEARCH_DEFAULTS})
     with run.monitor.watching():
         rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
         stated = check_problem(F, D, plans=initial, sizes=sizes, capacity=capacity, **rules)
-        return answer(Stack(stated), stated.starts(initial), run, Result)
+        return answer([stated], stated.starts(initial), run, Result)
 
 
 # The keywords of `solve` that limit or place a search, with their defaults.
@@ -115,7 +98,7 @@ SEARCH_DEFAULTS = {
 
 
 def run_of(search: dict[str, Any]) -> Run:
-    """For another entry point, which passes some of those keywords on."""
+    """Checks some of those keywords, and starts the clock."""
     run = start_run(**SEARCH_DEFAULTS | search)
     check_method(run.algorithm)
     return run

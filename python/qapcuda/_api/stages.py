@@ -1,6 +1,6 @@
 """The one way through a solve: choose, search, prove and report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from qapcuda._api.result import Result
@@ -16,16 +16,22 @@ from qapcuda._search.outcome import Outcome
 from qapcuda._search.rounds import Rounds
 from qapcuda._search.search import Search
 from qapcuda._transforms.sizes import Sizes
-from qapcuda._transforms.stack import Stack
 from qapcuda._transforms.transform import Plan, Transform
 
 _Result = TypeVar("_Result", bound=Result)
 
 
-def answer(stack: Stack, starts: list[Plan], run: Run, make: Callable[..., _Result]) -> _Result:
-    """Solves a checked problem. `make` takes the fields of a `Result`."""
-    searched, baseline = stack.innermost, stack.stated.best_of(starts)
-    starts = [stack.down(plan) for plan in starts]
+def answer(
+    transforms: Sequence[Transform], starts: list[Plan], run: Run, make: Callable[..., _Result]
+) -> _Result:
+    """Solves a checked problem. `make` takes the fields of a `Result`.
+
+    The first transform is of the caller's problem, and each other of the inner one before it.
+    """
+    *outer, searched = transforms
+    baseline = transforms[0].best_of(starts)
+    for transform in outer:
+        starts = [transform.down(plan) for plan in starts]
     checkpoint = Checkpoint(run.checkpoint, searched, starts)
     try:
         if isinstance(searched, Sizes):
@@ -36,7 +42,7 @@ def answer(stack: Stack, starts: list[Plan], run: Run, make: Callable[..., _Resu
             outcome = _search_and_prove(searched, starts, run, checkpoint)
     except ConflictError as conflict:
         raise conflict.worded(searched.inner_labels) from None
-    return _report(outcome, stack, baseline, run, make)
+    return _report(outcome, transforms, baseline, run, make)
 
 
 def _search_and_prove(
@@ -61,16 +67,18 @@ def _search_and_prove(
 
 def _report(
     outcome: Outcome,
-    stack: Stack,
+    transforms: Sequence[Transform],
     baseline: tuple[Plan, float] | None,
     run: Run,
     make: Callable[..., _Result],
 ) -> _Result:
     """An exception that ended the run is raised here, with the result attached."""
-    plan = stack.up(outcome.places)
+    plan = outcome.places
+    for transform in reversed(transforms):
+        plan = transform.up(plan)
     initial, initial_cost = baseline or (None, None)
     result = make(
-        permutation=stack.stated.centres(plan),
+        permutation=transforms[0].centres(plan),
         cost=outcome.cost,
         generations=outcome.generations,
         seed=outcome.algorithm.seed,
@@ -82,10 +90,10 @@ def _report(
         islands=outcome.algorithm.islands,
         confirmations=outcome.confirmations,
         optimal=outcome.optimal,
-        _bound=None if outcome.optimal else Bound(stack.innermost, outcome),
+        _bound=None if outcome.optimal else Bound(transforms[-1], outcome),
         _shows_bound=run.proves and not outcome.optimal,
         _is_unbeatable=outcome.is_unbeatable,
-        _stated=stack.stated,
+        _stated=transforms[0],
         _plan=plan,
         _initial=initial,
         _grids=outcome.grids,

@@ -19,7 +19,6 @@ from qapcuda._problem.geometry import points_of
 from qapcuda._problem.links import Links
 from qapcuda._problem.matrices import check_compact_size
 from qapcuda._problem.names import Table
-from qapcuda._problem.neighbours import pieces
 from qapcuda._problem.numbers import as_matrix
 from qapcuda._problem.paths import shortest_paths
 
@@ -78,7 +77,7 @@ def _outside(sketch: Sketch) -> tuple[Sketch, Mask]:
 def _parts(is_open: Mask) -> NDArray[np.intp]:
     """A number that the open cells of one piece share, which is 0 for the first; else -1."""
     parts = np.full(is_open.shape, -1, np.intp)
-    parts[is_open] = pieces(int(is_open.sum()), *sides(is_open))
+    parts[is_open] = _core.pieces(int(is_open.sum()), *sides(is_open))
     return parts
 
 

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from qapcuda import _colours
+from qapcuda import _colours, _core
 from qapcuda._io.cells import letters
 from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
@@ -15,7 +15,6 @@ from qapcuda._plot.points import Floats
 from qapcuda._plot.rooms import MOST_NAMED, names_of
 from qapcuda._plot.scene import Scene
 from qapcuda._problem.floor import Cell, Drawing, sides
-from qapcuda._problem.neighbours import pieces
 
 Cells = NDArray[np.intp]  # a row and a column for each
 
@@ -107,7 +106,7 @@ def _blocks(owners: Cells) -> list[Cells]:
     first, second = sides(is_taken)
     same = owners[is_taken][first] == owners[is_taken][second]
     cells = np.argwhere(is_taken)
-    roots = pieces(len(cells), first[same], second[same])
+    roots = _core.pieces(len(cells), first[same], second[same])
     return [cells[roots == root] for root in np.unique(roots)]
 
 

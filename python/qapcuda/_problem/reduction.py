@@ -91,6 +91,11 @@ class Reduction:
         assert places is not None
         return places
 
+    def repaired(self, start: Places) -> Places:
+        """With as few facilities moved as it takes to obey the pins and the mask."""
+        is_lawful = len(self.problem.offenders(start)) == 0
+        return start if is_lawful else self._native.repaired(start, self.feasible(seed=0))
+
     def structure(self, pause: Pause) -> _core.Structure:
         """What is sparse in the problem, however it is written."""
         self._structure = self._structure or self._native.structure(pause)

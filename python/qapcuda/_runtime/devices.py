@@ -1,6 +1,7 @@
 """This machine's processors and GPUs."""
 
 import ctypes
+import functools
 import importlib
 import importlib.util
 import math
@@ -8,7 +9,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterator
+import time
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +43,16 @@ def instruction_set() -> str:
 def default_threads() -> int:
     """The processors that this process may use, within its container's quota."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, min([count or 1, *_cpu_quotas()]))
+    return max(1, min([count or 1, *_cpu_quotas(int(time.monotonic()))]))
 
 
-def _cpu_quotas() -> Iterator[int]:
-    """Those of this process's control groups, version 1 or 2, and of their ancestors."""
+@functools.lru_cache(maxsize=1)
+def _cpu_quotas(_second: int) -> list[int]:
+    """Those of this process's control groups, version 1 or 2, and of their ancestors.
+
+    Reading them takes longer than a small search, so it is done once a second at most.
+    """
+    quotas = []
     for line in _words(_OWN_CGROUPS):
         controllers, _, group = line.partition(":")[2].partition(":")
         if controllers and "cpu" not in controllers.split(","):
@@ -59,7 +65,8 @@ def _cpu_quotas() -> Iterator[int]:
             else:
                 quota = _words(_CGROUPS / level / "cpu.max")
             if len(quota) == 2 and quota[0].isdigit():
-                yield math.ceil(int(quota[0]) / int(quota[1]))
+                quotas.append(math.ceil(int(quota[0]) / int(quota[1])))
+    return quotas
 
 
 def _words(path: Path) -> list[str]:

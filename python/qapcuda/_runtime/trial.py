@@ -94,6 +94,8 @@ class Trial:
             pause = _SHORT_RUN_SECONDS - self._searched
         if self.verdict():
             return
+        if pause <= 0 and not devices.may_have_a_gpu():  # a short run does not even look
+            pause = math.inf
         if pause <= 0:
             while self._thread is None and self._run_leg(islands, goal, deadline, poll):
                 pass

@@ -7,17 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from qapcuda._errors import listed, warn
-from qapcuda._problem.matrices import Dense
-from qapcuda._problem.reduction import Reduction
-from qapcuda._runtime.monitor import InnerMonitor
+from qapcuda._problem.reduction import Reduction, never_pause
+from qapcuda._runtime.monitor import STOPS, InnerMonitor
 from qapcuda._runtime.run import Run
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._search.engine_spec import EngineSpec
 from qapcuda._search.outcome import Outcome
 from qapcuda._search.record import Record
 from qapcuda._search.search import Search
-from qapcuda._transforms import regions
-from qapcuda._transforms.pulls import pulled
 from qapcuda._transforms.sizes import Sizes
 from qapcuda._transforms.transform import Plan
 
@@ -85,10 +82,11 @@ class Rounds:
         self._next: _Round | None = None
         self._stop_reason: str | None = None
         self._halfway = (time.monotonic() + self._limits.deadline) / 2
-        allowed = sized.outer.allowed
-        if now.homes is not None:
-            allowed = Dense(regions.confined(sized, np.array(now.homes)))
-        cells, self._scale = pulled(sized, 2.0 ** np.array(now.doublings), allowed)
+        pause = never_pause if self._checkpoint.saved else self._run.monitor.pause
+        try:
+            cells, self._scale = sized.pulled(2.0 ** np.array(now.doublings), now.homes, pause)
+        except STOPS:  # the search will stop at its own first pause, with a plan that is lawful
+            cells, self._scale = sized.without_flows(now.homes), 1.0
         monitor = InnerMonitor(self._run.monitor, self._review, self._estimate)
         run = self._run._replace(limits=self._limits.after(now.before), monitor=monitor)
         starts = self._starts if now.start is None else [np.array(now.start, np.intp)]
@@ -125,12 +123,8 @@ class Rounds:
         is_loose = (sized.sizes_in(sized.pins) < sized.sizes) & (doublings < _MAX_DOUBLINGS)
         if not len(split := split[is_loose[split]]):
             return None
-        homes = now.homes
-        if homes is None and np.isin(split, regions.straddlers(sized, plan)).any():
-            found = regions.homes_near(sized, plan)
-            homes = None if found is None else found.tolist()
         doublings[split] += 1
-        return _Round(doublings.tolist(), homes, plan.tolist())
+        return _Round(doublings.tolist(), now.homes or sized.homes_for(split, plan), plan.tolist())
 
     def _following(self, found: Outcome) -> _Round | None:
         before = self._round.before + found.generations

@@ -7,7 +7,6 @@ from qapcuda import _core
 from qapcuda._errors import NoWorkerWarning, warn
 from qapcuda._problem.places import Places
 from qapcuda._problem.reduction import Reduction, never_pause
-from qapcuda._problem.repair import repaired
 from qapcuda._runtime.islands import Goal
 from qapcuda._runtime.monitor import OutOfTimeError
 from qapcuda._runtime.run import Run
@@ -34,7 +33,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
         problem, count = reduction.problem, run.algorithm.islands or checkpoint.islands
         asked = run.algorithm._replace(method=engine.name, islands=count or 1)
         algorithm = checkpoint.agree_on(asked, is_seeded=run.is_seeded)
-        lawful = [repaired(reduction, start) for start in starts]
+        lawful = [reduction.repaired(start) for start in starts]
         costed = [
             (p, problem.cost(p)) for p in lawful or [reduction.feasible_places(algorithm.seed)]
         ]

@@ -1,7 +1,8 @@
 """Facilities that take several locations: each is so many interchangeable cells."""
 
+import itertools
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,17 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda import _core
 from qapcuda._errors import listed, term
 from qapcuda._problem.floor import Cell, sides
 from qapcuda._problem.labels import Labels
-from qapcuda._problem.matrices import Dense, Stored
-from qapcuda._problem.neighbours import Pairs, pieces, touching
-from qapcuda._problem.numbers import Matrix, as_floats, largest
+from qapcuda._problem.matrices import Dense, SparseMatrix
+from qapcuda._problem.numbers import as_floats, has_floats
 from qapcuda._problem.places import Places, check_one_holder, located
 from qapcuda._problem.problem import Problem, Term
+from qapcuda._problem.reduction import Pause, never_pause
 from qapcuda._transforms.transform import Plan, Transform
 
 EMPTY = -1
+_ROUNDED_FROM = 80  # cells; fewer are searched so well that exactness counts for more than speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,44 +40,53 @@ class Sizes(Transform):
 
     @property
     def inner(self) -> Problem:
-        return self.of_cells(*self.shares(np.zeros(len(self.sizes))), self.outer.allowed)
+        return self.pulled(np.zeros(len(self.sizes)), None, never_pause)[0]
 
     @property
     def inner_labels(self) -> Labels:
         return Labels(self.labels.facilities_at(self._owners), self.labels.locations)
 
-    def shares(self, pulls: NDArray[np.float64]) -> tuple[Matrix, Matrix | None]:
-        """The flows and linear costs of one cell of each facility, with a pull among its cells."""
-        flow = (self.flow + np.diag(pulls)) / np.outer(self.sizes, self.sizes)
-        return flow, None if self.linear is None else self.linear / self.sizes[:, None]
+    def pulled(
+        self, strengths: NDArray[np.float64], homes: list[int] | None, pause: Pause
+    ) -> tuple[Problem, float]:
+        """The inner problem with a pull within each facility, and the scale of its costs.
 
-    def of_cells(self, flow: Matrix, linear: Matrix | None, allowed: Stored | None) -> Problem:
-        """The inner problem, given a row of each matrix for each facility."""
-        owners, firsts = self._owners, (self.sizes.cumsum() - self.sizes).tolist()
-        fixed = {
-            first + k: place
-            for first, pins in zip(firsts, self.locations_of(self.pins), strict=True)
-            for k, place in enumerate(pins.tolist())
-        }
-        return Problem(
-            (Term(Dense(flow.take(owners, axis=1)[owners]), self.outer.only_term.distance),),
-            None if linear is None else Dense(linear[owners]),
-            None if allowed is None else Dense(allowed.in_full()[owners]),
-            fixed,
-            self.outer.sign,
+        Each facility is kept to its region in `homes`, if it has one there.
+        """
+        may_round = bool(strengths.any() and self.sizes.sum() >= _ROUNDED_FROM)
+        traffic = self._flow, self._linear, not has_floats(self.outer.only_term.distance)
+        flow, linear, scale = _core.pulled(
+            self._site, *traffic, self.outer.sign * strengths, may_round, pause
         )
+        terms = (Term(Dense(flow), self.outer.only_term.distance),)
+        costs = None if linear is None else Dense(linear)
+        return replace(self.without_flows(homes), terms=terms, linear=costs), scale
+
+    def without_flows(self, homes: list[int] | None) -> Problem:
+        """The inner problem's rules alone."""
+        allowed, owners = self._allowed, self._owners
+        if homes is not None:
+            regions = np.array(homes)[:, None]
+            is_home = (regions == self._regions) | (regions == EMPTY)
+            allowed = is_home if allowed is None else is_home & allowed
+        firsts = (self.sizes.cumsum() - self.sizes).tolist()
+        pins = zip(firsts, self.locations_of(self.pins), strict=True)
+        fixed = {first + k: place for first, held in pins for k, place in enumerate(held.tolist())}
+        nothing = SparseMatrix.of_entries((len(owners),) * 2, *np.zeros((3, 0), np.int64))
+        terms = (Term(nothing, self.outer.only_term.distance),)
+        mask = None if allowed is None else Dense(allowed[owners])
+        return Problem(terms, None, mask, fixed, self.outer.sign)
+
+    def homes_for(self, split: Places, plan: Plan) -> list[int] | None:
+        """A region for each facility, if one of those that are split lies in several."""
+        held = self.locations_of(plan)
+        if all(np.ptp(self._regions[held[i]]) == 0 for i in split.tolist()):
+            return None
+        return _core.homes_near(self._site, self._regions, self._allowed, plan)
 
     def down(self, plan: Plan) -> Places:
         """A facility of another size sheds its outermost locations, or takes the nearest empty."""
-        plan = np.where(self.pins == EMPTY, plan, self.pins)
-        held, nearness = self.locations_of(plan), {}
-        for i in np.flatnonzero(self.sizes_in(plan) != self.sizes).tolist():
-            near = nearness[i] = np.lexsort([self.distance[held[i]].sum(axis=0), self.pins != i])
-            plan[near[plan[near] == i][self.sizes[i] :]] = EMPTY
-        lacks = self.sizes - self.sizes_in(plan)
-        for i, near in nearness.items():
-            plan[near[plan[near] == EMPTY][: lacks[i]]] = i
-        return np.lexsort([self.pins == EMPTY, plan])[np.count_nonzero(plan == EMPTY) :]
+        return _core.cells_of(self._site, plan)
 
     def up(self, places: Places) -> Plan:
         plan = np.full(len(self.pins), EMPTY, np.intp)
@@ -83,21 +95,23 @@ class Sizes(Transform):
 
     def cost(self, plan: Plan) -> float:
         """Flow times the mean distance between two facilities' locations, and mean linear costs."""
-        held = {i: cells for i, cells in enumerate(self.locations_of(plan)) if len(cells)}
-        if not held:
-            return 0.0
-        who, sizes = np.array([*held]), np.array([len(cells) for cells in held.values()])
-        order, firsts = np.concatenate(list(held.values())), sizes.cumsum() - sizes
-        with np.errstate(over="ignore", invalid="ignore"):
-            parts = []
-            for i, cells in held.items():
-                sums = np.add.reduceat(self.distance[cells].sum(axis=0)[order], firsts)
-                parts.append(self.flow[i, who] * sums / (len(cells) * sizes))
-            if self.linear is not None:
-                parts.append(np.add.reduceat(self.linear[plan[order], order], firsts) / sizes)
-            if not math.isfinite(sum(abs(part).sum() for part in parts)):
-                raise ValueError("the cost overflows floating point; scale the matrices down")
-        return math.fsum(np.concatenate(parts).data)
+        try:
+            with np.errstate(over="raise", invalid="raise"):
+                return math.fsum(itertools.chain.from_iterable(self._costs_by_facility(plan)))
+        except (FloatingPointError, OverflowError) as error:
+            raise ValueError(
+                "the cost overflows floating point; scale the matrices down"
+            ) from error
+
+    def _costs_by_facility(self, plan: Plan) -> Iterator[list[float]]:
+        who = np.flatnonzero(self.sizes_in(plan))
+        sizes, held = self.sizes_in(plan)[who], self.locations_of(plan)
+        order, firsts = np.concatenate(held), sizes.cumsum() - sizes
+        for i in who.tolist():
+            sums = np.add.reduceat(self._distance[held[i]].sum(axis=0)[order], firsts)
+            yield (self._flow[i, who] * sums / (len(held[i]) * sizes)).tolist()
+        if self._linear is not None and len(who):
+            yield (np.add.reduceat(self._linear[plan[order], order], firsts) / sizes).tolist()
 
     def cost_of_inner(self, places: Places) -> float:
         return self.cost(self.up(places))
@@ -120,8 +134,8 @@ class Sizes(Transform):
     def split(self, plan: Plan) -> Places:
         first, second = self.neighbours
         same = plan[first] == plan[second]
-        roots = np.unique(pieces(len(plan), first[same], second[same]))
-        return np.flatnonzero(self.sizes_in(plan[roots]) > 1)
+        is_first = _core.pieces(len(plan), first[same], second[same]) == np.arange(len(plan))
+        return np.flatnonzero(self.sizes_in(plan[is_first]) > 1)
 
     def movers(self, before: Plan, after: Plan) -> Places:
         return np.setdiff1d([before[before != after], after[before != after]], [EMPTY])
@@ -132,16 +146,7 @@ class Sizes(Transform):
         return np.split(taken, sizes.cumsum()[:-1])
 
     def centres(self, plan: Plan) -> Places:
-        """By the squares of the distances, which part the ties of a grid."""
-        top = largest(self.distance) or 1
-        found = np.full(len(self.sizes), EMPTY, np.intp)
-        for i, cells in enumerate(self.locations_of(plan)):
-            if len(cells):
-                within = self.distance[cells[:, None], cells] / top
-                within = within + within.T
-                ranks = np.round([(within**2).sum(axis=1), within.sum(axis=1)], 9)
-                found[i] = cells[np.lexsort(ranks)[0]]
-        return found
+        return _core.centres(self._site, plan)
 
     def named(self, plan: Plan) -> dict[Hashable, list[Hashable]]:
         held = zip(self.labels.facilities, self.locations_of(plan), strict=True)
@@ -187,26 +192,36 @@ class Sizes(Transform):
         return plan
 
     @cached_property
-    def flow(self) -> NDArray[np.float64]:
+    def neighbours(self) -> tuple[Places, Places]:
+        """The pairs of locations that touch. Checkpoints hash them, so NumPy still breaks ties."""
+        if self.labels.drawing:
+            return sides(self.labels.drawing.kinds == Cell.FREE)
+        return _core.touching(self._distance, lambda row, k: row.argpartition(k - 1)[:k])
+
+    @cached_property
+    def _regions(self) -> Places:
+        """For each location, from 0: those of one region can be joined in one piece."""
+        return np.unique(_core.pieces(len(self.pins), *self.neighbours), return_inverse=True)[1]
+
+    @cached_property
+    def _flow(self) -> NDArray[np.float64]:
         return as_floats(self.outer.only_term.flow.in_full())
 
     @cached_property
-    def distance(self) -> NDArray[np.float64]:
+    def _distance(self) -> NDArray[np.float64]:
         return as_floats(self.outer.only_term.distance.in_full())
 
     @cached_property
-    def linear(self) -> NDArray[np.float64] | None:
+    def _linear(self) -> NDArray[np.float64] | None:
         return None if self.outer.linear is None else as_floats(self.outer.linear.in_full())
 
-    @cached_property
-    def neighbours(self) -> Pairs:
-        drawing = self.labels.drawing
-        return sides(drawing.kinds == Cell.FREE) if drawing else touching(self.distance)
+    @property
+    def _allowed(self) -> NDArray[np.bool_] | None:
+        return None if self.outer.allowed is None else self.outer.allowed.in_full()
 
-    @cached_property
-    def regions(self) -> Places:
-        """For each location, from 0: those of one region can be joined in one piece."""
-        return np.unique(pieces(len(self.pins), *self.neighbours), return_inverse=True)[1]
+    @property
+    def _site(self) -> tuple[Places, Plan, NDArray[np.float64]]:
+        return self.sizes, self.pins, self._distance
 
     @cached_property
     def _owners(self) -> Places:

@@ -1,0 +1,6 @@
+add_library(qap_blocks STATIC homes.cpp neighbours.cpp plans.cpp pulls.cpp)
+target_link_libraries(qap_blocks PUBLIC qap_presolve)
+if(NOT QAPCUDA_SANITIZE)
+  target_compile_options(qap_blocks PRIVATE -O2)
+endif()
+set_target_properties(qap_blocks PROPERTIES UNITY_BUILD ON)
