@@ -9,6 +9,8 @@ namespace {
 
 constexpr double kDominance = 16;  // of a common part over the typical difference from it
 constexpr int kSampledLines = 64;
+constexpr std::size_t kGlanceStride = 17;
+constexpr std::size_t kGlanceMargin = 20;
 
 template <class T>
 using Line = std::vector<T>;
@@ -21,9 +23,17 @@ T median(Line<T>& line) {
   return *middle;
 }
 
-// Whether the lines' medians are far larger than most of the differences from them.
+// Counts the entries that differ from their line's median, and those of them that do so by far less
+// than a typical median.
+struct Closeness {
+  std::size_t differing = 0;
+  std::size_t near = 0;
+
+  bool shows_an_offset() const { return near > differing / 2; }
+};
+
 template <class T>
-bool have_dominant_medians(std::vector<Line<T>>& lines) {
+Closeness closeness_of(std::vector<Line<T>>& lines) {
   Line<T> offsets;
   Line<double> sizes;
   for (Line<T>& line : lines) {
@@ -31,17 +41,16 @@ bool have_dominant_medians(std::vector<Line<T>>& lines) {
     sizes.push_back(std::abs(static_cast<double>(offsets.back())));
   }
   const double size = median(sizes);
-  std::size_t differing = 0;
-  std::size_t near = 0;
+  Closeness counts;
   for (std::size_t k = 0; k < lines.size(); ++k) {
     for (const T entry : lines[k]) {
-      if (std::abs(static_cast<double>(entry)) > 1e300) return false;
+      if (std::abs(static_cast<double>(entry)) > 1e300) return {};
       const double gap = std::abs(difference(entry, offsets[k]));
-      differing += gap != 0 ? 1 : 0;
-      near += gap != 0 && kDominance * gap < size ? 1 : 0;
+      counts.differing += gap != 0 ? 1 : 0;
+      counts.near += gap != 0 && kDominance * gap < size ? 1 : 0;
     }
   }
-  return near > differing / 2;
+  return counts;
 }
 
 // Short decimals stay so, and are then searched exactly.
@@ -68,7 +77,13 @@ bool level_pairs(Matrix& matrix, const Array<T> entries, const Pause& pause) {
     sample[0].insert(sample[0].end(), row, row + i);
     sample[0].insert(sample[0].end(), row + i + 1, row + n);
   }
-  if (!have_dominant_medians(sample)) return false;
+  // A glance that is nowhere near spares most matrices the median of the whole sample.
+  std::vector<Line<T>> glance(1);
+  for (std::size_t k = 0; k < sample[0].size(); k += kGlanceStride)
+    glance[0].push_back(sample[0][k]);
+  const Closeness at_a_glance = closeness_of(glance);
+  if (at_a_glance.differing > 5 * at_a_glance.near + kGlanceMargin) return false;
+  if (!closeness_of(sample).shows_an_offset()) return false;
   // The diagonal meets only the other diagonal, so it has an offset of its own.
   Line<T> diagonal(n);
   for (int i = 0; i < n; ++i) diagonal[i] = row_of(entries.data, i, n)[i];
@@ -94,7 +109,7 @@ bool level_lines(Matrix& matrix, const Array<T> entries, bool by_column, const P
   };
   std::vector<Line<T>> sample;
   for (int i = 0; i < count; i += 1 + count / kSampledLines) sample.push_back(line_at(i));
-  if (entries.size == 0 || !have_dominant_medians(sample)) return false;
+  if (entries.size == 0 || !closeness_of(sample).shows_an_offset()) return false;
   Line<T> offsets(count);
   for (int i = 0; i < count; ++i) {
     Line<T> line = line_at(i);

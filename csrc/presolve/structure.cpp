@@ -172,29 +172,40 @@ class Finder {
     return found;
   }
 
-  Background background(const Matrix& table, const Number& value) const {
-    Cost count = 0;
-    double above = 0;
-    double below = 0;
-    const auto sum_up = [&](const auto& array) {
+  // Calls visit(entry, value) for the stored entries off the diagonal, in the entries' own type.
+  template <class Visit>
+  void each_pair(const Matrix& table, const Number& value, Visit visit) const {
+    const auto visit_all = [&](const auto& array) {
       const auto common = as<EntryOf<decltype(array)>>(value);
-      const bool is_full = table.storage == Matrix::Storage::kFull;
       for (int i = 0; i < table.rows; ++i) {
         if (i % 64 == 0) pause_();
-        const Cost first = is_full ? Cost{i} * table.columns : table.starts[i];
-        const Cost last = is_full ? first + table.columns : table.starts[i + 1];
-        for (Cost e = first; e < last; ++e) {
-          if ((is_full ? e - first : table.indices[e]) == i) continue;
-          const double gap = difference(array[e], common);
-          count += gap != 0 ? 1 : 0;
-          above += greater(gap, 0.0);
-          below -= lesser(gap, 0.0);
+        if (table.storage == Matrix::Storage::kFull) {
+          const auto* row = row_of(array.data, i, table.columns);
+          for (int j = 0; j < i; ++j) visit(row[j], common);
+          for (int j = i + 1; j < table.columns; ++j) visit(row[j], common);
+          continue;
+        }
+        for (int e = table.starts[i]; e < table.starts[i + 1]; ++e) {
+          if (table.indices[e] != i) visit(array[e], common);
         }
       }
     };
-    std::visit(sum_up, table.values);
-    return {value, static_cast<double>(count) / (static_cast<double>(n_) * (n_ - 1)),
-            above < below ? -1 : 1, above > 0 && below > 0};
+    std::visit(visit_all, table.values);
+  }
+
+  Background background(const Matrix& table, const Number& value) const {
+    int above = 0;
+    int below = 0;
+    each_pair(table, value, [&](auto entry, auto common) {
+      above += entry > common ? 1 : 0;
+      below += entry < common ? 1 : 0;
+    });
+    const bool is_mixed = above > 0 && below > 0;
+    double total = is_mixed ? 0 : above - below;
+    if (is_mixed)
+      each_pair(table, value, [&](auto entry, auto common) { total += difference(entry, common); });
+    return {value, (above + below) / (static_cast<double>(n_) * (n_ - 1)), total < 0 ? -1 : 1,
+            is_mixed};
   }
 
   const Given& given_;

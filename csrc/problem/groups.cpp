@@ -81,8 +81,11 @@ bool some_rows_have_near_neighbours(const CoarseRows& rows) {
   for (int probe = 0; probe < kProbedRows; ++probe) {
     const int i = probe * n / kProbedRows;
     for (int j = 0; j < n; ++j) gaps[j] = rows.gap(i, j);
-    std::sort(gaps.begin(), gaps.end());
-    if (kWellApart * gaps[kLeastApart - 1] < gaps[3 * n / 4]) return true;
+    std::partial_sort(gaps.begin(), gaps.begin() + kLeastApart, gaps.end());
+    const float reach = kWellApart * gaps[kLeastApart - 1];
+    const auto near =
+        std::count_if(gaps.begin(), gaps.end(), [&](float gap) { return gap <= reach; });
+    if (near <= 3 * n / 4) return true;
   }
   return false;
 }

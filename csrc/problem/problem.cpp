@@ -29,13 +29,15 @@ struct Magnitude {
 };
 
 Magnitude magnitude_of(const Cost* entries, int count) {
-  Magnitude magnitude;
+  std::uint64_t largest = 0;
+  unsigned __int128 total = 0;
   for (int k = 0; k < count; ++k) {
-    const double entry = std::abs(static_cast<double>(entries[k]));
-    magnitude.largest = std::max(magnitude.largest, entry);
-    magnitude.total += entry;
+    const auto bits = static_cast<std::uint64_t>(entries[k]);
+    const std::uint64_t size = entries[k] < 0 ? 0 - bits : bits;
+    largest = std::max(largest, size);
+    total += size;
   }
-  return magnitude;
+  return {static_cast<double>(largest), static_cast<double>(total)};
 }
 
 // Leaves room for the transposes, differences and bans that come on top of a cost. Returns a bound

@@ -31,6 +31,9 @@ def check_size(name: str, rows: int, columns: int | None = None) -> None:
 
 def as_matrix(name: str, value: Any) -> Matrix:
     """A C-ordered matrix of finite real numbers. It is `value` itself where that already is one."""
+    if type(value) is np.ndarray and value.ndim == 2 and value.size:  # most are, so this is quick
+        check_size(name, *value.shape)
+        return _check_finite(name, in_standard_type(name, value))
     shape = getattr(value, "shape", (len(value),) if isinstance(value, list | tuple) else ())
     check_size(name, *(shape[:2] or [0]))
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
@@ -70,9 +73,11 @@ def _plain(value: Any) -> Any:
 
 def in_standard_type(name: str, array: Matrix) -> Matrix:
     kind = array.dtype.kind
+    if kind in "bi":
+        return np.ascontiguousarray(array, np.int64)
     if kind == "u" and int(array.max()) >= 2**63:
         return array.astype(object)
-    if kind in "biuf":
+    if kind in "uf":
         with np.errstate(over="ignore"):
             return np.ascontiguousarray(array, dtype=np.float64 if kind == "f" else np.int64)
     if kind != "O":

@@ -66,6 +66,9 @@ def _check_grid(name: str, grid: Any) -> tuple[int, int]:
     return rows, columns
 
 
+DEFAULTS = Parameters()
+
+
 class Algorithm(NamedTuple):
     """All that decides the path of a search on a given problem."""
 
@@ -79,5 +82,5 @@ class Algorithm(NamedTuple):
     def choices(self) -> list[str]:
         """The names of the settings that the caller has changed."""
         chosen = ["topology"] * (self.topology != "moore")
-        settings = vars(self.parameters).items()
+        settings = () if self.parameters is DEFAULTS else vars(self.parameters).items()
         return chosen + [name for name, value in settings if value != getattr(Parameters, name)]

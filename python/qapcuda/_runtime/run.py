@@ -8,12 +8,11 @@ from qapcuda import _core
 from qapcuda._errors import check_choice, check_flag, check_integer
 from qapcuda._runtime.limits import Limits
 from qapcuda._runtime.monitor import Monitor, Progress
-from qapcuda._runtime.parameters import Algorithm, Parameters
+from qapcuda._runtime.parameters import DEFAULTS, Algorithm, Parameters
 from qapcuda._runtime.placement import Placement
 from qapcuda._runtime.prepared import MAX_ISLANDS
 
 _TOPOLOGIES = list(_core.Topology.__members__)
-_DEFAULTS = Parameters()
 
 
 class Run(NamedTuple):
@@ -70,7 +69,7 @@ def start_run(
         Algorithm(
             method,
             topology,
-            parameters or _DEFAULTS,
+            parameters or DEFAULTS,
             count,
             check_integer("seed", drawn, 0, 2**64 - 1),
         ),

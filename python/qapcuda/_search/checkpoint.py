@@ -76,7 +76,7 @@ class Checkpoint:
             raise ValueError(f"the checkpoint {self._path} belongs to another problem{advice}")
         if self.saved and not is_seeded:
             algorithm = algorithm._replace(seed=self.saved.algorithm["seed"])
-        self._settings = now = _describe(algorithm)
+        self._settings = now = _describe(algorithm) if self._path else {}
         for name, then in self.saved.algorithm.items() if self.saved else ():
             if now[name] != then:
                 raise ValueError(
