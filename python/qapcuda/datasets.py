@@ -8,8 +8,8 @@ import numpy as np
 
 from qapcuda._errors import check_integer, import_extra, listed
 from qapcuda._io import catalogue
+from qapcuda._io.instance import Instance
 from qapcuda._io.qaplib import read_qaplib
-from qapcuda._problem.instance import Instance
 from qapcuda._problem.numbers import check_size
 
 __all__ = ["best_known", "grid", "load", "names", "taillard"]

@@ -10,7 +10,6 @@ from typing import Any, Literal
 import numpy as np
 
 from qapcuda._errors import check_choice, check_flag, check_integer, warn
-from qapcuda._io.tables import read_links
 from qapcuda._problem.geometry import Hierarchy, Points, points_of
 from qapcuda._problem.links import as_links
 from qapcuda._problem.matrices import check_compact_size
@@ -88,6 +87,8 @@ def paths(
     """
     reading = None
     if isinstance(links, str | os.PathLike):
+        from qapcuda._io.tables import read_links  # slow to import
+
         found, reading = read_links(links)
     else:
         found = as_links(links)

@@ -13,12 +13,12 @@ from qapcuda._cli.pins import read_pins
 from qapcuda._errors import warn
 from qapcuda._io.assignments import FilePlan, read_assignment
 from qapcuda._io.plans import PlanReader
+from qapcuda._io.reading import Reading
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.tables import Kind, read_links, read_names
 from qapcuda._problem.labels import Labels, labelled
 from qapcuda._problem.pair_tables import facing
 from qapcuda._problem.paths import shortest_paths
-from qapcuda._problem.reading import Reading
 
 Readings = list[tuple[str, Reading]]  # each with its flag
 

@@ -4,10 +4,10 @@ import argparse
 import os
 
 from qapcuda._io.plans import PlanReader
+from qapcuda._io.reading import Reading
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.sheets import open_source
 from qapcuda._problem.names import Lookup
-from qapcuda._problem.reading import Reading
 
 
 def is_pin(item: str) -> bool:

@@ -5,13 +5,13 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from qapcuda._api.arguments import check_problem
+from qapcuda._io.instance import Instance
 from qapcuda._io.plans import PlanReader
+from qapcuda._io.reading import Reading
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook, open_source
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import Content
-from qapcuda._problem.instance import Instance
-from qapcuda._problem.reading import Reading
 
 _SAMPLE = 2**16  # characters
 _COMMENT = re.compile(r"(#|%|//|!).*")

@@ -9,10 +9,10 @@ import numpy as np
 from qapcuda import _colours
 from qapcuda._io.cells import address
 from qapcuda._io.headings import PLAN_HEADER
+from qapcuda._io.reading import Reading
 from qapcuda._io.sketch import BLANK, NAME, SIGNS, Rows, Sketch, as_drawn
 from qapcuda._problem.floor import Cell, Drawing
 from qapcuda._problem.names import Lookup, Names
-from qapcuda._problem.reading import Reading
 
 _AND = " / "  # between those who share a cell
 

@@ -10,6 +10,7 @@ from qapcuda._io.drawn_plans import drawn_pairs, is_list
 from qapcuda._io.layouts.fit import Request
 from qapcuda._io.layouts.plans import find_plan
 from qapcuda._io.marks import Marks
+from qapcuda._io.reading import Reading
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import open_source, read_sheet
 from qapcuda._io.sketch import Sketch, read_sketch
@@ -18,7 +19,6 @@ from qapcuda._problem.floor import Drawing
 from qapcuda._problem.idle import idle_among
 from qapcuda._problem.names import Names
 from qapcuda._problem.places import check_one_holder, located, one_place_each
-from qapcuda._problem.reading import Reading
 from qapcuda._transforms.capacities import Capacities
 from qapcuda._transforms.sizes import Sizes
 

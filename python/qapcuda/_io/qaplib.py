@@ -8,10 +8,10 @@ import numpy as np
 
 from qapcuda._api.arguments import check_problem
 from qapcuda._io import catalogue
+from qapcuda._io.instance import Instance
 from qapcuda._io.number_lines import joined, read_numbers, take
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import PathLike, read_content, write_text
-from qapcuda._problem.instance import Instance
 from qapcuda._problem.numbers import Matrix, as_floats, as_matrix, check_size
 
 _MAX_HEADER = 3  # n, the optimum or minus a lower bound, and the best known cost

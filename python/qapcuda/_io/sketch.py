@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from qapcuda._io.cells import UNSAVED, Area, Mask, address, as_safe_text, first, rows_with
 from qapcuda._io.collector import tidy
 from qapcuda._io.delimited import declared_delimiter
+from qapcuda._io.reading import Reading
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook
 from qapcuda._io.text import Content
 from qapcuda._io.xlsx import read_xlsx
 from qapcuda._problem.floor import Cell
-from qapcuda._problem.reading import Reading
 
 MAX_CELLS = 2**20
 SIGNS = {Cell.FREE: ".", Cell.CORRIDOR: "+", Cell.WALL: "#", Cell.OUTSIDE: "#"}

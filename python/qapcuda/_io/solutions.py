@@ -7,9 +7,9 @@ import numpy as np
 
 from qapcuda._api.arguments import check_problem
 from qapcuda._errors import warn
+from qapcuda._io.instance import Instance
 from qapcuda._io.number_lines import read_numbers, take
 from qapcuda._io.text import Content, PathLike, read_content, write_text
-from qapcuda._problem.instance import Instance
 from qapcuda._problem.places import Places, check_permutation
 from qapcuda._transforms.transform import Transform
 

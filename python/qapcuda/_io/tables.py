@@ -16,6 +16,7 @@ from qapcuda._io.layouts.choice import find_fit
 from qapcuda._io.layouts.fit import Request
 from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.marks import Marks
+from qapcuda._io.reading import Reading
 from qapcuda._io.sheets import open_source, read_sheet
 from qapcuda._io.text import PathLike
 from qapcuda._problem.geometry import points_of
@@ -24,7 +25,6 @@ from qapcuda._problem.matrices import check_compact_size
 from qapcuda._problem.names import Names, Table
 from qapcuda._problem.numbers import Matrix, as_matrix, largest
 from qapcuda._problem.paths import shortest_paths
-from qapcuda._problem.reading import Reading
 
 Kind = Literal[
     "flow", "distance", "locations", "corridors", "linear", "allowed", "sizes", "capacity"

@@ -4,7 +4,6 @@ An array without labels goes by position. A key that matches a label means that 
 could mean two things is refused.
 """
 
-import difflib
 import numbers
 import re
 from collections import Counter, defaultdict
@@ -18,7 +17,6 @@ from numpy.typing import NDArray
 
 from qapcuda._errors import listed
 from qapcuda._problem.numbers import Matrix, as_matrix
-from qapcuda._problem.reading import Reading
 
 Names = Sequence[Hashable]  # a range where things have only numbers
 
@@ -35,14 +33,14 @@ class Table:
         index: The names of the rows, or a range if the file had none.
         columns: The same for the columns.
         coordinates: For a table of locations, a row for each.
-        reading: What was made of its file.
+        reading: What was made of its file, if it comes from one.
     """
 
     values: NDArray[Any]
     index: Sequence[Hashable]
     columns: Sequence[Hashable]
     coordinates: NDArray[Any] | None = None
-    reading: Reading | None = field(default=None, kw_only=True)
+    reading: Any = field(default=None, kw_only=True)
     # Of a mask that says no anywhere: the cells that say yes or no.
     _is_stated: NDArray[np.bool_] | None = field(default=None, kw_only=True, repr=False)
     _idle: int = field(default=0, kw_only=True, repr=False)  # see Labels
@@ -100,6 +98,8 @@ def look_alike(name: str, others: Iterable[str]) -> str | None:
 
 
 def _looks_like(name: str, other: str) -> bool:
+    import difflib  # slow to import
+
     digits, their_digits = ([*map(int, re.findall(r"[0-9]{1,99}", t))] for t in (name, other))
     *stem, last = name.split() or [""]
     if digits != their_digits or (stem and stem == other.split()[:-1] and len(last) < 3):

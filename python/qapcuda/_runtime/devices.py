@@ -1,5 +1,8 @@
 """This machine's processors and GPUs."""
 
+# Importing pathlib would take a sixth of the package's own time.
+# ruff: noqa: PTH118, PTH120, PTH123
+
 import ctypes
 import functools
 import importlib
@@ -7,19 +10,17 @@ import importlib.util
 import math
 import os
 import re
-import shutil
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 from qapcuda import _core
 from qapcuda._errors import DeviceError, check_choice
 
 _CUDA_MODULE = "qapcuda._cuda"
-_WHY_NO_CUDA = Path(__file__).parent.parent / "why_no_cuda.txt"  # the build writes it
-_CGROUPS = Path("/sys/fs/cgroup")
-_OWN_CGROUPS = Path("/proc/self/cgroup")
+_PACKAGE = os.path.dirname(os.path.dirname(__file__))
+_WHY_NO_CUDA = f"{_PACKAGE}/why_no_cuda.txt"  # the build writes it
+_CGROUPS, _OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
 
 
 def check_devices(device: Any) -> list[str]:
@@ -57,21 +58,20 @@ def _cpu_quotas(_second: int) -> list[int]:
         controllers, _, group = line.partition(":")[2].partition(":")
         if controllers and "cpu" not in controllers.split(","):
             continue
-        own = Path(group.lstrip("/"))
-        for level in (own, *own.parents):
-            if controllers:
-                folder = _CGROUPS / "cpu" / level
-                quota = _words(folder / "cpu.cfs_quota_us") + _words(folder / "cpu.cfs_period_us")
-            else:
-                quota = _words(_CGROUPS / level / "cpu.max")
+        files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+        levels = [name for name in group.split("/") if name]
+        for depth in range(len(levels) + 1):
+            folder = os.path.join(_CGROUPS, "cpu" if controllers else "", *levels[:depth])
+            quota = [word for file in files for word in _words(f"{folder}/{file}")]
             if len(quota) == 2 and quota[0].isdigit():
                 quotas.append(math.ceil(int(quota[0]) / int(quota[1])))
     return quotas
 
 
-def _words(path: Path) -> list[str]:
+def _words(path: str) -> list[str]:
     try:
-        return path.read_text().split()
+        with open(path) as file:
+            return file.read().split()
     except OSError:
         return []
 
@@ -101,11 +101,11 @@ def cuda_module() -> Any:
 
 def _preload_runtime() -> None:
     """Finds pip's CUDA runtime wherever it is on the path; the rpath only looks next door."""
-    library = Path(__file__).parent.parent / "cuda_runtime.txt"
-    for folder in sys.path if library.exists() else []:
-        if (path := Path(folder) / library.read_text().strip()).exists():
-            ctypes.CDLL(str(path))
-            return
+    for library in _words(f"{_PACKAGE}/cuda_runtime.txt"):
+        if found := next(
+            filter(os.path.exists, (os.path.join(p, library) for p in sys.path)), None
+        ):
+            ctypes.CDLL(found)
 
 
 def gpus(first: int = 0) -> list[int]:
@@ -119,6 +119,8 @@ def gpus(first: int = 0) -> list[int]:
 
 def may_have_a_gpu() -> bool:
     """A quick look, which starts neither CUDA nor a program."""
+    import shutil  # slow to import
+
     return has_cuda_build() or shutil.which("nvidia-smi") is not None
 
 

@@ -1,18 +1,17 @@
 """When a search is saved, and which saved search a call may resume."""
 
 import contextlib
+import functools
 import math
 import os
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from qapcuda._errors import setting, warn
 from qapcuda._runtime.islands import Islands
 from qapcuda._runtime.parameters import Algorithm
-from qapcuda._search import checkpoint_file
-from qapcuda._search.fingerprint import fingerprint
+from qapcuda._search.resume import Saved
 from qapcuda._transforms.transform import Plan, Transform
 
 _FIRST_INTERVAL = 0.25  # seconds; it doubles with each save
@@ -30,19 +29,23 @@ class Checkpoint:
     def __init__(
         self, path: str | os.PathLike[str] | None, searched: Transform, starts: list[Plan]
     ) -> None:
-        self._path = None if path is None else Path(path)
+        self._path = None if path is None else os.fspath(path)
         self.saved, self._problem, self.order = None, "", None
-        if self._path:
+        if self._path is not None:
+            from qapcuda._search import checkpoint_file  # these two are slow to import
+            from qapcuda._search.fingerprint import fingerprint
+
+            self._write = functools.partial(checkpoint_file.write, self._path)
             self.saved = checkpoint_file.read(self._path)
             wanted = self.saved.problem if self.saved else None
             self._problem, self.order = fingerprint(searched, starts, wanted)
         self._interval, self._due = _FIRST_INTERVAL, math.inf
         self._is_failing = False
-        self._written: checkpoint_file.Saved | None = None
+        self._written: Saved | None = None
         self.take_notes: Callable[[], dict[str, Any] | None] = lambda: None
 
     @property
-    def _ours(self) -> checkpoint_file.Saved | None:
+    def _ours(self) -> Saved | None:
         """The saved search, if it is one of this problem."""
         return self.saved if self.saved and self.saved.problem == self._problem else None
 
@@ -63,7 +66,7 @@ class Checkpoint:
         if self._path and self._written and self._written.notes:
             amended = self._written._replace(notes=self._written.notes | notes)
             with contextlib.suppress(OSError):  # the search itself is saved
-                checkpoint_file.write(self._path, amended)
+                self._write(amended)
 
     @property
     def islands(self) -> int | None:
@@ -121,8 +124,8 @@ class Checkpoint:
         if self._path:
             parts = islands.exchanged_at, islands.states(), islands.findings
             settings = self._settings | {"islands": islands.count}
-            saved = checkpoint_file.Saved(self._problem, settings, *parts, self.take_notes())
-            checkpoint_file.write(self._path, saved)
+            saved = Saved(self._problem, settings, *parts, self.take_notes())
+            self._write(saved)
             self._written = saved if saved.notes else None
 
 

@@ -4,29 +4,20 @@ import hashlib
 import io
 import json
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from qapcuda._atomic import write_file
 from qapcuda._runtime.findings import Findings, Improvement
 from qapcuda._runtime.islands import IslandState
+from qapcuda._search.resume import Saved
 
 VERSION = 2  # differs from 1 only in the progress words, which the engine migrates
 _MAGIC = b"qapcuda checkpoint "
 _DIGEST_BYTES = 32
 
 
-class Saved(NamedTuple):
-    problem: str  # a fingerprint
-    algorithm: dict[str, Any]
-    exchanged_at: int  # the generation after which the islands last exchanged their best
-    states: list[IslandState]
-    findings: Findings
-    notes: dict[str, Any] | None  # of a search with sizes
-
-
-def write(path: Path, saved: Saved) -> None:
+def write(path: str | Path, saved: Saved) -> None:
     findings, n = saved.findings, len(saved.states[0].best)
     header = {
         "problem": saved.problem,
@@ -54,10 +45,10 @@ def write(path: Path, saved: Saved) -> None:
     write_file(path, content.getvalue(), what="the checkpoint ")
 
 
-def read(path: Path) -> Saved | None:
+def read(path: str | Path) -> Saved | None:
     """None if there is no such file yet."""
     try:
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             first_line = file.readline(64)
             if not first_line.startswith(_MAGIC):
                 raise ValueError(f"{path} is damaged, or is not a qapcuda checkpoint")

@@ -2,17 +2,28 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._problem.reduction import Genes, Pause
 from qapcuda._runtime.findings import Findings
-from qapcuda._runtime.islands import Islands
+from qapcuda._runtime.islands import Islands, IslandState
 from qapcuda._runtime.prepared import Prepared
-from qapcuda._search.checkpoint_file import Saved
 
 _MAX_COST = 2**60  # above any of an engine, and within 64 bits
+
+
+class Saved(NamedTuple):
+    """What a checkpoint holds."""
+
+    problem: str  # a fingerprint
+    algorithm: dict[str, Any]
+    exchanged_at: int  # the generation after which the islands last exchanged their best
+    states: list[IslandState]
+    findings: Findings
+    notes: dict[str, Any] | None  # of a search with sizes
 
 
 def populate(islands: Islands, prepared: Prepared, saved: Saved | None, pause: Pause) -> None:

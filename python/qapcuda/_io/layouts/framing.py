@@ -10,7 +10,7 @@ from qapcuda._errors import listed
 from qapcuda._io import headings
 from qapcuda._io.cells import Block, column_number, rows_with
 from qapcuda._io.layouts.fit import SAMPLE, Request
-from qapcuda._problem.reading import Reading
+from qapcuda._io.reading import Reading
 
 _MOST = 40  # rows of titles, or of notes
 _MOST_WIDE = 5  # titles that are as wide as their table

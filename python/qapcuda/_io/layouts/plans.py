@@ -11,8 +11,8 @@ from qapcuda._io.layouts.fit import SAMPLE, Request
 from qapcuda._io.layouts.framing import Frame, frames
 from qapcuda._io.layouts.headed import Headed
 from qapcuda._io.layouts.names import counts_up, unique_names
+from qapcuda._io.reading import Reading
 from qapcuda._problem.names import Lookup, Names
-from qapcuda._problem.reading import Reading
 
 _NOBODY = {(), ("empty",), ("vacant",), ("spare",), ("free",), ("none",)}
 
