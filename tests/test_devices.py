@@ -13,8 +13,7 @@ import pytest
 
 import qapcuda
 from qapcuda import DeviceError, Parameters, solve
-from qapcuda._cli import timings
-from qapcuda._engines import selfcheck
+from qapcuda._cli import selfcheck, timings
 from qapcuda._engines.cellular import settings_of
 from qapcuda._runtime import devices, worker
 from qapcuda._runtime.parameters import Algorithm

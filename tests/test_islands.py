@@ -13,7 +13,6 @@ import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import qapcuda
@@ -21,7 +20,6 @@ from qapcuda import Parameters, solve
 from qapcuda._engines import cellular
 from qapcuda._engines.makers import Maker
 from qapcuda._runtime import worker
-from qapcuda._runtime.islands import IslandState, migrate
 from support import METHODS, finish, outcome, random_problem
 
 F, D = random_problem(35)
@@ -30,17 +28,6 @@ RING = {"seed": 2, "islands": 4, "parameters": Parameters(grid=(2, 3), migration
 
 def process_pool(workers):
     return ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn"))
-
-
-def test_each_islands_best_replaces_the_next_ones_worst_unless_it_is_there():
-    def island(costs, first):
-        return IslandState(
-            None, None, np.arange(first, first + 4, dtype=np.uint32), np.array(costs)
-        )
-
-    after = migrate([island([5, 9], 0), island([7, 3], 10), island([3, 4], 20)])
-    assert [state.costs.tolist() for state in after] == [[5, 3], [5, 3], [3, 4]]
-    assert [state.genes.tolist() for state in after[:2]] == [[0, 1, 20, 21], [0, 1, 12, 13]]
 
 
 def test_island_0_is_the_single_run_until_the_first_exchange():

@@ -52,6 +52,13 @@ Array<T> array_of(const std::vector<int>& indices) {
   return array;
 }
 
+inline std::vector<int> within(const Array<py::ssize_t>& numbers, int low, int end) {
+  std::vector<int> indices = indices_of(numbers);
+  require(std::all_of(indices.begin(), indices.end(), [&](int k) { return low <= k && k < end; }),
+          "a facility or a location is out of range");
+  return indices;
+}
+
 // A matrix that shares the entries, and keeps them and `base` alive. None if there are none.
 template <class T>
 py::object shared(const presolve::Array<T>& entries, py::ssize_t width, const py::object& base) {

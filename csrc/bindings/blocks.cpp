@@ -9,13 +9,6 @@ namespace {
 
 using Numbers = Array<py::ssize_t>;
 
-sparse::Indices within(const Numbers& numbers, int low, int end) {
-  sparse::Indices indices = indices_of(numbers);
-  require(std::all_of(indices.begin(), indices.end(), [&](int k) { return low <= k && k < end; }),
-          "a facility or a location is out of range");
-  return indices;
-}
-
 blocks::Site site_of(const py::tuple& parts) {
   const Numbers pins = parts[1].cast<Numbers>();
   const auto n = static_cast<int>(pins.size());

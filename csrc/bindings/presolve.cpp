@@ -108,11 +108,8 @@ py::object decode(const Presolved& presolved, const Array<Place>& genes) {
 Array<py::ssize_t> repaired(const Presolved& presolved, const Array<py::ssize_t>& start,
                             const Array<Place>& feasible) {
   const presolve::Given& given = presolved.given();
-  const Indices places = indices_of(start);
-  require(static_cast<int>(places.size()) == given.flow.rows &&
-              std::all_of(places.begin(), places.end(),
-                          [&](int l) { return 0 <= l && l < given.distance.rows; }),
-          "each facility needs a location");
+  const Indices places = within(start, 0, given.distance.rows);
+  require(start.size() == given.flow.rows, "each facility needs a location");
   return array_of<py::ssize_t>(
       presolve::repaired(given, places, presolved.decode(indices_of(feasible))));
 }

@@ -1,19 +1,23 @@
 // The Search class, for any engine. Python names an island by its id in the whole run.
-#include "search/search.hpp"
-
 #include "bindings/arrays.hpp"
 #include "bindings/polling.hpp"
+#include "search/archipelago.hpp"
 
 namespace qap::bindings {
 namespace {
 
 using State = std::tuple<Array<std::int64_t>, Array<Place>, Array<Place>, Array<Cost>>;
 
+void run_all(const std::vector<Search*>& searches, std::int64_t generations, Cost target,
+             bool until_converged, double pause_after, double seconds, const py::function& poll) {
+  run_polling(seconds, poll, [&](StopFlag& stop) {
+    run_together(searches, {generations, target, until_converged, pause_after}, stop);
+  });
+}
+
 void run(Search& search, std::int64_t generations, Cost target, bool until_converged,
          double pause_after, double seconds, const py::function& poll) {
-  run_polling(seconds, poll, [&](StopFlag& stop) {
-    search.run({generations, target, until_converged, pause_after}, stop);
-  });
+  run_all({&search}, generations, target, until_converged, pause_after, seconds, poll);
 }
 
 int index_of(const Search& search, int id) {
@@ -92,6 +96,8 @@ py::tuple take_findings(Search& search) {
 void bind_search(py::module_& module) {
   module.attr("NO_COST") = kNoCost;
   module.attr("NO_TARGET") = kNoTarget;
+  module.def("run_together", &run_all);
+  module.def("exchange", &exchange_best);
   py::class_<Search>(module, "Search")
       .def("start", &start)
       .def("save", &save)

@@ -14,22 +14,27 @@ std::unique_ptr<Search> make_sparse_search(const sparse::Problem& problem, std::
       sparse::sparse_engine(problem, seed, {first, count}, threads, instruction_set));
 }
 
+sparse::Pattern pattern_of(const Array<int>& starts, const Array<int>& columns) {
+  return {starts.data(), static_cast<int>(starts.size()) - 1, columns.data()};
+}
+
+py::object sparse_part(const Array<int>& starts, const Array<int>& columns,
+                       const Array<py::ssize_t>& wanted_rows,
+                       const Array<py::ssize_t>& wanted_columns, int most) {
+  const std::optional<sparse::Rows> part =
+      sparse::part_of(pattern_of(starts, columns), within(wanted_rows, 0, INT32_MAX),
+                      within(wanted_columns, 0, sparse::kMaxSparseSize), most);
+  if (!part) return py::none();
+  return py::make_tuple(to_array(part->starts), to_array(part->columns), to_array(part->values));
+}
+
 // For each row and column, the position of its entry, or -1.
 Array<int> find_entries(const Array<int>& starts, const Array<int>& columns,
                         const Array<int>& wanted_rows, const Array<int>& wanted_columns) {
   require(wanted_rows.size() == wanted_columns.size(), "each row needs a column");
   Array<int> found(wanted_rows.size());
-  int* const out = found.mutable_data();
-  const int* const start = starts.data();
-  const int* const all = columns.data();
-  const int* const rows = wanted_rows.data();
-  const int* const wanted = wanted_columns.data();
-  for (py::ssize_t k = 0, count = found.size(), size = starts.size() - 1; k < count; ++k) {
-    require(0 <= rows[k] && rows[k] < size, "there is no such row");
-    const int* const end = all + start[rows[k] + 1];
-    const int* const entry = std::lower_bound(all + start[rows[k]], end, wanted[k]);
-    out[k] = entry != end && *entry == wanted[k] ? static_cast<int>(entry - all) : -1;
-  }
+  sparse::find_entries(pattern_of(starts, columns), wanted_rows.data(), wanted_columns.data(),
+                       found.size(), found.mutable_data());
   return found;
 }
 
@@ -44,6 +49,7 @@ void bind_sparse(py::module_& module) {
       .def("useful_threads", &sparse::useful_threads)
       .def("bound", &sparse::Problem::bound);
   module.def("make_sparse_search", &make_sparse_search, py::keep_alive<0, 1>());
+  module.def("sparse_part", &sparse_part);
   module.def("find_entries", &find_entries);
 }
 

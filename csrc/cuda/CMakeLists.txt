@@ -1,5 +1,5 @@
 # The planning needs no CUDA, so that its tests and tables need none.
-add_library(qap_plan STATIC host_children.cpp packing.cpp plan.cpp schedule.cpp)
+add_library(qap_plan STATIC EXCLUDE_FROM_ALL host_children.cpp packing.cpp plan.cpp schedule.cpp)
 target_link_libraries(qap_plan PUBLIC qap_cpu)
 set_target_properties(qap_plan PROPERTIES UNITY_BUILD ON)
 

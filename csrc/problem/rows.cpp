@@ -86,6 +86,36 @@ Rows contracted(const Rows& rows, const Rows& groups, const Indices& column_of, 
   return result;
 }
 
+void find_entries(const Pattern& pattern, const int* rows, const int* columns, std::ptrdiff_t count,
+                  int* positions) {
+  for (std::ptrdiff_t k = 0; k < count; ++k) {
+    require(0 <= rows[k] && rows[k] < pattern.size, "there is no such row");
+    const int* const end = pattern.columns + pattern.starts[rows[k] + 1];
+    const int* const entry =
+        std::lower_bound(pattern.columns + pattern.starts[rows[k]], end, columns[k]);
+    positions[k] =
+        entry != end && *entry == columns[k] ? static_cast<int>(entry - pattern.columns) : -1;
+  }
+}
+
+std::optional<Rows> part_of(const Pattern& pattern, const Indices& rows, const Indices& columns,
+                            int most) {
+  const int width = columns.empty() ? 0 : 1 + *std::max_element(columns.begin(), columns.end());
+  const Rows copies = members(columns, width);
+  Rows part;
+  for (const int i : rows) {
+    for (int e = i < pattern.size ? pattern.starts[i] : 0;
+         i < pattern.size && e < pattern.starts[i + 1]; ++e) {
+      if (pattern.columns[e] < width)
+        copies.each(pattern.columns[e], [&](int copy, Cost) { part.add(copy, e); });
+    }
+    if (part.entries() > most) return std::nullopt;
+    part.end_row();
+  }
+  if (std::is_sorted(columns.begin(), columns.end())) return part;
+  return in_order(part, static_cast<int>(columns.size()));
+}
+
 Indices identity(int size) {
   Indices indices(size);
   std::iota(indices.begin(), indices.end(), 0);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "common/basics.hpp"
@@ -63,6 +64,23 @@ Rows members(const Indices& group_of, int groups);
 // Sums the rows of each group, and the columns that `column_of` sends to one place.
 Rows contracted(const Rows& rows, const Rows& groups, const Indices& column_of, int columns,
                 bool keep_diagonal);
+
+// Rows that belong to someone else, with their columns in order.
+struct Pattern {
+  const int* starts;
+  int size;
+  const int* columns;
+};
+
+// For each of `count` rows and columns, writes the position of its entry, or -1.
+void find_entries(const Pattern& pattern, const int* rows, const int* columns, std::ptrdiff_t count,
+                  int* positions);
+
+// These rows and columns, in this order, with the position of each entry as its value. Any may
+// repeat, and those beyond the pattern are empty. Gives nothing if that is more than `most`
+// entries.
+std::optional<Rows> part_of(const Pattern& pattern, const Indices& rows, const Indices& columns,
+                            int most);
 
 Indices identity(int size);
 Indices inverse(const Indices& permutation);

@@ -183,6 +183,20 @@ def pulled(
     pause: _Pause,
     /,
 ) -> tuple[_Reals, _Reals | None, float]: ...
+def run_together(
+    searches: Sequence[Search],
+    generations: int,
+    target: int,
+    until_converged: bool,
+    pause_after: float,
+    seconds: float,
+    poll: Callable[[], bool],
+    /,
+) -> None: ...
+def exchange(searches: Sequence[Search], /) -> None: ...
+def sparse_part(
+    starts: _Indices, columns: _Indices, wanted_rows: _Places, wanted_columns: _Places, most: int, /
+) -> tuple[_Indices, _Indices, _Costs] | None: ...
 def proof_entry_limit(n: int, /) -> int: ...
 def assignment_bound(costs: _Costs, max_steps: int, /) -> int: ...
 def make_search(

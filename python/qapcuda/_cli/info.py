@@ -4,8 +4,8 @@ import argparse
 
 import qapcuda
 from qapcuda import DeviceError, _core
+from qapcuda._cli import selfcheck
 from qapcuda._cli.timings import print_timings
-from qapcuda._engines import selfcheck
 from qapcuda._runtime import devices
 
 

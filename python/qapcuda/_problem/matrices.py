@@ -126,7 +126,7 @@ class Dense(Stored):
         return (self.values,)
 
     def for_native(self) -> NativeMatrix:
-        return NativeMatrix(FULL, *self.shape, self.values)
+        return NativeMatrix(FULL, *self.shape, np.ascontiguousarray(self.values))
 
     def block(self, rows: Indices, columns: Indices) -> Matrix:
         return self.values.take(rows, axis=0).take(columns, axis=1)
@@ -192,12 +192,15 @@ class SparseMatrix(Stored):
     def transposed(self) -> "SparseMatrix":
         return self.of_entries(self.shape[::-1], self.columns, self.rows, self.values)
 
-    def part(self, rows: Indices, columns: Indices) -> "SparseMatrix":
+    def part(self, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> "SparseMatrix":
         """These rows and columns, in this order. Any may repeat, and those beyond are empty."""
-        entries, down = _copies(self.rows, rows, self.shape[0])
-        copies, across = _copies(self.columns[entries], columns, self.shape[1])
-        shape = len(rows), len(columns)
-        return self.of_entries(shape, down[copies], across, self.values[entries][copies])
+        found = _core.sparse_part(self.starts, self.columns, rows, columns, MAX_ENTRIES)
+        if found is None:  # only the locations that hold several facilities are ever repeated
+            raise ValueError(
+                f"a table over all of {term('capacity')} is too large: the limit is "
+                f"{MAX_ENTRIES} entries"
+            )
+        return SparseMatrix((len(rows), len(columns)), *found[:2], self.values[found[2]])
 
     def for_native(self) -> NativeMatrix:
         return NativeMatrix(ROWS, *self.shape, self.values, self.starts, self.columns)
@@ -230,22 +233,6 @@ class SparseMatrix(Stored):
         matrix = np.zeros(self.shape, self.dtype)
         matrix[self.rows, self.columns] = self.values
         return matrix
-
-
-def _copies(lines: Indices, chosen: Indices, size: int) -> tuple[Indices, Indices]:
-    """Each entry, once for each time that its line is chosen, and the position of that choice."""
-    times = np.bincount(chosen, minlength=size)
-    choices = np.argsort(chosen, kind="stable").astype(np.int32)
-    firsts, counts = times.cumsum() - times, times[lines]
-    if times.max(initial=0) <= 1:
-        entries = np.flatnonzero(counts)
-        return entries, choices[firsts[lines[entries]]]
-    # Only the locations that hold several facilities are ever repeated.
-    check_compact_size(f"a table over all of {term('capacity')}", 0, int(counts.sum()))
-    entries = np.repeat(np.arange(len(lines)), counts)
-    return entries, choices[
-        np.arange(len(entries)) + (firsts[lines] + counts - counts.cumsum())[entries]
-    ]
 
 
 def stored(values: Matrix | Stored) -> Stored:

@@ -1,7 +1,6 @@
 """The islands of a run, and the exchange between them."""
 
 import itertools
-import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -88,15 +87,12 @@ class Islands:
 
     def exchange_if_due(self, interval: int) -> None:
         if interval and self.generation % interval == 0 and self.generation > self.exchanged_at:
-            self.load(migrate(self.states()))
+            _core.exchange(self._searches)
             self.exchanged_at = self.generation
 
     def advance(self, goal: Goal, deadline: float, poll: Poll) -> None:
         try:
-            if len(self._searches) == 1:
-                self._searches[0].run(*goal, deadline - time.monotonic(), poll)
-            else:
-                _run_side_by_side(self._searches, goal, deadline, poll)
+            _core.run_together(self._searches, *goal, deadline - time.monotonic(), poll)
         finally:
             for search in self._searches:
                 self.findings.merge(Findings.taken_from(search))
@@ -117,34 +113,6 @@ class Islands:
         self.search_of.clear()
 
 
-def _run_side_by_side(
-    searches: list[_core.Search], goal: Goal, deadline: float, poll: Poll
-) -> None:
-    """On daemon threads, since Python would wait for a pool's before it exits."""
-    stop, seconds = threading.Event(), deadline - time.monotonic()
-    failures: list[Exception] = []
-
-    def run(search: _core.Search) -> None:
-        try:
-            search.run(*goal, seconds, stop.is_set)
-        except Exception as error:
-            failures.append(error)
-
-    threads = [threading.Thread(target=run, args=[search], daemon=True) for search in searches]
-    try:
-        for thread in threads:
-            thread.start()
-        for thread in threads:
-            while thread.is_alive() and not failures and not poll():
-                thread.join(0.01)
-    finally:
-        stop.set()
-        for thread in filter(threading.Thread.is_alive, threads):
-            thread.join()
-    if failures:
-        raise failures[0]
-
-
 def are_equal(states: Iterable[Sequence[Any]], others: Iterable[Sequence[Any]]) -> bool:
     """Whether two lists of islands' states are the same."""
     parts = (itertools.chain.from_iterable(side) for side in (states, others))
@@ -155,16 +123,3 @@ def split(ids: range, parts: int) -> list[range]:
     """At most `parts` runs of islands, of nearly equal length."""
     parts = max(1, min(parts, len(ids)))
     return [ids[len(ids) * k // parts : len(ids) * (k + 1) // parts] for k in range(parts)]
-
-
-def migrate(states: Sequence[IslandState]) -> list[IslandState]:
-    """Each island's best individual replaces the next island's worst, if it is better and new."""
-    arrived = []
-    for source, home in zip([states[-1], *states[:-1]], states, strict=True):
-        cells = len(home.costs)
-        best, worst = int(source.costs.argmin()), int(home.costs.argmax())
-        genes, costs = home.genes.reshape(cells, -1).copy(), home.costs.copy()
-        if source.costs[best] < costs[worst] and source.costs[best] not in costs:
-            genes[worst], costs[worst] = source.genes.reshape(cells, -1)[best], source.costs[best]
-        arrived.append(home._replace(genes=np.ravel(genes), costs=costs))
-    return arrived

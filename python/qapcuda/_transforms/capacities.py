@@ -74,17 +74,19 @@ class Capacities(Transform):
 
     def _seats(self, plan: Plan) -> Places:
         """Each facility's slot, or -1 if it cannot stay."""
-        seats, fixed = np.full(len(plan), -1, np.intp), self.outer.fixed
-        taken = np.bincount([*fixed.values()], minlength=len(self.capacity)).tolist()
-        firsts, counts = self._sites.searchsorted(range(len(taken))).tolist(), self._counts.tolist()
-        for i in np.flatnonzero(self.outer.allows(np.arange(len(plan)), plan)).tolist():
-            place = int(plan[i])
-            if i in fixed:
-                seats[i] = self._pinned_slots[i] if place == fixed[i] else -1
-            elif taken[place] < counts[place]:
-                seats[i] = firsts[place] + taken[place]
-                taken[place] += 1
+        pinned = np.array(sorted(self.outer.fixed), np.intp)
+        pins, seats = self._sites[[*self._pinned_slots.values()]], np.full(len(plan), -1, np.intp)
+        may_stay = self.outer.allows(np.arange(len(plan)), plan)
+        others = np.setdiff1d(np.flatnonzero(may_stay), pinned)
+        seats[np.concatenate([pinned, others])] = self._slots_for(np.append(pins, plan[others]))
+        seats[pinned[(plan[pinned] != pins) | ~may_stay[pinned]]] = -1
         return seats
+
+    def _slots_for(self, comers: Places) -> Places:
+        """The slots of those who come to these locations in turn, or -1 once one is full."""
+        order = np.argsort(comers, kind="stable")
+        ranks = np.argsort(order) - comers[order].searchsorted(comers)
+        return np.where(ranks < self._counts[comers], self._sites.searchsorted(comers) + ranks, -1)
 
     @cached_property
     def _counts(self) -> Places:
@@ -98,12 +100,8 @@ class Capacities(Transform):
 
     @cached_property
     def _pinned_slots(self) -> dict[int, int]:
-        following = self._sites.searchsorted(range(len(self.capacity))).tolist()
-        slots = {}
-        for i, place in sorted(self.outer.fixed.items()):
-            slots[i] = following[place]
-            following[place] += 1
-        return slots
+        pinned, pins = np.array(sorted(self.outer.fixed.items()), np.intp).reshape(-1, 2).T
+        return dict(zip(pinned.tolist(), self._slots_for(pins).tolist(), strict=True))
 
     def _for_each_slot(self, table: Stored | None) -> Stored | None:
         return None if table is None else table.as_sparse().part(np.arange(len(table)), self._sites)
