@@ -2,11 +2,10 @@
 
 import _thread
 import contextlib
+import itertools
 import json
 import math
-import random
 import signal
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -27,14 +26,19 @@ from support import (
 F, D = random_problem(30)
 EXCHANGING = Parameters(grid=(3, 3), migration_interval=4)
 
-# Saves after every generation, so that a kill often lands inside a write.
-EAGER_COMMAND = """
-import sys
+# Saves after every generation, and is killed at one of the steps of writing a file.
+DOOMED_COMMAND = """
+import itertools, os, signal, sys
 from qapcuda._cli.main import main
 from qapcuda._search import checkpoint
 checkpoint._FIRST_INTERVAL = 0
-print(flush=True)
-sys.exit(main(sys.argv[1:]))
+steps, last = itertools.count(), int(sys.argv[1])
+def step(event, arguments):
+    if event in ("open", "os.chmod", "os.rename", "os.remove") and ".partial" in str(arguments[0]):
+        if next(steps) == last:
+            os.kill(os.getpid(), signal.SIGKILL)
+sys.addaudithook(step)
+sys.exit(main(sys.argv[2:]))
 """
 
 
@@ -87,21 +91,15 @@ def test_the_best_of_an_unfinished_generation_is_kept(path):
     assert (again.generations, again.cost) == (0, first.cost)
 
 
-def test_kill_9_at_random_moments_loses_nothing(path, command):
+def test_kill_9_at_any_step_of_a_save_loses_nothing(path, command):
     flags = "--seed 3 --islands 2 --migration-interval 5 --generations 90 --json"
     arguments = ["solve", "tai40a", *flags.split()]
-    moments, reached = random.Random(0), []
-    for _ in range(6):
-        process = python(EAGER_COMMAND, *arguments, "--checkpoint", path)
-        process.stdout.readline()
-        while not path.exists():
-            time.sleep(0.005)
-        time.sleep(moments.uniform(0.02, 0.12))
-        process.kill()
-        process.communicate()
+    reached = []
+    for step in range(20, 26):
+        process = python(DOOMED_COMMAND, step, *arguments, "--checkpoint", path)
+        finish(process, -signal.SIGKILL)
         reached.append(checkpoint_file.read(path).states[0].generation)
-    assert reached == sorted(reached)
-    assert any(0 < generation < 90 for generation in reached)
+    assert all(a < b for a, b in itertools.pairwise([0, *reached, 90]))
     resumed, unbroken = (
         json.loads(command(*arguments, *more)[1]) for more in (["--checkpoint", path], [])
     )

@@ -1,8 +1,5 @@
 """Large dense problems start from a softassign, which must keep all the promises of a search."""
 
-import itertools
-import time
-
 import numpy as np
 import pytest
 
@@ -67,21 +64,6 @@ def test_it_rounds_what_it_has_wherever_it_is_stopped():
         lengths.add(len(found))
     assert lengths == {0, 60}
     assert timed(problem, seconds=0) == ([], True)
-
-
-def test_it_takes_longer_steps_when_time_runs_short_but_not_for_a_busy_moment():
-    problem = _core.Problem(*random_problem(60), None, may_flip=True)
-
-    def stalled(at_call, seconds):
-        calls = itertools.count()
-        found = timed(problem, seconds=seconds, stopped=lambda: time.sleep(next(calls) == at_call))
-        return *found, next(calls)
-
-    places, was_hurried, calls_at_full_pace = stalled(at_call=14, seconds=30)
-    assert (places, was_hurried) == (soft(problem), False)
-    places, was_hurried, calls = stalled(at_call=60, seconds=1)
-    assert (sorted(places), was_hurried) == (list(range(60)), True)
-    assert calls < calls_at_full_pace / 2
 
 
 def test_a_large_dense_search_begins_with_it_unless_it_is_given_a_start():

@@ -13,7 +13,10 @@ std::pair<std::vector<Gene>, bool> soft_start(const Problem& problem, std::uint6
                                               int threads, const std::string& instruction_set,
                                               double seconds, const py::function& stopped) {
   WithoutGil released;
-  soft::Timetable timetable(seconds);
+  const auto began = std::chrono::steady_clock::now();
+  soft::Timetable timetable(seconds, [&] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+  });
   const soft::Pace pace{[&](double done) {
                           timetable.note(done);
                           return timetable.is_hopeless() || released.call(stopped);

@@ -2,8 +2,8 @@
 // mislead.
 #pragma once
 
-#include <chrono>
 #include <cmath>
+#include <functional>
 
 #include "common/basics.hpp"
 
@@ -11,21 +11,23 @@ namespace qap::soft {
 
 class Timetable {
  public:
-  explicit Timetable(double seconds) : seconds_(seconds * kShareOfTheTime) {}
+  // `elapsed` gives the seconds since the start.
+  Timetable(double seconds, std::function<double()> elapsed)
+      : elapsed_(std::move(elapsed)), seconds_(seconds * kShareOfTheTime) {}
 
   bool was_hurried() const { return was_hurried_; }
 
   bool is_hopeless() const { return done_ >= kSample && products_ * kFewestSteps > seconds_; }
 
   void note(double done) {
-    const double now = elapsed();
+    const double now = elapsed_();
     if (done > done_) products_ = lesser(products_, (now - last_) / (done - done_));
     last_ = now;
     done_ = done;
   }
 
   double steps_left(double wanted) {
-    const double now = elapsed();
+    const double now = elapsed_();
     if (done_ > 0) step_ = lesser(step_, now - step_began_);
     step_began_ = now;
     if (done_ < kStepsToJudgeBy) return wanted;
@@ -35,15 +37,12 @@ class Timetable {
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
   static constexpr double kShareOfTheTime = 0.95;
   static constexpr double kSample = 0.3;  // of a step
   static constexpr double kStepsToJudgeBy = 2.5;
   static constexpr int kFewestSteps = 13;  // that beat plain swaps
 
-  double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
-
-  Clock::time_point start_ = Clock::now();
+  std::function<double()> elapsed_;
   double seconds_;
   double step_began_ = 0;
   double last_ = 0;

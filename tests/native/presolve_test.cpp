@@ -1,0 +1,226 @@
+// The presolve, block plans and the exchange between islands, against their definitions.
+#include <cmath>
+#include <numeric>
+
+#include "blocks/homes.hpp"
+#include "blocks/pulls.hpp"
+#include "native/harness.hpp"
+#include "presolve/in_full.hpp"
+#include "presolve/in_rows.hpp"
+#include "presolve/repair.hpp"
+#include "search/archipelago.hpp"
+#include "search/instruction_sets.hpp"
+#include "sparse/engine.hpp"
+#include "sparse/pairing.hpp"
+
+using namespace qap;
+using namespace qap::presolve;
+using Storage = Matrix::Storage;
+
+static void no_pause() {}
+
+// Small, with a large common part, too large to be searched exactly, and with no last decimal.
+static Values values_of(int kind, std::size_t count, int zeros_in_four, Random random) {
+  const auto small = [&](std::size_t k) -> Cost {
+    return random[k][0].below(4) < zeros_in_four ? 0 : 1 + random[k][1].below(9);
+  };
+  if (kind == 3) {
+    return made<double>(count, no_pause, [&](std::size_t k) { return std::sqrt(small(k)); });
+  }
+  return made<Cost>(count, no_pause, [&](std::size_t k) {
+    return kind == 0 ? small(k) : kind == 1 ? small(k) + 100'000 : small(k) * 123'456'789'012'345;
+  });
+}
+
+static Matrix table_of(int rows, int columns, Random random) {
+  const auto count = static_cast<std::size_t>(rows) * columns;
+  const int kind = random[0].below(2) == 0 ? 0 : random[1].below(4);
+  Matrix full{Storage::kFull, rows, columns, values_of(kind, count, random[2].below(4), random[3])};
+  if (random[4].below(2) == 0) return full;
+  const Foreground part =
+      foreground(full, sparse::identity(rows), sparse::identity(columns), Cost{0}, true, no_pause);
+  Matrix listed{Storage::kRows, rows, columns, part.values};
+  listed.starts = array_of(part.pattern.starts);
+  listed.indices = array_of(part.pattern.columns);
+  return listed;
+}
+
+static Matrix distances_of(int n, Random random) {
+  const int kind = random[-1].below(4);
+  if (kind < 2) return table_of(n, n, random);
+  if (kind == 2) {
+    const auto coordinate = [&](std::size_t k) {
+      return k / 2 == std::size_t{1} * n ? 7 : random[k].below(7);
+    };
+    return {Storage::kManhattan, n, n, made<Cost>(2 * n + 2, no_pause, coordinate)};
+  }
+  Matrix tiers{Storage::kTiers, n, n, array_of<Cost>({9, 2})};
+  tiers.indices = made<int>(std::size_t{2} * n, no_pause, [&](std::size_t k) {
+    const auto l = static_cast<int>(k);
+    return l < n ? l / 3 : l - n;
+  });
+  return tiers;
+}
+
+// The assignment `lawful` obeys its pins and its mask.
+static Given given_of(Random random, Indices& lawful) {
+  const int n = 4 + random[0].below(40);
+  const int count = n - random[1].below(2) * random[2].below(3);
+  Given given{table_of(count, count, random[3]), distances_of(n, random[4]), {}, {}, {}, {}};
+  given.sign = random[5].below(2) == 0 ? 1 : -1;
+  if (random[6].below(2) == 0) given.linear = table_of(count, n, random[7]);
+  lawful = sparse::shuffled(n, random[8]);
+  lawful.resize(count);
+  for (int i = 2; i < count && random[9].below(2) == 0; i += 2) {
+    given.pinned.push_back(i);
+    given.pins.push_back(lawful[i]);
+  }
+  if (random[10].below(2) == 0) return given;
+  given.allowed.emplace().in_full = made_by_rows<bool>(count, n, no_pause, [&](int i, bool* row) {
+    for (int l = 0; l < n; ++l) row[l] = l == lawful[i] || random[11][i][l].below(2) == 0;
+  });
+  return given;
+}
+
+static long double plain_cost(const Given& given, const Indices& places) {
+  std::vector<double> flows(given.flow.rows);
+  std::vector<double> row(given.distance.rows);
+  long double cost = 0;
+  for (int i = 0; i < given.flow.rows; ++i) {
+    given.flow.read_row(i, flows.data());
+    given.distance.read_row(places[i], row.data());
+    for (int j = 0; j < given.flow.rows; ++j) cost += 1.0L * flows[j] * row[places[j]];
+    if (given.linear) given.linear->read_row(i, row.data());
+    cost += given.linear ? row[places[i]] : 0;
+  }
+  return cost;
+}
+
+// Two assignments' costs must differ as they do for the caller, within the stated error.
+template <class CostOf>
+static void expect_like_costs(const Presolved& presolved, const Rounding& rounding,
+                              CostOf cost_of) {
+  const Indices a = presolved.feasible(Random(1)).locations;
+  Indices b = presolved.feasible(Random(2)).locations;
+  if (!presolved.has_mask()) std::rotate(b.begin(), b.begin() + 1, b.end());
+  const Given& given = presolved.given();
+  const long double scale = std::ldexp(std::pow(10.0L, rounding.decimals), rounding.shift);
+  const long double first = plain_cost(given, presolved.decode(a)) * scale;
+  const long double change = given.sign * (first - plain_cost(given, presolved.decode(b)) * scale);
+  const long double noise = std::abs(first) * 1e-17L;
+  EXPECT(std::abs(change - (cost_of(a) - cost_of(b))) <= 2 * rounding.error + noise);
+}
+
+TEST(both_forms_of_a_presolved_problem_cost_what_the_given_one_does) {
+  int exact = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    Indices lawful;
+    const Presolved presolved(given_of(Random(seed), lawful));
+    const int n = presolved.size();
+    const FullForm full = in_full(presolved, no_pause);
+    exact += full.rounding.error == 0 ? 1 : 0;
+    expect_like_costs(presolved, full.rounding, [&](const Indices& genes) {
+      const Squares<Cost>& m = full.matrices;
+      Cost cost = 0;
+      for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) cost += m.flow[i * n + j] * m.distance[genes[i] * n + genes[j]];
+        cost += m.linear.size != 0 ? m.linear[i * n + genes[i]] : 0;
+      }
+      return cost;
+    });
+    const RowForm rows = in_rows(presolved, find_structure(presolved.given(), no_pause), no_pause);
+    const auto engine = sparse::sparse_engine(*rows.problem, 0, {}, 1, instruction_sets().front());
+    expect_like_costs(presolved, rows.rounding, [&](const Indices& genes) {
+      return engine->cost({genes.begin(), genes.end()});
+    });
+  }
+  EXPECT(100 < exact && exact < 280);
+}
+
+TEST(a_repair_obeys_every_rule_and_leaves_a_lawful_assignment_alone) {
+  for (int seed = 0; seed < 300; ++seed) {
+    Indices lawful;
+    const Presolved presolved(given_of(Random(seed), lawful));
+    const Given& given = presolved.given();
+    const Indices feasible = presolved.decode(presolved.feasible(Random(0)).locations);
+    EXPECT(repaired(given, lawful, feasible) == lawful);
+    const Indices mended = repaired(given, sparse::identity(given.flow.rows), feasible);
+    EXPECT(presolved.decode(presolved.encode(mended)) == mended);
+    EXPECT(presolved.obeys(presolved.encode(mended)));
+  }
+}
+
+TEST(a_polish_never_makes_an_assignment_worse) {
+  for (int seed = 0; seed < 40; ++seed) {
+    Indices lawful;
+    const Presolved presolved(given_of(Random(seed), lawful));
+    const Indices start = presolved.encode(lawful);
+    const std::vector<Gene> genes =
+        polished(presolved, {start.begin(), start.end()}, false, INFINITY);
+    const Indices better(genes.begin(), genes.end());
+    const Given& given = presolved.given();
+    const long double before = given.sign * plain_cost(given, lawful);
+    EXPECT(presolved.obeys(better));
+    EXPECT(given.sign * plain_cost(given, presolved.decode(better)) <=
+           before + std::abs(before) * 1e-12L);
+  }
+}
+
+// Locations on a line, with a gap after the fourth.
+struct Corridor {
+  Corridor() {
+    const auto at = [](int l) { return l < 4 ? l : l + 1; };
+    for (int k = 0; k < 49; ++k) distance.push_back(std::abs(at(k / 7) - at(k % 7)));
+  }
+
+  blocks::Site site(Indices sizes) const {
+    return {std::move(sizes), blocks::Plan(7, blocks::kEmpty), distance.data()};
+  }
+
+  std::vector<double> distance;
+};
+
+TEST(locations_touch_across_a_gap_where_nothing_lies_between_them) {
+  const Corridor corridor;
+  const auto all = [](const std::vector<double>& row, int) {
+    return sparse::identity(static_cast<int>(row.size()));
+  };
+  const blocks::Pairs pairs = blocks::touching(corridor.distance.data(), 7, all);
+  EXPECT(pairs.first == Indices({0, 1, 2, 3, 4, 5}) && pairs.second == Indices({1, 2, 3, 4, 5, 6}));
+  EXPECT(blocks::pieces(5, {{4, 1}, {2, 4}}) == Indices({0, 1, 1, 3, 1}));
+}
+
+TEST(a_facility_of_the_wrong_size_sheds_its_outermost_cells_or_takes_the_nearest) {
+  const Corridor corridor;
+  const blocks::Site site = corridor.site({3, 3});
+  EXPECT(blocks::cells_of(site, {-1, 0, 0, 0, 0, 1, -1}) == Indices({1, 2, 3, 4, 5, 6}));
+  EXPECT(blocks::centres(site, {0, 0, 0, -1, -1, -1, -1}) == Indices({1, blocks::kEmpty}));
+}
+
+TEST(homes_are_regions_with_room_and_there_may_be_none) {
+  const Corridor corridor;
+  const Indices regions{0, 0, 0, 0, 1, 1, 1};
+  const blocks::Plan plan{0, 0, 0, 1, 1, 1, 1};
+  EXPECT(blocks::homes_near(corridor.site({3, 4}), regions, nullptr, plan) == Indices({1, 0}));
+  EXPECT(!blocks::homes_near(corridor.site({2, 2, 2, 1}), {0, 0, 0, 1, 1, 1, 2}, nullptr, plan));
+}
+
+TEST(the_flows_between_two_facilities_cells_add_up_to_theirs) {
+  const Corridor corridor;
+  const double flow[] = {0, 12, 6, 0};
+  const blocks::CellProblem cells =
+      blocks::pulled(corridor.site({2, 1}), {flow, nullptr, true}, {1, 1}, false, no_pause);
+  const std::vector<double> found(cells.flow.begin(), cells.flow.end());
+  EXPECT(found == std::vector<double>({2.25, 2.25, 6, 2.25, 2.25, 6, 3, 3, 0}));
+}
+
+TEST(each_islands_best_replaces_the_next_ones_worst_unless_it_is_there) {
+  const auto island = [](std::vector<Cost> costs, Place first) {
+    return IslandState{{}, {}, {first, first + 1, first + 2, first + 3}, std::move(costs)};
+  };
+  const auto after = migrated({island({5, 9}, 0), island({7, 3}, 10), island({3, 4}, 20)});
+  EXPECT(after[0].costs == std::vector<Cost>({5, 3}) && after[1].costs == after[0].costs);
+  EXPECT(after[2].costs == std::vector<Cost>({3, 4}));
+  EXPECT(after[0].genes == Permutation({0, 1, 20, 21}) &&
+         after[1].genes == Permutation({0, 1, 12, 13}));
+}
