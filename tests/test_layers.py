@@ -6,7 +6,8 @@ import re
 
 import pytest
 
-from support import ROOT
+from qapcuda._engines.choice import ENGINES
+from support import ROOT, finish, python
 
 PACKAGE = ROOT / "python" / "qapcuda"
 
@@ -36,15 +37,48 @@ def test_a_native_folder_includes_only_those_below_it(folder):
     assert included <= MAY_INCLUDE[folder] | {folder}
 
 
-def test_no_python_module_imports_itself_by_way_of_others():
-    def imported_by(path):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom):
-                yield from [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+# Each imports only from those before it.
+PYTHON_ORDER = [
+    *("_core", "_errors", "_atomic", "_problem", "_colours", "_transforms", "_runtime", "_search"),
+    *("_engines", "_proof", "_api", "_io", "distances", "datasets", "_plot", "plot", "_cli"),
+]
 
-    graph = {
-        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): set(imported_by(path))
-        for path in PACKAGE.rglob("*.py")
-    }
-    order = list(graphlib.TopologicalSorter(graph).static_order())  # raises on a circle
+
+def _imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            yield from [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+
+
+IMPORTS = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): set(_imported_by(path))
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def test_a_python_module_imports_only_from_the_folders_before_it():
+    for module, imported in IMPORTS.items():
+        own = module.split(".")[1]
+        folders = {name.split(".")[1] for name in imported if name.startswith("qapcuda.")}
+        if own not in ("__init__", "__main__", "_cli"):  # which may use the public names
+            assert folders <= set(PYTHON_ORDER[: PYTHON_ORDER.index(own) + 1]), module
+
+
+def test_no_python_module_imports_itself_by_way_of_others():
+    order = list(graphlib.TopologicalSorter(IMPORTS).static_order())  # raises on a circle
     assert order.index("qapcuda._io.solutions") < order.index("qapcuda._io.qaplib")
+
+
+def test_nothing_tests_the_name_of_a_method():
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Compare):
+                words = {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
+                assert not words & set(ENGINES), f"{path}, line {node.lineno}"
+
+
+def test_a_plain_solve_imports_no_files_plots_or_checkpoints():
+    code = "import sys, qapcuda; qapcuda.solve([[1]], [[1]]); print(*sys.modules)"
+    loaded = finish(python(code)).split()
+    assert "qapcuda._search.search" in loaded
+    assert not [name for name in loaded if re.match(r"qapcuda\.(_io|_plot|_cli|.*_file)", name)]

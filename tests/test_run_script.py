@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from qapcuda import _core
 from support import ROOT, script
 
 
@@ -113,3 +114,18 @@ def test_an_unfit_python_is_named_before_anything_is_installed(run, tmp_path, py
     script(tmp_path / "python3", python)
     assert message in run("solve tai30a", PYTHON=str(tmp_path / "python3"))
     assert (tmp_path / "calls").read_text() == ""
+
+
+def test_a_command_builds_for_this_processor_alone_and_again_on_another(run, tmp_path):
+    def built_for(arguments, **variables):
+        run(arguments, **variables)
+        return re.findall(r"ONLY_ISA=(\w*)", (tmp_path / "calls").read_text())
+
+    fastest = _core.instruction_sets()[0].replace("portable", "")
+    assert built_for("solve tai30a") == [fastest]
+    assert built_for("solve tai30a") == []
+    (tmp_path / ".venv/done/processor").write_text("another\n")
+    assert built_for("solve tai30a") == [fastest]
+    assert built_for("solve tai30a", QAPCUDA_ISA="portable") == [""] * bool(fastest)
+    assert built_for("tests") == [""]
+    assert built_for("solve tai30a") == []

@@ -10,7 +10,14 @@ from qapcuda._api.listing import describe_pairs
 from qapcuda._api.result import Result, describe_proof, describe_search
 from qapcuda._api.solve import SEARCH_DEFAULTS, run_of
 from qapcuda._api.stages import answer
-from qapcuda._problem.graphs import as_weights, count_edges, graph_table, summed
+from qapcuda._problem.graphs import (
+    as_weights,
+    count_edges,
+    count_matched,
+    graph_table,
+    is_symmetric,
+    summed,
+)
 from qapcuda._problem.labels import labelled
 from qapcuda._problem.matrices import Stored, stored
 from qapcuda._problem.names import Lookup, Names
@@ -78,6 +85,7 @@ def match(
     """
     if unknown := sorted(set(search) - set(SEARCH_DEFAULTS)):
         raise TypeError(f"match() got an unexpected keyword argument {unknown[0]!r}")
+    run = run_of(search)
     a, b, labels = labelled(graph_table("A", A, weight), graph_table("B", B, weight))
     nodes = labels.facilities, labels.locations
     problem = Problem(
@@ -88,12 +96,14 @@ def match(
         sign=-1,
     )
     stated = (Exchange if len(a.index) > len(b.index) else Transform)(problem, labels)
+    is_undirected = all(map(is_symmetric, problem.only_term))
+    of_a, of_b = (count_edges(graph, is_undirected=is_undirected) for graph in problem.only_term)
 
     def make(**fields: Any) -> Match:
-        matched, of_a, of_b = count_edges(a, b, fields["permutation"])
+        places = stated.down(fields["permutation"])
+        matched = count_matched(stated.inner.only_term, places, is_undirected=is_undirected)
         return Match(**fields, edges_matched=matched, edges=(of_a, of_b))
 
-    run = run_of(search)
     with run.monitor.watching():
         return answer([stated], stated.starts(initial), run, make)
 

@@ -28,7 +28,7 @@ def assignment_cost(
     """Exact for integers, whatever their size. Each term is a flow and a distance."""
     parts = [] if linear is None else linear.at(np.arange(len(places)), places).tolist()
     for flow, distance in terms:
-        for flows, distances in _factors(flow, distance, places):
+        for flows, distances in factors(flow, distance, places):
             if has_floats(flow, distance):
                 with np.errstate(over="ignore", invalid="ignore"):
                     parts.append(float((as_floats(flows) * as_floats(distances)).sum()))
@@ -41,7 +41,7 @@ def assignment_cost(
     return math.fsum(parts)
 
 
-def _factors(
+def factors(
     flow: Stored, distance: Stored, places: NDArray[np.intp]
 ) -> Iterator[tuple[Matrix, Matrix]]:
     """Block by block, the flows and the distances that they cover."""

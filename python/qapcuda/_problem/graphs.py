@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda._problem.costing import factors
 from qapcuda._problem.labels import stored_table
-from qapcuda._problem.matrices import Indices, SparseMatrix, check_compact_size, stored
+from qapcuda._problem.matrices import Indices, SparseMatrix, Stored, check_compact_size
 from qapcuda._problem.names import Table
 from qapcuda._problem.numbers import Matrix, in_standard_type, largest
 from qapcuda._problem.places import Places
+from qapcuda._problem.problem import Term
 
 
 def graph_table(name: str, graph: Any, weight: str | None) -> Table:
@@ -65,19 +67,22 @@ def summed(shape: tuple[int, int], rows: Indices, columns: Indices, values: Matr
     return SparseMatrix.of_entries(shape, *np.divmod(keys, max(shape[1], 1)), sums)
 
 
-def is_symmetric(matrix: SparseMatrix) -> bool:
-    return bool(np.array_equal(matrix.at(matrix.columns, matrix.rows), matrix.values))
+def is_symmetric(matrix: Stored) -> bool:
+    if isinstance(matrix, SparseMatrix):
+        return bool(np.array_equal(matrix.at(matrix.columns, matrix.rows), matrix.values))
+    return bool(np.array_equal(full := matrix.in_full(), full.T))
 
 
-def count_edges(a: Table, b: Table, places: Places) -> tuple[int, int, int]:
-    """Those matched, those of `a` and those of `b`. Unless both are undirected, each way counts."""
-    graphs = stored(a.values).as_sparse(), stored(b.values).as_sparse()
-    is_undirected = all(map(is_symmetric, graphs))
-    edges = []
-    for graph in graphs:
-        counted = graph.rows <= graph.columns if is_undirected else slice(None)
-        edges.append((graph.rows[counted], graph.columns[counted]))
-    first, second = (places[ends] for ends in edges[0])
-    placed = (first >= 0) & (second >= 0)
-    matched = np.count_nonzero(graphs[1].at(first[placed], second[placed]))
-    return int(matched), len(edges[0][0]), len(edges[1][0])
+def count_edges(graph: Stored, *, is_undirected: bool) -> int:
+    """In a directed graph each way counts."""
+    entries = graph.values if isinstance(graph, SparseMatrix) else graph.in_full()
+    nodes, ways = np.arange(len(graph)), np.count_nonzero(entries)
+    return int((ways + np.count_nonzero(graph.at(nodes, nodes))) // 2 if is_undirected else ways)
+
+
+def count_matched(graphs: Term, places: Places, *, is_undirected: bool) -> int:
+    """The edges of the first graph that land on one of the second."""
+    ways = sum(np.count_nonzero((a != 0) & (b != 0)) for a, b in factors(*graphs, places))
+    nodes = np.arange(len(places))
+    loops = (graphs.flow.at(nodes, nodes) != 0) & (graphs.distance.at(places, places) != 0)
+    return int((ways + np.count_nonzero(loops)) // 2 if is_undirected else ways)

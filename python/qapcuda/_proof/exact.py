@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qapcuda._problem.matrices import Stored
 from qapcuda._problem.numbers import Matrix, largest, limbs
@@ -34,8 +35,7 @@ class ExactProblem:
         self.magnitude = abs(self.unit) * top
         flow, distance, self.is_folded = folded(flow, distance)
         self.flow, self.distance = _from_zero(flow), _from_zero(distance)
-        mask = reduction.mask
-        self.allowed = np.ones((size, size), bool) if mask is None else mask.copy()
+        self.allowed = open_placings(reduction)
         self._level_linear()
         self._forbid_what_cannot_beat(start)
         self._divide()
@@ -72,6 +72,14 @@ class ExactProblem:
             self.flow = self.distance = self.flow * 0
         self.linear = self.linear // common
         self.unit *= common
+
+
+def open_placings(reduction: Reduction) -> NDArray[np.bool_]:
+    """The mask of what is left to choose, read from the caller's own."""
+    allowed, free = np.ones((reduction.size,) * 2, bool), reduction.facilities
+    if reduction.problem.allowed is not None:
+        allowed[: len(free)] = reduction.problem.allowed.block(free, reduction.locations)
+    return allowed
 
 
 def _reduced(reduction: Reduction, pause: Pause) -> tuple[Matrix, Matrix, Matrix, Fraction]:

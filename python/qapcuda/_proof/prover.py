@@ -10,7 +10,7 @@ from qapcuda._errors import term, warn
 from qapcuda._problem.reduction import Reduction
 from qapcuda._problem.units import FLOAT_NOISE
 from qapcuda._proof.bound import rounded_outwards
-from qapcuda._proof.exact import ExactProblem
+from qapcuda._proof.exact import ExactProblem, open_placings
 from qapcuda._proof.tree import Tree
 from qapcuda._runtime.monitor import OutOfTimeError, Progress
 from qapcuda._runtime.run import Run
@@ -45,10 +45,8 @@ def warn_if_hopeless(reduction: Reduction) -> None:
     flows = reduction.problem.only_term.flow.block(free, free) != 0
     degrees = (flows | flows.T).sum(axis=1) - flows.diagonal()
     active = degrees > 0
-    choices = np.arange(size, 0, -1)[: active.sum()]
-    if (mask := reduction.mask) is not None:
-        allowed = mask[: len(free)][active].sum(axis=1)
-        choices = np.minimum(choices, np.sort(allowed)[::-1])
+    allowed = open_placings(reduction)[: len(free)][active].sum(axis=1)
+    choices = np.minimum(np.arange(size, 0, -1)[: active.sum()], np.sort(allowed)[::-1])
     is_dense = degrees.sum() > _DENSE_DEGREE * active.sum()
     if math.prod(choices.tolist()) >= math.factorial(_HOPELESS_IF_DENSE if is_dense else _HOPELESS):
         warn(
