@@ -13,6 +13,7 @@ import islands
 import kernels
 import kinds
 import limits
+import overhead
 import paper
 import parts
 import plants
@@ -70,6 +71,7 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "sparse-threads": sparse.threads,
     "parts": parts.parts,
     "stopping": limits.stopping,
+    "overhead": overhead.small_calls,
     "default-stop": limits.default_stop,
     "reading": reading.tables,
     "migration": islands.migration,

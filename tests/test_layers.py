@@ -22,9 +22,9 @@ MAY_INCLUDE = {
     "cpu": {"common", "problem", "search", "cellular", "cellular_host", "simd", "recipes"},
     "soft": {"common", "problem", "search", "simd"},
     "sparse": {"common", "problem", "search", "soft"},
-    "presolve": {"common", "problem", "simd", "sparse"},
-    "blocks": {"problem", "presolve"},
     "exact": {"common", "problem", "search", "simd"},
+    "presolve": {"common", "problem", "simd", "sparse", "exact"},
+    "blocks": {"problem", "presolve"},
     "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes"},
 }
 

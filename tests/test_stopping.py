@@ -212,3 +212,7 @@ print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in l
 """
     reason, kilobytes = finish(python(code)).split()
     assert (reason, int(kilobytes) < 500_000) == ("time_limit", True)
+
+
+def test_a_time_limit_beyond_the_range_of_floats_is_none_at_all():
+    assert solve(F, D, time_limit=10**400, generations=1).stop_reason == "generations"

@@ -1,10 +1,14 @@
 """An answer does not depend on how a matrix is stored, nor on which side of 4096 its size lies."""
 
 import itertools
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
+from scipy.optimize import linear_sum_assignment
 
 import qapcuda
 from qapcuda import distances, match, solve
@@ -85,3 +89,48 @@ def test_a_proof_is_exact_where_huge_integers_meet_whole_floats(huge, method, se
     }
     assert result.optimal
     assert costs[tuple(result.permutation.tolist())] == min(costs.values())
+
+
+HUGE = 10**17
+
+
+@pytest.mark.parametrize(
+    "flow",
+    [
+        [[0.0, HUGE + 7], [HUGE, 0]],
+        np.array([[0.0, HUGE + 7], [HUGE, 0]], object),
+        [[0, Decimal(HUGE + 7)], [Fraction(HUGE), 0]],
+        pd.DataFrame({0: [0.0, 1e17], 1: [HUGE + 7, 0]}),
+        np.array([[0, HUGE + 7], [HUGE, 0]]).astype(np.longdouble),
+    ],
+)
+def test_whole_numbers_that_floats_would_change_stay_exact_in_any_company(flow):
+    result = solve(flow, [[0, 1], [0, 0]])
+    assert (result.permutation.tolist(), result.cost, result.optimal) == ([1, 0], HUGE, True)
+
+
+def test_fractions_that_force_a_large_integer_to_be_rounded_draw_a_warning(read):
+    with pytest.warns(UserWarning, match=f"{HUGE + 7} is rounded to {HUGE}, since F also holds"):
+        solve([[0.5, HUGE + 7], [HUGE, 0]], [[0, 1], [0, 0]])
+    with pytest.warns(UserWarning, match=f"{HUGE + 7} is rounded"):
+        read(f"from,to,loads\na,b,{HUGE + 7}\nb,c,0.5\n")
+    assert isinstance(solve([[0.5, 1e30], [HUGE, 0]], [[0, 1], [0, 0]]).cost, float)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_capacities_on_sparse_floats_cost_the_same_to_the_last_bit(seed):
+    flow, distance = np.random.default_rng(seed).random((2, 9, 9))
+    distance = sp.csr_array(distance[:4, :4] * (distance[:4, :4] < 0.7))
+    result = solve(flow, distance, capacity=3, seed=0, generations=1)
+    assert result.cost == qapcuda.cost(flow, distance, result.permutation, capacity=3)
+
+
+@pytest.mark.parametrize("n", [128, 129])
+@pytest.mark.parametrize("maximize", [False, True])
+def test_large_linear_costs_beside_sparse_flows_do_no_worse_than_linear_assignment(n, maximize):
+    rng = np.random.default_rng(0)
+    flow, linear = rng.random((n, n)) < 3 / n, rng.integers(0, 9900, (n, n))
+    problem, sign = (flow * (-1) ** maximize, distances.grid(n)), (-1) ** maximize
+    placed = linear_sum_assignment(linear, maximize)[1]
+    result = solve(*problem, linear=linear, maximize=maximize, seed=0, generations=1)
+    assert sign * result.cost <= sign * qapcuda.cost(*problem, placed, linear=linear)

@@ -3,6 +3,7 @@
 #include "bindings/polling.hpp"
 #include "presolve/in_full.hpp"
 #include "presolve/in_rows.hpp"
+#include "presolve/placing.hpp"
 #include "presolve/repair.hpp"
 
 namespace qap::bindings {
@@ -85,6 +86,12 @@ presolve::Structure find_structure(const Presolved& presolved, const py::object&
   });
 }
 
+py::object cheapest_placing(const Presolved& presolved, const py::object& pause) {
+  const std::optional<Indices> genes = pausing(
+      pause, [&](const presolve::Pause& p) { return presolve::cheapest_placing(presolved, p); });
+  return genes ? py::object(array_of<Place>(*genes)) : py::none();
+}
+
 py::tuple feasible(const Presolved& presolved, std::uint64_t seed, int draw) {
   Seating seating;
   {
@@ -143,6 +150,7 @@ void bind_presolve(py::module_& module) {
           [](const py::object& own) { return square_of(own.cast<const Presolved&>().mask(), own); })
       .def("encode", &encode)
       .def("decode", &decode)
+      .def("cheapest_placing", &cheapest_placing)
       .def("feasible", &feasible)
       .def("repaired", &repaired)
       .def("polished", &polished)

@@ -128,6 +128,8 @@ class SoftMatching {
   }
 
   void round(Places& places) const {
+    // If it was stopped in its first step, there is nothing to round but untouched memory.
+    if (std::count(confidences_.begin(), confidences_.end(), 0.0F) == size_) return;
     std::vector<double> sureness(size_);
     for (int i = 0; i < size_; ++i) sureness[i] = std::trunc(1e9F * lesser(confidences_[i], 2.0F));
     const Indices columns = soft::rounded(chances_, sureness);

@@ -16,13 +16,13 @@ from qapcuda._search.outcome import Outcome
 from qapcuda._search.rounds import Rounds
 from qapcuda._search.search import Search
 from qapcuda._transforms.sizes import Sizes
-from qapcuda._transforms.transform import Plan, Transform
+from qapcuda._transforms.transform import Start, Transform
 
 _Result = TypeVar("_Result", bound=Result)
 
 
 def answer(
-    transforms: Sequence[Transform], starts: list[Plan], run: Run, make: Callable[..., _Result]
+    transforms: Sequence[Transform], starts: list[Start], run: Run, make: Callable[..., _Result]
 ) -> _Result:
     """Solves a checked problem. `make` takes the fields of a `Result`.
 
@@ -31,13 +31,14 @@ def answer(
     *outer, searched = transforms
     baseline = transforms[0].best_of(starts)
     for transform in outer:
-        starts = [transform.down(plan) for plan in starts]
-    checkpoint = Checkpoint(run.checkpoint, searched, starts)
+        starts = [transform.start_of_inner(start) for start in starts]
+    plans = [start.plan for start in starts]
+    checkpoint = Checkpoint(run.checkpoint, searched, plans)
     try:
         if isinstance(searched, Sizes):
             if run.proves:
                 prover.warn_of_no_proof(f"with {term('sizes')}")
-            outcome = Rounds(searched, starts, run, checkpoint).search(choose)
+            outcome = Rounds(searched, plans, run, checkpoint).search(choose)
         else:
             outcome = _search_and_prove(searched, starts, run, checkpoint)
     except ConflictError as conflict:
@@ -46,14 +47,14 @@ def answer(
 
 
 def _search_and_prove(
-    searched: Transform, starts: list[Plan], run: Run, checkpoint: Checkpoint
+    searched: Transform, starts: list[Start], run: Run, checkpoint: Checkpoint
 ) -> Outcome:
     reduction = Reduction(searched.inner, checkpoint.order)
     engine = choose(reduction, run, checkpoint.method)
     if run.proves and prover.is_provable(reduction):
         run = run._replace(limits=run.limits.leaving_time())
-    places, early = [searched.down(plan) for plan in starts], None
-    with Search(engine, reduction, places, run, checkpoint) as search:
+    starts, early = [searched.start_of_inner(start) for start in starts], None
+    with Search(engine, reduction, starts, run, checkpoint) as search:
         if run.proves:
             prover.warn_if_hopeless(reduction)
         # An answer that is proved the best leaves nothing to do with the rest of a time limit.
@@ -68,7 +69,7 @@ def _search_and_prove(
 def _report(
     outcome: Outcome,
     transforms: Sequence[Transform],
-    baseline: tuple[Plan, float] | None,
+    baseline: Start | None,
     run: Run,
     make: Callable[..., _Result],
 ) -> _Result:

@@ -56,6 +56,8 @@ def _prepare(request: Request) -> Prepared:
     first = reduction.encode(request.first)
     units = rounding.units(reduction.problem, lambda: (request.first_cost, maker.cost_of(first)))
     starts, bound = [reduction.encode(start) for start in request.starts], native.bound()
+    if (placed := reduction.cheapest_placing(request.pause)) is not None:
+        starts.append(placed)
     polishes = reduction.problem.location_count <= min(_LARGEST_POLISHED, _core.MAX_SIZE)
     return Prepared(
         maker,

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
+from qapcuda._problem.numbers import EXACT_IN_FLOATS
 
 Amount = int | float | None  # None for a blank
 
 DECIMAL_MARKS = (".", ",")
-EXACT_IN_FLOATS = 2**53
 
 # What a cell holds. Accounting formats show zero as a dash, and a fault is a failed calculation.
 BLANK, DASH, NUMBER, FAULT, TEXT = range(5)

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._errors import term
-from qapcuda._io.amounts import EXACT_IN_FLOATS, readings_of
+from qapcuda._io.amounts import readings_of
 from qapcuda._io.cells import Block, Mask, first
-from qapcuda._problem.numbers import Matrix, in_standard_type, largest
+from qapcuda._problem.numbers import EXACT_IN_FLOATS, Matrix, in_standard_type, largest
 
 
 def rough_numbers(block: Block, decimal: str | None) -> NDArray[np.float64]:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from qapcuda._errors import import_extra, listed
-from qapcuda._io.amounts import EXACT_IN_FLOATS
 from qapcuda._io.cells import UNSAVED, Area, Block
 from qapcuda._io.collector import Found, collect
 from qapcuda._io.headings import PLAN_HEADER, is_title_for
 from qapcuda._io.text import Content
 from qapcuda._io.workbook import Workbook
+from qapcuda._problem.numbers import EXACT_IN_FLOATS
 
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")  # of what XML cannot hold
 _MAX_ROWS = 2**20  # of the format

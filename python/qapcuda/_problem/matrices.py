@@ -211,6 +211,9 @@ class SparseMatrix(Stored):
     def as_mask(self) -> "SparseMatrix":
         return replace(self, values=self.values.astype(bool))
 
+    def among(self, locations: Indices, name: str) -> "SparseMatrix":
+        return self.part(locations.astype(np.intp), locations.astype(np.intp))
+
     def columns_in(self, row: int) -> Indices:
         return self.columns[self.starts[row] : self.starts[row + 1]]
 

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._errors import term
+from qapcuda._errors import term, warn
 
 Matrix = NDArray[Any]
 Integers = NDArray[np.int64]
 
+EXACT_IN_FLOATS = 2**53  # below this, a float holds every whole number
 BLOCK_ENTRIES = 2**17  # small enough for a block's temporaries to stay in cache
 
 
@@ -50,8 +51,12 @@ def as_matrix(name: str, value: Any) -> Matrix:
     check_size(name, *array.shape)
     if array.size == 0:
         return np.zeros(array.shape, dtype=np.int64)
-    if isinstance(value, list | tuple) and array.dtype.kind == "f" and abs(array).max() >= 2.0**63:
-        array = np.array(value, dtype=object)  # NumPy turns some lists of large ints into floats
+    if array.dtype.kind == "f" and largest(array) >= EXACT_IN_FLOATS:
+        # NumPy has turned any large integers that stand beside floats into floats.
+        if isinstance(value, list | tuple):
+            array = np.array(value, dtype=object)
+        elif hasattr(value, "iloc") and value.dtypes.nunique() > 1:
+            array = np.asarray(value.astype(object))
     return _check_finite(name, in_standard_type(name, array))
 
 
@@ -77,6 +82,8 @@ def in_standard_type(name: str, array: Matrix) -> Matrix:
         return np.ascontiguousarray(array, np.int64)
     if kind == "u" and int(array.max()) >= 2**63:
         return array.astype(object)
+    if array.itemsize > 8 and kind == "f" and largest(array) >= EXACT_IN_FLOATS:
+        return in_standard_type(name, array.astype(object))
     if kind in "uf":
         with np.errstate(over="ignore"):
             return np.ascontiguousarray(array, dtype=np.float64 if kind == "f" else np.int64)
@@ -89,13 +96,28 @@ def in_standard_type(name: str, array: Matrix) -> Matrix:
     }:
         (i, j), entry = next(item for item in np.ndenumerate(array) if type(item[1]) in strange)
         raise TypeError(f"{name} must hold real numbers, but {name}[{i}, {j}] is {entry!r}")
-    if not all(issubclass(t, numbers.Integral | np.bool_) for t in types):
-        return as_floats(array)
+    is_integral = all(issubclass(t, numbers.Integral | np.bool_) for t in types)
+    if not is_integral and not _needs_integers(name, array, floats := as_floats(array)):
+        return floats
     if types == {int}:
         with contextlib.suppress(OverflowError):
             return np.ascontiguousarray(array.astype(np.int64))
     exact = np.asarray(np.frompyfunc(int, 1, 1)(array))
     return np.ascontiguousarray(exact, dtype=np.int64 if largest(exact) < 2**63 else object)
+
+
+def _needs_integers(name: str, array: Matrix, floats: NDArray[np.float64]) -> bool:
+    """Whether floats would change a whole number. Warns if fractions force them on it anyway."""
+    is_large = (abs(floats) >= EXACT_IN_FLOATS) & np.isfinite(floats).all()
+    pairs = zip(array[is_large].tolist(), floats[is_large].tolist(), strict=True)
+    changed = next((entry for entry, rounded in pairs if int(entry) != int(rounded)), None)
+    if changed is None or all(entry == int(entry) for entry in array.flat):
+        return changed is not None
+    warn(
+        f"{changed} is rounded to {int(float(changed))}, since {name or 'its table'} also holds "
+        "fractions; the cost and any proof are of the rounded number"
+    )
+    return False
 
 
 def _check_finite(name: str, array: Matrix) -> Matrix:

@@ -91,6 +91,10 @@ class Reduction:
         assert places is not None
         return places
 
+    def cheapest_placing(self, pause: Pause) -> Genes | None:
+        """The genes with the least linear cost, if most placings have one."""
+        return self._native.cheapest_placing(pause)
+
     def repaired(self, start: Places) -> Places:
         """With as few facilities moved as it takes to obey the pins and the mask."""
         is_lawful = len(self.problem.offenders(start)) == 0

@@ -14,7 +14,7 @@ class Limits:
         self.began = time.monotonic()
         self.are_none = seconds is None and generations is None
         allowed = math.inf if seconds is None else check_number("time_limit", seconds, 0)
-        self.deadline = self.began + allowed
+        self.deadline = self.began + allowed if allowed < 1e300 else math.inf
         self.generations = (
             None if generations is None else check_integer("generations", generations, 0)
         )

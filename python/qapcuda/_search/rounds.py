@@ -16,7 +16,7 @@ from qapcuda._search.outcome import Outcome
 from qapcuda._search.record import Record
 from qapcuda._search.search import Search
 from qapcuda._transforms.sizes import Sizes
-from qapcuda._transforms.transform import Plan
+from qapcuda._transforms.transform import Plan, Start
 
 # Gives the engine for a problem, given the method of an earlier search of it.
 Chooser = Callable[[Reduction, Run, str | None], EngineSpec]
@@ -90,9 +90,10 @@ class Rounds:
         monitor = InnerMonitor(self._run.monitor, self._review, self._estimate)
         run = self._run._replace(limits=self._limits.after(now.before), monitor=monitor)
         starts = self._starts if now.start is None else [np.array(now.start, np.intp)]
-        reduction, places = Reduction(cells), [sized.down(plan) for plan in starts]
+        costed = [Start(places, cells.cost(places)) for places in map(sized.down, starts)]
+        reduction = Reduction(cells)
         engine = choose(reduction, run, method)
-        with Search(engine, reduction, places, run, self._checkpoint) as self._search:
+        with Search(engine, reduction, costed, run, self._checkpoint) as self._search:
             return self._search.advance()
 
     def _review(self, generation: int, is_news: bool) -> bool:

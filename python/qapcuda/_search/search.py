@@ -15,6 +15,7 @@ from qapcuda._search.engine_spec import EngineSpec, Request
 from qapcuda._search.incumbent import Incumbent, Standings
 from qapcuda._search.outcome import Outcome, as_history
 from qapcuda._search.resume import populate
+from qapcuda._transforms.transform import Start
 
 _FOREVER = 2**62
 
@@ -26,22 +27,24 @@ class Search(contextlib.AbstractContextManager["Search"]):
         self,
         engine: EngineSpec,
         reduction: Reduction,
-        starts: list[Places],
+        starts: list[Start],
         run: Run,
         checkpoint: Checkpoint,
     ) -> None:
         problem, count = reduction.problem, run.algorithm.islands or checkpoint.islands
         asked = run.algorithm._replace(method=engine.name, islands=count or 1)
         algorithm = checkpoint.agree_on(asked, is_seeded=run.is_seeded)
-        lawful = [reduction.repaired(start) for start in starts]
-        costed = [
-            (p, problem.cost(p)) for p in lawful or [reduction.feasible_places(algorithm.seed)]
-        ]
-        costed.sort(key=lambda start: problem.sign * start[1])
+        lawful = [(reduction.repaired(start.plan), start) for start in starts]
+        costed = [start if p is start.plan else Start(p, problem.cost(p)) for p, start in lawful]
+        if not costed:
+            costed = [
+                Start(places := reduction.feasible_places(algorithm.seed), problem.cost(places))
+            ]
+        costed.sort(key=lambda start: problem.sign * start.cost)
         # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
         pause = never_pause if checkpoint.saved else run.monitor.pause
-        lawful = [places for places, _ in costed[: len(starts)]]
-        self._request = Request(reduction, run, algorithm, lawful, *costed[0], pause)
+        given = [places for places, _ in costed[: len(starts)]]
+        self._request = Request(reduction, run, algorithm, given, *costed[0], pause)
         self._engine, self._run, self._checkpoint = engine, run, checkpoint
         self._fills = (run.fills or run.limits.are_only_time) and not count
         self._best = Incumbent(problem, *costed[0])

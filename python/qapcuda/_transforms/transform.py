@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,12 @@ from qapcuda._problem.places import Places, check_pairs, check_permutation
 from qapcuda._problem.problem import Problem
 
 Plan = NDArray[np.intp]  # who goes where, in the form that its transform says
+
+
+class Start(NamedTuple):
+    plan: Plan
+    cost: int | float
+
 
 _Self = TypeVar("_Self", bound="Transform")
 
@@ -53,9 +59,14 @@ class Transform:
         """What a checkpoint knows this problem and these starts by."""
         return self.inner, [self.down(plan) for plan in starts]
 
-    def best_of(self, plans: list[Plan]) -> tuple[Plan, int | float] | None:
-        costed = [(plan, self.cost(plan)) for plan in plans]
-        return min(costed, key=lambda start: self.outer.sign * start[1], default=None)
+    def best_of(self, starts: list[Start]) -> Start | None:
+        return min(starts, key=lambda start: self.outer.sign * start.cost, default=None)
+
+    def start_of_inner(self, start: Start) -> Start:
+        """It is costed again only if it cannot go down as it is."""
+        places = self.down(start.plan)
+        is_whole = places is start.plan or np.array_equal(self.up(places), start.plan)
+        return Start(places, start.cost if is_whole else self.cost_of_inner(places))
 
     def offenders(self, plan: Plan) -> Places:
         """The facilities that stand against a rule."""
@@ -85,8 +96,8 @@ class Transform:
     def pinned(self: _Self, fixed: Any) -> _Self:
         return replace(self, outer=replace(self.outer, fixed=self._pairs(term("fixed"), fixed)))
 
-    def starts(self, initial: Any) -> list[Plan]:
-        """Checks `initial`: one plan or several, which may break the rules."""
+    def starts(self, initial: Any) -> list[Start]:
+        """Checks and costs `initial`: one plan or several, which may break the rules."""
         if initial is None:
             return []
         if not isinstance(initial, Iterable):
@@ -95,7 +106,8 @@ class Transform:
         is_several = (
             bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
         )
-        return [self.read(term("initial"), item) for item in (items if is_several else [items])]
+        plans = [self.read(term("initial"), item) for item in (items if is_several else [items])]
+        return [Start(plan, self.cost(plan)) for plan in plans]
 
     def read(self, option: str, value: Any) -> Plan:
         """Checks a permutation, or a mapping from facilities to locations."""

@@ -1,0 +1,44 @@
+#include "presolve/placing.hpp"
+
+#include "exact/assignment.hpp"
+
+namespace qap::presolve {
+namespace {
+
+constexpr std::int64_t kMostSteps = 100'000'000;  // a fifth of a second, with no pause
+constexpr double kLargestEntry = 0x1p40;
+
+bool is_mostly_filled(const Matrix& matrix) {
+  const auto count = [](const auto& entries) {
+    return entries.size - std::count(entries.begin(), entries.end(), 0);
+  };
+  return 2 * std::visit(count, matrix.values) > std::size_t{1} * matrix.rows * matrix.columns;
+}
+
+}  // namespace
+
+std::optional<Indices> cheapest_placing(const Presolved& presolved, const Pause& pause) {
+  const Given& given = presolved.given();
+  const int n = presolved.size();
+  if (!given.linear || n > given.most_in_full || !is_mostly_filled(*given.linear))
+    return std::nullopt;
+  const double top = largest(given.linear->values);
+  const Array<bool>& mask = presolved.mask();
+  std::vector<double> own(given.distance.rows);
+  const Array<Cost> costs = made_by_rows<Cost>(n, n, pause, [&](int k, Cost* row) {
+    std::fill_n(row, n, 0);
+    if (k >= static_cast<int>(presolved.facilities().size())) return;
+    given.linear->read_row(presolved.facilities()[k], own.data());
+    for (int l = 0; l < n; ++l) {
+      const bool is_open = mask.size == 0 || row_of(mask.data, k, n)[l];
+      const double share = given.sign * own[presolved.locations()[l]] / top;
+      row[l] = is_open ? static_cast<Cost>(share * kLargestEntry) : kNoCost;
+    }
+  });
+  exact::Assignment assignment;
+  assignment.solve(costs.data, n, kMostSteps);
+  const Indices& genes = assignment.column_of;
+  return std::count(genes.begin(), genes.end(), -1) == 0 ? std::optional(genes) : std::nullopt;
+}
+
+}  // namespace qap::presolve
