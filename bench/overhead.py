@@ -1,5 +1,6 @@
 """What a call costs beyond its search."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -27,8 +28,9 @@ def _milliseconds(n: int, generations: int) -> str:
 
 def small_calls() -> Section:
     rows = [(n, _milliseconds(n, 0), _milliseconds(n, 1)) for n in (12, 30, 100)]
-    probe = [sys.executable, "-c", _IMPORT_PROBE]
-    importing = statistics.median(float(subprocess.check_output(probe)) for _ in range(9))
+    # With compiled bytecode, as pip leaves it.
+    probe, env = [sys.executable, "-c", _IMPORT_PROBE], os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    importing = statistics.median(float(subprocess.check_output(probe, env=env)) for _ in range(9))
     instance = qapcuda.datasets.taillard(30)
     gaps = [gap(solve(instance, seed, time_limit=0.003).cost, instance) for seed in range(100)]
     return table(("n", "no generation, ms", "one generation, ms"), rows) + (

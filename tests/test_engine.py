@@ -105,9 +105,8 @@ def test_random_permutations_are_about_equally_likely():
 
 
 def test_neighbourhoods_wrap_round_the_torus():
-    topologies = _core.Topology.__members__
-    assert sorted(_core.neighbours(4, 5, topologies["von_neumann"], 0)) == [1, 4, 5, 15]
-    assert sorted(_core.neighbours(4, 5, topologies["moore"], 0)) == [1, 4, 5, 6, 9, 15, 16, 19]
+    assert sorted(_core.neighbours(4, 5, "von_neumann", 0)) == [1, 4, 5, 15]
+    assert sorted(_core.neighbours(4, 5, "moore", 0)) == [1, 4, 5, 6, 9, 15, 16, 19]
 
 
 def test_lanes_are_as_narrow_as_the_bound_allows():
@@ -117,4 +116,4 @@ def test_lanes_are_as_narrow_as_the_bound_allows():
         _core.Problem(base * k + (base > 3), base * k + (base > 5), None, may_flip=False).width
         for k in (1, 4, 100, 10**5)
     ]
-    assert [width.name for width in widths] == ["w8x16", "w8x32", "w16x32", "w32x64"]
+    assert widths == ["8x16", "8x32", "16x32", "32x64"]

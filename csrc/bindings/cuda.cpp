@@ -1,4 +1,5 @@
 // qapcuda._cuda: makes searches that run on a GPU. Their class is qapcuda._core.Search.
+#include "bindings/choices.hpp"
 #include "bindings/gil.hpp"
 #include "cellular_host/engine.hpp"
 #include "cuda/backend.hpp"
@@ -10,10 +11,11 @@ namespace {
 using namespace pybind11::literals;
 
 std::unique_ptr<Search> make_search(const Problem& problem, const Settings& settings, int first,
-                                    int count, int device, cuda::MatrixPlace matrices,
-                                    cuda::TablePlace tables, int threads) {
-  auto backend =
-      cuda::make_backend(problem, settings, {first, count}, device, {matrices, tables}, threads);
+                                    int count, int device, const std::string& matrices,
+                                    const std::string& tables, int threads) {
+  auto backend = cuda::make_backend(
+      problem, settings, {first, count}, device,
+      {chosen(kMatrixPlaceNames, matrices), chosen(kTablePlaceNames, tables)}, threads);
   return std::make_unique<Search>(cellular_engine(problem, std::move(backend)));
 }
 
@@ -37,9 +39,8 @@ PYBIND11_MODULE(_cuda, module) {
   module.def("islands_to_fill", &cuda::islands_to_fill, without_gil);
   module.def("runtime_version", &cuda::runtime_version);
   module.def("make_search", &make_search, "problem"_a, "settings"_a, "first"_a, "count"_a,
-             "device"_a, "matrices"_a = cuda::MatrixPlace::kAuto,
-             "tables"_a = cuda::TablePlace::kAuto, "threads"_a = 1, py::keep_alive<0, 1>(),
-             without_gil);
+             "device"_a, "matrices"_a = "auto", "tables"_a = "auto", "threads"_a = 1,
+             py::keep_alive<0, 1>(), without_gil);
 }
 
 }  // namespace qap::bindings

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "bindings/arrays.hpp"
+#include "bindings/choices.hpp"
 #include "cellular/operators.hpp"
 #include "cellular/torus.hpp"
 #include "simd/swap_table.hpp"
@@ -58,9 +59,9 @@ std::vector<Gene> apply_operator(const std::string& name, const Array<Place>& pa
   return child;
 }
 
-std::vector<int> neighbours(int rows, int columns, Topology topology, int cell) {
+std::vector<int> neighbours(int rows, int columns, const std::string& topology, int cell) {
   require(rows > 0 && columns > 0, "a grid needs cells");
-  const Torus torus{rows, columns, topology};
+  const Torus torus{rows, columns, chosen(kTopologyNames, topology)};
   std::vector<int> cells(torus.neighbours());
   for (int k = 0; k < torus.neighbours(); ++k) cells[k] = torus.neighbour(cell, k);
   return cells;

@@ -1,9 +1,8 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import Self
 
 _Codes = NDArray[np.int32]
 _Costs = NDArray[np.int64]
@@ -24,40 +23,31 @@ SOFT_BYTES_PER_PAIR: int
 SPARSE_POPULATION: int
 NO_COST: int
 NO_TARGET: int
-
-class _Choice:
-    __members__: ClassVar[dict[str, Self]]
-    name: str
-
-class Method(_Choice):
-    memetic: ClassVar[Method]
-    paper: ClassVar[Method]
-
-class Topology(_Choice): ...
-class LocalSearch(_Choice): ...
-class Crossover(_Choice): ...
-class MatrixPlace(_Choice): ...
-class TablePlace(_Choice): ...
-
-class Width(_Choice):
-    w8x16: ClassVar[Width]
+CELLULAR_METHODS: tuple[str, ...]
+TOPOLOGIES: tuple[str, ...]
+LOCAL_SEARCHES: tuple[str, ...]
+CROSSOVERS: tuple[str, ...]
+WIDTHS: tuple[str, ...]
+MATRIX_PLACES: tuple[str, ...]
+TABLE_PLACES: tuple[str, ...]
 
 class Settings:
     def __init__(
         self,
-        method: Method,
+        method: str,
         rows: int,
         columns: int,
-        topology: Topology,
+        topology: str,
         seed: int,
         crossover_chance: float,
         mutation_chance: float,
         transposition_chance: float,
         winners_overwrite: bool,
         mutate_each_individual: bool,
-        local_search: LocalSearch,
-        crossover: Crossover,
+        local_search: str,
+        crossover: str,
         effort: float,
+        /,
     ) -> None: ...
 
 class Problem:
@@ -67,14 +57,14 @@ class Problem:
         distance: _Costs,
         linear: _Costs | None,
         may_flip: bool,
-        min_width: Width = ...,
+        min_width: str = ...,
         pause: Callable[[], None] | None = None,
         allowed: NDArray[np.bool_] | None = None,
     ) -> None: ...
     @property
     def double_unit(self) -> int: ...
     @property
-    def width(self) -> Width: ...
+    def width(self) -> str: ...
 
 class SparseProblem:
     def bound(self) -> int: ...
@@ -230,4 +220,4 @@ def deltas_after(
 def apply_operator(
     name: str, parent: _Genes, mate: _Genes, seed: int, amount: int, /
 ) -> list[int]: ...
-def neighbours(rows: int, columns: int, topology: Topology, cell: int, /) -> list[int]: ...
+def neighbours(rows: int, columns: int, topology: str, cell: int, /) -> list[int]: ...

@@ -198,7 +198,7 @@ def _add_outputs(command: argparse.ArgumentParser, output_help: str) -> Callable
 def _add_search(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("search").add_argument
     add("--method", choices=get_args(Method), default="auto", help="default: auto")
-    topologies = _core.Topology.__members__
+    topologies = _core.TOPOLOGIES
     add("--topology", choices=topologies, default="moore", help="where a cell finds its mates")
     add("--seed", type=int, help="makes the run repeatable")
     add("--time-limit", type=float, metavar="SECONDS", help="search for this long")
@@ -216,8 +216,8 @@ def _add_parameters(solve: argparse.ArgumentParser) -> None:
     add = solve.add_argument_group("parameters", "The defaults need no tuning.").add_argument
     add("--grid", type=grid, metavar="ROWSxCOLUMNS", help="the cells of each island")
     add("--migration-interval", type=int, metavar="COUNT", help="generations between exchanges")
-    add("--local-search", choices=_core.LocalSearch.__members__, help="memetic: improves a child")
-    add("--crossover", choices=_core.Crossover.__members__, help="memetic: makes a child")
+    add("--local-search", choices=_core.LOCAL_SEARCHES, help="memetic: improves a child")
+    add("--crossover", choices=_core.CROSSOVERS, help="memetic: makes a child")
     add("--effort", type=float, help="memetic: a local search's length; 1 is 2n tabu steps")
     for operator in ("crossover", "mutation", "transposition"):
         add(f"--{operator}-probability", type=float, metavar="P", help=f"paper: of {operator}")

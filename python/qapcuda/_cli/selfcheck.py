@@ -19,7 +19,6 @@ _GENERATIONS = 3
 _PATIENCE_SECONDS = 30
 _MOST_SLOWDOWN = 5000
 _LARGEST_WITH_SIX_CELLS = 129
-_MATRIX_PLACES, _TABLE_PLACES = _core.MatrixPlace.__members__, _core.TablePlace.__members__
 
 
 class Case(NamedTuple):
@@ -27,27 +26,24 @@ class Case(NamedTuple):
     method: str
     topology: str = "moore"
     symmetric: bool = False
-    width: _core.Width = _core.Width.w8x16
-    matrices: _core.MatrixPlace = _MATRIX_PLACES["auto"]
-    tables: _core.TablePlace = _TABLE_PLACES["auto"]
+    width: str = "8x16"
+    matrices: str = "auto"
+    tables: str = "auto"
 
     def __str__(self) -> str:
         return (
             f"n = {self.n}, method {self.method}, topology {self.topology}, width "
-            f"{self.width.name[1:]}, matrices {self.matrices.name}, tables {self.tables.name}"
+            f"{self.width}, matrices {self.matrices}, tables {self.tables}"
         )
 
 
 def all_cases() -> list[Case]:
-    methods = list(_core.Method.__members__)
-    placements = itertools.product(
-        _core.Width.__members__.values(),
-        [place for place in _MATRIX_PLACES.values() if place.name != "auto"],
-        [place for place in _TABLE_PLACES.values() if place.name != "auto"],
-    )
+    methods = _core.CELLULAR_METHODS
+    # The first of the places is "auto".
+    placements = itertools.product(_core.WIDTHS, _core.MATRIX_PLACES[1:], _core.TABLE_PLACES[1:])
     sizes = (2, 3, 31, 32, 33, 64, 90, 91, 129, 182, 300, 420)
     return [
-        *(Case(12, *pair) for pair in itertools.product(methods, _core.Topology.__members__)),
+        *(Case(12, *pair) for pair in itertools.product(methods, _core.TOPOLOGIES)),
         *(
             Case(19, "memetic", "moore", False, *placement)
             for placement in placements
@@ -57,8 +53,8 @@ def all_cases() -> list[Case]:
     ]
 
 
-def _fits(matrices: _core.MatrixPlace, tables: _core.TablePlace) -> bool:
-    return matrices.name != "shared" or tables.name == "shared"
+def _fits(matrices: str, tables: str) -> bool:
+    return matrices != "shared" or tables == "shared"
 
 
 def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:

@@ -16,15 +16,10 @@ from qapcuda._search.engine_spec import EngineSpec, Request
 
 _FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all the draws that seed the islands
 
-# pybind11 makes these anew each time that they are asked for.
-_TOPOLOGIES, _CROSSOVERS = _core.Topology.__members__, _core.Crossover.__members__
-_LOCAL_SEARCHES = _core.LocalSearch.__members__
-
 
 class _Variant(NamedTuple):
     """What sets one of the two methods apart. None leaves a setting to the problem's size."""
 
-    rules: _core.Method
     grid: tuple[int, int] | None = None
     generations: int | None = None
     # The paper's operators are defined on facilities, so its sides must not trade roles.
@@ -33,8 +28,8 @@ class _Variant(NamedTuple):
 
 
 _VARIANTS = {
-    "memetic": _Variant(_core.Method.memetic),
-    "paper": _Variant(_core.Method.paper, (8, 8), 100, may_flip=False, starts_softly=False),
+    "memetic": _Variant(),
+    "paper": _Variant((8, 8), 100, may_flip=False, starts_softly=False),
 }
 
 
@@ -46,17 +41,17 @@ def _grid_of(algorithm: Algorithm, n: int) -> tuple[int, int]:
 def settings_of(algorithm: Algorithm, n: int) -> _core.Settings:
     chosen = algorithm.parameters
     return _core.Settings(
-        _VARIANTS[algorithm.method].rules,
+        algorithm.method,
         *_grid_of(algorithm, n),
-        _TOPOLOGIES[algorithm.topology],
+        algorithm.topology,
         algorithm.seed,
         chosen.crossover_probability,
         chosen.mutation_probability,
         chosen.transposition_probability,
         chosen.winners_overwrite,
         chosen.mutation == "individual",
-        _LOCAL_SEARCHES[chosen.local_search],
-        _CROSSOVERS[chosen.crossover],
+        chosen.local_search,
+        chosen.crossover,
         chosen.effort or 0,
     )
 

@@ -55,8 +55,8 @@ class Parameters:
         for operator in ("crossover", "mutation", "transposition"):
             keep(f"{operator}_probability", check_number, 0, 1)
         check_choice("mutation", self.mutation, ("gene", "individual"))
-        check_choice("local_search", self.local_search, _core.LocalSearch.__members__)
-        check_choice("crossover", self.crossover, _core.Crossover.__members__)
+        check_choice("local_search", self.local_search, _core.LOCAL_SEARCHES)
+        check_choice("crossover", self.crossover, _core.CROSSOVERS)
 
 
 def _check_grid(name: str, grid: Any) -> tuple[int, int]:

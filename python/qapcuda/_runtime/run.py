@@ -12,8 +12,6 @@ from qapcuda._runtime.parameters import DEFAULTS, Algorithm, Parameters
 from qapcuda._runtime.placement import Placement
 from qapcuda._runtime.prepared import MAX_ISLANDS
 
-_TOPOLOGIES = list(_core.Topology.__members__)
-
 
 class Run(NamedTuple):
     """One call's limits, monitor, placement, checkpoint and seed.
@@ -56,7 +54,7 @@ def start_run(
 ) -> Run:
     """Checks these arguments of `solve`, and starts the clock."""
     limits = Limits(time_limit, generations, target)
-    check_choice("topology", topology, _TOPOLOGIES)
+    check_choice("topology", topology, _core.TOPOLOGIES)
     if parameters is not None and not isinstance(parameters, Parameters):
         raise TypeError(f"parameters must be a qapcuda.Parameters, not {parameters!r}")
     if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
