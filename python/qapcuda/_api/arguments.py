@@ -17,8 +17,6 @@ from qapcuda._problem.names import Lookup, Table
 from qapcuda._problem.pair_tables import by_pair
 from qapcuda._problem.places import Located, Places, located
 from qapcuda._problem.problem import Problem, Term
-from qapcuda._transforms.capacities import Capacities
-from qapcuda._transforms.sizes import EMPTY, Sizes
 from qapcuda._transforms.transform import Transform
 
 
@@ -105,11 +103,16 @@ def _unless_ones(counts: dict[int, int], length: int) -> Places | None:
 def _transform(
     problem: Problem, labels: Labels, sizes: Places | None, capacity: Places | None
 ) -> Transform:
+    """Each is imported on first use, which keeps importing the package quick."""
     count, n = problem.facility_count, problem.location_count
     if sizes is not None:
+        from qapcuda._transforms.sizes import EMPTY, Sizes
+
         _check_sizes(problem, sizes, capacity)
         return Sizes(problem, labels._replace(listed_order=None), sizes, np.full(n, EMPTY))
     if capacity is not None:
+        from qapcuda._transforms.capacities import Capacities
+
         if count > capacity.sum():
             raise ValueError(
                 f"the facilities do not fit: {term('F')} has {count}, and {term('capacity')} has "

@@ -8,7 +8,6 @@ from qapcuda._errors import listed
 from qapcuda._problem.labels import Labels
 from qapcuda._problem.places import Places
 from qapcuda._runtime.figures import format_cost, gap_percent
-from qapcuda._transforms.sizes import EMPTY, Sizes
 from qapcuda._transforms.transform import Plan, Transform
 
 _MOST_UNNAMED = 20  # moves that are shown where things have only numbers
@@ -36,12 +35,12 @@ def describe_saving(stated: Transform, cost: float, start: Plan) -> list[str]:
     verb = worse if sign * cost > sign * initial else better
     lines = [f"{verb:<13}{format_cost(change)}{share} against the initial {format_cost(initial)}"]
     if offenders := stated.labels.facilities_at(stated.offenders(start)):
-        reasons = "a size, a pin or a rule" if isinstance(stated, Sizes) else "a pin or a rule"
+        reasons = "a size, a pin or a rule" if stated.has_sizes else "a pin or a rule"
         lines.append(f"must move    {listed(offenders)}, for {reasons}")
     return lines
 
 
-def describe_blocks(sized: Sizes, plan: Plan) -> list[str]:
+def describe_blocks(sized: Transform, plan: Plan) -> list[str]:
     held = zip(sized.labels.facilities, sized.locations_of(plan), strict=True)
     return describe_pairs({name: ", ".join(_ranges(sized.labels, cells)) for name, cells in held})
 
@@ -76,10 +75,10 @@ def describe_moves(stated: Transform, before: Plan, after: Plan) -> list[str]:
     old, new = stated.centres(before), stated.centres(after)
 
     def move(i: int) -> str:
-        if old[i] == EMPTY:
+        if old[i] < 0:
             return f"new, at {labels.locations[new[i]]}"
         way = f"from {labels.locations[old[i]]} to {labels.locations[new[i]]}"
-        if not isinstance(stated, Sizes):
+        if not stated.has_sizes:
             return way
         way = f"stays round {labels.locations[new[i]]}" if old[i] == new[i] else way
         return (

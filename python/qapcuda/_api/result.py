@@ -11,7 +11,6 @@ from qapcuda._api import listing
 from qapcuda._engines.choice import ENGINES
 from qapcuda._errors import listed
 from qapcuda._runtime.figures import describe_bound
-from qapcuda._transforms.sizes import Sizes
 from qapcuda._transforms.transform import Plan, Transform
 
 
@@ -106,7 +105,7 @@ def describe(result: Result, best_known: float | None = None) -> str:
         lines.append(f"method       {result.method}")
     if initial is not None:
         lines += listing.describe_moves(stated, initial, result._plan)
-    if isinstance(stated, Sizes):
+    if stated.has_sizes:
         return "\n".join([*lines, "", *listing.describe_blocks(stated, result._plan)])
     if stated.outer.is_large:
         return "\n".join([*lines, f"permutation  [{listed(result.permutation.tolist())}]"])

@@ -1,7 +1,7 @@
 """The one way through a solve: choose, search, prove and report."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from qapcuda._api.result import Result
 from qapcuda._engines.choice import choose
@@ -13,9 +13,7 @@ from qapcuda._proof.bound import Bound
 from qapcuda._runtime.run import Run
 from qapcuda._search.checkpoint import Checkpoint
 from qapcuda._search.outcome import Outcome
-from qapcuda._search.rounds import Rounds
 from qapcuda._search.search import Search
-from qapcuda._transforms.sizes import Sizes
 from qapcuda._transforms.transform import Start, Transform
 
 _Result = TypeVar("_Result", bound=Result)
@@ -35,10 +33,12 @@ def answer(
     plans = [start.plan for start in starts]
     checkpoint = Checkpoint(run.checkpoint, searched, plans)
     try:
-        if isinstance(searched, Sizes):
+        if searched.has_sizes:
+            from qapcuda._search.rounds import Rounds  # on first use, as Sizes is
+
             if run.proves:
                 prover.warn_of_no_proof(f"with {term('sizes')}")
-            outcome = Rounds(searched, plans, run, checkpoint).search(choose)
+            outcome = Rounds(cast(Any, searched), plans, run, checkpoint).search(choose)
         else:
             outcome = _search_and_prove(searched, starts, run, checkpoint)
     except ConflictError as conflict:

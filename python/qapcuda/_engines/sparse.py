@@ -107,8 +107,12 @@ def opening(request: Request) -> Opening | None:
     may_grow = degree <= _MAX_GROWN_DEGREE and not found.has_mixed_flows()
     if limits.generations == 0 or not (found.is_matching() or may_grow):
         return None
-    prepared = _prepare(request._replace(algorithm=request.algorithm._replace(islands=1)))
+    prepared = _prepare(
+        request._replace(algorithm=request.algorithm._replace(islands=1), starts=[])
+    )
     search, _ = prepared.make_search(range(1), "cpu", 1)
+    if placed := prepared.starts(0, 1):
+        search.start(0, placed)
 
     def is_stopped() -> bool:
         try:

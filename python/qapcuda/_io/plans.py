@@ -20,7 +20,6 @@ from qapcuda._problem.idle import idle_among
 from qapcuda._problem.names import Names
 from qapcuda._problem.places import check_one_holder, located, one_place_each
 from qapcuda._transforms.capacities import Capacities
-from qapcuda._transforms.sizes import Sizes
 
 
 def read_plan(
@@ -49,7 +48,7 @@ def read_plan(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # `solve` will give them
         stated = check_problem(F, D, sizes=sizes, capacity=capacity)
-    is_sized, locations = isinstance(stated, Sizes), stated.labels.locations
+    is_sized, locations = stated.has_sizes, stated.labels.locations
     reader = PlanReader(
         stated.labels.facilities, locations, encoding, stated.labels.drawing, is_sized
     )

@@ -12,7 +12,6 @@ from qapcuda._plot.points import Floats, points_of
 from qapcuda._problem.labels import Labels
 from qapcuda._problem.numbers import Matrix, as_floats
 from qapcuda._problem.places import Places
-from qapcuda._transforms.sizes import Sizes
 from qapcuda._transforms.transform import Plan, Transform
 
 
@@ -62,7 +61,7 @@ def scenes(result: Result, coordinates: Any, plans: list[Plan]) -> list[Scene]:
     lettering = Lettering(labels.facilities, labels.locations)
     moved, has_sizes = (
         frozenset(stated.movers(plans[0], plans[-1]).tolist()),
-        isinstance(stated, Sizes),
+        stated.has_sizes,
     )
     return [
         Scene(labels, has_sizes, points, flow, lettering, stated.locations_of(plan), pins, moved)

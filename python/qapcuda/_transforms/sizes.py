@@ -37,6 +37,7 @@ class Sizes(Transform):
 
     sizes: Places
     pins: Plan
+    has_sizes = True
 
     @property
     def inner(self) -> Problem:

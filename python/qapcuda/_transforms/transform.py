@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,7 @@ class Transform:
 
     outer: Problem
     labels: Labels
+    has_sizes: ClassVar[bool] = False  # whether a facility may take several locations
 
     @property
     def inner(self) -> Problem:
