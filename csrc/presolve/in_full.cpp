@@ -190,7 +190,7 @@ std::vector<Gene> polished(const Presolved& presolved, const std::vector<Gene>& 
   const auto is_late = [&] {
     return std::chrono::steady_clock::now() - began > std::chrono::duration<double>(seconds);
   };
-  struct TooLate {};
+  struct TooLate : std::exception {};
   const Pause pause = [&] {
     if (is_late()) throw TooLate{};
   };

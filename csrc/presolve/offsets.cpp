@@ -68,7 +68,7 @@ Values shifted(const Array<T>& values, const Pause& pause, Offset offset) {
 }
 
 template <class T>
-bool level_pairs(Matrix& matrix, const Array<T> entries, const Pause& pause) {
+bool level_pairs(Matrix& matrix, const Array<T>& entries, const Pause& pause) {
   const int n = matrix.rows;
   if (n < 2) return false;
   std::vector<Line<T>> sample(1);
@@ -96,7 +96,7 @@ bool level_pairs(Matrix& matrix, const Array<T> entries, const Pause& pause) {
 }
 
 template <class T>
-bool level_lines(Matrix& matrix, const Array<T> entries, bool by_column, const Pause& pause) {
+bool level_lines(Matrix& matrix, const Array<T>& entries, bool by_column, const Pause& pause) {
   const int count = matrix.rows;  // of lines; only a square matrix goes by column
   const int width = matrix.columns;
   const auto line_at = [&](int i) {

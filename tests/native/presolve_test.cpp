@@ -7,6 +7,8 @@
 #include "native/harness.hpp"
 #include "presolve/in_full.hpp"
 #include "presolve/in_rows.hpp"
+#include "presolve/offsets.hpp"
+#include "presolve/placing.hpp"
 #include "presolve/repair.hpp"
 #include "search/archipelago.hpp"
 #include "search/instruction_sets.hpp"
@@ -22,7 +24,8 @@ static void no_pause() {}
 // Small, with a large common part, too large to be searched exactly, and with no last decimal.
 static Values values_of(int kind, std::size_t count, int zeros_in_four, Random random) {
   const auto small = [&](std::size_t k) -> Cost {
-    return random[k][0].below(4) < zeros_in_four ? 0 : 1 + random[k][1].below(9);
+    const Random own = random[static_cast<int>(k)];
+    return own[0].below(4) < zeros_in_four ? 0 : 1 + own[1].below(9);
   };
   if (kind == 3) {
     return made<double>(count, no_pause, [&](std::size_t k) { return std::sqrt(small(k)); });
@@ -50,7 +53,7 @@ static Matrix distances_of(int n, Random random) {
   if (kind < 2) return table_of(n, n, random);
   if (kind == 2) {
     const auto coordinate = [&](std::size_t k) {
-      return k / 2 == std::size_t{1} * n ? 7 : random[k].below(7);
+      return k / 2 == std::size_t{1} * n ? 7 : random[static_cast<int>(k)].below(7);
     };
     return {Storage::kManhattan, n, n, made<Cost>(2 * n + 2, no_pause, coordinate)};
   }
@@ -163,6 +166,31 @@ TEST(a_polish_never_makes_an_assignment_worse) {
     EXPECT(presolved.obeys(better));
     EXPECT(given.sign * plain_cost(given, presolved.decode(better)) <=
            before + std::abs(before) * 1e-12L);
+  }
+}
+
+TEST(the_cheapest_placing_is_found_once_more_than_half_of_them_have_a_cost) {
+  const Matrix none{Storage::kFull, 2, 2, array_of<Cost>({0, 0, 0, 0})};
+  const auto placing = [&](std::vector<Cost> costs, int sign) {
+    const Matrix linear{Storage::kFull, 2, 2, array_of(std::move(costs))};
+    return cheapest_placing(Presolved({none, none, linear, {}, {}, {}, sign}), no_pause);
+  };
+  EXPECT(!placing({5, 0, 0, 5}, 1));
+  EXPECT(placing({5, 1, 0, 5}, 1) == Indices({1, 0}) &&
+         placing({5, 1, 0, 5}, -1) == Indices({0, 1}));
+}
+
+TEST(a_common_part_is_taken_out_where_most_entries_have_it_whatever_the_size) {
+  for (const int n : {12, 30, 64, 65, 200}) {
+    for (const int outliers_in_ten : {0, 3, 7}) {
+      const auto entry = [&](std::size_t k) -> Cost {
+        const Random random(k);
+        const bool is_outlier = random[0].below(10) < outliers_in_ten;
+        return is_outlier ? random[1].below(2'000'000) : 1'000'000 + random[1].below(1000);
+      };
+      Matrix matrix{Storage::kFull, n, n, made<Cost>(std::size_t{1} * n * n, no_pause, entry)};
+      EXPECT(level_pairs(matrix, no_pause) == (outliers_in_ten < 5));
+    }
   }
 }
 

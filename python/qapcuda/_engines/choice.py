@@ -27,9 +27,9 @@ def choose(reduction: Reduction, run: Run, earlier: str | None) -> EngineSpec:
     """Raises if the engine cannot take the problem. "auto" keeps an earlier search's method."""
     method, choices = run.algorithm.method, run.algorithm.choices
     able = [e for e in ENGINES.values() if all(name in e.settings for name in choices)]
-    named = [e for e in able if e.name == method] or [
-        e for e in able if e.name == earlier and e is not PAPER
-    ]
+    # "auto" never means the paper's method, so it does not resume that one either.
+    wanted = earlier if method == "auto" and earlier != PAPER.name else method
+    named = [e for e in able if e.name == wanted]
     # The choice of a resumed search must not depend on the clock.
     pause = never_pause if earlier else run.monitor.pause
     engine = named[0] if named else _DEFAULT

@@ -37,9 +37,8 @@ class Search(contextlib.AbstractContextManager["Search"]):
         lawful = [(reduction.repaired(start.plan), start) for start in starts]
         costed = [start if p is start.plan else Start(p, problem.cost(p)) for p, start in lawful]
         if not costed:
-            costed = [
-                Start(places := reduction.feasible_places(algorithm.seed), problem.cost(places))
-            ]
+            anywhere = reduction.feasible_places(algorithm.seed)
+            costed = [Start(anywhere, problem.cost(anywhere))]
         costed.sort(key=lambda start: problem.sign * start.cost)
         # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
         pause = never_pause if checkpoint.saved else run.monitor.pause
