@@ -46,7 +46,9 @@ set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
 add_test_program(presolve_test presolve_test.cpp qap_blocks)
 add_test(NAME presolve COMMAND presolve_test ${selection})
 add_test_program(soft_test soft_test.cpp)
-add_test(NAME soft COMMAND soft_test ${selection})
+if(NOT selection)  # it starts no thread
+  add_test(NAME soft COMMAND soft_test)
+endif()
 add_test_program(exact_test exact_test.cpp qap_exact)
 add_test(NAME exact COMMAND exact_test ${selection})
 if(CMAKE_CROSSCOMPILING)

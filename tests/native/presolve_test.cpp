@@ -252,3 +252,24 @@ TEST(each_islands_best_replaces_the_next_ones_worst_unless_it_is_there) {
   EXPECT(after[0].genes == Permutation({0, 1, 20, 21}) &&
          after[1].genes == Permutation({0, 1, 12, 13}));
 }
+
+TEST(searches_on_threads_of_their_own_end_as_one_search_of_all_their_islands) {
+  Indices lawful;
+  const Presolved presolved(given_of(Random(1), lawful));
+  const RowForm rows = in_rows(presolved, find_structure(presolved.given(), no_pause), no_pause);
+  const auto search_of = [&](IslandRange islands) {
+    return Search(sparse::sparse_engine(*rows.problem, 0, islands, 1, instruction_sets().front()));
+  };
+  Search whole = search_of({0, 2});
+  Search first = search_of({0, 1});
+  Search second = search_of({1, 1});
+  for (const std::vector<Search*>& searches : {std::vector{&whole}, std::vector{&first, &second}}) {
+    StopFlag stop{false};
+    run_together(searches, {1}, stop);
+    exchange_best(searches);
+    run_together(searches, {2}, stop);
+  }
+  EXPECT(whole.live_generation() == 2);
+  EXPECT(whole.engine().save(0).genes == first.engine().save(0).genes);
+  EXPECT(whole.engine().save(1).genes == second.engine().save(0).genes);
+}

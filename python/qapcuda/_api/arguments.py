@@ -77,6 +77,8 @@ def counts_of(
     labels: Labels, sizes: Any, capacity: Any, drawn: Located
 ) -> tuple[Places | None, Places | None]:
     """The sizes and the capacities, each None if they are all 1. A drawing may show sizes."""
+    if sizes is None and capacity is None and not drawn:
+        return None, None
     needs, holds = dict(Counter(i for i, _ in drawn)), {}
     if sizes is not None:
         names = labels.facilities

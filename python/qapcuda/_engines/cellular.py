@@ -2,6 +2,7 @@
 
 import functools
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 from qapcuda import _core
@@ -101,7 +102,7 @@ def _prepare(request: Request) -> Prepared:
         reduction.decode,
         reduction.polished,
         # The native problem has divided a common factor out of the costs.
-        units._replace(slope=units.slope * native.double_unit / 2),
+        units._replace(slope=units.slope * Fraction(native.double_unit, 2)),
         grid,
         threads_per_island=cells,
         most_islands=most_islands(cells, n),

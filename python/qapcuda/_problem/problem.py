@@ -1,7 +1,7 @@
 """A problem as numbers alone, with one facility at each location."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -84,4 +84,5 @@ class Problem:
     def detached(self) -> "Problem":
         """A copy that later changes to the caller's arrays do not reach."""
         terms = tuple(Term(flow.detached(), distance.detached()) for flow, distance in self.terms)
-        return replace(self, terms=terms, linear=self.linear and self.linear.detached())
+        linear = None if self.linear is None else self.linear.detached()
+        return Problem(terms, linear, self.allowed, self.fixed, self.sign)

@@ -1,5 +1,6 @@
 """Converts between an engine's integer costs and the caller's."""
 
+import functools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -82,11 +83,17 @@ class Rounding(NamedTuple):
                 f"ones; use {term('allowed')} or {term('fixed')} in place of huge penalties",
                 RuntimeWarning,
             )
-        unit = Fraction(2 ** max(-self.shift, 0), 10**self.decimals << max(self.shift, 0))
-        slope, error = problem.sign * unit, int(self.error) * unit
+        unit, slope, error = _in_callers_units(self.decimals, self.shift, self.error, problem.sign)
         if self.constant is not None:
             return Units(slope, self.constant * unit, error, self.is_coarse, is_integer)
         cost, engine_cost = sample()
         base = Fraction(cost) - slope * engine_cost
         noise = 0 if is_integer else (abs(base) + int(self.cost_bound) * unit) * FLOAT_NOISE
         return Units(slope, base, 2 * error + noise, self.is_coarse, is_integer)
+
+
+@functools.lru_cache(maxsize=8)  # most problems are not scaled at all, and fractions are slow
+def _in_callers_units(decimals: int, shift: int, error: float, sign: int) -> tuple[Fraction, ...]:
+    """One of the engine's units, that with the problem's sign, and the error."""
+    unit = Fraction(2 ** max(-shift, 0), 10**decimals << max(shift, 0))
+    return unit, sign * unit, int(error) * unit

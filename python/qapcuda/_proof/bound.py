@@ -23,12 +23,9 @@ class Bound:
     def __init__(self, searched: Transform, outcome: Outcome) -> None:
         self._places, self._cost, self._reached = outcome.places.copy(), outcome.cost, outcome.bound
         self._value: int | float | None = None
-        n = searched.outer.location_count
         # A caller's loop may fill the same arrays with its next problem.
-        is_small = n <= _LARGEST_COPIED
-        self._searched = (
-            replace(searched, outer=searched.outer.detached()) if is_small else searched
-        )
+        self._searched, outer = searched, searched.outer
+        self._copy = outer.detached() if outer.location_count <= _LARGEST_COPIED else None
         self._quick_bound = outcome.engine.quick_bound
 
     def __call__(self) -> int | float:
@@ -37,9 +34,10 @@ class Bound:
         return self._value
 
     def _work_out(self) -> int | float:
-        if self._searched.cost_of_inner(self._places) != self._cost:
+        searched = replace(self._searched, outer=self._copy) if self._copy else self._searched
+        if searched.cost_of_inner(self._places) != self._cost:
             raise ValueError("the matrices have changed since the search; ask for the bound first")
-        problem = self._searched.inner
+        problem = searched.inner
         if problem.is_trivial:
             return self._cost
         is_wide = problem.is_large or problem.location_count > _LARGEST_IN_FULL

@@ -22,6 +22,8 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 _WHY_NO_CUDA = f"{_PACKAGE}/why_no_cuda.txt"  # the build writes it
 _CGROUPS, _OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
 
+_instruction_sets = functools.cache(_core.instruction_sets)
+
 
 def check_devices(device: Any) -> list[str]:
     names = list(device) if isinstance(device, list | tuple) else [device]
@@ -35,7 +37,7 @@ def check_devices(device: Any) -> list[str]:
 
 def instruction_set() -> str:
     """The fastest that this machine runs, unless QAPCUDA_ISA names another."""
-    supported = _core.instruction_sets()
+    supported = _instruction_sets()
     chosen = os.environ.get("QAPCUDA_ISA") or supported[0]
     check_choice("on this machine, QAPCUDA_ISA", chosen, supported)
     return chosen

@@ -4,7 +4,6 @@ import itertools
 import time
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
@@ -136,7 +135,7 @@ class Standings:
         worse = max if best.problem.sign > 0 else min
         costs = as_history([*(worse(best.cost, estimate) for estimate in estimates), best.cost])
         firsts = [0, *(found.generation - 1 for found in steps), max(generations, 1) - 1]
-        return np.repeat(costs, [*(b - a for a, b in itertools.pairwise(firsts)), 1])
+        return costs.repeat([*(b - a for a, b in itertools.pairwise(firsts)), 1])
 
     def _in_callers_units(self, engine_cost: int) -> int | float:
         if engine_cost == _core.NO_COST:
