@@ -104,8 +104,7 @@ class Regions {
 
   bool are_possible(const Indices& homes) const {
     const int n = site_.locations();
-    Indices owners;
-    for (int i = 0; i < site_.facilities(); ++i) owners.insert(owners.end(), site_.sizes[i], i);
+    Indices owners = cell_owners(site_);
     owners.resize(n, kEmpty);
     const auto mask = presolve::made_by_rows<bool>(
         n, n, [] {},

@@ -22,6 +22,12 @@ Indices by_nearness(const Site& site, int facility, const Indices& held) {
 
 }  // namespace
 
+Indices cell_owners(const Site& site) {
+  Indices owners;
+  for (int i = 0; i < site.facilities(); ++i) owners.insert(owners.end(), site.sizes[i], i);
+  return owners;
+}
+
 std::vector<Indices> holdings(const Site& site, const Plan& plan) {
   std::vector<Indices> held(site.facilities());
   for (int l = 0; l < site.locations(); ++l) {

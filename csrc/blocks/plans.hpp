@@ -17,6 +17,9 @@ struct Site {
   int locations() const { return static_cast<int>(pins.size()); }
 };
 
+// The facility of each cell: every facility in turn, as often as its size.
+Indices cell_owners(const Site& site);
+
 // The locations of each facility, in order.
 std::vector<Indices> holdings(const Site& site, const Plan& plan);
 

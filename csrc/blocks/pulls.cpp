@@ -97,8 +97,7 @@ CellProblem pulled(const Site& site, const Traffic& traffic, const std::vector<d
   const Shares shares(site, traffic, strengths);
   const double narrowing = may_round ? shares.narrowing(pause) : 0;
   CellProblem cells{{}, {}, narrowing != 0 ? narrowing : 1};
-  Indices owners;
-  for (int i = 0; i < site.facilities(); ++i) owners.insert(owners.end(), site.sizes[i], i);
+  const Indices owners = cell_owners(site);
   const auto count = static_cast<int>(owners.size());
   const int n = site.locations();
 

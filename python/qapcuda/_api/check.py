@@ -35,8 +35,8 @@ class Check:
 
 def describe_check(found: Check, best_known: float | None = None) -> list[str]:
     lines = [describe_cost(found.cost, best_known), *describe_split(found.split)]
-    if found._initial is not None:
-        lines += describe_saving(found._stated, found.cost, found._initial)
+    if found._initial is not None and found.initial_cost is not None:
+        lines += describe_saving(found._stated, found.cost, found._initial, found.initial_cost)
     return lines
 
 

@@ -27,9 +27,8 @@ def describe_cost(cost: float, best_known: float | None = None) -> str:
     return text
 
 
-def describe_saving(stated: Transform, cost: float, start: Plan) -> list[str]:
-    initial, sign = stated.cost(start), stated.outer.sign
-    change = abs(initial - cost)
+def describe_saving(stated: Transform, cost: float, start: Plan, initial: float) -> list[str]:
+    change, sign = abs(initial - cost), stated.outer.sign
     share = f" ({100 * change / abs(initial):.1f}%)" if initial else ""
     better, worse = ("saves", "adds") if sign > 0 else ("gains", "loses")
     verb = worse if sign * cost > sign * initial else better

@@ -98,8 +98,8 @@ def describe(result: Result, best_known: float | None = None) -> str:
     stated, initial = result._stated, result._initial
     lines = [listing.describe_cost(result.cost, best_known), *describe_proof(result)]
     lines += listing.describe_split(result.split)
-    if initial is not None:
-        lines += listing.describe_saving(stated, result.cost, initial)
+    if initial is not None and result.initial_cost is not None:
+        lines += listing.describe_saving(stated, result.cost, initial, result.initial_cost)
     lines.append(describe_search(result))
     if ENGINES[result.method].is_announced:
         lines.append(f"method       {result.method}")

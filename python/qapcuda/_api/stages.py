@@ -92,7 +92,7 @@ def _report(
         confirmations=outcome.confirmations,
         optimal=outcome.optimal,
         _bound=None if outcome.optimal else Bound(transforms[-1], outcome),
-        _shows_bound=run.proves and not outcome.optimal,
+        _shows_bound=run.proves,
         _is_unbeatable=outcome.is_unbeatable,
         _stated=transforms[0],
         _plan=plan,

@@ -34,7 +34,8 @@ def choose(reduction: Reduction, run: Run, earlier: str | None) -> EngineSpec:
     pause = never_pause if earlier else run.monitor.pause
     engine = named[0] if named else _DEFAULT
     try:
-        engine = named[0] if named else next(e for e in able if e.suits(reduction, pause))
+        if not named:
+            engine = next(e for e in able if e.suits(reduction, pause))
         cause = setting("method", engine.name)
         if reasons := [name for name in choices if name not in SPARSE.settings and not named]:
             cause = f"the parameter {term(reasons[0])}, of {cause}"

@@ -19,13 +19,13 @@ Titled = list[tuple[str, Scene]]
 
 def titled_scenes(result: Result, coordinates: Any, *, compares: bool) -> Titled:
     cost, start = _short(result.cost), result._initial
-    if not compares or start is None:
+    if not compares or start is None or result.initial_cost is None:
         return [(f"Layout, cost {cost}", scenes(result, coordinates, [result._plan])[0])]
     stated = result._stated
     before, after = scenes(result, coordinates, [start, result._plan])
     count = f"{len(after.moved)} of {len(stated.labels.facilities)} move"
     return [
-        (f"Before, cost {_short(stated.cost(start))}", before),
+        (f"Before, cost {_short(result.initial_cost)}", before),
         (f"After, cost {cost}; {count}", after),
     ]
 

@@ -137,9 +137,10 @@ def _whole(blocks: list[Matrix]) -> tuple[list[Matrix], int]:
     if blocks[0].dtype.kind != "f":
         return [block.astype(object) for block in blocks], 1
     entries = np.hstack(blocks)
+    greatest = largest(entries)
     for decimals in range(_MOST_DECIMALS + 1):
         scale = 10**decimals
-        is_short = largest(entries) < 10 ** (_DECIMAL_DIGITS - decimals)
+        is_short = greatest < 10 ** (_DECIMAL_DIGITS - decimals)
         if is_short and np.array_equal(np.rint(entries * scale) / scale, entries):
             return [np.rint(b * scale).astype(np.int64).astype(object) for b in blocks], scale
     fractions, exponents = np.frexp(entries)

@@ -4,6 +4,7 @@ import itertools
 import time
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
@@ -26,7 +27,7 @@ class Incumbent:
         self.problem, self.places, self.cost, self.first_cost = problem, places, cost, cost
 
     def offer(self, places: Places | None) -> None:
-        if places is not None and places is not self.places:
+        if places is not None and not np.array_equal(places, self.places):
             cost = self.problem.cost(places)
             if self.problem.sign * cost < self.problem.sign * self.cost:
                 self.places, self.cost = places, cost
