@@ -15,6 +15,25 @@ bool is_mostly_filled(const Matrix& matrix) {
   return 2 * std::visit(count, matrix.values) > std::size_t{1} * matrix.rows * matrix.columns;
 }
 
+// Each row that has no column takes the cheapest that is left, unless all of those are forbidden.
+std::optional<Indices> completed(Indices columns, const Cost* costs) {
+  const auto n = static_cast<int>(columns.size());
+  Indices left;
+  for (int l = 0; l < n; ++l) {
+    if (std::find(columns.begin(), columns.end(), l) == columns.end()) left.push_back(l);
+  }
+  for (int k = 0; k < n; ++k) {
+    if (columns[k] >= 0) continue;
+    const Cost* row = row_of(costs, k, n);
+    const auto cheapest =
+        std::min_element(left.begin(), left.end(), [&](int a, int b) { return row[a] < row[b]; });
+    if (row[*cheapest] == kNoCost) return std::nullopt;
+    columns[k] = *cheapest;
+    left.erase(cheapest);
+  }
+  return columns;
+}
+
 }  // namespace
 
 std::optional<Indices> cheapest_placing(const Presolved& presolved, const Pause& pause) {
@@ -37,8 +56,7 @@ std::optional<Indices> cheapest_placing(const Presolved& presolved, const Pause&
   });
   exact::Assignment assignment;
   assignment.solve(costs.data, n, kMostSteps);
-  const Indices& genes = assignment.column_of;
-  return std::count(genes.begin(), genes.end(), -1) == 0 ? std::optional(genes) : std::nullopt;
+  return completed(std::move(assignment.column_of), costs.data);
 }
 
 }  // namespace qap::presolve

@@ -5,8 +5,9 @@
 
 namespace qap::presolve {
 
-// The genes with the least linear cost that obey the mask. Gives nothing unless most placings have
-// a linear cost, or if finding them would take long.
+// The genes with the least linear cost that obey the mask. Where finding them would take long, the
+// last are chosen greedily. Gives nothing unless most placings have a linear cost, or if the mask
+// leaves one of those last no location.
 std::optional<Indices> cheapest_placing(const Presolved& presolved, const Pause& pause);
 
 }  // namespace qap::presolve

@@ -10,6 +10,7 @@
 #include "presolve/offsets.hpp"
 #include "presolve/placing.hpp"
 #include "presolve/repair.hpp"
+#include "problem/checks.hpp"
 #include "search/archipelago.hpp"
 #include "search/instruction_sets.hpp"
 #include "sparse/engine.hpp"
@@ -178,6 +179,21 @@ TEST(the_cheapest_placing_is_found_once_more_than_half_of_them_have_a_cost) {
   EXPECT(!placing({5, 0, 0, 5}, 1));
   EXPECT(placing({5, 1, 0, 5}, 1) == Indices({1, 0}) &&
          placing({5, 1, 0, 5}, -1) == Indices({0, 1}));
+}
+
+TEST(a_placing_that_takes_too_long_is_finished_greedily) {
+  for (const int n : {300, 900}) {  // products take steps in proportion to the cube of n
+    const auto product = [&](std::size_t k) {
+      return static_cast<Cost>((k / n + 1) * (k % n + 1));
+    };
+    const std::size_t count = std::size_t{1} * n * n;
+    const Matrix none{Storage::kFull, n, n, array_of(std::vector<Cost>(count))};
+    const Matrix linear{Storage::kFull, n, n, made<Cost>(count, no_pause, product)};
+    const Indices genes = cheapest_placing(Presolved({none, none, linear, {}, {}, {}, 1}), no_pause)
+                              .value_or(Indices{});
+    EXPECT(static_cast<int>(genes.size()) == n && is_permutation(genes.data(), n));
+    EXPECT(std::is_sorted(genes.rbegin(), genes.rend()) == (n == 300));
+  }
 }
 
 TEST(a_common_part_is_taken_out_where_most_entries_have_it_whatever_the_size) {
