@@ -27,6 +27,8 @@ if(TARGET emulated_cuda)
     add_test(NAME step_targets COMMAND ${Python_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/kernels.py
                                        ${PROJECT_BINARY_DIR})
     set_tests_properties(step_targets PROPERTIES COST 2)  # the longest, so it starts first
+    add_test(NAME product_targets COMMAND ${Python_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/products.py
+                                          ${PROJECT_BINARY_DIR})
   endif()
 endif()
 

@@ -198,7 +198,7 @@ class Run {
     for (const int island : schedule_.breeders()) {
       for (int cell = island * kCells; cell < (island + 1) * kCells; ++cell) {
         if (!child(cell).is_of_the_host) continue;
-        schedule_.leave_to_host(cell);
+        schedule_.postpone(cell);
         const double seconds = static_cast<double>(child(cell).on_host) * kStepOfARecipe;
         core_seconds_ += seconds;
         host_.ask_for(cell, now_ + (machine_.overlaps ? kWaking : 0), seconds);

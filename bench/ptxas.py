@@ -13,6 +13,7 @@ KERNELS = {
     **{name: f"{name}_kernel" for name in ("populate", "cross", "breed")},
     **{f"improve, {name}": f"VariantE{k}" for k, name in enumerate(["warp", "shared", "general"])},
     **{name: f"{name}_kernel" for name in ("lead", "help", "admit", "settle")},
+    **{f"soft, {name}": f"soft_{name}_kernel" for name in ("block", "tiled", "end")},
 }
 FIGURES = {
     "registers": r"Used (\d+) registers",

@@ -17,6 +17,7 @@ import overhead
 import paper
 import parts
 import plants
+import products
 import proofs
 import quality
 import reading
@@ -47,6 +48,7 @@ def _placements() -> Section:
 BENCHMARKS: dict[str, Callable[[], Section]] = {
     "engine": functools.partial(_ctest, "cpu_bench"),
     "kernels": kernels.steps,
+    "products": products.products,
     "builds": kernels.builds,
     "ptxas": functools.partial(_ctest, "ptxas_report"),
     "idling": functools.partial(_ctest, "idling"),

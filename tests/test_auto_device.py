@@ -15,7 +15,8 @@ from qapcuda._runtime.parameters import Algorithm
 from support import outcome, random_problem, script
 
 F, D = random_problem(14, high=50)
-GRID = Parameters(grid=(2, 2), effort=0.5, migration_interval=4)
+# Soft runs would solve it before the trial of a GPU has begun.
+GRID = Parameters(grid=(2, 2), effort=0.5, migration_interval=4, crossover="uniform")
 RUN = {"seed": 3, "generations": 30, "parameters": GRID}
 FAST, SLOW = 0.01, 2.0
 

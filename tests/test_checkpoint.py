@@ -142,7 +142,7 @@ def test_another_runs_checkpoint_is_refused_and_left_alone(path, change, message
         (lambda b: b[:900] + bytes([b[900] ^ 1]) + b[901:], "damaged"),
         (lambda b: b"", "not a qapcuda checkpoint"),
         (lambda b: b"my thesis", "not a qapcuda checkpoint"),
-        (lambda b: b.replace(b"checkpoint 2", b"checkpoint 3", 1), "version 3"),
+        (lambda b: b.replace(b"checkpoint 3", b"checkpoint 4", 1), "version 4"),
     ],
 )
 def test_a_damaged_checkpoint_is_refused_and_left_alone(path, damage, message):

@@ -120,13 +120,14 @@ def test_the_self_check_tells_a_slow_gpu_from_a_wrong_one(emulator, monkeypatch)
 @pytest.fixture
 def _brief_timings(monkeypatch):
     monkeypatch.setattr(timings, "_PROBLEMS", {"tai9a": lambda: qapcuda.datasets.taillard(9)})
+    monkeypatch.setattr(timings, "_SOFT_PROBLEMS", {"soft8": lambda: qapcuda.datasets.taillard(8)})
     monkeypatch.setattr(timings, "_CPU_SECONDS", 0.001)
 
 
-def rows_of_timings(command):
+def rows_of_timings(command, name="tai9a"):
     status, output, _ = command("info", "--bench")
     assert status == 0
-    return {line.split()[2]: line.split() for line in output.splitlines() if "tai9a" in line}
+    return {line.split()[2]: line.split() for line in output.splitlines() if name in line}
 
 
 @pytest.mark.usefixtures("emulator", "_brief_timings")
@@ -137,6 +138,7 @@ def test_info_times_the_cpu_and_every_gpu(command):
     one, ratio, islands = (float(cell.replace(",", "")) for cell in rows["cuda:1"][3:6])
     assert ratio == pytest.approx(one / float(rows["cpu"][3].replace(",", "")), abs=0.01)
     assert islands == 2
+    assert float(rows_of_timings(command, "soft8")["cuda:0"][3].replace(",", "")) > 0
 
 
 @pytest.mark.usefixtures("_brief_timings")

@@ -19,13 +19,13 @@ MAY_INCLUDE = {
     "cellular_host": {"common", "problem", "search", "cellular"},
     "simd": {"common", "problem", "search", "cellular"},
     "recipes": {"common", "problem", "search", "cellular", "simd"},
-    "cpu": {"common", "problem", "search", "cellular", "cellular_host", "simd", "recipes"},
-    "soft": {"common", "problem", "search", "simd"},
-    "sparse": {"common", "problem", "search", "soft"},
+    "soft": {"common", "search", "cellular", "simd"},
+    "cpu": {"common", "problem", "search", "cellular", "cellular_host", "simd", "recipes", "soft"},
+    "sparse": {"common", "problem", "search"},
     "exact": {"common", "problem", "search", "simd"},
     "presolve": {"common", "problem", "simd", "sparse", "exact"},
     "blocks": {"problem", "presolve"},
-    "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes"},
+    "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes", "soft"},
 }
 
 

@@ -86,6 +86,7 @@ def test_a_time_limit_inside_a_local_search_keeps_its_gains(method):
         method=method,
         time_limit=2,
         parameters=qapcuda.Parameters(**options),
+        initial=range(900),  # or it would begin with soft runs
         device="cpu",
     )
     assert (result.stop_reason, result.generations) == ("time_limit", 0)

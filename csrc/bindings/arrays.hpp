@@ -81,7 +81,6 @@ void bind_blocks(py::module_& module);
 void bind_exact(py::module_& module);
 void bind_presolve(py::module_& module);
 void bind_search(py::module_& module);
-void bind_softassign(py::module_& module);
 void bind_sparse(py::module_& module);
 void bind_text(py::module_& module);
 void bind_probes(py::module_& module);

@@ -22,7 +22,8 @@ constexpr Choice<Topology> kTopologyNames[] = {{"moore", Topology::kMoore},
 constexpr Choice<LocalSearch> kLocalSearchNames[] = {{"adaptive", LocalSearch::kAdaptive},
                                                      {"tabu", LocalSearch::kTabu},
                                                      {"annealing", LocalSearch::kAnnealing},
-                                                     {"greedy", LocalSearch::kGreedy}};
+                                                     {"greedy", LocalSearch::kGreedy},
+                                                     {"soft", LocalSearch::kSoft}};
 constexpr Choice<Crossover> kCrossoverNames[] = {{"adaptive", Crossover::kAdaptive},
                                                  {"uniform", Crossover::kUniform},
                                                  {"order", Crossover::kOrder},

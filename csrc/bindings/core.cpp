@@ -7,6 +7,7 @@
 #include "cpu/backend.hpp"
 #include "search/instruction_sets.hpp"
 #include "search/search.hpp"
+#include "soft/runner.hpp"
 
 namespace qap::bindings {
 namespace {
@@ -74,12 +75,15 @@ PYBIND11_MODULE(_core, module) {
   bind_search(module);
   bind_blocks(module);
   bind_exact(module);
-  bind_softassign(module);
   bind_sparse(module);
   bind_text(module);
   bind_probes(module);
   module.def("make_search", &make_search, py::keep_alive<0, 1>(), py::call_guard<WithoutGil>());
   module.def("default_grid_side", &memetic::default_grid_side);
+  module.def("starts_softly", [](const Problem& problem, const Settings& settings) {
+    return memetic::starts_softly(problem.view(), settings);
+  });
+  module.def("most_soft_threads", &soft::Runner::most_threads);
   module.def("instruction_sets", &instruction_sets);
 }
 

@@ -2,6 +2,7 @@
 //
 //   paper::populate   the paper's method only, before the first generation
 //   paper::cross      the paper's method only
+//   a soft run        in a soft generation only, and then memetic::end_soft_run
 //   breed, Walker::advance until it ends, deliver
 //   admit             once all children of the island are delivered
 //
@@ -57,6 +58,7 @@ QAP_SHARED void settle(const Team& team, const ProblemView& problem, const Setti
                        const Island& island) {
   const int cells = settings.torus.cells();
   const bool is_memetic = settings.method == Method::kMemetic;
+  if (memetic::has_soft_children(island)) memetic::judge_soft_generation(team, island, cells);
   team.each(cells, [&](int cell) {
     if (island.outcomes[cell].merit != 0) island.costs[cell] = island.outcomes[cell].cost;
   });

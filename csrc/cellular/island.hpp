@@ -8,7 +8,7 @@
 namespace qap {
 
 enum class Method : std::uint8_t { kPaper, kMemetic };
-enum class LocalSearch : std::uint8_t { kAdaptive, kTabu, kAnnealing, kGreedy };
+enum class LocalSearch : std::uint8_t { kAdaptive, kTabu, kAnnealing, kGreedy, kSoft };
 enum class Crossover : std::uint8_t { kAdaptive, kUniform, kOrder, kNone };
 
 constexpr int kUnitEffort = 16;
@@ -31,7 +31,33 @@ struct Settings {
   int effort = 0;  // kUnitEffort stands for 1; 0 lets the run choose
 };
 
-constexpr int kRecipes = 6;
+// The ways of making a child. The first three follow a crossover; kKickedTabu follows random swaps
+// of one parent. The host begins the next three (recipes/host_recipes.hpp). A cell draws one of
+// these, unless its whole generation comes from soft runs (softening.hpp).
+enum Recipe : std::uint8_t {
+  kLongBanTabu,
+  kShortBanTabu,
+  kAnnealing,
+  kKickedTabu,
+  kRegrouping,
+  kCycling,
+  kTwinning,
+  kSoftRun,
+  kLowRankRun
+};
+constexpr int kRecipes = kSoftRun;  // that are drawn
+
+// What soft generations have earned.
+struct SoftAccount {
+  static constexpr Cost kNoMark = INT64_MIN;
+
+  std::int64_t level = 0;      // how often their runs have grown
+  std::int64_t standing = 0;   // the binary logarithm of their work over that of the others
+  std::int64_t debt = 0;       // the work that the others do before the next one
+  std::int64_t last_work = 0;  // of the last one
+  Cost mark = kNoMark;         // below this cost, the others have overtaken it
+  std::int64_t seeds = 0;      // 1 while low-rank runs are to seed new populations
+};
 
 // All that an island remembers besides its individuals. Checkpoints store these words in order.
 struct Ledger {
@@ -55,6 +81,8 @@ struct Ledger {
   std::int64_t depth = 0;    // doublings of the effort
   std::int64_t kinship = 0;  // genes that parents shared, beyond those that strangers would
   std::int64_t was_led = 0;  // 1 once its best has come from another island
+
+  SoftAccount soft;
 };
 
 // What became of a cell's child.
@@ -78,7 +106,7 @@ struct Island {
   Gene* genes;
   Cost* costs;
   Gene* children;
-  Cost* child_costs;  // in the memetic method, the work that the host has put into a child
+  Cost* child_costs;  // in the memetic method, the work that has gone into a begun child
   Outcome* outcomes;
 
   QAP_SHARED Gene* individual(int cell) const { return row_of(genes, cell, n); }
@@ -127,6 +155,7 @@ enum Draw : std::uint8_t {
   kDrawRecipe,
   kDrawWalk,
   kDrawRepair,
+  kDrawSoftRun,
 };
 
 // A member of a new population: the caller's start if there is one for this cell, else random.

@@ -2,17 +2,13 @@
 #pragma once
 
 #include "cellular/recipes.hpp"
+#include "cellular/softening.hpp"
 #include "common/matrices.hpp"
 
 namespace qap::memetic {
 
 inline int default_grid_side(int n) {
-  return is_large(n) ? tuning::kGridSideWhenLarge : tuning::kGridSide;
-}
-
-// See softassign/softassign.hpp. Swaps do better on the others, and regrouping on its own kind.
-inline bool wants_a_soft_start(const ProblemView& problem) {
-  return is_large(problem.n) && !problem.sparse && !problem.has_groups;
+  return tuning::is_large(n) ? tuning::kGridSideWhenLarge : tuning::kGridSide;
 }
 
 // Every other population starts from the last one, shaken; the rest start at random.
@@ -94,10 +90,12 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
                       const Island& island, int cell, Gene* genes, Scratch scratch) {
   Walk walk;
   walk.random = island.random[kDrawWalk][cell];
-  walk.recipe = choose_recipe(problem, settings, island, cell);
-  if (is_of_the_host(walk.recipe)) {
+  walk.recipe = is_soft(problem, settings, *island.ledger)
+                    ? island.outcomes[cell].recipe
+                    : choose_recipe(problem, settings, island, cell);
+  if (is_begun_beforehand(walk.recipe)) {
     copy(team, island.n, island.child(cell), genes);
-    walk.swaps = island.child_costs[cell];
+    walk.head_start = island.child_costs[cell];
     walk.shared = tuning::kGenesThatStrangersShare;
   } else {
     walk.shared = conceive(team, problem, settings, island, cell, walk.recipe, genes, scratch);
@@ -114,6 +112,7 @@ template <class Team>
 QAP_SHARED int merit_of(const Team& team, const Island& island, int cells, int cell) {
   const Cost cost = island.outcomes[cell].cost;
   if (cost >= island.costs[cell]) return 0;
+  if (has_soft_children(island) && !admits_soft_children(team, island, cells)) return 0;
   const auto has_this_cost = [&](int other) {
     return cost == island.costs[other] ||
            (other < cell && cost == island.outcomes[other].cost && cost < island.costs[other]);
@@ -165,25 +164,30 @@ QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, cons
     bred_the_least = bred_the_least || (outcome.merit != 0 && outcome.cost == least);
     if (ledger.depth == 0) ledger.kinship += outcome.shared - tuning::kGenesThatStrangersShare;
   }
-  if (ledger.age == 0 && walks_are_confined(island, cells, least)) {
-    ledger.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
-  }
   ledger.work += work;
   ledger.last_work = work;
-  if (annealed != 0) ledger.heat = heat / annealed;
-  if (ledger.age++ > 0) credit_recipes(island, cells, work);
   if (least < ledger.best_cost) ledger.confirmations = 0;
+  if (least < ledger.era_cost && !bred_the_least) ledger.was_led = 1;
+  const bool has_improved = least < ledger.era_cost;
+  if (has_improved) ledger.stalled = 0;
+  ledger.era_cost = lesser(ledger.era_cost, least);
+  const bool is_new = ledger.age++ == 0;
+  if (has_soft_children(island)) return;  // they say nothing of the other recipes
+
+  pay_soft_debt(ledger.soft, work, least);
+  if (is_new && walks_are_confined(island, cells, least)) {
+    ledger.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
+  }
+  if (annealed != 0) ledger.heat = heat / annealed;
+  if (!is_new) credit_recipes(island, cells, work);
 
   // Where crossover does not help, only longer local searches get further.
   const bool is_stuck =
       10 * accepted <= tuning::kStuckTenths * cells && crossover_is_futile(ledger);
-  if ((is_stuck || (is_large(island.n) && !problem.has_groups)) &&
+  if ((is_stuck || (tuning::is_large(island.n) && !problem.has_groups)) &&
       can_deepen(problem, settings, ledger))
     ++ledger.depth;
-  if (10 * accepted <= tuning::kStalledTenths * cells) ++ledger.stalled;
-  if (least < ledger.era_cost) ledger.stalled = 0;
-  if (least < ledger.era_cost && !bred_the_least) ledger.was_led = 1;
-  ledger.era_cost = lesser(ledger.era_cost, least);
+  if (!has_improved && 10 * accepted <= tuning::kStalledTenths * cells) ++ledger.stalled;
   if (ledger.stalled >= tuning::kStallsToRestart) restart(ledger);
 }
 

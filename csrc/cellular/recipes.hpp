@@ -6,21 +6,10 @@
 
 namespace qap::memetic {
 
-// The first three follow a crossover; kKickedTabu follows random swaps of one parent. The host
-// begins the others (recipes/host_recipes.hpp), and greedy 2-opt ends them.
-enum Recipe : std::uint8_t {
-  kLongBanTabu,
-  kShortBanTabu,
-  kAnnealing,
-  kKickedTabu,
-  kRegrouping,
-  kCycling
-};
-static_assert(kCycling + 1 == kRecipes);
-
-QAP_SHARED bool is_of_the_host(int recipe) { return recipe >= kRegrouping; }
-
-QAP_SHARED bool is_large(int n) { return n > tuning::kLargestSmallSize; }
+QAP_SHARED bool is_begun_beforehand(int recipe) { return recipe >= kRegrouping; }
+QAP_SHARED bool is_of_the_host(int recipe) {
+  return is_begun_beforehand(recipe) && recipe < kSoftRun;
+}
 
 // Parents that share no more genes than strangers would have nothing to hand down.
 QAP_SHARED bool crossover_is_futile(const Ledger& ledger) {
@@ -31,6 +20,8 @@ QAP_SHARED bool crossover_is_futile(const Ledger& ledger) {
 QAP_SHARED bool suits(const ProblemView& problem, const Settings& settings, int recipe) {
   const LocalSearch search = settings.local_search;
   const bool is_free = settings.crossover == Crossover::kAdaptive;
+  if (recipe == kTwinning)
+    return search == LocalSearch::kAdaptive && tuning::has_twins(problem.n, problem.kind_count);
   if (recipe == kCycling)
     return search == LocalSearch::kAdaptive && problem.has_tight_mask &&
            problem.n <= tuning::kLargestCycled;
@@ -50,21 +41,24 @@ QAP_SHARED bool is_open(const ProblemView& problem, const Settings& settings, co
 // Odds go by the square of each recipe's gains for its work, and never fall to nothing.
 QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
                            const Ledger& ledger, int annealing_bonus, Random random) {
+  const int twinning_bonus = tuning::twinning_bonus(problem.n, problem.kind_count);
   const auto rate = [&](int r) {
-    const std::int64_t gains =
-        (ledger.gains[r] + tuning::kPriorCredit) * (r == kAnnealing ? annealing_bonus : 1);
+    const int bonus = r == kAnnealing ? annealing_bonus : r == kTwinning ? twinning_bonus : 1;
+    const std::int64_t gains = (ledger.gains[r] + tuning::kPriorCredit) * bonus;
     return (gains << 16) / (ledger.spends[r] + tuning::kPriorCredit);
   };
   std::int64_t top = 1;
   for (int r = 0; r < kRecipes; ++r) {
     if (is_open(problem, settings, ledger, r)) top = greater(top, rate(r));
   }
+  const int least_odds =
+      tuning::kLeastOdds / (suits(problem, settings, kTwinning) ? twinning_bonus : 1);
   int chosen = 0;
   int total = 0;
   for (int r = 0; r < kRecipes; ++r) {
     if (!is_open(problem, settings, ledger, r)) continue;
     const auto share = static_cast<int>(rate(r) * tuning::kTopOdds / top);
-    const int odds = share * share / tuning::kTopOdds + tuning::kLeastOdds;
+    const int odds = share * share / tuning::kTopOdds + least_odds;
     total += odds;
     if (random[r].below(total) < odds) chosen = r;
   }
@@ -76,8 +70,11 @@ QAP_SHARED int choose_recipe(const ProblemView& problem, const Settings& setting
                              const Island& island, int cell) {
   const Ledger& ledger = *island.ledger;
   // There a tabu step scans all pairs, where an annealing step touches a few flows.
-  const bool suits_annealing = problem.sparse && is_large(island.n);
+  const bool suits_annealing = problem.sparse && tuning::is_large(island.n);
   if (ledger.generation == 0 && !suits(problem, settings, kCycling)) {
+    const int cells_to_a_table = 2 * tuning::twinning_bonus(island.n, problem.kind_count);
+    if (suits(problem, settings, kTwinning) && cell % cells_to_a_table != cells_to_a_table - 1)
+      return kTwinning;
     const int first = suits_annealing && cell >= ledger.given
                           ? kAnnealing
                           : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
@@ -141,7 +138,15 @@ QAP_SHARED void plan_walk(const ProblemView& problem, const Settings& settings,
   const int n = problem.n;
   const bool sparse = problem.sparse;
   const int effort = effort_of(problem, settings, ledger);
-  if (settings.local_search == LocalSearch::kGreedy || is_of_the_host(walk.recipe)) {
+  const bool may_ban = suits(problem, settings, kShortBanTabu);
+  if (walk.recipe == kTwinning) {
+    walk.stage = Stage::kDone;  // its fields have already found a local optimum
+  } else if (walk.recipe >= kSoftRun && may_ban) {
+    walk.stage = Stage::kTabu;
+    walk.length =
+        static_cast<int>(lesser<std::int64_t>(n, walk.head_start / tuning::kSoftWorkOverTabuSteps));
+    walk.tenure = tuning::short_ban(n);
+  } else if (settings.local_search == LocalSearch::kGreedy || is_begun_beforehand(walk.recipe)) {
     walk.stage = Stage::kGreedy;
   } else if (walk.recipe == kAnnealing) {
     walk.stage = Stage::kAnnealing;

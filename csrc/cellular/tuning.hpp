@@ -13,6 +13,7 @@ QAP_SHARED constexpr int of_size(int n) {
 
 // The population. A large problem can afford only a few individuals and a few generations.
 constexpr int kLargestSmallSize = 400;
+QAP_SHARED constexpr bool is_large(int n) { return n > kLargestSmallSize; }
 constexpr int kGridSide = 4;
 constexpr int kGridSideWhenLarge = 2;
 constexpr int kSuitors = 3;  // the neighbours that compete to be a mate
@@ -44,7 +45,7 @@ constexpr int kMaxEraLevel = 7;            // from one population to another
 constexpr int kMaxDepth = 8;               // within a population
 constexpr int kMaxDepthWithoutTolls = 5;
 QAP_SHARED constexpr int deepest(int n) {
-  return n > kLargestSmallSize ? kMaxDepthWithoutTolls : lesser(n / 5, int{kMaxDepth});
+  return is_large(n) ? kMaxDepthWithoutTolls : lesser(n / 5, int{kMaxDepth});
 }
 
 // Tabu search.
@@ -60,6 +61,45 @@ QAP_SHARED constexpr Cost toll(Cost typical_delta, int n) { return typical_delta
 QAP_SHARED constexpr int sweeps(bool sparse) { return sparse ? 64 : 24; }  // at unit effort
 QAP_SHARED constexpr int first_rises(int n, bool sparse) { return 256 + n * (sparse ? 128 : 32); }
 constexpr int kHalvingsOfRises = 3 * 256;
+
+// Soft generations (softening.hpp). Their runs get four times as long with each level, and a large
+// problem's few cells go further than that in the first.
+constexpr int kHighestSoftLevel = 6;
+QAP_SHARED constexpr int soft_steps(int n, int level_in_256ths) {
+  const int doublings = 2 * level_in_256ths + (is_large(n) ? lesser(2 * level_in_256ths, 512) : 0);
+  return lesser((is_large(n) ? 8 : 12) * (256 + doublings % 256) << doublings / 256 >> 8, 4 * n);
+}
+QAP_SHARED constexpr int low_rank_steps(int full_steps) { return clamped(full_steps, 40, 100); }
+QAP_SHARED constexpr int work_of_a_soft_step(int n, int terms, bool is_low_rank) {
+  return is_low_rank ? 12 : 8 + terms * n / 8;
+}
+constexpr int kSoftWorkOverTabuSteps = 8;  // of the search that ends a run, at least
+constexpr int kHighestStanding = 3;
+constexpr int kLowestStanding = -8;
+constexpr int kDropWhenOvertaken = 3;
+constexpr int kDropWhenRepeating = 2;
+constexpr int kScatterOverOvertaking =
+    4;                           // a smaller gain of the others only polishes the best run
+constexpr int kSoftSample = 16;  // children, for the repeats and the median
+constexpr int kRepeatsThatDrop = 4;
+constexpr int kRepeatsThatEndSeeding = 2;
+constexpr int kErasBetweenSeeds = 4;
+
+// Twinning (recipes/twinning.hpp). The fewer the classes, the more their fields save, and the
+// better its odds.
+QAP_SHARED constexpr bool has_twins(int n, int classes) { return 1 < classes && 2 * classes <= n; }
+QAP_SHARED constexpr int twinning_bonus(int n, int classes) {
+  return has_twins(n, classes) ? clamped(n / (4 * classes), 1, 32) : 1;
+}
+QAP_SHARED constexpr bool has_few_classes(int n, int classes) {
+  return twinning_bonus(n, classes) >= 8;
+}
+constexpr int kTabuOverTwinning = 8;  // in work
+constexpr int kTwinningsToACrossover = 8;
+// The share of the tries that go uphill, as the annealing goes from 0 to 1.
+constexpr double rising_twins(double done, bool is_hot) {
+  return 0.002 + (is_hot ? 0.004 : 0.002) * (1 - done) * (1 - done);
+}
 
 // Regrouping (recipes/regrouping.hpp).
 constexpr int kAgeOfYouth = 2;        // up to which a child begins by arranging all groups afresh

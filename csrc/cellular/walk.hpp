@@ -37,13 +37,14 @@ struct SweepState {
 struct Walk : WalkPosition, TabuState, SweepState {
   int recipe = 0;
   Random random;
-  Cost toll = 0;        // see bans.hpp
-  int shared = 0;       // genes that the parents had in common
-  int built = 0;        // facilities in the table
-  int length = 0;       // tabu steps or annealing sweeps to make
-  int tenure = 0;       // the longest ban
-  int first_rises = 0;  // uphill swaps wanted in the first sweep, in 256ths
-  int halvings = 0;     // how often that number halves by the last sweep, in 256ths
+  Cost toll = 0;                // see bans.hpp
+  std::int64_t head_start = 0;  // the work that has gone into the child before
+  int shared = 0;               // genes that the parents had in common
+  int built = 0;                // facilities in the table
+  int length = 0;               // tabu steps or annealing sweeps to make
+  int tenure = 0;               // the longest ban
+  int first_rises = 0;          // uphill swaps wanted in the first sweep, in 256ths
+  int halvings = 0;             // how often that number halves by the last sweep, in 256ths
 };
 
 // If a Walk and its base both end in padding, nvcc 13.0 miscompiles an assignment to that base: it
@@ -53,7 +54,7 @@ static_assert(std::has_unique_object_representations_v<Walk>, "a Walk must have 
 // What a walk has cost, in swaps. It counts steps, not time, so that it is the same everywhere.
 QAP_SHARED std::int64_t work_of(const Walk& walk) {
   const bool swept = walk.tenure == 0;
-  return 16 + walk.built / 3 + walk.swaps + (swept ? walk.done : 0);
+  return 16 + walk.head_start + walk.built / 3 + walk.swaps + (swept ? walk.done : 0);
 }
 
 // A walk's arrays, which its team shares.

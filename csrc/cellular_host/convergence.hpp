@@ -1,7 +1,7 @@
 // When a memetic search with no limits has done enough. The rule never looks at the clock.
 #pragma once
 
-#include "cellular/island.hpp"
+#include "cellular/softening.hpp"
 #include "problem/problem.hpp"
 
 namespace qap {
@@ -19,11 +19,13 @@ inline std::int64_t work_budget(const Problem& problem) {
                 greater<std::int64_t>(affordable / slowness, 10'000));
 }
 
-inline bool has_converged(const Ledger& ledger, const Problem& problem) {
+inline bool has_converged(const Ledger& ledger, const Problem& problem, const Settings& settings) {
   constexpr int kAgreeingPopulations = 5;
-  // The next generation may take twice the effort of the last.
-  return ledger.confirmations >= kAgreeingPopulations ||
-         ledger.work + 2 * ledger.last_work > work_budget(problem);
+  // The next generation may take twice the effort of the last, and a soft one four times.
+  const std::int64_t next = memetic::is_soft(problem.view(), settings, ledger)
+                                ? 4 * ledger.soft.last_work
+                                : 2 * ledger.last_work;
+  return ledger.confirmations >= kAgreeingPopulations || ledger.work + next > work_budget(problem);
 }
 
 }  // namespace qap

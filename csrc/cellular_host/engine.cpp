@@ -60,6 +60,7 @@ class CellularEngine final : public Engine {
     ledger.best_cost = problem_.cost(own_best.data());
     if (state.costs != old_costs) {
       ledger.heat = 0;  // the next annealing finds the scale anew
+      ledger.soft.mark = SoftAccount::kNoMark;
       const Cost least = *std::min_element(state.costs.begin(), state.costs.end());
       if (ledger.era_cost != kNoCost) ledger.era_cost = least;
     }
@@ -84,7 +85,7 @@ class CellularEngine final : public Engine {
 
   Standing standing(int island) const override {
     const Ledger& ledger = ledger_.at(island);
-    return {ledger.generation, ledger.best_cost, has_converged(ledger, problem_),
+    return {ledger.generation, ledger.best_cost, has_converged(ledger, problem_, all_.settings),
             ledger.confirmations};
   }
 

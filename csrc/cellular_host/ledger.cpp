@@ -12,23 +12,25 @@ using Words = std::vector<std::int64_t>;
 
 constexpr std::size_t kWords = sizeof(Ledger) / sizeof(std::int64_t);
 constexpr std::size_t kWordsOfVersion1 = 21;
+constexpr std::size_t kWordsOfVersion2 = 26;
 
-// Version 1 knew four recipes, and its words ended with `kinship`.
-Words from_version_1(Words words) {
-  constexpr int kRecipesThen = 4;
+// Earlier versions knew fewer recipes, and their words ended sooner.
+Words migrated(Words words) {
+  if (words.size() != kWordsOfVersion1 && words.size() != kWordsOfVersion2) return words;
+  const int recipes_then = words.size() == kWordsOfVersion1 ? 4 : 6;
   constexpr int kGains = offsetof(Ledger, gains) / sizeof(std::int64_t);
-  for (const int end : {kGains + 2 * kRecipesThen, kGains + kRecipesThen}) {
-    words.insert(words.begin() + end, kRecipes - kRecipesThen, 0);
+  for (const int end : {kGains + 2 * recipes_then, kGains + recipes_then}) {
+    words.insert(words.begin() + end, kRecipes - recipes_then, 0);
   }
-  words.resize(kWords);
+  const Words fresh = words_of({});
+  words.insert(words.end(), fresh.begin() + static_cast<std::ptrdiff_t>(words.size()), fresh.end());
   return words;
 }
 
 }  // namespace
 
 Ledger ledger_of(const IslandState& state) {
-  const Words words =
-      state.words.size() == kWordsOfVersion1 ? from_version_1(state.words) : state.words;
+  const Words words = migrated(state.words);
   require(words.size() == kWords, "the saved island has another format");
   Ledger ledger;
   std::memcpy(static_cast<void*>(&ledger), words.data(), sizeof(Ledger));
@@ -47,6 +49,10 @@ bool is_sound(const Ledger& ledger) {
   };
   bool sound = within(ledger.generation, INT64_MAX / 2) && within(ledger.era, INT64_MAX / 2) &&
                within(ledger.depth, tuning::kMaxDepth) && within(ledger.heat, Threshold::kMaxHeat);
+  const SoftAccount& soft = ledger.soft;
+  sound = sound && within(soft.level, tuning::kHighestSoftLevel) &&
+          within(soft.debt, Cost{1} << 58) && within(soft.last_work, Cost{1} << 58) &&
+          tuning::kLowestStanding <= soft.standing && soft.standing <= tuning::kHighestStanding;
   for (int r = 0; r < kRecipes; ++r) {
     sound = sound && within(ledger.gains[r], INT32_MAX) && within(ledger.spends[r], INT32_MAX);
   }

@@ -6,7 +6,7 @@
 
 namespace qap {
 
-// Also takes the words of a version 1 checkpoint.
+// Also takes the words of a checkpoint of version 1 or 2.
 Ledger ledger_of(const IslandState& state);
 std::vector<std::int64_t> words_of(const Ledger& ledger);
 

@@ -26,6 +26,7 @@ struct ProblemView {
   const Gene* kinds;       // facilities of one kind are interchangeable; null when none are
   const Gene* symmetries;  // relabellings of the locations that leave every cost as it is
   int symmetry_count;
+  int kind_count;
   Cost typical_delta;    // of a random swap, without linear costs
   Cost headroom;         // what any delta can gain and still fit the narrowest word that serves
   Cost highest_placing;  // of those that are allowed

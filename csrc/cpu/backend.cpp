@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "cellular/generation.hpp"
+#include "cpu/soft_runs.hpp"
 #include "cpu/sparse_sweeper.hpp"
 #include "recipes/host_recipes.hpp"
 #include "search/thread_pool.hpp"
@@ -41,12 +42,12 @@ class CpuBackend final : public Backend {
         make_table_(std::move(make_table)),
         make_sweeper_(sparse_sweeper_maker(problem)),
         host_recipes_(problem, settings, instruction_set),
-        all_(make_island_arrays(
-            settings, problem.size(), range,
-            [this](std::size_t bytes) -> void* {
-              return memory_.emplace_back(new Line[bytes / sizeof(Line) + 1]).get();
-            })),
+        all_(make_island_arrays(settings, problem.size(), range,
+                                [this](std::size_t bytes) -> void* {
+                                  return memory_.emplace_back(raw_lines(bytes)).get();
+                                })),
         workspaces_(clamped(threads, 1, range.count * settings.torus.cells())),
+        soft_runs_(problem_, settings, threads, instruction_set),
         // About a millisecond between looks at the stop flag.
         slice_(round_up(1 + (1 << 22) / (all_.n * all_.n), 4)) {}
 
@@ -54,9 +55,11 @@ class CpuBackend final : public Backend {
     if (!pool_) pool_ = std::make_unique<ThreadPool>(static_cast<int>(workspaces_.size()));
     const Settings& settings = all_.settings;
     due_.clear();
+    soft_.clear();
     for (int index = 0; index < all_.count; ++index) {
-      if (all_.ledger[index].generation == generation)
-        due_.push_back(all_.island(index, generation));
+      const Island island = all_.island(index, generation);
+      if (island.ledger->generation != generation) continue;
+      (memetic::is_soft(problem_, settings, *island.ledger) ? soft_ : due_).push_back(island);
     }
     if (settings.method == Method::kPaper && generation == 0) {
       for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
@@ -72,6 +75,8 @@ class CpuBackend final : public Backend {
     for_each_cell(stop, [&](const Island& island, int cell, Workspace& space) {
       raise_child(island, cell, space, stop);
     });
+    if (!soft_.empty()) raise_soft_children(stop);
+    due_.insert(due_.end(), soft_.begin(), soft_.end());
     for (const Island& island : due_) {
       if (stop) return false;
       for (int cell = 0; cell < settings.torus.cells(); ++cell)
@@ -81,7 +86,10 @@ class CpuBackend final : public Backend {
     return true;
   }
 
-  void rest() override { pool_.reset(); }
+  void rest() override {
+    pool_.reset();
+    soft_runs_.rest();
+  }
   const IslandArrays& islands() const override { return all_; }
 
   void read(const void* from, void* to_host, std::size_t bytes) const override {
@@ -100,12 +108,27 @@ class CpuBackend final : public Backend {
     const int count = static_cast<int>(due_.size()) * cells;
     for (int first = 0; first < count && !stop; first += kBatch) {
       pool_->run(lesser(kBatch, count - first), [&](int task, int worker) {
-        if (stop) return;
-        std::optional<Workspace>& space = workspaces_[worker];
-        if (!space) space.emplace(all_.n, make_table_());
-        body(due_[(first + task) / cells], (first + task) % cells, *space);
+        if (!stop) body(due_[(first + task) / cells], (first + task) % cells, workspace(worker));
       });
     }
+  }
+
+  Workspace& workspace(int worker) {
+    std::optional<Workspace>& space = workspaces_[worker];
+    return space ? *space : space.emplace(all_.n, make_table_());
+  }
+
+  // On a large problem the runs come first, with all threads on each, since a longer run gains more
+  // than a walk. Those of the longest then walk first.
+  void raise_soft_children(const StopFlag& stop) {
+    const int cells = all_.settings.torus.cells();
+    const auto walk = [&](int task, int worker) {
+      if (!stop) raise_child(soft_[task / cells], task % cells, workspace(worker), stop);
+    };
+    if (!tuning::is_large(all_.n)) return soft_runs_.run(soft_, *pool_, stop, walk);
+    soft_runs_.run(soft_, *pool_, stop, [](int /*task*/, int /*worker*/) {});
+    const int count = static_cast<int>(soft_.size()) * cells;
+    pool_->run(count, [&](int k, int worker) { walk(count - 1 - k, worker); });
   }
 
   void raise_child(const Island& island, int cell, Workspace& space, const StopFlag& stop) const {
@@ -135,11 +158,14 @@ class CpuBackend final : public Backend {
   SwapTableMaker make_table_;
   SweeperMaker make_sweeper_;
   HostRecipes host_recipes_;
-  std::vector<std::unique_ptr<Line[]>> memory_;  // not zeroed, which would outlast a time limit
+  std::vector<std::unique_ptr<Line[]>> memory_;
   IslandArrays all_;
   std::vector<std::optional<Workspace>> workspaces_;
+  SoftRuns soft_runs_;
   int slice_;
   std::vector<Island> due_;
+  std::vector<Island>
+      soft_;  // those that are due a soft generation, until their children are raised
   std::unique_ptr<ThreadPool> pool_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstring>
+#include <optional>
 
 #include "cuda/host_children.hpp"
 #include "cuda/kernels.hpp"
@@ -11,6 +12,7 @@
 #include "cuda/runtime.hpp"
 #include "cuda/schedule.hpp"
 #include "cuda/slices.hpp"
+#include "cuda/soft_runs.hpp"
 
 namespace qap::cuda {
 namespace {
@@ -20,12 +22,9 @@ using Clock = std::chrono::steady_clock;
 // Needs the device to be selected.
 Job plan_job(const Problem& problem, const Settings& settings, int cells, const Device& device,
              const Overrides& overrides) {
-  std::size_t free_memory = 0;
-  std::size_t total_memory = 0;
-  check(cudaMemGetInfo(&free_memory, &total_memory), "measuring free memory");
   Job job{};
   job.shape = {problem.size(), problem.terms(), problem.width(), settings.method != Method::kPaper};
-  job.plan = make_plan(job.shape, cells, device, free_memory, overrides);
+  job.plan = make_plan(job.shape, cells, device, free_memory(), overrides);
   allow_shared_memory(job, device);
   return job;
 }
@@ -65,6 +64,7 @@ class CudaBackend final : public Backend {
       }
       upload(problem);
       if (job_.plan.matrices == MatrixPlace::kConstant) take_constant_memory(overrides);
+      soft_runs_.emplace(problem, job_, device, overrides, stream_);
     });
   }
 
@@ -73,15 +73,24 @@ class CudaBackend final : public Backend {
     if (starts_anew_) {
       host_children_.forget();
       schedule_.forget();
+      soft_runs_->forget();
     }
     starts_anew_ = true;  // if the step fails or is stopped
     bool has_settled = false;
     while (!has_settled && !stop) {
-      if (plan_round(limit)) {
-        has_settled = run_round(generation == 0, stop);
-      } else {
+      const bool has_other_work = plan_round(limit, stop);
+      if (soft_runs_->has_a_round()) {
+        mirror_.hand_over(stream_);
+        host_children_.wake();
+        soft_runs_->run_round();
+      } else if (!has_other_work) {
         host_children_.wait_for_one(stop);
       }
+      if (has_other_work) has_settled = run_round(generation == 0, stop);
+    }
+    if (stop && soft_runs_->has_a_round()) {
+      mirror_.hand_over(stream_);
+      soft_runs_->cut_short();
     }
     starts_anew_ = stop;
     return !starts_anew_;
@@ -108,8 +117,8 @@ class CudaBackend final : public Backend {
     return reinterpret_cast<T*>(mirror_.find(address, to_write));
   }
 
-  // Returns whether the card has anything to do.
-  bool plan_round(std::int64_t limit) {
+  // Returns whether the card has anything to do besides soft runs.
+  bool plan_round(std::int64_t limit, const StopFlag& stop) {
     IslandArrays all = job_.all;
     all.ledger = on_host(all.ledger);
     schedule_.begin_round([&](int island) { return all.ledger[island].generation < limit; });
@@ -120,9 +129,13 @@ class CudaBackend final : public Backend {
       all.genes = on_host(all.genes);
       all.costs = on_host(all.costs);
       for (const int island : schedule_.breeders()) {
-        for (const int cell : host_children_.ask_for(all, island)) schedule_.leave_to_host(cell);
+        for (const int cell : host_children_.ask_for(all, island)) schedule_.postpone(cell);
       }
     }
+    for (const int island : schedule_.breeders()) {
+      for (const int cell : soft_runs_->ask_for(all, island)) schedule_.postpone(cell);
+    }
+    for (const int cell : soft_runs_->plan_round(all, stop)) schedule_.resume(cell);
     return schedule_.end_planning();
   }
 
@@ -251,6 +264,7 @@ class CudaBackend final : public Backend {
   int index_;
   ConstantLease lease_;
   mutable Mirror mirror_;
+  std::optional<SoftRuns> soft_runs_;
   Stream stream_;  // those above outlive it, since its last work may still use them
   int cells_;
   bool starts_anew_ = true;  // the generations under way are void, as after an island is written

@@ -19,8 +19,8 @@
 
 // Clang cannot partly unroll a loop with assembly in it.
 #ifdef __NVCC__
-#define QAP_PRAGMA(text) _Pragma(#text)
-#define QAP_UNROLLED_BY(count) QAP_PRAGMA(unroll count)
+#define QAP_DEVICE_PRAGMA(text) _Pragma(#text)
+#define QAP_UNROLLED_BY(count) QAP_DEVICE_PRAGMA(unroll count)
 #else
 #define QAP_UNROLLED_BY(count)
 #endif

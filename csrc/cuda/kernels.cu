@@ -8,12 +8,6 @@
 
 namespace qap::cuda {
 
-template <class Team>
-__device__ void copy_bytes(const Team& team, unsigned bytes, const void* from, void* to) {
-  copy(team, static_cast<int>(bytes / sizeof(uint4)), static_cast<const uint4*>(from),
-       static_cast<uint4*>(to));
-}
-
 __global__ void __launch_bounds__(kMaxThreads, 1) populate_kernel(const Job job) {
   const Cell cell(job);
   const Island island = island_at(job, cell.island);
@@ -230,14 +224,10 @@ std::size_t shared_bytes_of(Kernel kernel, const Plan& plan) {
 
 }  // namespace
 
-// Always the device's maximum: the setting is shared by all searches that use a kernel.
 void allow_shared_memory(const Job& job, const Device& device) {
   for (const Kernel kernel :
        {Kernel::kPopulate, Kernel::kCross, Kernel::kBreed, Kernel::kImprove}) {
-    check(
-        cudaFuncSetAttribute(function_of(kernel, job), cudaFuncAttributeMaxDynamicSharedMemorySize,
-                             static_cast<int>(device.shared_per_block)),
-        "reserving shared memory");
+    allow_shared_memory(function_of(kernel, job), device);
   }
 }
 
@@ -256,12 +246,8 @@ void fill_constant_memory(const Job& job, cudaStream_t stream) {
 }
 
 void launch(Kernel kernel, const Job& job, int blocks, cudaStream_t stream) {
-  Job argument = job;
-  void* arguments[] = {&argument};
-  // CUDA 12.0 to 12.5 cannot deduce the kernel's type.
-  check(cudaLaunchKernel<void(Job)>(function_of(kernel, job), dim3(blocks), dim3(job.plan.threads),
-                                    arguments, shared_bytes_of(kernel, job.plan), stream),
-        "launching a kernel");
+  launch_kernel(function_of(kernel, job), job, blocks, job.plan.threads,
+                shared_bytes_of(kernel, job.plan), stream);
 }
 
 }  // namespace qap::cuda

@@ -48,6 +48,7 @@ struct Overrides {
   int slots = 0;
   int slice = 0;  // steps of a walk in one round
   int helpers = 0;
+  bool tiles_soft_runs = false;  // even if one block could do each
 };
 
 // Which of the local search's kernels runs. The first two need 32-bit deltas and everything in

@@ -113,6 +113,13 @@ void check_is_supported(const Device& device) {
 
 void select_device(int device) { check(cudaSetDevice(device), "selecting the GPU"); }
 
+std::size_t free_memory() {
+  std::size_t free = 0;
+  std::size_t total = 0;
+  check(cudaMemGetInfo(&free, &total), "measuring free memory");
+  return free;
+}
+
 void on_device(int device, const std::function<void()>& body) {
   std::async(std::launch::async, [&] {
     select_device(device);

@@ -23,6 +23,27 @@ void select_device(int device);
 // changed and put back: selecting GPU 0 again would create a context there.
 void on_device(int device, const std::function<void()>& body);
 
+// Of the selected device.
+std::size_t free_memory();
+
+// Always the device's maximum: the setting is shared by all searches that use a kernel.
+template <class Argument>
+void allow_shared_memory(void (*kernel)(Argument), const Device& device) {
+  check(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                             static_cast<int>(device.shared_per_block)),
+        "reserving shared memory");
+}
+
+template <class Argument>
+void launch_kernel(void (*kernel)(Argument), Argument argument, int blocks, int threads,
+                   std::size_t shared_bytes, cudaStream_t stream) {
+  void* arguments[] = {&argument};
+  // CUDA 12.0 to 12.5 cannot deduce the kernel's type.
+  check(cudaLaunchKernel<void(Argument)>(kernel, dim3(blocks), dim3(threads), arguments,
+                                         shared_bytes, stream),
+        "launching a kernel");
+}
+
 // A stream and the device memory used on it. Calls need the device to be selected.
 class Stream {
  public:

@@ -36,15 +36,20 @@ void Schedule::begin_round(const std::function<bool(int island)>& is_due) {
   }
 }
 
-void Schedule::leave_to_host(int cell) {
-  ++islands_[cell / cells_].with_host;
+void Schedule::postpone(int cell) {
+  ++islands_[cell / cells_].postponed;
   orders_.of_cells[cell] = Orders::kRest;
 }
 
-void Schedule::hand_in(int cell, Cost work, const Gene* genes) {
+void Schedule::resume(int cell) {
   State& island = islands_[cell / cells_];
-  --island.with_host;
+  --island.postponed;
   island.is_walking = true;
+  orders_.of_cells[cell] = Orders::kBreed;
+}
+
+void Schedule::hand_in(int cell, Cost work, const Gene* genes) {
+  resume(cell);
   const Orders::Child child = orders_.child(handed_in_);
   *child.work = work;
   std::copy_n(genes, genes_, child.genes);
@@ -55,7 +60,7 @@ bool Schedule::end_planning() {
   bool has_work = false;
   for (std::size_t index = 0; index < islands_.size(); ++index) {
     const State& island = islands_[index];
-    const bool may_settle = island.is_due && island.with_host == 0;
+    const bool may_settle = island.is_due && island.postponed == 0;
     orders_.may_settle[index] = may_settle ? 1 : 0;
     has_work = has_work || may_settle || island.is_walking;
   }

@@ -2,7 +2,8 @@
 //
 // In a round, the islands that are between generations breed, every walk advances by a slice, and
 // the islands whose walks have all ended settle. So no island waits for another. A cell whose child
-// the host begins joins in a later round, and the card goes on with the other cells meanwhile.
+// is begun by the host or by a soft run joins in a later round, and the other cells go on
+// meanwhile.
 #pragma once
 
 #include <functional>
@@ -23,9 +24,10 @@ class Schedule {
   // Planning a round. An island that is not due neither begins a generation nor ends one.
   void begin_round(const std::function<bool(int island)>& is_due);
   const std::vector<int>& breeders() const { return breeders_; }
-  void leave_to_host(int cell);  // of a breeder
+  void postpone(int cell);  // of a breeder, until one of the next two
   void hand_in(int cell, Cost work, const Gene* genes);
-  bool end_planning();  // returns whether the round has anything to do
+  void resume(int cell);  // whose child is already on the card
+  bool end_planning();    // returns whether the round has anything to do
 
   // Takes each island's count of unfinished walks. Returns whether any island has settled.
   bool end_round(const int* unfinished);
@@ -44,7 +46,7 @@ class Schedule {
     bool is_due = false;
     bool is_under_way = false;
     bool is_walking = false;
-    int with_host = 0;  // children
+    int postponed = 0;  // children
   };
 
   int cell_count() const { return static_cast<int>(islands_.size()) * cells_; }

@@ -1,21 +1,10 @@
 // What a block works on: its cell and its memory.
 #pragma once
 
-#include "cuda/block.cuh"
 #include "cuda/kernels.hpp"
-
-extern __shared__ uint4 shared_memory[];
+#include "cuda/shared_memory.cuh"
 
 namespace qap::cuda {
-
-template <class Team = Block>
-__device__ Team this_block() {
-  return Team(reinterpret_cast<Ranked*>(shared_memory));
-}
-
-__device__ inline unsigned char* staging_area() {
-  return reinterpret_cast<unsigned char*>(shared_memory) + kReductionBytes;
-}
 
 __device__ inline int slot() { return static_cast<int>(blockIdx.x); }
 

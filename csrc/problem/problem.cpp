@@ -282,6 +282,7 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
   }
 
   if (flow.interchangeable_pairs != 0) kinds_ = flow.kinds;
+  for (int i = 0; i < n_; ++i) kind_count_ += flow.kinds[i] == i ? 1 : 0;
   if (linear_.empty()) symmetries_ = find_symmetries(distance.matrix, n_);
   for (const MatrixPart& part : flow.parts) nonzero_flows_ += part.nonzeros();
   const double delta_bound = bound_on_deltas(flow, distance, linear_);
@@ -342,6 +343,7 @@ ProblemView Problem::view() const {
           data_of(kinds_),
           data_of(symmetries_),
           static_cast<int>(symmetries_.size()) / n_,
+          kind_count_,
           typical_delta_,
           headroom_,
           penalties_.highest_placing,

@@ -106,6 +106,7 @@ class Problem {
   std::shared_ptr<const void> distances_;
   std::vector<Cost> linear_;
   std::vector<Gene> kinds_;
+  int kind_count_ = 0;
   std::vector<Gene> symmetries_;
   std::vector<Groups> groups_;
 };

@@ -5,6 +5,7 @@
 
 #include "cellular/island.hpp"
 #include "recipes/cycling.hpp"
+#include "recipes/twinning.hpp"
 #include "recipes/window.hpp"
 
 namespace qap::cpu {
@@ -25,13 +26,16 @@ class HostRecipes {
   // These return the ticks that they spent.
   std::int64_t begin_by_groups(const Island& island, int cell, const StopFlag& stop) const;
   std::int64_t begin_by_cycles(const Island& island, int cell, const StopFlag& stop) const;
+  std::int64_t begin_by_twins(const Island& island, int cell, const StopFlag& stop) const;
 
+  void conceive(const Island& island, int cell, int recipe) const;
   bool suits(int recipe) const;
 
   const Problem& problem_;
   Settings settings_;
   Windows windows_;
   std::unique_ptr<const MaskedProblem> masked_;  // only where cycling suits
+  std::unique_ptr<const TwinProblem> twins_;     // ... and twinning
 };
 
 }  // namespace qap::cpu

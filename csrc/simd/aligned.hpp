@@ -1,7 +1,8 @@
-// Zeroed arrays that start on a cache line.
+// Arrays that start on a cache line.
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "common/basics.hpp"
@@ -11,6 +12,11 @@ namespace qap::cpu {
 struct alignas(64) Line {
   unsigned char bytes[64];
 };
+
+// Not zeroed, which on a large problem would outlast a time limit.
+inline std::unique_ptr<Line[]> raw_lines(std::size_t bytes) {
+  return std::unique_ptr<Line[]>(new Line[bytes / sizeof(Line) + 1]);
+}
 
 template <class T>
 class Aligned {

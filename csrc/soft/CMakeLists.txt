@@ -1,4 +1,4 @@
-add_library(qap_soft STATIC centred.cpp softassign.cpp)
+add_library(qap_soft STATIC centred.cpp low_rank.cpp modelling.cpp runner.cpp)
 target_link_libraries(qap_soft PUBLIC qap_simd)
 set_target_properties(qap_soft PROPERTIES UNITY_BUILD ON)
 qap_add_dispatch(qap_soft dispatch.cpp)

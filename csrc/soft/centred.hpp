@@ -1,42 +1,42 @@
-// A problem with its rows' means taken out of the matrices and put into the linear costs.
+// One side's matrices with their rows' means taken out, which go into the linear costs instead.
 //
-// Every permutation costs the same as before, up to a constant and a factor. A spread-out
-// assignment no longer feels the matrices' zero diagonals, which would drown the rest.
+// Every permutation costs the same as before, up to a constant. A spread-out assignment no longer
+// feels the matrices' zero diagonals, which would drown the rest.
 #pragma once
 
+#include <vector>
+
 #include "common/matrices.hpp"
-#include "soft/scaled_rows.hpp"
 
 namespace qap::soft {
 
-struct Means {
-  std::vector<float> of_rows;
-  float of_all;
-};
-
 class Centred {
  public:
-  explicit Centred(const ProblemView& problem);
+  // `matrices` are the problem's flows or its distances.
+  Centred(const ProblemView& problem, const void* matrices);
 
-  // Needed once for each row, on any threads, before the matrices are read.
-  void take_in(int row);
+  int size() const { return side_.n; }
+  int terms() const { return side_.terms; }
 
-  const ScaledRows& flows() const { return flows_; }  // the terms side by side
-  const ScaledRows& distances(int term) const { return distances_[term]; }
+  // Its diagonal entry is zero.
+  void write_row(int term, int row, float* out) const;
 
-  // Of a facility at each location. Rows and columns sum to about zero; so a mask is left out.
-  void write_linear_costs(int facility, float* row) const;
+  // A facility's linear cost at a location gains the product of their weights, for each term.
+  float weight(int term, int row) const { return weights_[term * size() + row]; }
+
+  // The sums of the squared entries: of a row in all terms, and of a term in all rows.
+  double squares_of_row(int row) const { return squares_of_rows_[row]; }
+  double squares_of_term(int term) const { return squares_of_terms_[term]; }
 
  private:
-  ProblemView problem_;
-  float flow_unit_ = 1;  // these two keep the squares of costs within the range of floats
-  float distance_unit_ = 1;
-  std::vector<Means> flow_means_;  // of each term
-  std::vector<Means> distance_means_;
-  std::vector<double> facility_placings_;  // the mean linear cost
-  std::vector<double> location_placings_;  // ... less the mean of all
-  ScaledRows flows_;
-  std::vector<ScaledRows> distances_;
+  template <class Entry>
+  void take_means(const Entry* matrix, int term);
+
+  ProblemView side_;           // its `flows` are this side's matrices
+  std::vector<double> means_;  // of each row of each term
+  std::vector<float> weights_;
+  std::vector<double> squares_of_rows_;
+  double squares_of_terms_[2] = {};
 };
 
 }  // namespace qap::soft

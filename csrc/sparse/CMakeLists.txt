@@ -5,7 +5,9 @@ add_library(qap_sparse STATIC
   mapping/breeder.cpp mapping/cut.cpp mapping/cut_moves.cpp mapping/hierarchy.cpp
   mapping/multilevel.cpp mapping/smoothing.cpp
   matching/breeder.cpp matching/candidates.cpp matching/evidence.cpp matching/soft_matching.cpp)
-target_link_libraries(qap_sparse PUBLIC qap_soft)
+target_link_libraries(qap_sparse PUBLIC qap_search)
+qap_add_dispatch(qap_sparse matching/dispatch.cpp)
+qap_add_kernel(qap_sparse matching/kernel.cpp -O2)
 if(NOT QAPCUDA_SANITIZE)
   target_compile_options(qap_sparse PRIVATE -O2)
 endif()

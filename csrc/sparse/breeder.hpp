@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/random.hpp"
-#include "soft/kernel.hpp"
+#include "sparse/matching/kernel.hpp"
 #include "sparse/problem.hpp"
 #include "sparse/workers.hpp"
 
@@ -49,6 +49,6 @@ class Breeder {
 std::unique_ptr<Breeder> mapping_breeder(const Problem& problem);
 
 // For two graphs whose overlap is wanted.
-std::unique_ptr<Breeder> matching_breeder(const Problem& problem, const soft::Kernel& kernel);
+std::unique_ptr<Breeder> matching_breeder(const Problem& problem, const Kernel& kernel);
 
 }  // namespace qap::sparse

@@ -36,7 +36,7 @@ void rank(std::vector<Individual>& population) {
 class SparseEngine final : public Engine {
  public:
   SparseEngine(const Problem& problem, std::uint64_t seed, IslandRange range, int threads,
-               const soft::Kernel& kernel)
+               const Kernel& kernel)
       : problem_(problem),
         random_(seed),
         range_(range),
@@ -208,7 +208,7 @@ class SparseEngine final : public Engine {
   Random random_;
   IslandRange range_;
   int threads_;
-  const soft::Kernel& kernel_;
+  const Kernel& kernel_;
   std::vector<Island> islands_;
   std::vector<Individual> unfinished_;  // of each island, in the last step
   std::unique_ptr<Breeder> breeder_;    // both made when first needed
@@ -228,7 +228,7 @@ std::unique_ptr<Engine> sparse_engine(const Problem& problem, std::uint64_t seed
   require(islands.first_id >= 0 && islands.count > 0 && threads > 0,
           "a search needs islands and threads");
   return std::make_unique<SparseEngine>(problem, seed, islands, threads,
-                                        soft::kernel_for(instruction_set));
+                                        kernel_for(instruction_set));
 }
 
 }  // namespace qap::sparse

@@ -205,6 +205,17 @@ TEST(the_words_of_a_version_1_checkpoint_keep_their_meaning) {
   EXPECT(now.was_led == 0);
 }
 
+TEST(the_words_of_a_version_2_checkpoint_keep_their_meaning) {
+  IslandState state;
+  for (int word = 1; word <= 26; ++word) state.words.push_back(word);
+  const Ledger now = ledger_of(state);
+  EXPECT(now.generation == 1 && now.heat == 7 && now.era == 20 && now.was_led == 26);
+  for (int r = 0; r < kRecipes; ++r) {
+    EXPECT(now.gains[r] == (r < 6 ? 8 + r : 0) && now.spends[r] == (r < 6 ? 14 + r : 0));
+  }
+  EXPECT(now.soft.debt == 0 && now.soft.mark == SoftAccount::kNoMark);
+}
+
 // The deltas, tolls and all, must stay within the words: these are at the edge of 16 and 32 bits.
 TEST(long_searches_with_tolls_follow_the_plain_path) {
   int tolled = 0;

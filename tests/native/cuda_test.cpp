@@ -4,7 +4,9 @@
 
 #include "cellular/recipes.hpp"
 #include "cpu/sparse_sweeper.hpp"
+#include "cuda/soft_plan.hpp"
 #include "native/gpu.hpp"
+#include "soft/modelling.hpp"
 
 using namespace test;
 using cuda::MatrixPlace;
@@ -114,7 +116,7 @@ TEST(islands_that_are_interrupted_keep_their_paths) {
 }
 
 // The host begins their children while other islands are in the middle of a generation.
-static void expect_host_recipe_to_agree(const Problem& problem, memetic::Recipe recipe) {
+static void expect_host_recipe_to_agree(const Problem& problem, Recipe recipe) {
   for (const auto& [slots, threads] : {std::pair(0, 1), {0, 2}, {0, 5}, {4, 2}}) {
     next_order();
     const Settings settings = brief(Method::kMemetic, {1, 3});
@@ -132,16 +134,58 @@ static void expect_host_recipe_to_agree(const Problem& problem, memetic::Recipe 
 
 TEST(regrouping_agrees) {
   const Sample sample = with_groups(Sample(20, Kind::kGeneral), 4, 9, true);
-  expect_host_recipe_to_agree(Problem(sample.input(), true), memetic::kRegrouping);
+  expect_host_recipe_to_agree(Problem(sample.input(), true), kRegrouping);
 }
 
 TEST(masks_agree) {
   const Masked tight(Sample(14, Kind::kGeneral, 20), 25);
-  expect_host_recipe_to_agree(Problem(tight.input(), true), memetic::kCycling);
+  expect_host_recipe_to_agree(Problem(tight.input(), true), kCycling);
   const Masked loose(Sample(14, Kind::kGeneral, 20), 60);
   for (const Masked* masked : {&tight, &loose}) {
     for (const Method method : kMethods) {
       EXPECT(agrees(Problem(masked->input(), false), brief(method, {1, 3}), 3, {{}, {}, 64}));
+    }
+  }
+}
+
+TEST(twinning_agrees) {
+  expect_host_recipe_to_agree(with_twins(Sample(14, Kind::kGeneral, 20), 4).problem(), kTwinning);
+}
+
+// The tabu search after a run would hide no difference: its first cost and its work are in the
+// trace.
+TEST(soft_runs_agree_in_one_block_and_tiled) {
+  int n = 9;
+  for (const cuda::Overrides& way : kSoftWays) {
+    for (const Kind kind : kKinds) {
+      const Masked masked(Sample(n++, kind, 300), 60);
+      const Problem problem(n % 2 == 0 ? masked.input() : masked.sample.input(), false);
+      EXPECT(agrees(problem, all_soft({1, 2}), 2, way, {3, 2}));
+    }
+  }
+}
+
+TEST(soft_runs_through_either_low_rank_side_agree) {
+  Sample sample = between_points(Sample(49, Kind::kSymmetric, 9));
+  for (const cuda::Overrides& way : {kSoftWays[1], kSoftWays[0], kSoftWays[3], kSoftWays[2]}) {
+    std::swap(sample.flow, sample.distance);
+    const Problem problem = sample.problem();
+    const auto owned = soft::make_model(problem.view(), StopFlag{false});
+    EXPECT(owned && owned->model.is_low_rank && owned->model.is_transposed == (way.slots != 0));
+    EXPECT(agrees(problem, all_soft({1, 1}), 1, way));
+  }
+  EXPECT(agrees(sample.problem(), all_soft({1, 5}), 2));  // whose children must now be admitted
+}
+
+TEST(soft_runs_agree_on_both_sides_of_what_a_block_holds_and_past_a_warps_row) {
+  next_order();
+  const cuda::Device device = device_or_skip();
+  const int largest[] = {cuda::largest_untiled(1, device), cuda::largest_untiled(2, device)};
+  for (const int terms : {1, 2}) {
+    for (const int n : {2, 3, largest[terms - 1], largest[terms - 1] + 1, 129 + terms}) {
+      const Problem problem =
+          Sample(n, terms == 1 ? Kind::kSymmetric : Kind::kGeneral, 9).problem();
+      EXPECT(agrees(problem, all_soft({1, 1}), 1));
     }
   }
 }

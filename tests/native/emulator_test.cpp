@@ -1,4 +1,7 @@
 // What only an emulator can show: broken machines, and that its own checks work.
+#include <dlfcn.h>
+
+#include <cstring>
 #include <thread>
 
 #include "cuda/kernels.hpp"
@@ -99,6 +102,12 @@ TEST(an_island_does_not_wait_for_a_slower_one) {
   EXPECT(engine->standing(1).generation >= 3);
 }
 
+static bool is_soft(const emulator::Launch& launch) {
+  Dl_info info{};
+  return dladdr(launch.kernel, &info) != 0 && info.dli_sname != nullptr &&
+         std::strstr(info.dli_sname, "soft_") != nullptr;
+}
+
 static Problem with_host_recipes() {
   const Sample sample = with_groups(Sample(20, Kind::kGeneral), 4, 9, true);
   return {sample.input(), true};
@@ -111,6 +120,7 @@ TEST(cells_breed_and_walk_while_the_host_begins_their_neighbours_children) {
   int taken_up = 0;
   Machine machine;
   machine.observer = [&](const emulator::Launch& launch, const std::function<void()>& run) {
+    if (is_soft(launch)) return run();
     const int* orders = static_cast<cuda::Job*>(launch.argument)->orders.of_cells;
     const auto given = [&](int order) { return std::count(orders, orders + 6, order) != 0; };
     overlapped += given(cuda::Orders::kBreed) && given(cuda::Orders::kRest) ? 1 : 0;
@@ -144,6 +154,63 @@ TEST(a_stop_at_any_launch_loses_neither_the_path_nor_a_host_child) {
       EXPECT(trace(search, 5) == path);
     }
   }
+}
+
+TEST(a_soft_run_that_is_stopped_hands_in_its_rounding_and_keeps_its_path) {
+  const Sample sample(20, Kind::kSymmetric, 50);
+  const Problem problem = sample.problem();
+  const std::vector<Cost> path = trace(problem, on_cpu(problem, all_soft({1, 3})), 2);
+  for (const cuda::Overrides& way : {kSoftWays[1], kSoftWays[3]}) {
+    for (const int last : {1, 2, 4, 7, 30}) {
+      StopFlag stop{false};
+      int launches = 0;
+      Machine machine;
+      machine.observer = [&](const emulator::Launch&, const std::function<void()>& run) {
+        run();
+        if (++launches == last) stop = true;
+      };
+      emulator::reset(machine);
+      Search search(
+          cellular_engine(problem, cuda::make_backend(problem, all_soft({1, 3}), {}, 0, way)));
+      search.run({2}, stop);
+      const Solution found = search.engine().best_unfinished();
+      EXPECT(stop && found.cost * problem.double_unit() == 2 * sample.cost(found.places.data()));
+      EXPECT(trace(search, 2) == path);
+    }
+  }
+}
+
+TEST(small_soft_runs_all_share_one_launch_and_another_rounds_them) {
+  const Problem problem = Sample(20, Kind::kSymmetric, 50).problem();
+  int launches = 0;
+  Machine machine;
+  machine.observer = [&](const emulator::Launch& launch, const std::function<void()>& run) {
+    launches += is_soft(launch) ? 1 : 0;
+    EXPECT(!is_soft(launch) || launch.blocks == 6);
+    run();
+  };
+  emulator::reset(machine);
+  trace(problem, cuda::make_backend(problem, all_soft({2, 3}), {}, 0, {{}, {}, 0, 0, 500}), 1);
+  EXPECT(launches == 2);
+}
+
+TEST(a_soft_generation_reports_every_failing_call) {
+  const Problem problem = Sample(6, Kind::kGeneral, 50).problem();
+  const auto error_at = [&](long call) {
+    emulator::reset(with(&Machine::failing_call, call));
+    return error_of([&] {
+      trace(problem, cuda::make_backend(problem, all_soft({1, 1}), {}, 0, {{}, {}, 0, 0, 100}), 1);
+    });
+  };
+  EXPECT(error_at(-1).empty());
+  const long calls = emulator::counts().calls;
+  long forgiven = 0;
+  for (long call = 0; call < calls; ++call) {
+    const bool is_reported = !error_at(call).empty();
+    EXPECT(emulator::live_resources() == 0 && (!is_reported || forgiven == 0));
+    forgiven += is_reported ? 0 : 1;
+  }
+  EXPECT(forgiven < 28);
 }
 
 TEST(every_failing_runtime_call_is_reported_and_nothing_leaks) {

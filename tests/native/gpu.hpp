@@ -22,6 +22,12 @@ constexpr cuda::Overrides kPlacements[] = {
     {{}, {}, 64, 0, 9, 3},  // spread over three helpers
 };
 
+// Soft runs in one block each, and tiled. Both span several launches, and wait for a free slot.
+constexpr cuda::Overrides kSoftWays[] = {{{}, {}, 0, 0, 0, 0, false},
+                                         {{}, {}, 64, 2, 5, 0, false},
+                                         {{}, {}, 0, 0, 0, 0, true},
+                                         {{}, {}, 32, 2, 5, 0, true}};
+
 inline cuda::Device device_or_skip() {
   try {
     return cuda::describe_device(0);

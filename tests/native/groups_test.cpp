@@ -126,7 +126,7 @@ TEST(a_run_with_groups_is_the_same_on_any_threads_width_and_instruction_set) {
   const Problem narrow(sample.input(), true);
   Search search(cellular_engine(narrow, on_cpu(narrow, settings)));
   const std::vector<Cost> expected = trace(search, 6);
-  EXPECT(ledger_of(search.engine().save(0)).spends[memetic::kRegrouping] > 0);
+  EXPECT(ledger_of(search.engine().save(0)).spends[kRegrouping] > 0);
   const Problem wide(sample.input(), true, Width::k64x64);
   for (const std::string& isa : instruction_sets()) {
     for (const Problem* problem : {&narrow, &wide}) {

@@ -93,6 +93,6 @@ TEST(every_individual_of_a_run_on_two_threads_obeys_the_mask) {
     const IslandState state = search.engine().save(0);
     for (int cell = 0; cell < 9; ++cell)
       EXPECT(masked.obeyed_by(row_of(state.genes.data(), cell, 30)));
-    EXPECT((ledger_of(state).spends[memetic::kCycling] > 0) == (percent == 15));
+    EXPECT((ledger_of(state).spends[kCycling] > 0) == (percent == 15));
   }
 }

@@ -61,7 +61,10 @@ TEST(what_it_does_not_know_is_a_failure_even_where_it_never_runs) {
   expect_mention(fault_of("ret; add.sat.s32 %r1, %r0, %r0;"), "unknown instruction");
   expect_mention(fault_of("ret; ld.global.v8.u32 %r1, [%rd0];"), "unknown instruction");
   expect_mention(fault_of("ret; mov.u32 %r1, %clock;"), "unknown name");
-  expect_mention(fault_of("ret; mov.b32 %r1, 0f3F800000;"), "unknown number");
+  expect_mention(fault_of("ret; mov.b64 %rd1, 0d3FF0000000000000;"), "unknown number");
+  // ptxas could fuse these with their neighbours, or has done.
+  expect_mention(fault_of("ret; mul.f32 %r1, %r0, %r0;"), "unknown instruction");
+  expect_mention(fault_of("ret; fma.rn.f32 %r1, %r0, %r0, %r0;"), "unknown instruction");
   expect_mention(fault_of("ret; .reg .f16 %h<2>;"), "unknown type");
 }
 

@@ -18,7 +18,7 @@ TEST(an_island_that_awaits_the_host_holds_up_no_other) {
   const Orders orders = schedule.orders_at(const_cast<void*>(schedule.bytes()));
   for (int round = 0; round < 3; ++round) {
     schedule.begin_round([](int) { return true; });
-    if (round == 0) schedule.leave_to_host(1);
+    if (round == 0) schedule.postpone(1);
     EXPECT(schedule.end_planning());
     EXPECT(orders.of_cells[1] == Orders::kRest && orders.may_settle[0] == 0);
     EXPECT(orders.of_cells[2] == Orders::kBreed && schedule.end_round(none_unfinished));
@@ -65,7 +65,7 @@ TEST(children_are_begun_alike_on_any_threads_and_across_pauses) {
   std::unique_ptr<Backend> backend = on_cpu(problem, settings, range);
   const IslandArrays all = backend->islands();
   Search search(cellular_engine(problem, std::move(backend)));
-  trace(search, 1);
+  trace(search, 2);  // the second generation is soft
 
   const auto begun_on = [&](int threads) {
     cuda::HostChildren host(problem, settings, range, threads);

@@ -91,6 +91,29 @@ inline Sample with_groups(Sample sample, int size, Cost spread, bool on_both_sid
   return sample;
 }
 
+// Its distances are those between random points of a square, along the axes, so nearly of low rank.
+inline Sample between_points(Sample sample) {
+  for (int k = 0; k < sample.n * sample.n; ++k) {
+    const auto apart = [&](int axis) {
+      return std::abs(Random(k / sample.n)[axis].below(50) - Random(k % sample.n)[axis].below(50));
+    };
+    sample.distance[k] = apart(0) + apart(1);
+  }
+  return sample;
+}
+
+// Facility i becomes a twin of facility i % classes.
+inline Sample with_twins(Sample sample, int classes) {
+  const Sample given = sample;
+  for (int k = 0; k < sample.n * sample.n; ++k) {
+    const int a = k / sample.n % classes;
+    const int b = k % sample.n;
+    sample.flow[k] = k / sample.n == b ? 0 : given.flow[a * sample.n + b % classes];
+    if (!sample.linear.empty()) sample.linear[k] = given.linear[a * sample.n + b];
+  }
+  return sample;
+}
+
 // Each facility may take the location of its own number, and about so many per cent of the others.
 struct Masked {
   Masked(Sample given, int percent)
@@ -121,6 +144,12 @@ constexpr Method kMethods[] = {Method::kPaper, Method::kMemetic};
 
 inline Settings settings_for(Method method, Torus torus, std::uint64_t seed = 1) {
   return {method, torus, seed, to_chance(0.6), to_chance(0.01), to_chance(0.4)};
+}
+
+inline Settings all_soft(Torus torus) {
+  Settings settings = settings_for(Method::kMemetic, torus);
+  settings.local_search = LocalSearch::kSoft;
+  return settings;
 }
 
 inline std::unique_ptr<Backend> on_cpu(const Problem& problem, const Settings& settings,

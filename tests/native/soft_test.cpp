@@ -1,36 +1,228 @@
-// The timetable of a soft start, on a clock that the test moves.
+// Soft runs on the CPU, and how their generations earn their work.
+#include <numeric>
+#include <thread>
+
+#include "cellular/softening.hpp"
 #include "native/harness.hpp"
-#include "soft/timetable.hpp"
+#include "native/samples.hpp"
+#include "soft/modelling.hpp"
+#include "soft/runner.hpp"
 
-using namespace qap::soft;
+using namespace test;
 
-// Runs 100 steps of a second each, with a stall during one. Returns the steps that it took.
-static int steps_taken(double limit, int stalled_step, double stall, bool& was_hurried) {
-  double now = 0;
-  Timetable timetable(limit, [&] { return now; });
-  int steps = 0;
-  for (double to_go = 100; to_go > 0 && !timetable.is_hopeless(); ++steps) {
-    const double left = std::floor(timetable.steps_left(to_go));
-    to_go -= qap::greater(to_go / qap::greater(left, 1.0), 1.0);
-    now += steps == stalled_step ? 1 + stall : 1;
-    timetable.note(steps + 1);
+static soft::OwnedModel model_of(const Problem& problem) {
+  std::optional<soft::OwnedModel> owned = soft::make_model(problem.view(), StopFlag{false});
+  if (!owned) throw std::logic_error("no model");
+  return std::move(*owned);
+}
+
+static soft::Course course(int steps, bool is_bold, const soft::Model& model) {
+  return {Random(5), steps, soft::temper_of(steps, is_bold, model.is_low_rank)};
+}
+
+static std::vector<Gene> run_on(const Problem& problem, int steps, int threads = 1,
+                                const std::string& instruction_set = instruction_sets().front()) {
+  const soft::OwnedModel owned = model_of(problem);
+  std::vector<Gene> genes(problem.size());
+  soft::Runner runner(owned.model, soft::kernel_for(instruction_set), threads);
+  EXPECT(runner.run(course(steps, problem.size() % 2 == 1, owned.model), StopFlag{false},
+                    genes.data()));
+  return genes;
+}
+
+static std::vector<Gene> identity(int n) {
+  std::vector<Gene> genes(n);
+  std::iota(genes.begin(), genes.end(), Gene{0});
+  return genes;
+}
+
+static bool is_a_permutation(std::vector<Gene> genes) {
+  std::sort(genes.begin(), genes.end());
+  return genes == identity(static_cast<int>(genes.size()));
+}
+
+// Its flows are the negative of its distances, so the identity is best.
+static Sample planted(Sample sample) {
+  for (std::size_t k = 0; k < sample.flow.size(); ++k) sample.flow[k] = -sample.distance[k];
+  sample.linear.clear();
+  return sample;
+}
+
+TEST(a_run_finds_a_planted_optimum_at_any_scale) {
+  for (const Cost range : {1, 99, 4'000'000}) {
+    for (const Kind kind : {Kind::kSymmetric, Kind::kGeneral}) {
+      EXPECT(run_on(planted(Sample(53, kind, range)).problem(), 150) == identity(53));
+    }
   }
-  was_hurried = timetable.was_hurried();
-  return steps;
 }
 
-TEST(a_busy_moment_does_not_hurry_a_start_that_has_time) {
-  bool was_hurried = true;
-  EXPECT(steps_taken(300, 1, 50, was_hurried) == 100 && !was_hurried);
+TEST(a_run_follows_the_antisymmetric_term_alone) {
+  Sample sample(40, Kind::kGeneral, 99);
+  const Sample given = sample;
+  for (int k = 0; k < 40 * 40; ++k) sample.distance[k] -= given.distance[k % 40 * 40 + k / 40];
+  EXPECT(run_on(planted(sample).problem(), 200) == identity(40));
 }
 
-TEST(a_start_takes_longer_steps_when_time_runs_short) {
-  bool was_hurried = false;
-  const int steps = steps_taken(120, 10, 70, was_hurried);
-  EXPECT(35 < steps && steps < 50 && was_hurried);
+TEST(a_run_follows_linear_costs_and_a_mask_from_either_side) {
+  for (const bool is_transposed : {false, true}) {
+    Sample sample = between_points(Sample(60, Kind::kSymmetric, 3));
+    if (is_transposed) std::swap(sample.flow, sample.distance);
+    const Masked masked(sample, 30);
+    EXPECT(model_of(Problem(masked.input(), false)).model.is_transposed == is_transposed);
+    const std::vector<Gene> genes = run_on(Problem(masked.input(), false), 100);
+    int forbidden = 0;
+    for (int i = 0; i < 60; ++i) forbidden += masked.allowed[i * 60 + genes[i]] ? 0 : 1;
+    EXPECT(forbidden <= 3);
+
+    std::vector<Gene> wanted = identity(60);
+    std::rotate(wanted.begin(), wanted.begin() + 7, wanted.end());
+    sample.linear.assign(sample.flow.size(), 0);
+    for (int i = 0; i < 60; ++i) sample.linear[i * 60 + wanted[i]] = -20'000;
+    EXPECT(run_on(sample.problem(), 40) == wanted);
+  }
 }
 
-TEST(a_start_gives_up_when_too_few_steps_fit) {
-  bool was_hurried = false;
-  EXPECT(steps_taken(10, -1, 0, was_hurried) == 1);
+TEST(a_run_is_the_same_on_any_threads_and_instruction_set) {
+  const Masked masked(Sample(101, Kind::kGeneral, 999), 50);
+  const Sample of_low_rank = between_points(Sample(131, Kind::kSymmetric, 99));
+  for (const Input& input : {masked.input(), of_low_rank.input()}) {
+    const Problem problem(input, false);
+    const std::vector<Gene> expected = run_on(problem, 14);
+    for (const std::string& set : instruction_sets())
+      EXPECT(run_on(problem, 14, 3, set) == expected);
+  }
+}
+
+TEST(a_large_problems_generations_are_the_same_on_any_threads) {
+  const Problem problem = Sample(tuning::kLargestSmallSize + 1, Kind::kSymmetric, 3).problem();
+  const Settings settings = settings_for(Method::kMemetic, {1, 1});
+  EXPECT(memetic::starts_softly(problem.view(), settings));
+  EXPECT(trace(problem, on_cpu(problem, settings, {0, 2}, 5), 1) ==
+         trace(problem, on_cpu(problem, settings, {0, 2}), 1));
+}
+
+// The run would take seconds. Each try waits twice as long, in case the last was stopped too early.
+TEST(a_generation_that_another_thread_stops_has_the_rounding_of_its_run) {
+  const Sample sample(400, Kind::kSymmetric, 99);
+  const Problem problem = sample.problem();
+  const auto engine = cellular_engine(problem, on_cpu(problem, all_soft({1, 1})));
+  IslandState state = engine->save(0);
+  Ledger ledger = ledger_of(state);
+  ledger.soft.level = tuning::kHighestSoftLevel;
+  state.words = words_of(ledger);
+  Solution found;
+  for (std::chrono::milliseconds wait(1); found.places.empty(); wait *= 2) {
+    engine->load(0, state);
+    StopFlag stop{false};
+    std::thread stopper([&] {
+      std::this_thread::sleep_for(wait);
+      stop = true;
+    });
+    const bool has_finished = engine->step(0, 1, stop);
+    stopper.join();
+    EXPECT(!has_finished);
+    found = engine->best_unfinished();
+  }
+  EXPECT(found.cost * problem.double_unit() == 2 * sample.cost(found.places.data()));
+}
+
+TEST(a_problem_with_no_gradient_still_gets_a_permutation) {
+  for (const int n : {2, 3, 16, 17, 50}) {
+    Sample sample(n, Kind::kSymmetric, 0);
+    EXPECT(is_a_permutation(run_on(sample.problem(), 300)));
+    sample.distance = Sample(n, Kind::kSymmetric, 9).distance;
+    EXPECT(is_a_permutation(run_on(sample.problem(), 300)));
+    sample.flow[1] = Cost{1} << 45;
+    EXPECT(is_a_permutation(run_on(sample.problem(), 300)));
+  }
+  EXPECT(is_a_permutation(run_on(mesh_on_torus(7, 7, 1).problem(), 300)));
+}
+
+TEST(a_run_is_rounded_wherever_it_is_stopped_after_its_first_step) {
+  static StopFlag stop{false};
+  static int phases_left = 0;
+  static const soft::Kernel real = soft::kernel_for(instruction_sets().front());
+  const soft::Kernel stopping{
+      [](const soft::Position& at, soft::Phase phase, int first, int last, int part) {
+        real.perform(at, phase, first, last, part);
+        stop = --phases_left <= 0;
+      },
+      real.round};
+  const Problem problem = planted(Sample(30, Kind::kSymmetric, 99)).problem();
+  const soft::OwnedModel owned = model_of(problem);
+  soft::Runner runner(owned.model, stopping, 1);
+  std::vector<Gene> genes(30);
+  for (int phases = 1; phases < 700; phases += 1 + phases / 20) {
+    stop = false;
+    phases_left = phases;
+    const bool is_rounded = runner.run(course(100, false, owned.model), stop, genes.data());
+    EXPECT(stop && is_rounded == (phases >= 10) && (!is_rounded || is_a_permutation(genes)));
+  }
+  EXPECT(genes == identity(30));
+  EXPECT(!soft::make_model(problem.view(), stop));
+}
+
+// Noise takes the distances from one side of the threshold to the other.
+TEST(runs_are_good_on_both_sides_of_low_rank) {
+  int low = 0;
+  for (const Cost noise : {0, 15, 20, 25, 30, 60}) {
+    Sample sample = between_points(Sample(90, Kind::kSymmetric, 9));
+    const Sample extra(90, Kind::kSymmetric, noise, 7);
+    for (std::size_t k = 0; k < extra.flow.size(); ++k) sample.distance[k] += extra.distance[k];
+    const Problem problem = sample.problem();
+    low += model_of(problem).model.is_low_rank ? 1 : 0;
+    Settings by_swaps = settings_for(Method::kMemetic, {2, 2});
+    by_swaps.local_search = LocalSearch::kTabu;
+    Search softly(cellular_engine(problem, on_cpu(problem, all_soft({2, 2}))));
+    Search swapping(cellular_engine(problem, on_cpu(problem, by_swaps)));
+    trace(softly, 1);
+    trace(swapping, 2);
+    EXPECT(softly.live_cost() < swapping.live_cost());
+  }
+  EXPECT(1 < low && low < 5);
+  EXPECT(!model_of(Sample(90, Kind::kSymmetric, 99).problem()).model.is_low_rank);
+}
+
+static SoftAccount account_after(const Sample& sample, int generations) {
+  const Problem problem(sample.input(), true);
+  Search search(cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {4, 4}))));
+  trace(search, generations);
+  return ledger_of(search.engine().save(0)).soft;
+}
+
+TEST(soft_generations_earn_their_work_on_a_uniform_problem_and_lose_it_on_a_small_one) {
+  const SoftAccount paying = account_after(Sample(70, Kind::kSymmetric, 99), 20);
+  EXPECT(paying.standing > 0 && paying.level >= 2);
+  EXPECT(account_after(Sample(12, Kind::kSymmetric, 99), 200).standing <= -4);
+}
+
+TEST(the_account_follows_the_evidence) {
+  const auto after = [](SoftAccount account, Cost least, int repeats) {
+    memetic::credit_soft_runs(account, {least, 40, 1000, repeats, false}, 500, false);
+    return account;
+  };
+  const SoftAccount on_trial = after({}, 400, 0);
+  EXPECT(on_trial.standing == -1 && on_trial.debt == 2000);
+  const SoftAccount leading = after(on_trial, 499, 0);
+  EXPECT(leading.standing == 1 && leading.debt == 500 && leading.level == 2);
+  EXPECT(after(leading, 540, 0).standing == 1 && after(leading, 541, 0).standing == 0);
+  EXPECT(after(leading, 499, 3).standing == 2 && after(leading, 499, 4).standing == -1);
+
+  SoftAccount account = leading;
+  memetic::pay_soft_debt(account, 100, 489);
+  EXPECT(account.standing == 1 && account.debt == 400);
+  for (const Cost least : {488, 300}) memetic::pay_soft_debt(account, 100, least);
+  EXPECT(account.standing == -2 && account.debt == 3100);
+}
+
+TEST(runs_grow_from_cell_to_cell_and_level_to_level) {
+  for (const int n : {2, 100, 400, 401, kMaxSize}) {
+    int last = 0;
+    for (int level = 0; level < 256 * (tuning::kHighestSoftLevel + 1); level += 64) {
+      const int steps = tuning::soft_steps(n, level);
+      EXPECT(last <= steps && (last == 0 ? steps <= 12 : steps <= 2 * last));
+      last = steps;
+    }
+    EXPECT(last == 4 * n);
+  }
 }

@@ -29,7 +29,7 @@ float between(float low, float high, Random random) {
 
 class MatchingBreeder final : public Breeder {
  public:
-  MatchingBreeder(const Problem& problem, const soft::Kernel& kernel)
+  MatchingBreeder(const Problem& problem, const Kernel& kernel)
       : Breeder(problem.level()),
         bound_(problem.bound()),
         kernel_(kernel),
@@ -182,13 +182,13 @@ class MatchingBreeder final : public Breeder {
   }
 
   Cost bound_;
-  const soft::Kernel& kernel_;
+  const Kernel& kernel_;
   Evidence evidence_;
 };
 
 }  // namespace
 
-std::unique_ptr<Breeder> matching_breeder(const Problem& problem, const soft::Kernel& kernel) {
+std::unique_ptr<Breeder> matching_breeder(const Problem& problem, const Kernel& kernel) {
   return std::make_unique<MatchingBreeder>(problem, kernel);
 }
 

@@ -57,7 +57,7 @@ class Tally {
 class Spreading {
  public:
   Spreading(const Level& level, const Evidence& evidence, const Weighing& weighing,
-            const soft::Kernel& kernel, Workers& workers)
+            const Kernel& kernel, Workers& workers)
       : level_(level),
         evidence_(evidence),
         weighing_(weighing),
@@ -142,7 +142,7 @@ class Spreading {
       const std::vector<float>& odds = evidence_.directions[d].links.odds;
       for (std::size_t k = 0; k < tally.locations.size(); ++k) {
         const int a = tally.locations[k];
-        support.add(a, soft::log2_of(1 + weighing_.odds * odds[a] * tally.sums[k]));
+        support.add(a, log2_of(1 + weighing_.odds * odds[a] * tally.sums[k]));
       }
       support.end_row();
       sums += tally.locations.size();
@@ -190,7 +190,7 @@ class Spreading {
     }
     // One more sum stands for all the locations that nothing speaks for.
     const int width = tally.pad(-1e9F);
-    tally.sums[count] = soft::log2_of(static_cast<float>(nodes_));
+    tally.sums[count] = log2_of(static_cast<float>(nodes_));
     kernel_.exponentiate(width, tally.sums.data());
     list = {};
     float total = tally.sums[count];
@@ -225,7 +225,7 @@ class Spreading {
   const Level& level_;
   const Evidence& evidence_;
   const Weighing& weighing_;
-  const soft::Kernel& kernel_;
+  const Kernel& kernel_;
   Workers& workers_;
   int nodes_;  // the anchors too
   std::vector<Shortlist> lists_;
@@ -235,7 +235,7 @@ class Spreading {
 }  // namespace
 
 float match_from_pins(const Level& level, const Evidence& evidence, const Weighing& weighing,
-                      const soft::Kernel& kernel, Workers& workers, Places& places) {
+                      const Kernel& kernel, Workers& workers, Places& places) {
   Spreading spreading(level, evidence, weighing, kernel, workers);
   const float sure = spreading.run();
   places = spreading.round();

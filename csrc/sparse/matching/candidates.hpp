@@ -8,6 +8,6 @@ namespace qap::sparse {
 
 // Returns the share of the nodes that it is sure of. The result may break the mask.
 float match_from_pins(const Level& level, const Evidence& evidence, const Weighing& weighing,
-                      const soft::Kernel& kernel, Workers& workers, Places& places);
+                      const Kernel& kernel, Workers& workers, Places& places);
 
 }  // namespace qap::sparse

@@ -1,13 +1,10 @@
 // A matching problem as soft matching sees it: two graphs, and what speaks for a pair, in bits.
 #pragma once
 
-#include "soft/kernel.hpp"
 #include "sparse/level.hpp"
+#include "sparse/matching/kernel.hpp"
 
 namespace qap::sparse {
-
-using soft::Graph;
-using soft::kLanes;
 
 // The edges that gain from a match. Each weighs the root of its value, and 1 on average.
 struct WeightedGraph {

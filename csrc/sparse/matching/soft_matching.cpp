@@ -4,8 +4,8 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "soft/rounding.hpp"
-#include "soft/sinkhorn.hpp"
+#include "sparse/matching/rounding.hpp"
+#include "sparse/matching/sinkhorn.hpp"
 
 namespace qap::sparse {
 namespace {
@@ -64,8 +64,8 @@ Graph induced(const Graph& graph, const Indices& nodes, const Indices& slot_of) 
 class SoftMatching {
  public:
   SoftMatching(const Level& level, const Evidence& evidence, const Indices& movers,
-               const Weighing& weighing, const soft::Kernel& kernel, Random random,
-               Workers& workers, const Places& places)
+               const Weighing& weighing, const Kernel& kernel, Random random, Workers& workers,
+               const Places& places)
       : level_(level),
         evidence_(evidence),
         movers_(movers),
@@ -132,7 +132,7 @@ class SoftMatching {
     if (std::count(confidences_.begin(), confidences_.end(), 0.0F) == size_) return;
     std::vector<double> sureness(size_);
     for (int i = 0; i < size_; ++i) sureness[i] = std::trunc(1e9F * lesser(confidences_[i], 2.0F));
-    const Indices columns = soft::rounded(chances_, sureness);
+    const Indices columns = rounded(chances_, sureness);
     for (int i = 0; i < size_; ++i) places[movers_[i]] = locations_[columns[i]];
   }
 
@@ -221,7 +221,7 @@ class SoftMatching {
               if (a < 0) return;
               const float odds =
                   weighing_.odds * (direction.flows.odds[facility] + parts_[d].odds[a]) / 2;
-              row[a] += weight * link * soft::log2_of(1 + odds);
+              row[a] += weight * link * log2_of(1 + odds);
             });
       });
     }
@@ -247,7 +247,7 @@ class SoftMatching {
   const Evidence& evidence_;
   const Indices& movers_;
   const Weighing& weighing_;
-  const soft::Kernel& kernel_;
+  const Kernel& kernel_;
   Random random_;
   Workers& workers_;
   const Places& places_;
@@ -266,15 +266,15 @@ class SoftMatching {
   SoftMatrix bits_;  // and then 2 to their power
   Floats ones_;
   Floats noise_;
-  soft::Sinkhorn sinkhorn_;
+  Sinkhorn sinkhorn_;
   Floats confidences_;
 };
 
 }  // namespace
 
 void match_softly(const Level& level, const Evidence& evidence, const Indices& movers,
-                  const Weighing& weighing, const soft::Kernel& kernel, Random random,
-                  Workers& workers, Places& places) {
+                  const Weighing& weighing, const Kernel& kernel, Random random, Workers& workers,
+                  Places& places) {
   if (workers.stopped()) return;
   SoftMatching matching(level, evidence, movers, weighing, kernel, random, workers, places);
   matching.run();

@@ -13,7 +13,7 @@ constexpr int kMaxSoftSize = 16384;
 // Matches `movers` afresh among their own locations; all others count as pins. The result may break
 // the mask.
 void match_softly(const Level& level, const Evidence& evidence, const Indices& movers,
-                  const Weighing& weighing, const soft::Kernel& kernel, Random random,
-                  Workers& workers, Places& places);
+                  const Weighing& weighing, const Kernel& kernel, Random random, Workers& workers,
+                  Places& places);
 
 }  // namespace qap::sparse

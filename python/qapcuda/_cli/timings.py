@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from qapcuda import DeviceError, Instance, Result, datasets, solve
+from qapcuda import DeviceError, Instance, Parameters, Result, datasets, solve
 
 _PROBLEMS: dict[str, Callable[[], Instance]] = {
     "tai30a": functools.partial(datasets.taillard, 30),
@@ -13,6 +13,8 @@ _PROBLEMS: dict[str, Callable[[], Instance]] = {
     "tai256a": functools.partial(datasets.taillard, 256),
     "tai600a": functools.partial(datasets.taillard, 600),
 }
+# On a GPU, a run of the first has one block, and those of the others are tiled.
+_SOFT_PROBLEMS = {f"soft{n}": functools.partial(datasets.taillard, n) for n in (64, 256, 600)}
 _CPU_SECONDS = 0.5  # sets the generations that every device then runs
 _PATIENCE_SECONDS = 20
 _ROW = "{:<10} {:>11} {:<8} {:>10} {:>7} {:>9} {:>10} {:>7}"
@@ -20,12 +22,14 @@ _ROW = "{:<10} {:>11} {:<8} {:>10} {:>7} {:>9} {:>10} {:>7}"
 
 def print_timings(devices: list[str]) -> None:
     """The CPU must come first."""
-    print("\nGenerations a second, of one island and then of all that fill the device.\n")
+    print("\nGenerations a second, of one island and then of all that fill the device.")
+    print("The rows called soft have only soft runs, on a uniform problem of that size.\n")
     print(
         _ROW.format("problem", "generations", "device", "one", "vs cpu", "islands", "all", "vs cpu")
     )
-    for name, make in _PROBLEMS.items():
-        search = functools.partial(_search, make())
+    for name, make in (_PROBLEMS | _SOFT_PROBLEMS).items():
+        parameters = Parameters(local_search="soft" if name in _SOFT_PROBLEMS else "adaptive")
+        search = functools.partial(_search, make(), parameters=parameters)
         generations = max(1, search("cpu", 1, time_limit=_CPU_SECONDS).generations)
         on_cpu: list[float] = []
         for device in devices:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from qapcuda import _core
 from qapcuda._engines import sparse
 from qapcuda._engines.makers import Maker
-from qapcuda._engines.soft_start import SoftStart
 from qapcuda._problem.reduction import Genes, Pause, Reduction, Squares, never_pause
 from qapcuda._runtime import devices
 from qapcuda._runtime.parameters import Algorithm
@@ -25,12 +24,11 @@ class _Variant(NamedTuple):
     generations: int | None = None
     # The paper's operators are defined on facilities, so its sides must not trade roles.
     may_flip: bool = True
-    starts_softly: bool = True
 
 
 _VARIANTS = {
     "memetic": _Variant(),
-    "paper": _Variant((8, 8), 100, may_flip=False, starts_softly=False),
+    "paper": _Variant((8, 8), 100, may_flip=False),
 }
 
 
@@ -78,14 +76,12 @@ def _prepare(request: Request) -> Prepared:
     maker = Maker(native, rebuild, functools.partial(_start, algorithm, n))
     given = [opening.genes] if opening else []
     given += [reduction.encode(start) for start in request.starts]
-    soft_start = SoftStart(request, native, maker, cells)
+    settings = settings_of(algorithm, n)
 
     def starts(island: int, islands: int) -> list[Genes]:
         """The caller's, dealt out to the islands, then some that obey the mask."""
-        if variant.starts_softly and not given and (start := soft_start()) is not None:
-            return [start] * cells
         own = given[island::islands][:cells]
-        if reduction.mask is None:
+        if reduction.mask is None or (not given and _core.starts_softly(native, settings)):
             return own
         affordable = len(range(island, _FEASIBLE_START_ENTRIES // n**2, islands))
         draws = range(1 + island * cells, 1 + island * cells + min(cells - len(own), affordable))
@@ -93,7 +89,7 @@ def _prepare(request: Request) -> Prepared:
         return own or [reduction.encode(request.first)]
 
     def islands_for_gpu(gpu: int) -> int:
-        filling: int = devices.cuda_module().islands_to_fill(native, settings_of(algorithm, n), gpu)
+        filling: int = devices.cuda_module().islands_to_fill(native, settings, gpu)
         return min(filling, most_islands(cells, n))
 
     return Prepared(
@@ -104,11 +100,10 @@ def _prepare(request: Request) -> Prepared:
         # The native problem has divided a common factor out of the costs.
         units._replace(slope=units.slope * Fraction(native.double_unit, 2)),
         grid,
-        threads_per_island=cells,
+        threads_per_island=max(cells, _core.most_soft_threads(n)),
         most_islands=most_islands(cells, n),
         default_generations=variant.generations,
         islands_for_gpu=islands_for_gpu,
-        fallback=lambda: soft_start.best,
         bound=maker.cost_of(opening.genes)
         if opening and opening.is_unbeatable
         else _core.NO_TARGET,

@@ -38,7 +38,7 @@ class Parameters:
     transposition_probability: float = 0.4
     winners_overwrite: bool = False
     mutation: Literal["gene", "individual"] = "gene"
-    local_search: Literal["adaptive", "tabu", "annealing", "greedy"] = "adaptive"
+    local_search: Literal["adaptive", "tabu", "annealing", "greedy", "soft"] = "adaptive"
     crossover: Literal["adaptive", "uniform", "order", "none"] = "adaptive"
     effort: float | None = None
 

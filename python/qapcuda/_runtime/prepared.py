@@ -40,7 +40,6 @@ class Prepared(NamedTuple):
         threads_per_island: The threads that one island can keep busy.
         default_generations: With no limits; None runs until it has converged.
         islands_for_gpu: Gives the number of islands that fill a card; None with no GPU code.
-        fallback: Gives the best that the set-up found, for a search that finishes no generation.
         bound: A cost that nothing can beat, at which the search stops.
         is_optimal: Whether places meet that bound in exact arithmetic.
         review_interval: The generations after which several islands are looked at together.
@@ -56,7 +55,6 @@ class Prepared(NamedTuple):
     most_islands: int
     default_generations: int | None = None
     islands_for_gpu: Callable[[int], int] | None = None
-    fallback: Callable[[], Genes | None] = lambda: None
     bound: int = _core.NO_TARGET
     is_optimal: Callable[[Places], bool] = never_optimal
     review_interval: int = 20

@@ -12,7 +12,7 @@ from qapcuda._runtime.findings import Findings, Improvement
 from qapcuda._runtime.islands import IslandState
 from qapcuda._search.resume import Saved
 
-VERSION = 2  # differs from 1 only in the words of an island's ledger, which the engine migrates
+VERSION = 3  # earlier ones have fewer words in an island's ledger, which the engine migrates
 _MAGIC = b"qapcuda checkpoint "
 _DIGEST_BYTES = 32
 

@@ -1,7 +1,6 @@
 """Sets an engine up, and advances its islands until a limit."""
 
 import contextlib
-from collections.abc import Callable
 
 from qapcuda import _core
 from qapcuda._errors import NoWorkerWarning, warn
@@ -11,7 +10,7 @@ from qapcuda._runtime.islands import Goal
 from qapcuda._runtime.monitor import OutOfTimeError
 from qapcuda._runtime.run import Run
 from qapcuda._search.checkpoint import Checkpoint
-from qapcuda._search.engine_spec import EngineSpec, Request
+from qapcuda._search.engine_spec import EngineSpec, Opening, Request
 from qapcuda._search.incumbent import Incumbent, Standings
 from qapcuda._search.outcome import Outcome, as_history
 from qapcuda._search.resume import populate
@@ -47,7 +46,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
         self._engine, self._run, self._checkpoint = engine, run, checkpoint
         self._fills = (run.fills or run.limits.are_only_time) and not count
         self._best = Incumbent(problem, *costed[0])
-        self._fallbacks: list[Callable[[], Places | None]] = []
+        self._opening: Opening | None = None
         self._standings: Standings | None = None
 
     def __exit__(self, *_: object) -> None:
@@ -98,13 +97,9 @@ class Search(contextlib.AbstractContextManager["Search"]):
 
     def _set_up(self) -> Standings:
         request, (_, limits, monitor, placement, *_) = self._request, self._run
-        if opening := self._engine.open(request):
-            self._fallbacks.append(lambda: request.reduction.decode(opening.genes))
+        opening = self._opening = self._engine.open(request)
         request.pause()
         prepared = self._prepared = self._engine.prepare(request._replace(opening=opening))
-        self._fallbacks.append(
-            lambda: None if (genes := prepared.fallback()) is None else prepared.decode(genes)
-        )
         request.pause()
         count = placement.islands_to_fill(prepared) if self._fills else request.algorithm.islands
         # Starting again would lengthen a run that time does not end, and confuse a callback.
@@ -160,9 +155,8 @@ class Search(contextlib.AbstractContextManager["Search"]):
 
     def _finish(self, deadline: float) -> None:
         if not self._is_final:
-            if not (self._standings and self._islands.findings.bests):
-                for fallback in self._fallbacks:
-                    self._best.offer(fallback())
+            if self._opening and not (self._standings and self._islands.findings.bests):
+                self._best.offer(self._request.reduction.decode(self._opening.genes))
             if self._standings:
                 self._best.offer(self._standings.final_places(deadline))
         self._is_final = True

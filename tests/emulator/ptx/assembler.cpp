@@ -12,6 +12,7 @@ namespace {
 // Of a type such as ".u16"; 0 if it is none that the interpreter knows.
 unsigned bits_of(std::string_view type) {
   if (type == ".pred") return 1;
+  if (type == ".f32") return 32;
   for (const unsigned bits : {8, 16, 32, 64}) {
     if (type.find_first_of("bsu") == 1 && type.substr(2) == std::to_string(bits)) return bits;
   }

@@ -1,6 +1,9 @@
 #include "emulator/ptx/operations.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <functional>
 #include <type_traits>
 
 #include "common/basics.hpp"
@@ -175,6 +178,55 @@ void add_dots(Table& table) {
   (add_dot<HalfOfA, ByteOfB, 2>(table, "dp2a.hi"), ...);
 }
 
+// A register as a float, for an operand or a result.
+struct Float {
+  Float(Bits bits) { std::memcpy(&value, &bits, sizeof value); }
+  float value = 0;
+};
+
+Bits bits_of(float value) {
+  uint32_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
+// The ordered form is false if either operand is not a number, and the unordered one true.
+template <class Compare>
+void add_float_comparison(Table& table, const std::string& name) {
+  add(table, "setp." + name + ".f32", [](Float a, Float b) {
+    return !std::isunordered(a.value, b.value) && Compare()(a.value, b.value);
+  });
+  add(table, "setp." + name + "u.f32", [](Float a, Float b) {
+    return std::isunordered(a.value, b.value) || Compare()(a.value, b.value);
+  });
+}
+
+// Only those that round as a CPU does. Without `.rn`, ptxas could fuse a product with a sum.
+void add_floats(Table& table) {
+  table["mov.f32"] = table["mov.b32"];
+  table["selp.f32"] = table["selp.b32"];
+  add(table, "add.rn.f32", [](Float a, Float b) { return bits_of(a.value + b.value); });
+  add(table, "sub.rn.f32", [](Float a, Float b) { return bits_of(a.value - b.value); });
+  add(table, "mul.rn.f32", [](Float a, Float b) { return bits_of(a.value * b.value); });
+  add(table, "div.rn.f32", [](Float a, Float b) { return bits_of(a.value / b.value); });
+  add(table, "rcp.rn.f32", [](Float a) { return bits_of(1 / a.value); });
+  add(table, "sqrt.rn.f32", [](Float a) { return bits_of(std::sqrt(a.value)); });
+  add(table, "neg.f32", [](Float a) { return bits_of(-a.value); });
+  add(table, "min.f32", [](Float a, Float b) { return bits_of(std::fmin(a.value, b.value)); });
+  add(table, "max.f32", [](Float a, Float b) { return bits_of(std::fmax(a.value, b.value)); });
+  add(table, "cvt.rn.f32.s32", [](std::int32_t a) { return bits_of(static_cast<float>(a)); });
+  add(table, "cvt.rn.f32.s16", [](std::int16_t a) { return bits_of(a); });
+  // A GPU saturates, where a CPU does not, so a value out of range makes the two disagree.
+  add(table, "cvt.rzi.s32.f32", [](Float a) {
+    const double value = std::isnan(a.value) ? 0 : a.value;
+    return static_cast<std::int32_t>(qap::clamped<double>(value, INT32_MIN, INT32_MAX));
+  });
+  add_float_comparison<std::less<>>(table, "lt");
+  add_float_comparison<std::less_equal<>>(table, "le");
+  add_float_comparison<std::greater<>>(table, "gt");
+  add_float_comparison<std::greater_equal<>>(table, "ge");
+}
+
 template <Space Which>
 void add_window(Table& table, const std::string& space) {
   add(table, "cvta" + space + ".u64", [](Bits a) { return a + window_of(Which); });
@@ -240,6 +292,7 @@ Table make_table() {
   add_window<Space::kShared>(table, ".shared");
   add_window<Space::kConstant>(table, ".const");
   add_window<Space::kLocal>(table, ".local");
+  add_floats(table);
   add_warp_operations(table);
   return table;
 }

@@ -52,7 +52,8 @@ void Cursor::expect(std::string_view text) {
 }
 
 std::int64_t Cursor::take_number() {
-  const std::string text(peek());
+  std::string text(peek());
+  if (text.substr(0, 2) == "0f") text[1] = 'x';  // the bits of a float
   char* end = nullptr;
   const auto number = static_cast<std::int64_t>(std::strtoull(text.c_str(), &end, 0));
   const std::string_view suffix = end;

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "soft/kernel.hpp"
+#include "sparse/matching/kernel.hpp"
 
-namespace qap::soft {
+namespace qap::sparse {
 
 // A sweep scales every row, and then the columns. Rows of different bands may be scaled at once.
 class Sinkhorn {
@@ -56,4 +56,4 @@ class Sinkhorn {
   std::vector<std::vector<float>> column_sums_;  // of each band, so that they add up in one order
 };
 
-}  // namespace qap::soft
+}  // namespace qap::sparse

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-namespace qap::soft {
+namespace qap::sparse {
 
 // Each row takes its best column among those that are still vacant, and the surest rows choose
 // first. `shares[i]` is row i.
@@ -27,4 +27,4 @@ std::vector<int> rounded(const Rows& shares, const std::vector<double>& sureness
   return columns;
 }
 
-}  // namespace qap::soft
+}  // namespace qap::sparse

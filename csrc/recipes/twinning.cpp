@@ -1,0 +1,326 @@
+#include "recipes/twinning.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "cellular/swaps.hpp"
+#include "cellular/tuning.hpp"
+#include "simd/aligned.hpp"
+
+namespace qap::cpu {
+namespace {
+
+constexpr int kNear = 8;      // locations for each
+constexpr int kBatch = 1024;  // tries between two changes of the heat
+constexpr int kDraws = 8 * kBatch;
+constexpr int kBatchesToAnyReach = 4;  // the others have the one whose rises are least
+constexpr double kHeatStep = 0.02;     // at most, in a batch
+
+// The likest rows belong to locations at one extreme or the other of a location's own distances.
+template <class Entry>
+void append_nearest(const Matrices<Entry>& m, int a, std::vector<TwinProblem::Near>& near) {
+  const Entry* const own = m.distance(0, a);
+  std::vector<std::pair<Entry, Gene>> others;
+  for (int b = 0; b < m.n; ++b) {
+    if (b != a) others.emplace_back(own[b], b);
+  }
+  if (2 * kNear < m.n - 1) {
+    std::nth_element(others.begin(), others.begin() + kNear, others.end());
+    std::nth_element(others.begin() + kNear, others.end() - kNear, others.end());
+    others.erase(others.begin() + kNear, others.end() - kNear);
+  }
+  std::vector<std::pair<double, Gene>> unlikeness;
+  const int stride = 1 + m.n / 512;
+  for (const auto& [distance, b] : others) {
+    double sum = 0;
+    for (int l = 0; l < m.n; l += stride) {
+      sum +=
+          l == a || l == b ? 0 : static_cast<double>(std::abs(Cost{own[l]} - m.distance(0, b)[l]));
+    }
+    unlikeness.emplace_back(sum, b);
+  }
+  std::sort(unlikeness.begin(), unlikeness.end());
+  for (int k = 0; k < kNear; ++k) {
+    const Gene b = unlikeness[k % unlikeness.size()].second;
+    near.push_back({own[b], b});
+  }
+}
+
+// What a try reads, so that it can stay in registers.
+template <class Word>
+struct Deltas {
+  // Of swapping the facilities at two locations. Twins get more than any heat allows, since they
+  // are too common for a branch of their own.
+  Cost of(std::size_t a, std::size_t b, Cost distance) const {
+    const std::size_t c = classes_at[a];
+    const std::size_t d = classes_at[b];
+    const Word* const of_c = fields + c * pitch;
+    const Word* const of_d = fields + d * pitch;
+    const Word between = static_cast<Word>(tensions[c * classes + d]) * static_cast<Word>(distance);
+    const Word delta = of_c[b] - of_c[a] + of_d[a] - of_d[b] + between;
+    return static_cast<std::make_signed_t<Word>>(delta) + (Cost{c == d} << 62);
+  }
+
+  const Word* fields;
+  const Gene* classes_at;
+  const Cost* tensions;
+  std::size_t pitch;
+  std::size_t classes;
+};
+
+// field[c][l] is what a further member of class c would cost at location l.
+template <class Entry, class Word>
+class Fields {
+ public:
+  Fields(const TwinProblem& problem, const Gene* genes)
+      : problem_(problem),
+        m_(problem.view),
+        pitch_(round_up(m_.n, kFieldStep)),
+        genes_(genes, genes + m_.n),
+        holders_(m_.n),
+        classes_at_(m_.n),
+        fields_(static_cast<std::size_t>(problem.count) * pitch_),
+        factors_(problem.count) {
+    for (int c = 0; c < problem.count; ++c) {
+      for (int l = 0; l < m_.n; ++l)
+        fields_[c * pitch_ + l] = static_cast<Word>(m_.placing(problem.firsts[c], l));
+    }
+    const std::vector<Entry> nowhere(pitch_);
+    for (int i = 0; i < m_.n; ++i) {
+      seat(i, genes[i]);
+      for (int t = 0; t < m_.terms; ++t) {
+        add(m_.distance(t, genes[i]), nowhere.data(),
+            [&](int c) { return problem.flow(t, problem.class_of[i], c); });
+      }
+    }
+  }
+
+  const Gene* genes() const { return genes_.data(); }
+  Cost distance(int a, int b) const { return m_.distance(0, a)[b]; }
+  std::int64_t updates() const { return updates_; }
+  Deltas<Word> deltas() const {
+    return {fields_.data(), classes_at_.data(), problem_.tensions.data(),
+            static_cast<std::size_t>(pitch_), static_cast<std::size_t>(problem_.count)};
+  }
+
+  void swap(int a, int b) {
+    for (int t = 0; t < m_.terms && classes_at_[a] != classes_at_[b]; ++t) {
+      add(m_.distance(t, b), m_.distance(t, a), [&](int c) {
+        return problem_.flow(t, classes_at_[a], c) - problem_.flow(t, classes_at_[b], c);
+      });
+    }
+    const int from_a = holders_[a];
+    seat(holders_[b], a);
+    seat(from_a, b);
+  }
+
+ private:
+  void seat(int facility, int location) {
+    genes_[facility] = static_cast<Gene>(location);
+    holders_[location] = static_cast<Gene>(facility);
+    classes_at_[location] = problem_.class_of[facility];
+  }
+
+  // Both factors are transposed, which in the antisymmetric term changes two signs.
+  template <class Factor>
+  void add(const Entry* plus, const Entry* minus, Factor factor_of) {
+    for (int c = 0; c < problem_.count; ++c) {
+      factors_[c] = factor_of(c);
+      updates_ += factors_[c] != 0 ? 1 : 0;
+    }
+    problem_.update(plus, minus, m_.n, factors_.data(), problem_.count, fields_.data());
+  }
+
+  const TwinProblem& problem_;
+  Matrices<Entry> m_;
+  int pitch_;
+  std::vector<Gene> genes_;
+  std::vector<Gene> holders_;
+  std::vector<Gene> classes_at_;
+  Aligned<Word> fields_;
+  std::vector<Cost> factors_;
+  std::int64_t updates_ = 0;
+};
+
+// A move takes a facility to a near location, to that of another mover, or anywhere.
+enum Reach : std::uint8_t { kToNear, kToAMover, kAnywhere, kReaches };
+
+template <class Entry, class Word>
+class TwinAnnealer {
+ public:
+  TwinAnnealer(const TwinProblem& problem, Gene* genes)
+      : problem_(problem), n_(problem.view.n), best_(genes), fields_(problem, genes) {}
+
+  std::int64_t ticks() const { return 12 * tries_ + fields_.updates() * (16 + n_ / 4); }
+
+  // Takes improving swaps until there are none.
+  void descend(const StopFlag& stop) {
+    for (bool has_gained = true; has_gained && !stop;) {
+      has_gained = false;
+      for (const Gene mover : problem_.movers) {
+        for (int b = 0; b < n_; ++b) {
+          const int a = fields_.genes()[mover];
+          if (fields_.deltas().of(a, b, fields_.distance(a, b)) >= 0) continue;
+          fields_.swap(a, b);
+          has_gained = true;
+        }
+        tries_ += n_ / 2;
+      }
+    }
+  }
+
+  // From a local optimum, and back to the best that it has seen. The heat is steered to a falling
+  // share of uphill moves, so the costs' scale does not matter.
+  void anneal(std::int64_t budget, Random random, const StopFlag& stop) {
+    const bool is_hot = random[-1].below(2) == 0;
+    const std::int64_t first = ticks();
+    Reach leader = kToNear;
+    float heat = kHottest;
+    for (const Reach reach : {kToNear, kToAMover, kAnywhere}) {
+      const float enough = heat_for(tuning::rising_twins(0, is_hot), reach, random[-2][reach]);
+      if (enough < heat) leader = reach;
+      heat = lesser(heat, enough);
+    }
+    for (int batch = 0; ticks() - first < budget && !stop; ++batch) {
+      const Reach reach = batch % kBatchesToAnyReach == 0
+                              ? static_cast<Reach>(batch / kBatchesToAnyReach % kReaches)
+                              : leader;
+      int rises = 0;
+      try_batch(reach, random[batch], [&, heat](int a, int b, Cost delta, float level) {
+        if (__builtin_expect(static_cast<float>(delta) < heat * level, 0))
+          rises += take(a, b, delta);
+      });
+      if (reach != leader) continue;
+      const double done =
+          lesser(static_cast<double>(ticks() - first) / static_cast<double>(budget), 1.0);
+      const double wanted = kBatch * tuning::rising_twins(done, is_hot);
+      heat *= static_cast<float>(1 + kHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
+      heat = clamped(heat, kCoolest, kHottest);
+    }
+    for (int i = 0; i < n_ && least_ < cost_; ++i) fields_.swap(fields_.genes()[i], best_[i]);
+  }
+
+  void hand_in() { std::copy_n(fields_.genes(), n_, best_); }
+
+ private:
+  static constexpr float kCoolest = 0x1p-6F;
+  static constexpr float kHottest = 0x1p55F;
+
+  // At which that share of the tries would now go uphill.
+  float heat_for(double share, Reach reach, Random random) {
+    std::vector<float> heats;
+    for (int batch = 0; batch < 2; ++batch) {
+      try_batch(reach, random[batch], [&](int /*a*/, int /*b*/, Cost delta, float level) {
+        heats.push_back(delta > 0 ? static_cast<float>(delta) / level : kHottest);
+      });
+    }
+    const auto last = heats.begin() + static_cast<int>(share * static_cast<double>(heats.size()));
+    std::nth_element(heats.begin(), last, heats.end());
+    return *last;
+  }
+
+  template <class Judge>
+  void try_batch(Reach reach, Random random, Judge judge) {
+    if (reach == kToNear) try_batch_of<kToNear>(random, judge);
+    if (reach == kToAMover) try_batch_of<kToAMover>(random, judge);
+    if (reach == kAnywhere) try_batch_of<kAnywhere>(random, judge);
+    tries_ += kBatch;
+  }
+
+  template <Reach Which, class Judge>
+  __attribute__((noinline)) void try_batch_of(Random random, Judge judge) {
+    const auto some = [&](int key) { return &problem_.draws[random[key].below(kDraws - kBatch)]; };
+    const TwinProblem::Draw* const who = some(0);
+    const TwinProblem::Draw* const where = some(1);
+    const Gene* const genes = fields_.genes();
+    const TwinProblem::Near* const near = problem_.near.data();
+    const Deltas<Word> deltas = fields_.deltas();
+    for (int k = 0; k < kBatch; ++k) {
+      const int a = genes[who[k].mover];
+      const TwinProblem::Near& beside = near[a * kNear + where[k].place % kNear];
+      const int b = Which == kToNear     ? beside.location
+                    : Which == kToAMover ? genes[where[k].mover]
+                                         : where[k].place / kNear;
+      judge(a, b, deltas.of(a, b, Which == kToNear ? beside.distance : fields_.distance(a, b)),
+            where[k].level);
+    }
+  }
+
+  // Returns 1 if the swap goes uphill.
+  __attribute__((noinline)) int take(int a, int b, Cost delta) {
+    if (delta > 0 && cost_ < least_) {
+      least_ = cost_;
+      std::copy_n(fields_.genes(), n_, best_);
+    }
+    fields_.swap(a, b);
+    cost_ += delta;
+    return delta > 0 ? 1 : 0;
+  }
+
+  const TwinProblem& problem_;
+  int n_;
+  Gene* best_;
+  Fields<Entry, Word> fields_;
+  Cost cost_ = 0;  // against that at which the annealing began
+  Cost least_ = kNoCost;
+  std::int64_t tries_ = 0;
+};
+
+}  // namespace
+
+TwinProblem::TwinProblem(const Problem& problem, const std::string& instruction_set)
+    : view(problem.view()),
+      width(problem.width()),
+      update(field_update_for(width, instruction_set)) {
+  const int n = view.n;
+  std::vector<Gene> lasts;
+  std::vector<int> sizes;
+  for (int i = 0; i < n; ++i) {
+    const bool is_first = view.kinds[i] == i;
+    class_of.push_back(is_first ? static_cast<Gene>(count++) : class_of[view.kinds[i]]);
+    if (is_first) firsts.push_back(static_cast<Gene>(i));
+    lasts.resize(count);
+    sizes.resize(count);
+    lasts[class_of[i]] = static_cast<Gene>(i);
+    ++sizes[class_of[i]];
+  }
+  const auto largest = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
+  for (int i = 0; i < n; ++i) {
+    if (class_of[i] != largest) movers.push_back(static_cast<Gene>(i));
+  }
+  with_matrices(view, [&](const auto& m) {
+    for (int t = 0; t < m.terms; ++t) {
+      for (const Gene i : firsts) {
+        for (const Gene j : lasts) flows.push_back(m.flow(t, i)[j]);
+      }
+    }
+    for (int a = 0; a < n; ++a) append_nearest(m, a, near);
+  });
+  for (int k = 0; k < kDraws; ++k) {
+    const Random random(k);
+    const int halvings_in_256ths = 64 * 256 - log2_in_256ths(random.bits() | 1);
+    draws.push_back({movers[random[0].below(static_cast<int>(movers.size()))],
+                     static_cast<Gene>(random[1].below(n * kNear)),
+                     static_cast<float>(halvings_in_256ths) / 256});
+  }
+  for (int c = 0; c < count; ++c) {
+    for (int d = 0; d < count; ++d)
+      tensions.push_back(2 * flow(0, c, d) - flow(0, c, c) - flow(0, d, d));
+  }
+}
+
+std::int64_t anneal_twins(const TwinProblem& problem, std::int64_t ticks, Random random,
+                          const StopFlag& stop, Gene* genes) {
+  return with_types(problem.width, [&](auto types) {
+    using Types = decltype(types);
+    TwinAnnealer<typename Types::Entry, FieldWord<typename Types::Word>> annealer(problem, genes);
+    annealer.descend(stop);
+    annealer.anneal(ticks, random, stop);
+    annealer.descend(stop);
+    annealer.hand_in();
+    return annealer.ticks();
+  });
+}
+
+}  // namespace qap::cpu
