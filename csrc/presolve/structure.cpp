@@ -15,7 +15,7 @@ constexpr int kSampledPairs = 2048;
 constexpr double kCommonShare = 0.3;   // of the entries, for a value to count as a background
 constexpr double kGraphDensity = 0.6;  // the most for a matrix to count as a graph
 constexpr double kLikeDegrees = 1.8;   // the ratio up to which two graphs may be versions of one
-constexpr double kGeometricLikeness = 0.25;  // random distances have none
+constexpr double kGeometricLikeness = 0.65;  // a hypercube has 0.75; below, soft runs do better
 constexpr double kCappedLikeness = 0.7;      // above that of real networks
 
 using Backgrounds = std::vector<Background>;
