@@ -21,6 +21,7 @@ import products
 import proofs
 import quality
 import reading
+import soft
 import sparse
 from common import BUILD, ROOT, Section
 
@@ -57,6 +58,9 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "paper-2": paper.median_costs,
     "qaplib": quality.all_of_qaplib,
     "hard": quality.hard,
+    "soft": soft.beside_a_release,
+    "soft-step": functools.partial(_ctest, "soft_bench"),
+    "soft-threads": soft.threads,
     "clusters": kinds.clusters,
     "masks": kinds.masks,
     "plants": plants.whole,

@@ -1,0 +1,104 @@
+"""Soft runs beside another release, which has none, and their speed on two threads.
+
+$QAPCUDA_RELEASE names a folder that holds that release's `qapcuda` package. Its runs take turns
+with this one's, in a process of their own, since the machine's speed drifts.
+"""
+
+import csv
+import multiprocessing
+import os
+import statistics
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import families
+import qapcuda
+from common import ROOT, Section, gap, load, solve, table
+from qapcuda import Instance, Parameters, datasets
+from quality import HARD
+
+_UNIFORM = "uniform, n = "
+
+
+def _instance(name: str) -> Instance:
+    if name.startswith(_UNIFORM):
+        return Instance(*families.dense(int(name.removeprefix(_UNIFORM)))[:2])
+    if name in datasets.names():
+        return load(name)
+    folder = Path(os.environ.get("QAPCUDA_HARD", ROOT.parent / "shared" / "hard"))
+    rows = csv.DictReader((folder / "reference.csv").read_text().splitlines())
+    read = qapcuda.read_qaplib(folder / f"{name}.dat.gz")
+    best = next(int(row["reference"]) for row in rows if row["name"] == name)
+    return Instance(read.flow, read.distance, best_known=best)
+
+
+def _result(name: str, seconds: float, seed: int) -> float:
+    """The gap, or the cost where no best is known."""
+    instance = _instance(name)
+    cost = solve(instance, seed, time_limit=seconds, target=instance.best_known, threads=2).cost
+    return cost if instance.best_known is None else gap(cost, instance)
+
+
+def _release() -> ProcessPoolExecutor:
+    sys.path.insert(0, os.environ["QAPCUDA_RELEASE"])  # which a new process inherits
+    try:
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        pool.submit(os.getpid).result()
+    finally:
+        del sys.path[0]
+    return pool
+
+
+def _with_error(values: Sequence[float], shown: Callable[[float], str]) -> str:
+    error = statistics.stdev(values) / len(values) ** 0.5
+    return f"{shown(statistics.mean(values))} ± {shown(error)}"
+
+
+def _row(
+    release: ProcessPoolExecutor, title: str, names: Sequence[str], seconds: float, seeds: int
+) -> list[object]:
+    theirs, ours = [], []
+    for seed in range(1, seeds + 1):
+        pairs = [
+            (release.submit(_result, name, seconds, seed).result(), _result(name, seconds, seed))
+            for name in names
+        ]
+        theirs.append(statistics.mean(pair[0] for pair in pairs))
+        ours.append(statistics.mean(pair[1] for pair in pairs))
+    base = statistics.mean(theirs)
+    ratio = f"{statistics.mean(ours) / base:.2f}" if base else ""
+    if title.startswith(_UNIFORM):
+        theirs, ours = ([100 * (cost / base - 1) for cost in costs] for costs in (theirs, ours))
+        ratio = ""
+    cells = (_with_error(values, "{:.3f}".format) for values in (theirs, ours))
+    row = [title, f"{seconds:g} s", seeds, *cells, ratio]
+    print(*row, sep=" | ", file=sys.stderr, flush=True)
+    return row
+
+
+def beside_a_release() -> Section:
+    if "QAPCUDA_RELEASE" not in os.environ:
+        print("skipped: $QAPCUDA_RELEASE names no release to compare with")
+        return ""
+    singles = ("tai100a", "tai80a", "bl144", "ci144", "tai150b", "tai256c", "tai50a", "tai40a")
+    with _release() as release:
+        rows = [_row(release, name, [name], 1, 10) for name in (*singles, f"{_UNIFORM}200")]
+        rows.append(_row(release, f"{_UNIFORM}500", [f"{_UNIFORM}500"], 10, 10))
+        rows.append(_row(release, "all of QAPLIB", datasets.names(), 1, 3))
+        rows.append(_row(release, "the 21 hard instances", HARD, 10, 3))
+    return table(["mean gap, %", "limit", "seeds", "05ce5de", "now", "ratio"], rows)
+
+
+def threads() -> Section:
+    rows = []
+    for name, count in (("tai100a", 5), ("tai150b", 10), (f"{_UNIFORM}500", 1)):
+        options = {"generations": count, "parameters": Parameters(local_search="soft")}
+        times = [
+            [solve(_instance(name), 0, threads=k, **options).seconds for k in (1, 2)]
+            for _ in range(9)
+        ]
+        one, two = (min(column) for column in zip(*times, strict=True))
+        rows.append([name, count, f"{one:.2f}", f"{one / two:.2f}"])
+    return table(["soft runs alone", "generations", "one thread, s", "speed-up of two"], rows)
