@@ -80,7 +80,8 @@ QAP_SHARED int repeats_of(const Team& team, const Island& island, int cells) {
 template <class Team>
 QAP_SHARED bool admits_soft_children(const Team& team, const Island& island, int cells) {
   if (island.outcomes[0].recipe == kLowRankRun) {
-    return repeats_of(team, island, cells) < tuning::kRepeatsThatEndSeeding;
+    return island.ledger->era % tuning::kErasBetweenSeeds < 2 &&
+           repeats_of(team, island, cells) < tuning::kRepeatsThatEndSeeding;
   }
   return island.ledger->soft.standing > 0 || tuning::is_large(island.n);
 }
@@ -99,14 +100,14 @@ QAP_SHARED void pay_soft_debt(SoftAccount& account, std::int64_t work, Cost leas
 // What a soft generation has shown.
 struct SoftVerdict {
   Cost least;
-  Cost scatter;  // from there to the median of the children
+  Cost scatter;  // of the better children's costs; it ignores the runs that went astray
   std::int64_t work;
   int repeats;
   bool is_low_rank;
 };
 
 // `best` is the island's cost before the generation.
-QAP_SHARED void credit_soft_runs(SoftAccount& account, const SoftVerdict& verdict, Cost best,
+QAP_SHARED void credit_soft_runs(SoftAccount& account, const SoftVerdict& verdict, int n, Cost best,
                                  bool is_first_generation) {
   const bool is_trial = account.last_work == 0;
   const bool has_led = verdict.least < best;
@@ -117,9 +118,13 @@ QAP_SHARED void credit_soft_runs(SoftAccount& account, const SoftVerdict& verdic
   // Beating a population of one generation shows little.
   if (is_trial) standing = is_first_generation ? tuning::kHighestStanding : -1;
   if (repeats) standing = account.standing - tuning::kDropWhenRepeating;
+  // Low-rank runs only supply starts, and the other recipes need time to work on those.
+  if (verdict.is_low_rank) standing = lesser<std::int64_t>(standing, -1);
   account.standing = standing =
       clamped<std::int64_t>(standing, tuning::kLowestStanding, tuning::kHighestStanding);
-  account.debt = standing >= 0 ? verdict.work >> standing : verdict.work << -standing;
+  account.debt = standing >= 0
+                     ? verdict.work >> standing
+                     : greater<std::int64_t>(verdict.work << -standing, tuning::least_soft_debt(n));
   account.last_work = verdict.work;
   account.mark = lesser(verdict.least, best) - verdict.scatter / tuning::kScatterOverOvertaking;
   account.seeds = (is_trial ? verdict.is_low_rank : account.seeds != 0) &&
@@ -137,20 +142,20 @@ QAP_SHARED void judge_soft_generation(const Team& team, const Island& island, in
   const auto cost_of = [&](int cell) { return island.outcomes[cell].cost; };
   const Ranked least = team.least(cells, cost_of);
   const int sample = lesser(cells, int{tuning::kSoftSample});
-  const Ranked median = team.least(sample, [&](int cell) {
+  const Ranked quartile = team.least(sample, [&](int cell) {
     int no_worse = 0;
     for (int other = 0; other < sample; ++other)
       no_worse += cost_of(other) <= cost_of(cell) ? 1 : 0;
-    return 2 * no_worse > sample ? cost_of(cell) : Cost{kNoCost};
+    return 4 * no_worse > sample ? cost_of(cell) : Cost{kNoCost};
   });
-  const SoftVerdict verdict{least.cost, median.cost - least.cost,
+  const SoftVerdict verdict{least.cost, (quartile.cost - least.cost) * 3 / 2,
                             team.sum(cells, [&](int cell) { return island.outcomes[cell].work; }),
                             repeats_of(team, island, cells),
                             island.outcomes[0].recipe == kLowRankRun};
   Ledger& ledger = *island.ledger;
   if (least.cost < ledger.best_cost) copy(team, island.n, island.child(least.index), island.best);
   team.once([&] {
-    credit_soft_runs(ledger.soft, verdict, ledger.best_cost, ledger.generation == 0);
+    credit_soft_runs(ledger.soft, verdict, island.n, ledger.best_cost, ledger.generation == 0);
     if (least.cost < ledger.best_cost) ledger.confirmations = 0;
     ledger.best_cost = lesser(ledger.best_cost, least.cost);
   });

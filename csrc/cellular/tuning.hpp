@@ -74,16 +74,18 @@ QAP_SHARED constexpr int work_of_a_soft_step(int n, int terms, bool is_low_rank)
   return is_low_rank ? 12 : 8 + terms * n / 8;
 }
 constexpr int kSoftWorkOverTabuSteps = 8;  // of the search that ends a run, at least
+// While they are on trial. It lasts about as long at any n, and solves most small problems.
+QAP_SHARED constexpr int least_soft_debt(int n) { return 500'000'000 / (n * n); }
 constexpr int kHighestStanding = 3;
 constexpr int kLowestStanding = -8;
 constexpr int kDropWhenOvertaken = 3;
 constexpr int kDropWhenRepeating = 2;
 constexpr int kScatterOverOvertaking =
     4;                           // a smaller gain of the others only polishes the best run
-constexpr int kSoftSample = 16;  // children, for the repeats and the median
+constexpr int kSoftSample = 16;  // children, for the repeats and the scatter
 constexpr int kRepeatsThatDrop = 4;
 constexpr int kRepeatsThatEndSeeding = 2;
-constexpr int kErasBetweenSeeds = 4;
+constexpr int kErasBetweenSeeds = 4;  // the last two begin at random, and get no low-rank children
 
 // Twinning (recipes/twinning.hpp). The fewer the classes, the more their fields save, and the
 // better its odds.

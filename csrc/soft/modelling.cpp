@@ -12,7 +12,7 @@ namespace {
 
 // Of a row of either factor of a product, whose sums then fit 32 bits with room to spare.
 constexpr double kNorm = 32000;
-constexpr int kLeastForLowRank = 3 * kRank;  // below, the copy's products would save little
+constexpr int kLeastForLowRank = 5 * kRank;  // below, swaps need no starts
 constexpr double kLowRankShare = 0.9;  // of a side's squares; distances between points have 0.99
 
 Short nearest_short(float value) {

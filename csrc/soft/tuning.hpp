@@ -40,8 +40,9 @@ constexpr Temper bold_temper() {
 constexpr Temper short_temper() {
   return {{3.9F, 8.4F},  0.6F,  {0.54F, 0.86F}, 0.46F, {-0.6F, 1.05F},  {0.02F, 0.007F}, 0.45F, 0.06F, 0.88F};
 }
+// It starts sharp, so that its runs end in different valleys.
 constexpr Temper low_rank_temper() {
-  return {{2.4F, 10.3F}, 1.0F,  {1.58F, 1.58F}, 0.84F, {-0.55F, 1.23F}, {0.045F, 0.01F}, 1.1F,  0.2F,  0.7F};
+  return {{5.0F, 10.3F}, 1.0F,  {1.58F, 1.58F}, 0.84F, {-0.55F, 1.23F}, {0.045F, 0.01F}, 1.1F,  0.2F,  0.7F};
 }
 // clang-format on
 

@@ -35,7 +35,7 @@ TEST(no_soft_run_has_a_race) {
     const Masked masked(Sample(27, Kind::kGeneral, 20), 70);
     EXPECT(agrees(Problem(masked.input(), false), all_soft({1, 2}), 1, way));
   }
-  const Problem of_low_rank = between_points(Sample(49, Kind::kSymmetric, 9)).problem();
+  const Problem of_low_rank = between_points(Sample(80, Kind::kSymmetric, 9)).problem();
   EXPECT(agrees(of_low_rank, all_soft({1, 1}), 1, kSoftWays[1]));
 }
 

@@ -166,7 +166,7 @@ TEST(soft_runs_agree_in_one_block_and_tiled) {
 }
 
 TEST(soft_runs_through_either_low_rank_side_agree) {
-  Sample sample = between_points(Sample(49, Kind::kSymmetric, 9));
+  Sample sample = between_points(Sample(80, Kind::kSymmetric, 9));
   for (const cuda::Overrides& way : {kSoftWays[1], kSoftWays[0], kSoftWays[3], kSoftWays[2]}) {
     std::swap(sample.flow, sample.distance);
     const Problem problem = sample.problem();
@@ -174,7 +174,7 @@ TEST(soft_runs_through_either_low_rank_side_agree) {
     EXPECT(owned && owned->model.is_low_rank && owned->model.is_transposed == (way.slots != 0));
     EXPECT(agrees(problem, all_soft({1, 1}), 1, way));
   }
-  EXPECT(agrees(sample.problem(), all_soft({1, 5}), 2));  // whose children must now be admitted
+  EXPECT(agrees(sample.problem(), all_soft({1, 4}), 2));  // whose children must now be admitted
 }
 
 TEST(soft_runs_agree_on_both_sides_of_what_a_block_holds_and_past_a_warps_row) {

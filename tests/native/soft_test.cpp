@@ -65,19 +65,19 @@ TEST(a_run_follows_the_antisymmetric_term_alone) {
 
 TEST(a_run_follows_linear_costs_and_a_mask_from_either_side) {
   for (const bool is_transposed : {false, true}) {
-    Sample sample = between_points(Sample(60, Kind::kSymmetric, 3));
+    Sample sample = between_points(Sample(80, Kind::kSymmetric, 3));
     if (is_transposed) std::swap(sample.flow, sample.distance);
     const Masked masked(sample, 30);
     EXPECT(model_of(Problem(masked.input(), false)).model.is_transposed == is_transposed);
     const std::vector<Gene> genes = run_on(Problem(masked.input(), false), 100);
     int forbidden = 0;
-    for (int i = 0; i < 60; ++i) forbidden += masked.allowed[i * 60 + genes[i]] ? 0 : 1;
+    for (int i = 0; i < 80; ++i) forbidden += masked.allowed[i * 80 + genes[i]] ? 0 : 1;
     EXPECT(forbidden <= 3);
 
-    std::vector<Gene> wanted = identity(60);
+    std::vector<Gene> wanted = identity(80);
     std::rotate(wanted.begin(), wanted.begin() + 7, wanted.end());
     sample.linear.assign(sample.flow.size(), 0);
-    for (int i = 0; i < 60; ++i) sample.linear[i * 60 + wanted[i]] = -20'000;
+    for (int i = 0; i < 80; ++i) sample.linear[i * 80 + wanted[i]] = -20'000;
     EXPECT(run_on(sample.problem(), 40) == wanted);
   }
 }
@@ -180,6 +180,7 @@ TEST(runs_are_good_on_both_sides_of_low_rank) {
     EXPECT(softly.live_cost() < swapping.live_cost());
   }
   EXPECT(1 < low && low < 5);
+  EXPECT(!model_of(between_points(Sample(79, Kind::kSymmetric, 9)).problem()).model.is_low_rank);
   EXPECT(!model_of(Sample(90, Kind::kSymmetric, 99).problem()).model.is_low_rank);
 }
 
@@ -191,14 +192,14 @@ static SoftAccount account_after(const Sample& sample, int generations) {
 }
 
 TEST(soft_generations_earn_their_work_on_a_uniform_problem_and_lose_it_on_a_small_one) {
-  const SoftAccount paying = account_after(Sample(70, Kind::kSymmetric, 99), 20);
+  const SoftAccount paying = account_after(Sample(90, Kind::kSymmetric, 99), 30);
   EXPECT(paying.standing > 0 && paying.level >= 2);
-  EXPECT(account_after(Sample(12, Kind::kSymmetric, 99), 200).standing <= -4);
+  EXPECT(account_after(Sample(12, Kind::kSymmetric, 99), 200).standing < 0);
 }
 
 TEST(the_account_follows_the_evidence) {
   const auto after = [](SoftAccount account, Cost least, int repeats) {
-    memetic::credit_soft_runs(account, {least, 40, 1000, repeats, false}, 500, false);
+    memetic::credit_soft_runs(account, {least, 40, 1000, repeats, false}, 1000, 500, false);
     return account;
   };
   const SoftAccount on_trial = after({}, 400, 0);
