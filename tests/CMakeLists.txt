@@ -120,7 +120,8 @@ if(TARGET ptx_cudart AND CMAKE_CUDA_COMPILER_VERSION MATCHES "^13\\.0\\.")
   set(padded ${CMAKE_CURRENT_BINARY_DIR}/padded_walk)
   mutate(cellular/walk.hpp ${padded}/cellular/walk.hpp
          "Stage : std::int32_t" "Stage : std::uint8_t"
-         "int recipe = 0;\n  Random random;\n  Cost toll = 0;" "Random random; Cost toll = 0; int recipe = 0;"
+         "int recipe = 0;\n  Random random;" "Random random;"
+         "int shared = 0;" "int recipe = 0; int shared = 0;"
          "static_assert(" "static_assert(!")
   set(host_compiler $<$<BOOL:${CMAKE_CUDA_HOST_COMPILER}>:-ccbin=${CMAKE_CUDA_HOST_COMPILER}>)
   add_custom_command(OUTPUT ${padded}/kernels.ptx DEPENDS qap_cuda ${padded}/cellular/walk.hpp

@@ -73,7 +73,8 @@ struct Deltas {
 template <class Entry, class Word>
 class Fields {
  public:
-  Fields(const TwinProblem& problem, const Gene* genes)
+  // If it is stopped, the fields are of no use.
+  Fields(const TwinProblem& problem, const Gene* genes, const StopFlag& stop)
       : problem_(problem),
         m_(problem.view),
         pitch_(round_up(m_.n, kFieldStep)),
@@ -89,7 +90,7 @@ class Fields {
     const std::vector<Entry> nowhere(pitch_);
     for (int i = 0; i < m_.n; ++i) {
       seat(i, genes[i]);
-      for (int t = 0; t < m_.terms; ++t) {
+      for (int t = 0; t < m_.terms && !stop; ++t) {
         add(m_.distance(t, genes[i]), nowhere.data(),
             [&](int c) { return problem.flow(t, problem.class_of[i], c); });
       }
@@ -149,16 +150,21 @@ enum Reach : std::uint8_t { kToNear, kToAMover, kAnywhere, kReaches };
 template <class Entry, class Word>
 class TwinAnnealer {
  public:
-  TwinAnnealer(const TwinProblem& problem, Gene* genes)
-      : problem_(problem), n_(problem.view.n), best_(genes), fields_(problem, genes) {}
+  TwinAnnealer(const TwinProblem& problem, Gene* genes, const StopFlag& stop)
+      : problem_(problem),
+        n_(problem.view.n),
+        best_(genes),
+        stop_(stop),
+        fields_(problem, genes, stop) {}
 
   std::int64_t ticks() const { return 12 * tries_ + fields_.updates() * (16 + n_ / 4); }
 
   // Takes improving swaps until there are none.
-  void descend(const StopFlag& stop) {
-    for (bool has_gained = true; has_gained && !stop;) {
+  void descend() {
+    for (bool has_gained = true; has_gained;) {
       has_gained = false;
       for (const Gene mover : problem_.movers) {
+        if (stop_) return;
         for (int b = 0; b < n_; ++b) {
           const int a = fields_.genes()[mover];
           if (fields_.deltas().of(a, b, fields_.distance(a, b)) >= 0) continue;
@@ -172,7 +178,7 @@ class TwinAnnealer {
 
   // From a local optimum, and back to the best that it has seen. The heat is steered to a falling
   // share of uphill moves, so the costs' scale does not matter.
-  void anneal(std::int64_t budget, Random random, const StopFlag& stop) {
+  void anneal(std::int64_t budget, Random random) {
     const bool is_hot = random[-1].below(2) == 0;
     const std::int64_t first = ticks();
     Reach leader = kToNear;
@@ -182,7 +188,7 @@ class TwinAnnealer {
       if (enough < heat) leader = reach;
       heat = lesser(heat, enough);
     }
-    for (int batch = 0; ticks() - first < budget && !stop; ++batch) {
+    for (int batch = 0; ticks() - first < budget && !stop_; ++batch) {
       const Reach reach = batch % kBatchesToAnyReach == 0
                               ? static_cast<Reach>(batch / kBatchesToAnyReach % kReaches)
                               : leader;
@@ -198,10 +204,14 @@ class TwinAnnealer {
       heat *= static_cast<float>(1 + kHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
       heat = clamped(heat, kCoolest, kHottest);
     }
-    for (int i = 0; i < n_ && least_ < cost_; ++i) fields_.swap(fields_.genes()[i], best_[i]);
+    for (int i = 0; i < n_ && least_ < cost_ && !stop_; ++i)
+      fields_.swap(fields_.genes()[i], best_[i]);
   }
 
-  void hand_in() { std::copy_n(fields_.genes(), n_, best_); }
+  // After a stop, the way back to the best may be unfinished, and that best is already in place.
+  void hand_in() {
+    if (!stop_ || cost_ <= least_) std::copy_n(fields_.genes(), n_, best_);
+  }
 
  private:
   static constexpr float kCoolest = 0x1p-6F;
@@ -261,6 +271,7 @@ class TwinAnnealer {
   const TwinProblem& problem_;
   int n_;
   Gene* best_;
+  const StopFlag& stop_;
   Fields<Entry, Word> fields_;
   Cost cost_ = 0;  // against that at which the annealing began
   Cost least_ = kNoCost;
@@ -314,10 +325,11 @@ std::int64_t anneal_twins(const TwinProblem& problem, std::int64_t ticks, Random
                           const StopFlag& stop, Gene* genes) {
   return with_types(problem.width, [&](auto types) {
     using Types = decltype(types);
-    TwinAnnealer<typename Types::Entry, FieldWord<typename Types::Word>> annealer(problem, genes);
-    annealer.descend(stop);
-    annealer.anneal(ticks, random, stop);
-    annealer.descend(stop);
+    TwinAnnealer<typename Types::Entry, FieldWord<typename Types::Word>> annealer(problem, genes,
+                                                                                  stop);
+    annealer.descend();
+    annealer.anneal(ticks, random);
+    annealer.descend();
     annealer.hand_in();
     return annealer.ticks();
   });

@@ -245,8 +245,9 @@ class Step {
       });
       return squares;
     };
-    Lanes::sum_of_each(first, last, write_shares,
-                       [&](int i, int squares) { run_.sureness()[i] = squares >> 12; });
+    Lanes::sum_of_each(first, last, write_shares, [&](int i, int squares) {
+      run_.sureness()[i] = clamped(squares >> 12, 0, static_cast<int>(kWholeSum));
+    });
   }
 
   QAP_SHARED static Ints narrowed(Ints sums) { return (sums + (1 << 14)) >> 15; }

@@ -5,7 +5,7 @@ add_library(qap_sparse STATIC
   mapping/breeder.cpp mapping/cut.cpp mapping/cut_moves.cpp mapping/hierarchy.cpp
   mapping/multilevel.cpp mapping/smoothing.cpp
   matching/breeder.cpp matching/candidates.cpp matching/evidence.cpp matching/soft_matching.cpp)
-target_link_libraries(qap_sparse PUBLIC qap_search)
+target_link_libraries(qap_sparse PUBLIC qap_simd)
 qap_add_dispatch(qap_sparse matching/dispatch.cpp)
 qap_add_kernel(qap_sparse matching/kernel.cpp -O2)
 if(NOT QAPCUDA_SANITIZE)

@@ -133,6 +133,16 @@ TEST(cells_breed_and_walk_while_the_host_begins_their_neighbours_children) {
   EXPECT(overlapped > 0 && taken_up >= overlapped);
 }
 
+static void stop_after(int launches, StopFlag& stop) {
+  Machine machine;
+  machine.observer = [&stop, left = std::make_shared<int>(launches)](
+                         const emulator::Launch&, const std::function<void()>& run) {
+    run();
+    if (--*left == 0) stop = true;
+  };
+  emulator::reset(machine);
+}
+
 TEST(a_stop_at_any_launch_loses_neither_the_path_nor_a_host_child) {
   const Problem problem = with_host_recipes();
   Settings settings = settings_for(Method::kMemetic, {1, 3});
@@ -141,13 +151,7 @@ TEST(a_stop_at_any_launch_loses_neither_the_path_nor_a_host_child) {
   for (const int slots : {0, 3}) {
     for (int last = 1; last < 90; last += 3) {
       StopFlag stop{false};
-      int launches = 0;
-      Machine machine;
-      machine.observer = [&](const emulator::Launch&, const std::function<void()>& run) {
-        run();
-        if (++launches == last) stop = true;
-      };
-      emulator::reset(machine);
+      stop_after(last, stop);
       Search search(cellular_engine(
           problem, cuda::make_backend(problem, settings, {0, 2}, 0, {{}, {}, 0, slots, 15}, 2)));
       search.run({5}, stop);
@@ -163,13 +167,7 @@ TEST(a_soft_run_that_is_stopped_hands_in_its_rounding_and_keeps_its_path) {
   for (const cuda::Overrides& way : {kSoftWays[1], kSoftWays[3]}) {
     for (const int last : {1, 2, 4, 7, 30}) {
       StopFlag stop{false};
-      int launches = 0;
-      Machine machine;
-      machine.observer = [&](const emulator::Launch&, const std::function<void()>& run) {
-        run();
-        if (++launches == last) stop = true;
-      };
-      emulator::reset(machine);
+      stop_after(last, stop);
       Search search(
           cellular_engine(problem, cuda::make_backend(problem, all_soft({1, 3}), {}, 0, way)));
       search.run({2}, stop);

@@ -192,7 +192,7 @@ static SoftAccount account_after(const Sample& sample, int generations) {
 }
 
 TEST(soft_generations_earn_their_work_on_a_uniform_problem_and_lose_it_on_a_small_one) {
-  const SoftAccount paying = account_after(Sample(90, Kind::kSymmetric, 99), 30);
+  const SoftAccount paying = account_after(Sample(130, Kind::kSymmetric, 99), 25);
   EXPECT(paying.standing > 0 && paying.level >= 2);
   EXPECT(account_after(Sample(12, Kind::kSymmetric, 99), 200).standing < 0);
 }

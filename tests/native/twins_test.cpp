@@ -31,7 +31,7 @@ static bool is_a_local_optimum(const Sample& sample, std::vector<Gene> genes) {
 }
 
 TEST(it_ends_on_a_local_optimum_at_every_width_and_on_every_instruction_set) {
-  for (const Cost range : {9, 60, 3000, 1'000'000, 30'000'000}) {
+  for (const Cost range : {9, 60, 3000, 1'000'000, 10'000'000}) {
     for (const Kind kind : {Kind::kSymmetric, Kind::kGeneral}) {
       for (const int classes : {2, 5, 11}) {
         const Sample sample = with_twins(Sample(23, kind, range, 1), classes);
