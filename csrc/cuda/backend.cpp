@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <chrono>
 #include <cstring>
-#include <optional>
 
 #include "cuda/host_children.hpp"
 #include "cuda/kernels.hpp"
@@ -64,7 +63,7 @@ class CudaBackend final : public Backend {
       }
       upload(problem);
       if (job_.plan.matrices == MatrixPlace::kConstant) take_constant_memory(overrides);
-      soft_runs_.emplace(problem, job_, device, overrides, stream_);
+      soft_runs_ = std::make_unique<SoftRuns>(problem, job_, device, overrides, stream_);
     });
   }
 
@@ -264,7 +263,7 @@ class CudaBackend final : public Backend {
   int index_;
   ConstantLease lease_;
   mutable Mirror mirror_;
-  std::optional<SoftRuns> soft_runs_;
+  std::unique_ptr<SoftRuns> soft_runs_;
   Stream stream_;  // those above outlive it, since its last work may still use them
   int cells_;
   bool starts_anew_ = true;  // the generations under way are void, as after an island is written
