@@ -44,6 +44,14 @@ def test_soft_runs_beat_swaps_whatever_the_problem_has(kind, high):
         assert call["allowed"][np.arange(130), softly.permutation].all()
 
 
+@pytest.mark.parametrize("largest", [10**4, 10**5, 10**6])
+def test_soft_runs_beat_swaps_however_much_the_linear_costs_weigh(largest):
+    problem = symmetric(300, high=50)
+    call = {"linear": np.random.default_rng(1).integers(0, largest, (300, 300)), "seed": 0}
+    softly = solve(*problem, **call, generations=2, parameters=SOFT)
+    assert softly.cost < solve(*problem, **call, generations=4, parameters=SWAPS).cost
+
+
 @pytest.mark.parametrize("n", [60, 400, 401])
 def test_the_default_method_has_them_on_both_sides_of_large(n):
     problem = symmetric(n)
@@ -100,6 +108,14 @@ def test_twins_beat_swaps_on_a_grey_pattern(exchanged):
     call = {"seed": 0, "generations": 10, "method": "memetic"}
     swaps = Parameters(local_search="tabu")
     assert solve(*problem, **call).cost < solve(*problem, **call, parameters=swaps).cost
+
+
+@pytest.mark.parametrize("places", [150, 600])
+def test_twins_keep_up_with_annealing_on_spare_places_with_no_geometry(places):
+    problem = symmetric(20)[0], symmetric(places)[1]
+    call = {"seed": 0, "generations": 6, "method": "memetic"}
+    annealed = solve(*problem, **call, parameters=Parameters(local_search="annealing"))
+    assert solve(*problem, **call).cost < 1.03 * annealed.cost
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -98,6 +98,7 @@ QAP_SHARED constexpr bool has_few_classes(int n, int classes) {
 }
 constexpr int kTabuOverTwinning = 8;  // in work
 constexpr int kTwinningsToACrossover = 8;
+constexpr double kMostTwinPlaces = 200;  // more to choose from do not make more rises
 // The share of the tries that go uphill, as the annealing goes from 0 to 1.
 constexpr double rising_twins(double done, bool is_hot) {
   return 0.002 + (is_hot ? 0.004 : 0.002) * (1 - done) * (1 - done);

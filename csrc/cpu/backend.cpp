@@ -118,17 +118,11 @@ class CpuBackend final : public Backend {
     return space ? *space : space.emplace(all_.n, make_table_());
   }
 
-  // On a large problem the runs come first, with all threads on each, since a longer run gains more
-  // than a walk. Those of the longest then walk first.
   void raise_soft_children(const StopFlag& stop) {
     const int cells = all_.settings.torus.cells();
-    const auto walk = [&](int task, int worker) {
+    soft_runs_.run(soft_, *pool_, stop, [&](int task, int worker) {
       if (!stop) raise_child(soft_[task / cells], task % cells, workspace(worker), stop);
-    };
-    if (!tuning::is_large(all_.n)) return soft_runs_.run(soft_, *pool_, stop, walk);
-    soft_runs_.run(soft_, *pool_, stop, [](int /*task*/, int /*worker*/) {});
-    const int count = static_cast<int>(soft_.size()) * cells;
-    pool_->run(count, [&](int k, int worker) { walk(count - 1 - k, worker); });
+    });
   }
 
   void raise_child(const Island& island, int cell, Workspace& space, const StopFlag& stop) const {

@@ -11,8 +11,9 @@ SoftRuns::SoftRuns(const ProblemView& problem, const Settings& settings, int thr
       threads_(greater(threads, 1)),
       kernel_(soft::kernel_for(instruction_set)) {}
 
-// Crews of threads take the cells in turn. On a large problem a crew is as large as a run can use,
-// so that the first runs end early.
+// Crews of threads take the cells in turn. At full rank, a large problem's crews are as large as a
+// run can use, so that the first runs end early. What follows a run takes one thread, so it then
+// waits until there is some for every thread.
 void SoftRuns::run(const std::vector<Island>& islands, ThreadPool& pool, const StopFlag& stop,
                    const ThreadPool::Task& then) {
   if (!owned_) owned_ = soft::make_model(problem_, stop);
@@ -21,26 +22,34 @@ void SoftRuns::run(const std::vector<Island>& islands, ThreadPool& pool, const S
   const int cells = settings_.torus.cells();
   const int count = static_cast<int>(islands.size()) * cells;
   const int most = soft::Runner::most_threads(problem_.n);
-  const int crews =
-      lesser(tuning::is_large(problem_.n) ? round_up(threads_, most) / most : threads_, count);
+  const bool joins_forces = tuning::is_large(problem_.n) && !model.is_low_rank;
+  const int crews = lesser(joins_forces ? round_up(threads_, most) / most : threads_, count);
   if (static_cast<int>(runners_.size()) != crews) {
     runners_.clear();
     runners_.resize(crews);
   }
-  std::atomic<int> next{0};
-  pool.run(crews, [&](int crew, int worker) {
+  const auto begin_child = [&](int crew, int task) {
     std::unique_ptr<soft::Runner>& runner = runners_[crew];
     if (!runner)
       runner = std::make_unique<soft::Runner>(model, kernel_, lesser(threads_ / crews, most));
-    for (int task = next++; task < count && !stop; task = next++) {
-      const Island& island = islands[task / cells];
-      const int cell = task % cells;
-      const soft::Course course = soft::course_of(model, island, cells, cell);
-      if (!runner->run(course, stop, island.child(cell))) return;
-      memetic::end_soft_run(OneThread{}, problem_, island, cell, course.length, model.is_low_rank);
-      then(task, worker);
-    }
-  });
+    const Island& island = islands[task / cells];
+    const int cell = task % cells;
+    const soft::Course course = soft::course_of(model, island, cells, cell);
+    if (!runner->run(course, stop, island.child(cell))) return;
+    memetic::end_soft_run(OneThread{}, problem_, island, cell, course.length, model.is_low_rank);
+  };
+  const int wave = joins_forces ? threads_ : count;
+  for (int first = 0; first < count && !stop; first += wave) {
+    const int last = lesser(first + wave, count);
+    std::atomic<int> next{first};
+    pool.run(crews, [&](int crew, int worker) {
+      for (int task = next++; task < last && !stop; task = next++) {
+        begin_child(crew, task);
+        if (!joins_forces) then(task, worker);
+      }
+    });
+    if (joins_forces) pool.run(last - first, [&](int k, int worker) { then(first + k, worker); });
+  }
 }
 
 }  // namespace qap::cpu

@@ -14,7 +14,8 @@ class SoftRuns {
            const std::string& instruction_set);
 
   // Begins the child of every cell, and then calls `then` with that cell, counted through all the
-  // islands. A run that is stopped still leaves its rounding.
+  // islands. A run that is stopped still leaves its rounding, but `then` must do nothing after a
+  // stop.
   void run(const std::vector<Island>& islands, ThreadPool& pool, const StopFlag& stop,
            const ThreadPool::Task& then);
 

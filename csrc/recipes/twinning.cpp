@@ -14,7 +14,7 @@ namespace {
 constexpr int kNear = 8;      // locations for each
 constexpr int kBatch = 1024;  // tries between two changes of the heat
 constexpr int kDraws = 8 * kBatch;
-constexpr int kBatchesToAnyReach = 4;  // the others have the one whose rises are least
+constexpr int kBatchesToAnyReach = 4;  // the others have the leading one
 constexpr double kHeatStep = 0.02;     // at most, in a batch
 
 // The likest rows belong to locations at one extreme or the other of a location's own distances.
@@ -181,13 +181,14 @@ class TwinAnnealer {
   void anneal(std::int64_t budget, Random random) {
     const bool is_hot = random[-1].below(2) == 0;
     const std::int64_t first = ticks();
-    Reach leader = kToNear;
-    float heat = kHottest;
-    for (const Reach reach : {kToNear, kToAMover, kAnywhere}) {
-      const float enough = heat_for(tuning::rising_twins(0, is_hot), reach, random[-2][reach]);
-      if (enough < heat) leader = reach;
-      heat = lesser(heat, enough);
-    }
+    const double first_share = tuning::rising_twins(0, is_hot);
+    const float for_near = heat_for(first_share, kToNear, random[-2]);
+    const float for_anywhere = heat_for(first_share, kAnywhere, random[-3]);
+    // Without a geometry, near locations are no better than any others, and far too few.
+    const Reach leader = for_near < for_anywhere / 2 ? kToNear : kAnywhere;
+    const double thinning = leader == kToNear ? 1 : lesser(1.0, tuning::kMostTwinPlaces / n_);
+    float heat =
+        leader == kToNear ? for_near : heat_for(first_share * thinning, kAnywhere, random[-4]);
     for (int batch = 0; ticks() - first < budget && !stop_; ++batch) {
       const Reach reach = batch % kBatchesToAnyReach == 0
                               ? static_cast<Reach>(batch / kBatchesToAnyReach % kReaches)
@@ -200,7 +201,7 @@ class TwinAnnealer {
       if (reach != leader) continue;
       const double done =
           lesser(static_cast<double>(ticks() - first) / static_cast<double>(budget), 1.0);
-      const double wanted = kBatch * tuning::rising_twins(done, is_hot);
+      const double wanted = kBatch * thinning * tuning::rising_twins(done, is_hot);
       heat *= static_cast<float>(1 + kHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
       heat = clamped(heat, kCoolest, kHottest);
     }
@@ -220,7 +221,7 @@ class TwinAnnealer {
   // At which that share of the tries would now go uphill.
   float heat_for(double share, Reach reach, Random random) {
     std::vector<float> heats;
-    for (int batch = 0; batch < 2; ++batch) {
+    for (int batch = 0; batch * kBatch * share < 6; ++batch) {
       try_batch(reach, random[batch], [&](int /*a*/, int /*b*/, Cost delta, float level) {
         heats.push_back(delta > 0 ? static_cast<float>(delta) / level : kHottest);
       });

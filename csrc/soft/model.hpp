@@ -51,6 +51,7 @@ struct Model {
   unsigned char* factors = nullptr;  // the base, or a copy of its first arrays in faster memory
   float placements = 0;              // that are allowed
   float linear_spread = 0;           // that of a permutation's quadratic costs is about 1
+  float focus = 1;                   // the spread that a run goes by, over the true one
   bool is_transposed = false;
   bool is_low_rank = false;  // its runs go through the basis and the loadings
 };

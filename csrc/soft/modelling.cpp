@@ -13,7 +13,9 @@ namespace {
 // Of a row of either factor of a product, whose sums then fit 32 bits with room to spare.
 constexpr double kNorm = 32000;
 constexpr int kLeastForLowRank = 5 * kRank;  // below, swaps need no starts
-constexpr double kLowRankShare = 0.9;  // of a side's squares; distances between points have 0.99
+constexpr double kLowRankShare = 0.9;     // of a side's squares; distances between points have 0.99
+constexpr double kFocusedSquares = 3;     // of the spread, over those of the quadratic costs
+constexpr double kLeastFocus = 1.0 / 32;  // or Sinkhorn's scales could not keep up
 
 Short nearest_short(float value) {
   constexpr float kRounder = 0x1.8p23F;  // adding it leaves no bits for a fraction
@@ -64,6 +66,7 @@ class Modeller {
     unit_ = greater(greater(quadratic_spread_, linear_spread / 64), 1e-9);
     model_.placements = static_cast<float>(greater(placements_, 1.0));
     model_.linear_spread = static_cast<float>(linear_spread / unit_);
+    model_.focus = static_cast<float>(focus());
     each_row(&Modeller::scale_linear_costs);
     each_row(&Modeller::write_matrices);
     return !stop;
@@ -82,6 +85,16 @@ class Modeller {
   }
 
  private:
+  // Where the caller's linear costs dwarf the rest, most placements are out of the question, and
+  // the choice among the others turns on differences far below the spread.
+  double focus() const {
+    const double quadratic = quadratic_spread_ * quadratic_spread_ * placements_;
+    const double others = greater(linear_squares_ - given_squares_, 0.0);
+    const double share =
+        (kFocusedSquares * quadratic + others + 1) / (quadratic + linear_squares_ + 1);
+    return clamped(std::sqrt(share), kLeastFocus, 1.0);
+  }
+
   bool forbids(int i, int l) const {
     return model_.is_transposed ? problem_.forbids(l, i) : problem_.forbids(i, l);
   }
@@ -121,6 +134,7 @@ class Modeller {
       const auto own = static_cast<float>(placing(i, l) - row_means_[i] - column_means_[l]);
       costs[l] = forbids(i, l) ? 0 : costs[l] + own;
       options -= forbids(i, l) ? 1 : 0;
+      given_squares_ += forbids(i, l) ? 0 : static_cast<double>(own) * own;
     }
     for (int l = 0; l < n_; ++l) row_[l] = costs[l] * 0x1p-16F;  // or the squares could overflow
     linear_squares_ +=
@@ -166,6 +180,7 @@ class Modeller {
   double unit_ = 1;  // of the model's costs
   double placements_ = 0;
   double linear_squares_ = 0;
+  double given_squares_ = 0;       // of the part of those that is the caller's
   std::vector<double> row_means_;  // of the allowed linear costs
   std::vector<double> column_means_;
   std::vector<int> takers_;

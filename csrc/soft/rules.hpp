@@ -119,7 +119,7 @@ class Step {
   }
 
   QAP_SHARED void reset() const {
-    const float linear = model_.linear_spread;
+    const float linear = model_.linear_spread * model_.focus;
     const float spread =
         sqrtf(linear * linear + course_.temper.first_noise * course_.temper.first_noise / 3);
     Lanes::across(n_, [&](int j) {
@@ -302,7 +302,7 @@ class Step {
     const float momentum =
         step_ < 2 ? 0 : course_.temper.momentum;  // the first steps only leave the noise
     const float relaxation = course_.temper.relaxation.at(done);
-    const float square_unit = kSquaredSpread / (spread * spread);
+    const float square_unit = kSquaredSpread * model_.focus * model_.focus / (spread * spread);
     const unsigned key = dust_key(step_);
     const auto pull_row = [&](int i, int j, Ints sums) {
       const int at = i * width_ + j;

@@ -165,6 +165,13 @@ TEST(soft_runs_agree_in_one_block_and_tiled) {
   }
 }
 
+TEST(soft_runs_with_overwhelming_linear_costs_agree) {
+  Sample sample(21, Kind::kGeneral, 9);
+  for (Cost& entry : sample.linear) entry *= entry * entry * 1'000'000;
+  for (const cuda::Overrides& way : kSoftWays)
+    EXPECT(agrees(sample.problem(), all_soft({1, 2}), 2, way));
+}
+
 TEST(soft_runs_through_either_low_rank_side_agree) {
   Sample sample = between_points(Sample(80, Kind::kSymmetric, 9));
   for (const cuda::Overrides& way : {kSoftWays[1], kSoftWays[0], kSoftWays[3], kSoftWays[2]}) {
