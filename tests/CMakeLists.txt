@@ -53,6 +53,7 @@ add_test_program(exact_test exact_test.cpp qap_exact)
 add_test(NAME exact COMMAND exact_test ${selection})
 if(CMAKE_CROSSCOMPILING)
   target_compile_definitions(exact_test PRIVATE QAP_CROSS_COMPILED)
+  target_compile_definitions(soft_test PRIVATE QAP_CROSS_COMPILED)
 endif()
 
 # The comparison with brute force must notice a bound that is one too high.

@@ -184,6 +184,7 @@ TEST(runs_are_good_on_both_sides_of_low_rank) {
   EXPECT(!model_of(Sample(90, Kind::kSymmetric, 99).problem()).model.is_low_rank);
 }
 
+#ifndef QAP_CROSS_COMPILED  // where it would take minutes
 static SoftAccount account_after(const Sample& sample, int generations) {
   const Problem problem(sample.input(), true);
   Search search(cellular_engine(problem, on_cpu(problem, settings_for(Method::kMemetic, {4, 4}))));
@@ -196,6 +197,7 @@ TEST(soft_generations_earn_their_work_on_a_uniform_problem_and_lose_it_on_a_smal
   EXPECT(paying.standing > 0 && paying.level >= 2);
   EXPECT(account_after(Sample(12, Kind::kSymmetric, 99), 200).standing < 0);
 }
+#endif
 
 TEST(the_account_follows_the_evidence) {
   const auto after = [](SoftAccount account, Cost least, int repeats) {
