@@ -5,12 +5,12 @@ with this one's, in a process of their own, since the machine's speed drifts.
 """
 
 import csv
-import multiprocessing
+import json
 import os
 import statistics
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import families
@@ -41,14 +41,11 @@ def _result(name: str, seconds: float, seed: int) -> float:
     return cost if instance.best_known is None else gap(cost, instance)
 
 
-def _release() -> ProcessPoolExecutor:
-    sys.path.insert(0, os.environ["QAPCUDA_RELEASE"])  # which a new process inherits
-    try:
-        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-        pool.submit(os.getpid).result()
-    finally:
-        del sys.path[0]
-    return pool
+def _ask(release: subprocess.Popen[str], *question: object) -> float:
+    """As `_result`, from the process that has the release."""
+    print(json.dumps(question), file=release.stdin, flush=True)
+    assert release.stdout
+    return float(release.stdout.readline())
 
 
 def _with_error(values: Sequence[float], shown: Callable[[float], str]) -> str:
@@ -57,13 +54,12 @@ def _with_error(values: Sequence[float], shown: Callable[[float], str]) -> str:
 
 
 def _row(
-    release: ProcessPoolExecutor, title: str, names: Sequence[str], seconds: float, seeds: int
+    release: subprocess.Popen[str], title: str, names: Sequence[str], seconds: float, seeds: int
 ) -> list[object]:
     theirs, ours = [], []
     for seed in range(1, seeds + 1):
         pairs = [
-            (release.submit(_result, name, seconds, seed).result(), _result(name, seconds, seed))
-            for name in names
+            (_ask(release, name, seconds, seed), _result(name, seconds, seed)) for name in names
         ]
         theirs.append(statistics.mean(pair[0] for pair in pairs))
         ours.append(statistics.mean(pair[1] for pair in pairs))
@@ -83,7 +79,14 @@ def beside_a_release() -> Section:
         print("skipped: $QAPCUDA_RELEASE names no release to compare with")
         return ""
     singles = ("tai100a", "tai80a", "bl144", "ci144", "tai150b", "tai256c", "tai50a", "tai40a")
-    with _release() as release:
+    variables = os.environ | {"PYTHONPATH": os.environ["QAPCUDA_RELEASE"]}
+    with subprocess.Popen(
+        [sys.executable, __file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=variables,
+    ) as release:
         rows = [_row(release, name, [name], 1, 10) for name in (*singles, f"{_UNIFORM}200")]
         rows.append(_row(release, f"{_UNIFORM}500", [f"{_UNIFORM}500"], 10, 10))
         rows.append(_row(release, "all of QAPLIB", datasets.names(), 1, 3))
@@ -102,3 +105,8 @@ def threads() -> Section:
         one, two = (min(column) for column in zip(*times, strict=True))
         rows.append([name, count, f"{one:.2f}", f"{one / two:.2f}"])
     return table(["soft runs alone", "generations", "one thread, s", "speed-up of two"], rows)
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        print(_result(*json.loads(line)), flush=True)
