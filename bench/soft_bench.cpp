@@ -13,11 +13,12 @@ static double peak_of(const std::string& set) {
   constexpr int kRounds = 100'000;
   const bool is_fused = set == "avx512" && __builtin_cpu_supports("avx512vnni");
   const double seconds = seconds_of([&] {
-#define QAP_TWELVE_TIMES(text)                                                                  \
-  asm volatile(".irp r,4,5,6,7,8,9,10,11,12,13,14,15\n" text "\n.endr" ::                       \
+#define QAP_TWELVE_TIMES(text)                                                                 \
+  asm volatile(".irp r,4,5,6,7,8,9,10,11,12,13,14,15\n" text "\n.endr" ::                      \
                    : "xmm2", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", \
                      "xmm12", "xmm13", "xmm14", "xmm15")
-    for (int k = 0; k < kRounds && is_fused; ++k) QAP_TWELVE_TIMES("vpdpwssd %%zmm0,%%zmm1,%%zmm\\r");
+    for (int k = 0; k < kRounds && is_fused; ++k)
+      QAP_TWELVE_TIMES("vpdpwssd %%zmm0,%%zmm1,%%zmm\\r");
     for (int k = 0, end = !is_fused && set == "avx512" ? kRounds : 0; k < end; ++k) {
       QAP_TWELVE_TIMES("vpmaddwd %%zmm0,%%zmm1,%%zmm2\nvpaddd %%zmm2,%%zmm\\r,%%zmm\\r");
     }
@@ -31,7 +32,8 @@ static double peak_of(const std::string& set) {
 
 // The best of many tries, since other work on the machine only ever slows one down.
 TEST(steps) {
-  std::printf("| n | instructions | microseconds a step | 10^9 multiply-adds a second | of the peak |\n");
+  std::printf(
+      "| n | instructions | microseconds a step | 10^9 multiply-adds a second | of the peak |\n");
   std::printf("|---|---|---|---|---|\n");
   for (const int n : {50, 100, 200, 500, 2000}) {
     const Problem problem = Sample(n, Kind::kSymmetric, 99).problem();
@@ -45,12 +47,14 @@ TEST(steps) {
       double least = INFINITY;
       double peak = 0;
       for (double spent = 0; spent < 1.5;) {
-        const double seconds = seconds_of([&] { runner.run(course, StopFlag{false}, genes.data()); });
+        const double seconds =
+            seconds_of([&] { runner.run(course, StopFlag{false}, genes.data()); });
         least = lesser(least, seconds / steps);
         spent += seconds + seconds_of([&] { peak = greater(peak, peak_of(set)); });
       }
       const double rate = 2.0 * n * n * n / least;
-      std::printf("| %d | %s | %.1f | %.0f | %.0f%% |\n", n, set.c_str(), 1e6 * least, rate / 1e9, 100 * rate / peak);
+      std::printf("| %d | %s | %.1f | %.0f | %.0f%% |\n", n, set.c_str(), 1e6 * least, rate / 1e9,
+                  100 * rate / peak);
     }
   }
 }
