@@ -1,5 +1,6 @@
 """Instances, timed runs and tables, for all the Python benchmarks."""
 
+import csv
 import functools
 import os
 from collections.abc import Iterable, Sequence
@@ -23,6 +24,18 @@ load = functools.cache(datasets.load)
 
 def qaplib() -> list[Instance]:
     return [load(name) for name in datasets.names()]
+
+
+@functools.cache
+def beyond_qaplib() -> dict[str, Instance]:
+    """The published instances in $QAPCUDA_HARD, with the costs of its `reference.csv`."""
+    folder = Path(os.environ.get("QAPCUDA_HARD", ROOT.parent / "shared" / "hard"))
+    instances = {}
+    for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
+        read = qapcuda.read_qaplib(folder / f"{row['name']}.dat.gz")
+        best = int(row["reference"])
+        instances[row["name"]] = Instance(read.flow, read.distance, best_known=best)
+    return instances
 
 
 def solve(instance: Instance, seed: int, **options: Any) -> qapcuda.Result:

@@ -280,7 +280,7 @@ TEST(idling) {
   const cuda::Shape shape{sample.n, problem.terms(), problem.width()};
   const cuda::Plan plan = cuda::make_plan(shape, INT32_MAX, card, SIZE_MAX, {});
   const auto resident = static_cast<int>(kSharedBytes / (plan.shared_bytes + kReservedBytes));
-  const int filling = round_up(kMultiprocessors * resident, kCells) / kCells;
+  const int filling = whole_parts(kMultiprocessors * resident, kCells);
   const std::vector<Generation> steps = measure_steps(problem, filling);
   std::printf(
       "| islands | generations | cores | idle | speed, in cores | idle if it waited | speed if it "

@@ -1,6 +1,5 @@
 """Kinds of problem on which swaps alone stall: clusters and masks."""
 
-import csv
 import os
 import statistics
 from pathlib import Path
@@ -9,21 +8,17 @@ import numpy as np
 
 import families
 import qapcuda
-from common import ROOT, SEEDS, Section, gap, load, solve, table
-from qapcuda import Instance
+from common import SEEDS, Section, beyond_qaplib, gap, load, solve, table
 
 MASKED = (("tai150b", 0.1), ("tai150b", 0.25), ("tho150", 0.1), ("sko100a", 0.15), ("tai60a", 0.3))
 
 
 def clusters() -> Section:
-    folder = Path(os.environ.get("QAPCUDA_HARD", ROOT.parent / "shared" / "hard"))
     gaps: dict[str, list[float]] = {}
-    for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
-        if row["name"].startswith("tai"):
-            read = qapcuda.read_qaplib(folder / f"{row['name']}.dat.gz")
-            instance = Instance(read.flow, read.distance, best_known=int(row["reference"]))
+    for name, instance in beyond_qaplib().items():
+        if name.startswith("tai"):
             costs = [solve(instance, seed, time_limit=10, threads=2).cost for seed in SEEDS]
-            gaps.setdefault(row["name"][:-2], []).extend(gap(cost, instance) for cost in costs)
+            gaps.setdefault(name[:-2], []).extend(gap(cost, instance) for cost in costs)
     rows = [
         [name, len(runs) // len(SEEDS), *(f"{f(runs):+.2f}%" for f in (statistics.mean, max))]
         for name, runs in gaps.items()

@@ -4,18 +4,15 @@ $QAPCUDA_RELEASE names a folder that holds that release's `qapcuda` package. Its
 with this one's, in a process of their own, since the machine's speed drifts.
 """
 
-import csv
 import json
 import os
 import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import families
-import qapcuda
-from common import ROOT, Section, gap, load, solve, table
+from common import Section, beyond_qaplib, gap, load, solve, table
 from qapcuda import Instance, Parameters, datasets
 from quality import HARD
 
@@ -25,13 +22,7 @@ _UNIFORM = "uniform, n = "
 def _instance(name: str) -> Instance:
     if name.startswith(_UNIFORM):
         return Instance(*families.dense(int(name.removeprefix(_UNIFORM)))[:2])
-    if name in datasets.names():
-        return load(name)
-    folder = Path(os.environ.get("QAPCUDA_HARD", ROOT.parent / "shared" / "hard"))
-    rows = csv.DictReader((folder / "reference.csv").read_text().splitlines())
-    read = qapcuda.read_qaplib(folder / f"{name}.dat.gz")
-    best = next(int(row["reference"]) for row in rows if row["name"] == name)
-    return Instance(read.flow, read.distance, best_known=best)
+    return load(name) if name in datasets.names() else beyond_qaplib()[name]
 
 
 def _result(name: str, seconds: float, seed: int) -> float:

@@ -139,6 +139,9 @@ struct IslandArrays {
             row_of(child_costs, index, cells),
             row_of(outcomes, index, cells)};
   }
+
+  // In the generation that it does next. The caller must be able to read the ledgers.
+  QAP_SHARED Island island(int index) const { return island(index, ledger[index].generation); }
 };
 
 // Keys below Island::random.

@@ -100,7 +100,8 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
   } else {
     walk.shared = conceive(team, problem, settings, island, cell, walk.recipe, genes, scratch);
   }
-  walk.cost = assignment_cost(team, problem, genes);
+  walk.cost =
+      walk.recipe >= kSoftRun ? island.outcomes[cell].cost : assignment_cost(team, problem, genes);
   plan_walk(problem, settings, *island.ledger, walk);
   return walk;
 }

@@ -38,13 +38,19 @@ QAP_SHARED bool is_open(const ProblemView& problem, const Settings& settings, co
   return suits(problem, settings, recipe) && (recipe != kKickedTabu || crossover_is_futile(ledger));
 }
 
+// How many times more a recipe is expected to gain for its work than the others, on this problem.
+QAP_SHARED int bonus_of(const ProblemView& problem, int recipe) {
+  if (recipe == kTwinning) return tuning::twinning_bonus(problem.n, problem.kind_count);
+  // There a tabu step scans all pairs, where an annealing step touches a few flows.
+  const bool suits_annealing = problem.sparse && tuning::is_large(problem.n);
+  return recipe == kAnnealing && suits_annealing ? tuning::kSparseAnnealingBonus : 1;
+}
+
 // Odds go by the square of each recipe's gains for its work, and never fall to nothing.
 QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
-                           const Ledger& ledger, int annealing_bonus, Random random) {
-  const int twinning_bonus = tuning::twinning_bonus(problem.n, problem.kind_count);
+                           const Ledger& ledger, Random random) {
   const auto rate = [&](int r) {
-    const int bonus = r == kAnnealing ? annealing_bonus : r == kTwinning ? twinning_bonus : 1;
-    const std::int64_t gains = (ledger.gains[r] + tuning::kPriorCredit) * bonus;
+    const std::int64_t gains = (ledger.gains[r] + tuning::kPriorCredit) * bonus_of(problem, r);
     return (gains << 16) / (ledger.spends[r] + tuning::kPriorCredit);
   };
   std::int64_t top = 1;
@@ -52,7 +58,7 @@ QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
     if (is_open(problem, settings, ledger, r)) top = greater(top, rate(r));
   }
   const int least_odds =
-      tuning::kLeastOdds / (suits(problem, settings, kTwinning) ? twinning_bonus : 1);
+      tuning::kLeastOdds / (suits(problem, settings, kTwinning) ? bonus_of(problem, kTwinning) : 1);
   int chosen = 0;
   int total = 0;
   for (int r = 0; r < kRecipes; ++r) {
@@ -69,19 +75,16 @@ QAP_SHARED int draw_recipe(const ProblemView& problem, const Settings& settings,
 QAP_SHARED int choose_recipe(const ProblemView& problem, const Settings& settings,
                              const Island& island, int cell) {
   const Ledger& ledger = *island.ledger;
-  // There a tabu step scans all pairs, where an annealing step touches a few flows.
-  const bool suits_annealing = problem.sparse && tuning::is_large(island.n);
   if (ledger.generation == 0 && !suits(problem, settings, kCycling)) {
-    const int cells_to_a_table = 2 * tuning::twinning_bonus(island.n, problem.kind_count);
+    const int cells_to_a_table = 2 * bonus_of(problem, kTwinning);
     if (suits(problem, settings, kTwinning) && cell % cells_to_a_table != cells_to_a_table - 1)
       return kTwinning;
-    const int first = suits_annealing && cell >= ledger.given
+    const int first = bonus_of(problem, kAnnealing) > 1 && cell >= ledger.given
                           ? kAnnealing
                           : (cell % 2 == 0 ? kShortBanTabu : kLongBanTabu);
     if (is_open(problem, settings, ledger, first)) return first;
   }
-  return draw_recipe(problem, settings, ledger, suits_annealing ? tuning::kSparseAnnealingBonus : 1,
-                     island.random[kDrawRecipe][cell]);
+  return draw_recipe(problem, settings, ledger, island.random[kDrawRecipe][cell]);
 }
 
 // Credits each recipe with its accepted children, the more the higher they rank. Old credit fades.

@@ -87,6 +87,11 @@ constexpr int kRepeatsThatDrop = 4;
 constexpr int kRepeatsThatEndSeeding = 2;
 constexpr int kErasBetweenSeeds = 4;  // the last two begin at random, and get no low-rank children
 
+// The host's annealers steer their heat to a count of uphill moves. Returns from -2 to 1.
+constexpr double lack_of_heat(double wanted_rises, int rises) {
+  return (wanted_rises - rises) / (wanted_rises + rises / 2.0 + 1);
+}
+
 // Twinning (recipes/twinning.hpp). The fewer the classes, the more their fields save, and the
 // better its odds.
 QAP_SHARED constexpr bool has_twins(int n, int classes) { return 1 < classes && 2 * classes <= n; }

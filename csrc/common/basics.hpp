@@ -34,9 +34,15 @@ QAP_SHARED constexpr T clamped(T value, T low, T high) {
   return lesser(greater(value, low), high);
 }
 
+// How many parts of that size hold the value.
+template <class T>
+QAP_SHARED constexpr T whole_parts(T value, T part) {
+  return (value + part - 1) / part;
+}
+
 template <class T>
 QAP_SHARED constexpr T round_up(T value, T multiple) {
-  return (value + multiple - 1) / multiple * multiple;
+  return whole_parts(value, multiple) * multiple;
 }
 
 template <class T>

@@ -23,7 +23,7 @@ void SoftRuns::run(const std::vector<Island>& islands, ThreadPool& pool, const S
   const int count = static_cast<int>(islands.size()) * cells;
   const int most = soft::Runner::most_threads(problem_.n);
   const bool joins_forces = tuning::is_large(problem_.n) && !model.is_low_rank;
-  const int crews = lesser(joins_forces ? round_up(threads_, most) / most : threads_, count);
+  const int crews = lesser(joins_forces ? whole_parts(threads_, most) : threads_, count);
   if (static_cast<int>(runners_.size()) != crews) {
     runners_.clear();
     runners_.resize(crews);

@@ -21,10 +21,9 @@ HostChildren::HostChildren(const Problem& problem, const Settings& settings, Isl
 }
 
 std::vector<int> HostChildren::ask_for(const IslandArrays& on_host, int island) {
-  const std::int64_t generation = on_host.ledger[island].generation;
-  const Island source = on_host.island(island, generation);
-  const Island copy = copies_.island(island, generation);
-  *copy.ledger = *source.ledger;
+  copies_.ledger[island] = on_host.ledger[island];
+  const Island source = on_host.island(island);
+  const Island copy = copies_.island(island);
   std::copy_n(source.genes, cells_ * source.n, copy.genes);
   std::copy_n(source.costs, cells_, copy.costs);
   std::vector<int> drawn;
@@ -112,9 +111,8 @@ void HostChildren::begin_next(std::unique_lock<std::mutex>& lock, const StopFlag
   const int overall = queue_.front();
   queue_.pop_front();
   lock.unlock();
-  const int index = overall / cells_;
   const int cell = overall % cells_;
-  const Island island = copies_.island(index, copies_.ledger[index].generation);
+  const Island island = copies_.island(overall / cells_);
   std::exception_ptr failure;
   try {
     recipes_.begin_child(island, cell, stop);

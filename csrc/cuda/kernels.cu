@@ -10,7 +10,7 @@ namespace qap::cuda {
 
 __global__ void __launch_bounds__(kMaxThreads, 1) populate_kernel(const Job job) {
   const Cell cell(job);
-  const Island island = island_at(job, cell.island);
+  const Island island = job.all.island(cell.island);
   if (cell.order(job) != Orders::kBreed || island.ledger->generation != 0) return;
   paper::populate(this_block(), job.problem, island, cell.index, Workspace(job, slot()).genes());
 }
@@ -19,7 +19,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) cross_kernel(const Job job) {
   const Cell cell(job);
   if (cell.order(job) != Orders::kBreed) return;
   const Workspace space(job, slot());
-  paper::cross(this_block(), job.problem, job.all.settings, island_at(job, cell.island), cell.index,
+  paper::cross(this_block(), job.problem, job.all.settings, job.all.island(cell.island), cell.index,
                space.genes(), space.scratch());
 }
 
@@ -29,7 +29,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) breed_kernel(const Job job) {
   if (order == Orders::kRest && Block::thread() == 0) job.walks[slot()].stage = Stage::kDone;
   if (order == Orders::kRest || order == Orders::kWalkOn) return;
   const Block block = this_block();
-  const Island island = island_at(job, cell.island);
+  const Island island = job.all.island(cell.island);
   if (order != Orders::kBreed) {
     const Orders::Child begun = job.orders.child(order);
     block.once([&] { island.child_costs[cell.index] = *begun.work; });
@@ -72,14 +72,14 @@ __device__ void advance(const Team& team, int n, SwapTable& table, Walk& stored,
 
 // Each array of the first island holds the other islands' after it.
 __device__ inline const Gene* child_of(const Job& job, const Cell& cell) {
-  return island_at(job, 0).child(cell.overall);
+  return job.all.island(0).child(cell.overall);
 }
 
 // At the end of a round.
 template <class Team>
 __device__ void report(const Team& team, const Job& job, const Cell& cell, const Walk& walk,
                        const Workspace& space) {
-  deliver(team, job.problem, island_at(job, 0), cell.overall, walk, space.genes(),
+  deliver(team, job.problem, job.all.island(0), cell.overall, walk, space.genes(),
           space.trail(job.shape.n));
   if (walk.stage != Stage::kDone && Team::thread() == 0) atomicAdd(&job.unfinished[cell.island], 1);
 }
@@ -175,13 +175,13 @@ __global__ void __launch_bounds__(kMaxThreads, 1) help_kernel(const Job job) {
 __global__ void __launch_bounds__(kMaxThreads, 1) admit_kernel(const Job job) {
   const Cell cell(job);
   if (!settles(job, cell.island)) return;
-  admit(this_block(), job.all.settings, island_at(job, cell.island), cell.index);
+  admit(this_block(), job.all.settings, job.all.island(cell.island), cell.index);
 }
 
 __global__ void __launch_bounds__(kMaxThreads, 1) settle_kernel(const Job job) {
   const int island = job.first_cell / job.all.settings.torus.cells() + slot();
   if (!settles(job, island)) return;
-  settle(this_block(), job.problem, job.all.settings, island_at(job, island));
+  settle(this_block(), job.problem, job.all.settings, job.all.island(island));
 }
 
 namespace {

@@ -20,12 +20,12 @@ constexpr int kLargestUnspread = 400;
 constexpr int kFewestHelpers = 4;
 
 Tiles make_tiles(int n) {
-  const int across = round_up(n, Tiles::kSide) / Tiles::kSide;
+  const int across = whole_parts(n, Tiles::kSide);
   return {across, across * (across + 1) / 2};
 }
 
 int chunks_in_a_row(Shape shape) {
-  return round_up(shape.n * entry_bytes(shape.width), kChunkBytes) / kChunkBytes;
+  return whole_parts(shape.n * entry_bytes(shape.width), kChunkBytes);
 }
 
 // Appends an aligned array.
@@ -117,9 +117,8 @@ void size_blocks(Shape shape, const Device& device, Plan& plan) {
 
 // As many as fill the card, but no more than have a tile for every thread.
 int count_helpers(Shape shape, const Device& device, const Plan& plan) {
-  const int helpers =
-      std::min({kHelpersOfAMultiprocessor * device.multiprocessors / plan.slots,
-                round_up(plan.tiles.count, kMaxThreads) / kMaxThreads, kMaxHelpers});
+  const int helpers = std::min({kHelpersOfAMultiprocessor * device.multiprocessors / plan.slots,
+                                whole_parts(plan.tiles.count, kMaxThreads), kMaxHelpers});
   const bool pays = shape.n > kLargestUnspread && helpers >= kFewestHelpers;
   return pays && plan.tables == TablePlace::kAuto ? helpers : 0;
 }

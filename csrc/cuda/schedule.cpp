@@ -6,7 +6,7 @@ namespace qap::cuda {
 namespace {
 
 int words_of_a_child(int genes) {
-  return 1 + static_cast<int>(round_up(genes * sizeof(Gene), sizeof(Cost)) / sizeof(Cost));
+  return 1 + static_cast<int>(whole_parts(genes * sizeof(Gene), sizeof(Cost)));
 }
 
 }  // namespace

@@ -41,7 +41,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) soft_block_kernel(const SoftJo
   model.factors = run.near + run.layout.end_of_factors;
   copy_bytes(block, model.layout.end_of_factors, model.base, model.factors);
   if (task.first_step != 0) copy_bytes(block, run.layout.end_of_vectors, run.base, run.near);
-  const int rows = round_up(n, Block::warps()) / Block::warps();
+  const int rows = whole_parts(n, Block::warps());
   QAP_ROLLED
   for (int step = task.first_step; step < task.last_step; ++step) {
     QAP_ROLLED
@@ -71,8 +71,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) soft_end_kernel(const SoftJob 
   const SoftTask task = job.tasks[blockIdx.x];
   if (!task.ends) return;
   const int cells = job.all.settings.torus.cells();
-  const int index = task.cell / cells;
-  const Island island = job.all.island(index, job.all.ledger[index].generation);
+  const Island island = job.all.island(task.cell / cells);
   if (Block::warp() == 0) {
     SoftStep(job.model, run_of(job, task), task.course, task.last_step, 0)
         .round(island.child(task.cell % cells));

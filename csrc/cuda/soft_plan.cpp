@@ -7,8 +7,6 @@ namespace {
 // the first runs of a large problem end early.
 constexpr int kThreadsInFlight = 4096;
 
-int whole_parts(int count, int part) { return round_up(count, part) / part; }
-
 int tiles_of(int rows, int columns) {
   return whole_parts(rows, kSoftTile) * whole_parts(columns, kSoftTile);
 }

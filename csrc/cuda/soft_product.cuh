@@ -47,8 +47,8 @@ template <class Finish>
 __device__ void multiply_tiles(const soft::Product& product, int rows, unsigned first,
                                unsigned stride, Finish finish) {
   constexpr unsigned kBand = 16;
-  const unsigned down = round_up(rows, kSoftTile) / kSoftTile;
-  const unsigned across = round_up(product.columns, kSoftTile) / kSoftTile;
+  const unsigned down = whole_parts(rows, kSoftTile);
+  const unsigned across = whole_parts(product.columns, kSoftTile);
   QAP_ROLLED
   for (unsigned tile = first; tile < down * across; tile += stride) {
     const unsigned band = tile / (down * kBand);

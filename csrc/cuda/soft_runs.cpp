@@ -50,15 +50,11 @@ bool SoftRuns::set_up(const StopFlag& stop) {
 
 std::vector<int> SoftRuns::plan_round(const IslandArrays& on_host, const StopFlag& stop) {
   if (!queue_.empty() && tasks_on_device_ == nullptr && !set_up(stop)) return {};
-  const auto ended =
-      std::partition(tasks_.begin(), tasks_.end(), [](const SoftTask& task) { return !task.ends; });
-  for (auto task = ended; task != tasks_.end(); ++task) free_slots_.push_back(task->slot);
-  tasks_.erase(ended, tasks_.end());
+  drop_ended_tasks();
   const int cells = on_host.settings.torus.cells();
   for (; !queue_.empty() && !free_slots_.empty(); queue_.pop_front(), free_slots_.pop_back()) {
     const int cell = queue_.front();
-    const int index = cell / cells;
-    const Island island = on_host.island(index, on_host.ledger[index].generation);
+    const Island island = on_host.island(cell / cells);
     const soft::Course course = soft::course_of(job_.model, island, cells, cell % cells);
     tasks_.push_back({course, cell, free_slots_.back(), 0, 0, false});
   }
@@ -91,7 +87,9 @@ void SoftRuns::run_round() {
 }
 
 void SoftRuns::cut_short() {
-  for (SoftTask& task : tasks_) task.ends = !task.ends;
+  drop_ended_tasks();
+  if (tasks_.empty()) return;
+  for (SoftTask& task : tasks_) task.ends = true;
   send_tasks();
   launch_soft_ends(job_, static_cast<int>(tasks_.size()), stream_.get());
   stream_.wait();
@@ -101,6 +99,13 @@ void SoftRuns::forget() {
   for (const SoftTask& task : tasks_) free_slots_.push_back(task.slot);
   tasks_.clear();
   queue_.clear();
+}
+
+void SoftRuns::drop_ended_tasks() {
+  const auto ended =
+      std::partition(tasks_.begin(), tasks_.end(), [](const SoftTask& task) { return !task.ends; });
+  for (auto task = ended; task != tasks_.end(); ++task) free_slots_.push_back(task->slot);
+  tasks_.erase(ended, tasks_.end());
 }
 
 void SoftRuns::send_tasks() {

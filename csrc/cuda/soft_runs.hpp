@@ -34,6 +34,7 @@ class SoftRuns {
 
  private:
   bool set_up(const StopFlag& stop);
+  void drop_ended_tasks();
   void send_tasks();
 
   ProblemView on_host_;

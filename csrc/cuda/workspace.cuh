@@ -8,10 +8,6 @@ namespace qap::cuda {
 
 __device__ inline int slot() { return static_cast<int>(blockIdx.x); }
 
-__device__ inline Island island_at(const Job& job, int index) {
-  return job.all.island(index, job.all.ledger[index].generation);
-}
-
 __device__ inline bool settles(const Job& job, int island) {
   return job.orders.may_settle[island] != 0 && job.unfinished[island] == 0;
 }

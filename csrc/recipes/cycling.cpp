@@ -164,7 +164,7 @@ std::int64_t anneal_by_cycles(const MaskedProblem& problem, int sweeps, Random r
     const double wanted = n * tuning::rising_cycles(static_cast<double>(sweep) / sweeps);
     const int rises = annealer.sweep(random[sweep][0], Threshold(random[sweep][1], heat));
     const auto step =
-        static_cast<int>(tuning::kCyclingHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
+        static_cast<int>(tuning::kCyclingHeatStep * tuning::lack_of_heat(wanted, rises));
     heat = clamped(heat + step, 1, int{Threshold::kMaxHeat});
   }
   return std::int64_t{sweeps} * n * (200 + 2 * n * problem.view.terms);

@@ -7,9 +7,20 @@ namespace qap::cpu {
 
 HostRecipes::HostRecipes(const Problem& problem, const Settings& settings,
                          const std::string& instruction_set)
-    : problem_(problem), settings_(settings), windows_(problem, instruction_set) {
+    : problem_(problem),
+      settings_(settings),
+      instruction_set_(instruction_set),
+      windows_(problem, instruction_set) {
   if (suits(kCycling)) masked_ = std::make_unique<MaskedProblem>(problem.view());
-  if (suits(kTwinning)) twins_ = std::make_unique<TwinProblem>(problem, instruction_set);
+}
+
+const TwinProblem* HostRecipes::twin_problem(const StopFlag& stop) const {
+  const std::lock_guard lock(twins_mutex_);
+  if (!twins_ && !stop) {
+    auto made = std::make_unique<TwinProblem>(problem_, instruction_set_, stop);
+    if (!stop) twins_ = std::move(made);
+  }
+  return twins_.get();
 }
 
 bool HostRecipes::suits(int recipe) const {
@@ -67,7 +78,9 @@ std::int64_t HostRecipes::begin_by_twins(const Island& island, int cell,
   }
   const std::int64_t ticks = memetic::tabu_steps(problem_.view(), settings_, *island.ledger) *
                              ticks_of_a_step(island.n) / tuning::kTabuOverTwinning;
-  return anneal_twins(*twins_, ticks, island.random[kDrawWalk][cell], stop, island.child(cell));
+  const TwinProblem* const twins = twin_problem(stop);
+  if (twins == nullptr) return 0;
+  return anneal_twins(*twins, ticks, island.random[kDrawWalk][cell], stop, island.child(cell));
 }
 
 std::int64_t HostRecipes::begin_by_cycles(const Island& island, int cell,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "cellular/island.hpp"
 #include "recipes/cycling.hpp"
@@ -31,11 +32,16 @@ class HostRecipes {
   void conceive(const Island& island, int cell, int recipe) const;
   bool suits(int recipe) const;
 
+  // Makes it on first use. Null if that is stopped.
+  const TwinProblem* twin_problem(const StopFlag& stop) const;
+
   const Problem& problem_;
   Settings settings_;
+  std::string instruction_set_;
   Windows windows_;
   std::unique_ptr<const MaskedProblem> masked_;  // only where cycling suits
-  std::unique_ptr<const TwinProblem> twins_;     // ... and twinning
+  mutable std::unique_ptr<const TwinProblem> twins_;
+  mutable std::mutex twins_mutex_;
 };
 
 }  // namespace qap::cpu

@@ -7,6 +7,7 @@
 #include "cellular/tuning.hpp"
 #include "recipes/arrangement.hpp"
 #include "recipes/cutting.hpp"
+#include "recipes/quotient.hpp"
 
 namespace qap::cpu {
 namespace {

@@ -81,9 +81,9 @@ class Fields {
         genes_(genes, genes + m_.n),
         holders_(m_.n),
         classes_at_(m_.n),
-        fields_(static_cast<std::size_t>(problem.count) * pitch_),
-        factors_(problem.count) {
-    for (int c = 0; c < problem.count; ++c) {
+        fields_(static_cast<std::size_t>(problem.classes()) * pitch_),
+        factors_(problem.classes()) {
+    for (int c = 0; c < problem.classes(); ++c) {
       for (int l = 0; l < m_.n; ++l)
         fields_[c * pitch_ + l] = static_cast<Word>(m_.placing(problem.firsts[c], l));
     }
@@ -102,7 +102,7 @@ class Fields {
   std::int64_t updates() const { return updates_; }
   Deltas<Word> deltas() const {
     return {fields_.data(), classes_at_.data(), problem_.tensions.data(),
-            static_cast<std::size_t>(pitch_), static_cast<std::size_t>(problem_.count)};
+            static_cast<std::size_t>(pitch_), static_cast<std::size_t>(problem_.classes())};
   }
 
   void swap(int a, int b) {
@@ -126,11 +126,11 @@ class Fields {
   // Both factors are transposed, which in the antisymmetric term changes two signs.
   template <class Factor>
   void add(const Entry* plus, const Entry* minus, Factor factor_of) {
-    for (int c = 0; c < problem_.count; ++c) {
+    for (int c = 0; c < problem_.classes(); ++c) {
       factors_[c] = factor_of(c);
       updates_ += factors_[c] != 0 ? 1 : 0;
     }
-    problem_.update(plus, minus, m_.n, factors_.data(), problem_.count, fields_.data());
+    problem_.update(plus, minus, m_.n, factors_.data(), problem_.classes(), fields_.data());
   }
 
   const TwinProblem& problem_;
@@ -187,8 +187,8 @@ class TwinAnnealer {
     // Without a geometry, near locations are no better than any others, and far too few.
     const Reach leader = for_near < for_anywhere / 2 ? kToNear : kAnywhere;
     const double thinning = leader == kToNear ? 1 : lesser(1.0, tuning::kMostTwinPlaces / n_);
-    float heat =
-        leader == kToNear ? for_near : heat_for(first_share * thinning, kAnywhere, random[-4]);
+    float heat = leader == kToNear ? for_near : for_anywhere;
+    if (thinning < 1) heat = heat_for(first_share * thinning, kAnywhere, random[-4]);
     for (int batch = 0; ticks() - first < budget && !stop_; ++batch) {
       const Reach reach = batch % kBatchesToAnyReach == 0
                               ? static_cast<Reach>(batch / kBatchesToAnyReach % kReaches)
@@ -202,7 +202,7 @@ class TwinAnnealer {
       const double done =
           lesser(static_cast<double>(ticks() - first) / static_cast<double>(budget), 1.0);
       const double wanted = kBatch * thinning * tuning::rising_twins(done, is_hot);
-      heat *= static_cast<float>(1 + kHeatStep * (wanted - rises) / (wanted + rises / 2.0 + 1));
+      heat *= static_cast<float>(1 + kHeatStep * tuning::lack_of_heat(wanted, rises));
       heat = clamped(heat, kCoolest, kHottest);
     }
     for (int i = 0; i < n_ && least_ < cost_ && !stop_; ++i)
@@ -281,19 +281,18 @@ class TwinAnnealer {
 
 }  // namespace
 
-TwinProblem::TwinProblem(const Problem& problem, const std::string& instruction_set)
+TwinProblem::TwinProblem(const Problem& problem, const std::string& instruction_set,
+                         const StopFlag& stop)
     : view(problem.view()),
       width(problem.width()),
       update(field_update_for(width, instruction_set)) {
   const int n = view.n;
-  std::vector<Gene> lasts;
-  std::vector<int> sizes;
+  std::vector<Gene> lasts(classes());
+  std::vector<int> sizes(classes());
   for (int i = 0; i < n; ++i) {
     const bool is_first = view.kinds[i] == i;
-    class_of.push_back(is_first ? static_cast<Gene>(count++) : class_of[view.kinds[i]]);
+    class_of.push_back(is_first ? static_cast<Gene>(firsts.size()) : class_of[view.kinds[i]]);
     if (is_first) firsts.push_back(static_cast<Gene>(i));
-    lasts.resize(count);
-    sizes.resize(count);
     lasts[class_of[i]] = static_cast<Gene>(i);
     ++sizes[class_of[i]];
   }
@@ -307,7 +306,7 @@ TwinProblem::TwinProblem(const Problem& problem, const std::string& instruction_
         for (const Gene j : lasts) flows.push_back(m.flow(t, i)[j]);
       }
     }
-    for (int a = 0; a < n; ++a) append_nearest(m, a, near);
+    for (int a = 0; a < n && !stop; ++a) append_nearest(m, a, near);
   });
   for (int k = 0; k < kDraws; ++k) {
     const Random random(k);
@@ -316,8 +315,8 @@ TwinProblem::TwinProblem(const Problem& problem, const std::string& instruction_
                      static_cast<Gene>(random[1].below(n * kNear)),
                      static_cast<float>(halvings_in_256ths) / 256});
   }
-  for (int c = 0; c < count; ++c) {
-    for (int d = 0; d < count; ++d)
+  for (int c = 0; c < classes(); ++c) {
+    for (int d = 0; d < classes(); ++d)
       tensions.push_back(2 * flow(0, c, d) - flow(0, c, c) - flow(0, d, d));
   }
 }

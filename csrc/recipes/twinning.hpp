@@ -23,14 +23,15 @@ struct TwinProblem {
     float level;  // the rise that a move may make, in units of the heat
   };
 
-  TwinProblem(const Problem& problem, const std::string& instruction_set);
+  // If it is stopped, it is of no use.
+  TwinProblem(const Problem& problem, const std::string& instruction_set, const StopFlag& stop);
 
-  Cost flow(int term, int a, int b) const { return flows[(term * count + a) * count + b]; }
+  int classes() const { return view.kind_count; }
+  Cost flow(int term, int a, int b) const { return flows[(term * classes() + a) * classes() + b]; }
 
   ProblemView view;
   Width width;
   FieldUpdate update;
-  int count = 0;               // of the classes
   std::vector<Gene> class_of;  // each facility
   std::vector<Gene> firsts;    // of each class
   std::vector<Cost> flows;     // between two distinct members of two classes

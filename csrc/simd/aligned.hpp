@@ -21,8 +21,7 @@ inline std::unique_ptr<Line[]> raw_lines(std::size_t bytes) {
 template <class T>
 class Aligned {
  public:
-  explicit Aligned(std::size_t count)
-      : lines_(round_up(count * sizeof(T), sizeof(Line)) / sizeof(Line)) {}
+  explicit Aligned(std::size_t count) : lines_(whole_parts(count * sizeof(T), sizeof(Line))) {}
 
   T* data() { return reinterpret_cast<T*>(lines_.data()); }
   const T* data() const { return reinterpret_cast<const T*>(lines_.data()); }

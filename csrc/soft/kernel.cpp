@@ -208,7 +208,7 @@ template <class Finish>
 void multiply_rows(const Product& product, int first, int last, Finish finish) {
   for (int j = 0; j < product.columns; j += kTileColumns) {
     const int columns = lesser(product.columns - j, kTileColumns);
-    const int vectors = round_up(columns, Register::kLanes) / Register::kLanes;
+    const int vectors = whole_parts(columns, Register::kLanes);
     const TileMultiplier multiply = fastest_multiplier_for(vectors);
     for (int i = first; i < last; i += kTileRows) {
       Tile tile;

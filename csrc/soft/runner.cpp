@@ -9,8 +9,8 @@ constexpr int kLongestBand = 8 * kRowStep;  // so that its rows stay in the cach
 // Bands of one length, and as many for each thread.
 int band_for(int n, int threads) {
   if (threads == 1 && n <= 2 * kRowsOfAThread) return n;
-  const int bands = round_up(round_up(n, kLongestBand) / kLongestBand, threads);
-  return round_up(round_up(n, bands) / bands, kRowStep);
+  const int bands = round_up(whole_parts(n, kLongestBand), threads);
+  return round_up(whole_parts(n, bands), kRowStep);
 }
 
 }  // namespace
@@ -48,7 +48,7 @@ void Runner::perform(const Position& at, Phase phase, const StopFlag& stop) {
   const auto perform_band = [&](int band, int worker) {
     if (!stop) kernel_.perform(at, phase, band * band_, lesser((band + 1) * band_, n), worker);
   };
-  const int bands = round_up(n, band_) / band_;
+  const int bands = whole_parts(n, band_);
   if (is_of_vectors(phase)) return kernel_.perform(at, phase, 0, 0, 0);
   if (threads_ > 1) return pool_.run(bands, perform_band);
   for (int band = 0; band < bands; ++band) perform_band(band, 0);

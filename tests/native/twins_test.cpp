@@ -12,7 +12,8 @@ static std::vector<Gene> annealed(const Problem& problem, std::int64_t ticks,
                                   const std::string& instruction_set = instruction_sets().front()) {
   std::vector<Gene> genes(problem.size());
   randomize(OneThread{}, problem.size(), Random(2), genes.data());
-  cpu::anneal_twins(cpu::TwinProblem(problem, instruction_set), ticks, Random(3), StopFlag{false},
+  const StopFlag stop{false};
+  cpu::anneal_twins(cpu::TwinProblem(problem, instruction_set, stop), ticks, Random(3), stop,
                     genes.data());
   return genes;
 }

@@ -38,8 +38,6 @@ class Sinkhorn {
     }
   }
 
-  float column_scale(int l) const { return column_scales_[l]; }
-
   // Keeps that share of `out`, and gives the rest to the scaled row. Returns the largest entry.
   float blend(int i, const float* row, float keep, float* out) const {
     return kernel_.blend(keep, (1 - keep) * row_scales_[i], column_scales_.data(), row, width_,
