@@ -45,9 +45,11 @@ QAP_SHARED void deliver(const Team& team, const ProblemView& problem, const Isla
 // Judges the cell's child, and moves its genes into the cell if it is accepted. The cost follows in
 // `settle`, since the other children are judged against the old one.
 template <class Team>
-QAP_SHARED void admit(const Team& team, const Settings& settings, const Island& island, int cell) {
+QAP_SHARED void admit(const Team& team, const ProblemView& problem, const Settings& settings,
+                      const Island& island, int cell) {
   const bool competes = settings.method == Method::kMemetic && island.ledger->age != 0;
-  const int merit = competes ? memetic::merit_of(team, island, settings.torus.cells(), cell) : 1;
+  const int merit =
+      competes ? memetic::merit_of(team, problem, island, settings.torus.cells(), cell) : 1;
   if (merit != 0) copy(team, island.n, island.child(cell), island.individual(cell));
   team.once([&] { island.outcomes[cell].merit = merit; });
 }
@@ -58,7 +60,8 @@ QAP_SHARED void settle(const Team& team, const ProblemView& problem, const Setti
                        const Island& island) {
   const int cells = settings.torus.cells();
   const bool is_memetic = settings.method == Method::kMemetic;
-  if (memetic::has_soft_children(island)) memetic::judge_soft_generation(team, island, cells);
+  if (memetic::has_soft_children(island))
+    memetic::judge_soft_generation(team, problem, island, cells);
   team.each(cells, [&](int cell) {
     if (island.outcomes[cell].merit != 0) island.costs[cell] = island.outcomes[cell].cost;
   });

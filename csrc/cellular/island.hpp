@@ -51,12 +51,13 @@ constexpr int kRecipes = kSoftRun;  // that are drawn
 struct SoftAccount {
   static constexpr Cost kNoMark = INT64_MIN;
 
-  std::int64_t level = 0;      // how often their runs have grown
-  std::int64_t standing = 0;   // the binary logarithm of their work over that of the others
-  std::int64_t debt = 0;       // the work that the others do before the next one
+  std::int64_t level = 0;     // how often their runs have grown
+  std::int64_t standing = 0;  // the binary logarithm of their work over that of the others
+  std::int64_t debt = 0;      // the work that the others do before the next one; it may be negative
   std::int64_t last_work = 0;  // of the last one
   Cost mark = kNoMark;         // below this cost, the others have overtaken it
   std::int64_t seeds = 0;      // 1 while low-rank runs are to seed new populations
+  std::int64_t is_sharp = 0;   // 1 if the best run of the last one had the sharp temper
 };
 
 // All that an island remembers besides its individuals. Checkpoints store these words in order.

@@ -110,10 +110,11 @@ QAP_SHARED Walk breed(const Team& team, const ProblemView& problem, const Settin
 // the number of cells that it beats. A regrouped child is its parent with a few changes, so only
 // the cells that it has overtaken count.
 template <class Team>
-QAP_SHARED int merit_of(const Team& team, const Island& island, int cells, int cell) {
+QAP_SHARED int merit_of(const Team& team, const ProblemView& problem, const Island& island,
+                        int cells, int cell) {
   const Cost cost = island.outcomes[cell].cost;
   if (cost >= island.costs[cell]) return 0;
-  if (has_soft_children(island) && !admits_soft_children(team, island, cells)) return 0;
+  if (has_soft_children(island) && !admits_soft_children(team, problem, island, cells)) return 0;
   const auto has_this_cost = [&](int other) {
     return cost == island.costs[other] ||
            (other < cell && cost == island.outcomes[other].cost && cost < island.costs[other]);
@@ -175,7 +176,7 @@ QAP_SHARED void learn(const ProblemView& problem, const Settings& settings, cons
   const bool is_new = ledger.age++ == 0;
   if (has_soft_children(island)) return;  // they say nothing of the other recipes
 
-  pay_soft_debt(ledger.soft, work, least);
+  pay_soft_debt(ledger, work, least);
   if (is_new && walks_are_confined(island, cells, least)) {
     ledger.kinship = INT32_MAX;  // whatever the parents share, crossover is the only way on
   }

@@ -30,7 +30,7 @@ QAP_SHARED bool is_soft(const ProblemView& problem, const Settings& settings,
                        !tuning::has_few_classes(problem.n, problem.kind_count);
   const bool seeds = ledger.soft.seeds != 0 && ledger.age == 1 && ledger.era != 0 &&
                      ledger.era % tuning::kErasBetweenSeeds == 0;
-  return is_open && (ledger.soft.debt == 0 || seeds);
+  return is_open && (ledger.soft.debt <= 0 || seeds);
 }
 
 QAP_SHARED bool has_soft_children(const Island& island) {
@@ -46,6 +46,12 @@ inline int steps_of_a_soft_run(const Island& island, int cells, int cell, bool i
   return is_low_rank ? tuning::low_rank_steps(steps) : steps;
 }
 
+// Neither of two tempers (soft/tuning.hpp) is the better on all problems, so a few cells try the
+// one that lost last time.
+QAP_SHARED bool has_the_sharp_temper(const SoftAccount& account, int cell) {
+  return (account.is_sharp != 0) != (cell % tuning::kCellsToAnotherTemper == 2);
+}
+
 // Takes up the run's rounding, which is in the cell's child. `breed` goes on from there.
 template <class Team>
 QAP_SHARED void end_soft_run(const Team& team, const ProblemView& problem, const Island& island,
@@ -59,42 +65,68 @@ QAP_SHARED void end_soft_run(const Team& team, const ProblemView& problem, const
   });
 }
 
-// Counts the first few children whose cost is known already. One that repeats the best is enough to
-// make them all count, since the runs can then hardly do better.
+// Whether two individuals of one cost are one and the same, or mirror images. Where costs are small
+// numbers, strangers often share one. A few genes tell, unless twins may have traded places.
+QAP_SHARED bool are_the_same(const ProblemView& problem, const Gene* a, const Gene* b) {
+  const int genes = lesser(problem.n, int{tuning::kGenesThatTell});
+  bool is_same = problem.kinds != nullptr;
+  for (int k = -1; k < problem.symmetry_count && !is_same; ++k) {
+    int shared = 0;
+    for (int i = 0; i < genes; ++i)
+      shared += a[i] == (k < 0 ? b[i] : row_of(problem.symmetries, k, problem.n)[b[i]]) ? 1 : 0;
+    is_same = 2 * shared >= genes;
+  }
+  return is_same;
+}
+
+// Counts the first few children that repeat another. One that repeats the best is enough to make
+// them all count, since the runs can then hardly do better.
 template <class Team>
-QAP_SHARED int repeats_of(const Team& team, const Island& island, int cells) {
-  const int sample = lesser(cells, int{tuning::kSoftSample});
-  return static_cast<int>(team.sum(sample, [&](int cell) {
-    const Cost cost = island.outcomes[cell].cost;
-    bool is_known = false;
-    for (int other = 0; other < sample; ++other) {
-      is_known = is_known || cost == island.costs[other] ||
-                 (other < cell && cost == island.outcomes[other].cost);
+QAP_SHARED int repeats_of(const Team& team, const ProblemView& problem, const Island& island,
+                          int cells) {
+  return static_cast<int>(team.sum(lesser(cells, int{tuning::kSoftSample}), [&](int cell) {
+    for (int other = -1; other < cell; ++other) {
+      const bool is_best = other < 0;
+      const Cost cost = is_best ? island.ledger->best_cost : island.outcomes[other].cost;
+      if (cost == island.outcomes[cell].cost &&
+          are_the_same(problem, island.child(cell), is_best ? island.best : island.child(other)))
+        return is_best ? int{tuning::kSoftSample} : 1;
     }
-    return cost == island.ledger->best_cost ? tuning::kSoftSample : is_known ? 1 : 0;
+    return 0;
   }));
 }
 
 // Soft runs often end in one valley, and would draw the whole population there. So their children
 // stay out of it while they are on trial, and while low-rank ones repeat.
 template <class Team>
-QAP_SHARED bool admits_soft_children(const Team& team, const Island& island, int cells) {
+QAP_SHARED bool admits_soft_children(const Team& team, const ProblemView& problem,
+                                     const Island& island, int cells) {
   if (island.outcomes[0].recipe == kLowRankRun) {
     return island.ledger->era % tuning::kErasBetweenSeeds < 2 &&
-           repeats_of(team, island, cells) < tuning::kRepeatsThatEndSeeding;
+           repeats_of(team, problem, island, cells) < tuning::kRepeatsThatEndSeeding;
   }
   return island.ledger->soft.standing > 0 || tuning::is_large(island.n);
 }
 
-// After a generation of the other recipes, whose least cost is `least`.
-QAP_SHARED void pay_soft_debt(SoftAccount& account, std::int64_t work, Cost least) {
-  account.debt = greater<std::int64_t>(account.debt - work, 0);
-  if (least >= account.mark) return;
-  const auto drop =
-      lesser<std::int64_t>(tuning::kDropWhenOvertaken, account.standing - tuning::kLowestStanding);
-  account.standing -= drop;
-  account.debt = (account.debt + work) << drop;
-  account.mark = SoftAccount::kNoMark;
+// Where parents have nothing to hand down, the other recipes only take samples, as soft runs do.
+// They may then get past a soft generation by taking more, so that earns them only an equal share.
+QAP_SHARED bool is_a_race_of_samples(const Ledger& ledger) { return ledger.kinship < 0; }
+
+// After a generation of the other recipes, whose least cost is `least`. It may outlast many soft
+// ones, so what it does beyond the debt is their credit.
+QAP_SHARED void pay_soft_debt(Ledger& ledger, std::int64_t work, Cost least) {
+  SoftAccount& account = ledger.soft;
+  const std::int64_t before = account.standing;
+  if (least < account.mark) {
+    account.mark = SoftAccount::kNoMark;
+    account.standing =
+        is_a_race_of_samples(ledger)
+            ? lesser<std::int64_t>(before, 0)
+            : greater<std::int64_t>(before - tuning::kDropWhenOvertaken, tuning::kLowestStanding);
+  }
+  const std::int64_t drop = before - account.standing;
+  account.debt = drop > 0 ? greater(account.debt, work) << drop
+                          : greater<std::int64_t>(account.debt, 0) - work;
 }
 
 // What a soft generation has shown.
@@ -106,25 +138,40 @@ struct SoftVerdict {
   bool is_low_rank;
 };
 
-// `best` is the island's cost before the generation.
-QAP_SHARED void credit_soft_runs(SoftAccount& account, const SoftVerdict& verdict, int n, Cost best,
-                                 bool is_first_generation) {
+// Before the ledger takes in the generation's best and its work.
+QAP_SHARED void credit_soft_runs(Ledger& ledger, const SoftVerdict& verdict, int n) {
+  SoftAccount& account = ledger.soft;
+  const Cost best = ledger.best_cost;
   const bool is_trial = account.last_work == 0;
+  const bool is_a_race = is_a_race_of_samples(ledger) && !verdict.is_low_rank;
+  // In a race, this is what the runs would have gained with the work of the whole search.
+  const int doublings = log2_in_256ths(1 + ledger.work / verdict.work) / 256;
+  const Cost reach =
+      is_a_race ? verdict.scatter / tuning::kDoublingsToAScatter * doublings : verdict.scatter;
   const bool has_led = verdict.least < best;
-  const bool is_out_of_reach = !has_led && verdict.least - best > verdict.scatter;
+  const bool is_out_of_reach = !has_led && verdict.least - best > reach;
   const bool repeats = verdict.repeats >= tuning::kRepeatsThatDrop;
-  std::int64_t standing = account.standing - (is_out_of_reach ? 1 : 0);
-  if (has_led) standing = greater<std::int64_t>(standing, 0) + 1;
-  // Beating a population of one generation shows little.
-  if (is_trial) standing = is_first_generation ? tuning::kHighestStanding : -1;
+
+  std::int64_t standing = account.standing;
+  if (is_trial) {
+    // Beating a population of one generation shows little.
+    standing = ledger.generation == 0 ? tuning::kHighestStanding : -1;
+  } else if (has_led) {
+    standing = greater<std::int64_t>(standing, 0) + 1;
+  } else if (is_out_of_reach) {
+    standing -= lesser<Cost>((verdict.least - best) / (reach + 1), tuning::kDropWhenOvertaken);
+  } else if (is_a_race && standing < 0) {
+    ++standing;
+  }
   if (repeats) standing = account.standing - tuning::kDropWhenRepeating;
   // Low-rank runs only supply starts, and the other recipes need time to work on those.
   if (verdict.is_low_rank) standing = lesser<std::int64_t>(standing, -1);
   account.standing = standing =
       clamped<std::int64_t>(standing, tuning::kLowestStanding, tuning::kHighestStanding);
-  account.debt = standing >= 0
-                     ? verdict.work >> standing
-                     : greater<std::int64_t>(verdict.work << -standing, tuning::least_soft_debt(n));
+  const std::int64_t credit = is_trial ? 0 : lesser<std::int64_t>(account.debt, 0);
+  account.debt = credit + (standing >= 0 ? verdict.work >> standing
+                                         : greater<std::int64_t>(verdict.work << -standing,
+                                                                 tuning::least_soft_debt(n)));
   account.last_work = verdict.work;
   account.mark = lesser(verdict.least, best) - verdict.scatter / tuning::kScatterOverOvertaking;
   account.seeds = (is_trial ? verdict.is_low_rank : account.seeds != 0) &&
@@ -138,7 +185,8 @@ QAP_SHARED void credit_soft_runs(SoftAccount& account, const SoftVerdict& verdic
 // Before the admitted children's costs are the cells'. It keeps a new best that was not admitted
 // too.
 template <class Team>
-QAP_SHARED void judge_soft_generation(const Team& team, const Island& island, int cells) {
+QAP_SHARED void judge_soft_generation(const Team& team, const ProblemView& problem,
+                                      const Island& island, int cells) {
   const auto cost_of = [&](int cell) { return island.outcomes[cell].cost; };
   const Ranked least = team.least(cells, cost_of);
   const int sample = lesser(cells, int{tuning::kSoftSample});
@@ -150,12 +198,13 @@ QAP_SHARED void judge_soft_generation(const Team& team, const Island& island, in
   });
   const SoftVerdict verdict{least.cost, (quartile.cost - least.cost) * 3 / 2,
                             team.sum(cells, [&](int cell) { return island.outcomes[cell].work; }),
-                            repeats_of(team, island, cells),
+                            repeats_of(team, problem, island, cells),
                             island.outcomes[0].recipe == kLowRankRun};
   Ledger& ledger = *island.ledger;
   if (least.cost < ledger.best_cost) copy(team, island.n, island.child(least.index), island.best);
   team.once([&] {
-    credit_soft_runs(ledger.soft, verdict, island.n, ledger.best_cost, ledger.generation == 0);
+    credit_soft_runs(ledger, verdict, island.n);
+    ledger.soft.is_sharp = has_the_sharp_temper(ledger.soft, least.index) ? 1 : 0;
     if (least.cost < ledger.best_cost) ledger.confirmations = 0;
     ledger.best_cost = lesser(ledger.best_cost, least.cost);
   });

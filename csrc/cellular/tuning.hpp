@@ -65,9 +65,12 @@ constexpr int kHalvingsOfRises = 3 * 256;
 // Soft generations (softening.hpp). Their runs get four times as long with each level, and a large
 // problem's few cells go further than that in the first.
 constexpr int kHighestSoftLevel = 6;
+// Longer runs of a small problem would all end in the same few valleys.
+QAP_SHARED constexpr int most_soft_steps(int n) { return clamped(n * n / 36, 24, 4 * n); }
 QAP_SHARED constexpr int soft_steps(int n, int level_in_256ths) {
   const int doublings = 2 * level_in_256ths + (is_large(n) ? lesser(2 * level_in_256ths, 512) : 0);
-  return lesser((is_large(n) ? 8 : 12) * (256 + doublings % 256) << doublings / 256 >> 8, 4 * n);
+  return lesser((is_large(n) ? 8 : 12) * (256 + doublings % 256) << doublings / 256 >> 8,
+                most_soft_steps(n));
 }
 QAP_SHARED constexpr int low_rank_steps(int full_steps) { return clamped(full_steps, 40, 100); }
 QAP_SHARED constexpr int work_of_a_soft_step(int n, int terms, bool is_low_rank) {
@@ -80,9 +83,12 @@ constexpr int kHighestStanding = 3;
 constexpr int kLowestStanding = -8;
 constexpr int kDropWhenOvertaken = 3;
 constexpr int kDropWhenRepeating = 2;
-constexpr int kScatterOverOvertaking =
-    4;                           // a smaller gain of the others only polishes the best run
+// A smaller gain of the others only polishes the best run.
+constexpr int kScatterOverOvertaking = 4;
+constexpr int kDoublingsToAScatter = 4;  // of their number, for the best of some runs to gain that
+constexpr int kCellsToAnotherTemper = 4;
 constexpr int kSoftSample = 16;  // children, for the repeats and the scatter
+constexpr int kGenesThatTell = 16;
 constexpr int kRepeatsThatDrop = 4;
 constexpr int kRepeatsThatEndSeeding = 2;
 constexpr int kErasBetweenSeeds = 4;  // the last two begin at random, and get no low-rank children
@@ -99,9 +105,9 @@ QAP_SHARED constexpr int twinning_bonus(int n, int classes) {
   return has_twins(n, classes) ? clamped(n / (4 * classes), 1, 32) : 1;
 }
 QAP_SHARED constexpr bool has_few_classes(int n, int classes) {
-  return twinning_bonus(n, classes) >= 8;
+  return twinning_bonus(n, classes) > 1;
 }
-constexpr int kTabuOverTwinning = 8;  // in work
+constexpr int kTabuOverTwinning = 2;  // in work
 constexpr int kTwinningsToACrossover = 8;
 constexpr double kMostTwinPlaces = 200;  // more to choose from do not make more rises
 // The share of the tries that go uphill, as the annealing goes from 0 to 1.

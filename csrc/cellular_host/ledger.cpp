@@ -50,8 +50,9 @@ bool is_sound(const Ledger& ledger) {
   bool sound = within(ledger.generation, INT64_MAX / 2) && within(ledger.era, INT64_MAX / 2) &&
                within(ledger.depth, tuning::kMaxDepth) && within(ledger.heat, Threshold::kMaxHeat);
   const SoftAccount& soft = ledger.soft;
-  sound = sound && within(soft.level, tuning::kHighestSoftLevel) &&
-          within(soft.debt, Cost{1} << 58) && within(soft.last_work, Cost{1} << 58) &&
+  constexpr std::int64_t kMostWork = std::int64_t{1} << 58;
+  sound = sound && within(soft.level, tuning::kHighestSoftLevel) && -kMostWork <= soft.debt &&
+          soft.debt <= kMostWork && within(soft.last_work, kMostWork) &&
           tuning::kLowestStanding <= soft.standing && soft.standing <= tuning::kHighestStanding;
   for (int r = 0; r < kRecipes; ++r) {
     sound = sound && within(ledger.gains[r], INT32_MAX) && within(ledger.spends[r], INT32_MAX);

@@ -80,7 +80,7 @@ class CpuBackend final : public Backend {
     for (const Island& island : due_) {
       if (stop) return false;
       for (int cell = 0; cell < settings.torus.cells(); ++cell)
-        admit(OneThread{}, settings, island, cell);
+        admit(OneThread{}, problem_, settings, island, cell);
       settle(OneThread{}, problem_, settings, island);
     }
     return true;

@@ -175,7 +175,7 @@ __global__ void __launch_bounds__(kMaxThreads, 1) help_kernel(const Job job) {
 __global__ void __launch_bounds__(kMaxThreads, 1) admit_kernel(const Job job) {
   const Cell cell(job);
   if (!settles(job, cell.island)) return;
-  admit(this_block(), job.all.settings, job.all.island(cell.island), cell.index);
+  admit(this_block(), job.problem, job.all.settings, job.all.island(cell.island), cell.index);
 }
 
 __global__ void __launch_bounds__(kMaxThreads, 1) settle_kernel(const Job job) {

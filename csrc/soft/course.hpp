@@ -6,11 +6,11 @@
 
 namespace qap::soft {
 
-// The cells take turns at two tempers, since neither is the better on all problems.
 inline Course course_of(const Model& model, const Island& island, int cells, int cell) {
   const int steps = memetic::steps_of_a_soft_run(island, cells, cell, model.is_low_rank);
   return {island.random[kDrawSoftRun][cell], steps,
-          temper_of(steps, cell % 2 == 1, model.is_low_rank)};
+          temper_of(steps, memetic::has_the_sharp_temper(island.ledger->soft, cell),
+                    model.is_low_rank)};
 }
 
 }  // namespace qap::soft

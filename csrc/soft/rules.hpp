@@ -59,8 +59,8 @@ class Step {
   QAP_SHARED void round(Gene* genes) const {
     int* const order = sums_;
     int* const ceilings = run_.sureness();
-    find_tops(0, n_);
     rank_rows(order);
+    find_tops(0, n_);
     Lanes::across(n_, [&](int j) {
       const Ints top = Lanes::all(INT32_MAX);
       Lanes::store(ceilings + j, Lanes::if_less(Lanes::indices(j), n_, top, Lanes::all(-1)));
@@ -92,9 +92,6 @@ class Step {
   QAP_SHARED static Floats floats_at(const Short* first) {
     return Lanes::as_floats(Lanes::load(first));
   }
-  QAP_SHARED static Floats within(Floats values, float low, float high) {
-    return Lanes::min(Lanes::max(values, Lanes::all(low)), Lanes::all(high));
-  }
 
   QAP_SHARED unsigned dust_key(int step) const {
     return static_cast<unsigned>(course_.random[step].bits()) | 1;
@@ -108,14 +105,14 @@ class Step {
     return static_cast<float>(step) / static_cast<float>(course_.length);
   }
 
-  QAP_SHARED void prepare_step(int j, Floats gains, float spread, int step) const {
+  QAP_SHARED void prepare_step(float spread, int step) const {
     const float done = done_at(step);
-    const float slope =
-        -kOctave * course_.temper.sharpness.at(done * (1 + course_.temper.delay * (done - 1))) /
-        spread;
-    Lanes::store(run_.gains() + j, gains);
-    Lanes::store(run_.column_scales() + j, Lanes::all(1.0F));  // the biases have taken them in
-    Lanes::store(run_.slopes() + j, power(gains * (1.4427F * kOctave), kBitsOfOne) * slope);
+    const float sharpness =
+        course_.temper.sharpness.at(done * (1 + course_.temper.delay * (done - 1)));
+    // The biases have taken the scales in.
+    Lanes::across(n_, [&](int j) { Lanes::store(run_.column_scales() + j, Lanes::all(1.0F)); });
+    Lanes::put(&run_.spread(), spread);
+    Lanes::put(&run_.slope(), -kOctave * sharpness / spread);
   }
 
   QAP_SHARED void reset() const {
@@ -123,12 +120,10 @@ class Step {
     const float spread =
         sqrtf(linear * linear + course_.temper.first_noise * course_.temper.first_noise / 3);
     Lanes::across(n_, [&](int j) {
-      prepare_step(j, Lanes::all(0.0F), spread, 0);
       Lanes::store(run_.biases() + j, Lanes::all(0.0F));
-      Lanes::store(run_.sureness() + j, Lanes::all(0));
       clear_sums(j);
     });
-    Lanes::put(&run_.spread(), spread);
+    prepare_step(spread, 0);
   }
 
   QAP_SHARED void scatter(int first, int last) const {
@@ -150,8 +145,8 @@ class Step {
 
   // Puts each row's highest logarithmic odds in its scale.
   QAP_SHARED void find_tops(int first, int last) const {
+    const float slope = run_.slope();
     const auto tops_of = [&](int i) {
-      const float slope = run_.slopes()[i];
       Floats tops = Lanes::all(-0x1p120F);
       Lanes::across(n_, [&](int j) { tops = Lanes::max(tops, log_odds(i, slope, j)); });
       return tops;
@@ -162,8 +157,8 @@ class Step {
   // Writes the odds, and the scales that make their rows sum to 1.
   QAP_SHARED void weigh(int first, int last) const {
     find_tops(first, last);
+    const float slope = run_.slope();
     const auto write_odds = [&](int i) {
-      const float slope = run_.slopes()[i];
       const float top = run_.row_scales()[i];
       Ints sum = Lanes::all(0);
       Lanes::across(n_, [&](int j) {
@@ -235,19 +230,13 @@ class Step {
 
   // Turns the odds into shares.
   QAP_SHARED void share(int first, int last) const {
-    const auto write_shares = [&](int i) {
+    for (int i = first; i < last; ++i) {
       const float scale = run_.row_scales()[i] * kWholeShare;
-      Ints squares = Lanes::all(0);
       Lanes::across(n_, [&](int j) {
         const Ints shares = Lanes::truncated(scaled_odds(i, j) * scale + 0.5F);
         Lanes::store(run_.shares() + i * width_ + j, shares);
-        squares = squares + shares * shares;
       });
-      return squares;
-    };
-    Lanes::sum_of_each(first, last, write_shares, [&](int i, int squares) {
-      run_.sureness()[i] = clamped(squares >> 12, 0, static_cast<int>(kWholeSum));
-    });
+    }
   }
 
   QAP_SHARED static Ints narrowed(Ints sums) { return (sums + (1 << 14)) >> 15; }
@@ -328,28 +317,14 @@ class Step {
              });
   }
 
-  // Finds the spread of the new costs, and each row's sharpness in the next step.
+  // Finds the spread of the new costs.
   QAP_SHARED void steer() const {
     const auto n = static_cast<float>(n_);
     Ints squares = Lanes::all(0);
-    Ints sureness = Lanes::all(0);
-    Lanes::across(n_, [&](int j) {
-      squares = squares + Lanes::truncated(take_sums(j) * (1 / n));
-      sureness = sureness + Lanes::load(run_.sureness() + j);
-    });
+    Lanes::across(n_, [&](int j) { squares = squares + Lanes::truncated(take_sums(j) * (1 / n)); });
     const float mean_square = static_cast<float>(Lanes::sum(squares) + 1) * n / model_.placements;
-    const float mean_sureness = static_cast<float>(Lanes::sum(sureness)) / n;
-    const float spread =
-        clamped(run_.spread() * sqrtf(mean_square / kSquaredSpread), 0x1p-12F, 0x1p12F);
-    Lanes::across(n_, [&](int j) {
-      const Floats doubt =
-          Lanes::all(mean_sureness) - Lanes::as_floats(Lanes::load(run_.sureness() + j));
-      const Floats gains = Lanes::load(run_.gains() + j) * course_.temper.memory +
-                           doubt * (course_.temper.evening / kWholeSum);
-      prepare_step(j, within(gains, -1, 1), spread, step_ + 1);
-    });
-    Lanes::sync();
-    Lanes::put(&run_.spread(), spread);
+    prepare_step(clamped(run_.spread() * sqrtf(mean_square / kSquaredSpread), 0x1p-12F, 0x1p12F),
+                 step_ + 1);
   }
 
   // A key has a number in its high bits and an index in its low ones, which settles ties.
@@ -358,9 +333,16 @@ class Step {
   }
   QAP_SHARED static int index_of(int key) { return kMaxSize - 1 - key % kMaxSize; }
 
+  // A row is as sure as its greatest share.
   QAP_SHARED void rank_rows(int* order) const {
     int* const ranked = run_.sureness();
-    Lanes::across(n_, [&](int j) { Lanes::store(ranked + j, keys(Lanes::load(ranked + j), j)); });
+    weigh(0, n_);
+    Lanes::across(n_, [&](int j) {
+      const Floats scales =
+          Lanes::if_less(Lanes::as_floats(Lanes::indices(j)), static_cast<float>(n_),
+                         Lanes::load(run_.row_scales() + j), Lanes::all(0.0F));
+      Lanes::store(ranked + j, keys(Lanes::truncated(scales * (kWholeShare * kWholeSum)), j));
+    });
     Lanes::sync();
     for (int i = 0; i < n_; ++i) {
       const int key = ranked[i];
@@ -374,7 +356,7 @@ class Step {
 
   // `ceilings` is negative where a column is taken.
   QAP_SHARED int best_column(int i, const int* ceilings) const {
-    const float slope = run_.slopes()[i];
+    const float slope = run_.slope();
     const float top = run_.row_scales()[i];
     Ints best = Lanes::all(-1);
     Lanes::across(n_, [&](int j) {

@@ -20,8 +20,8 @@ struct Course {
 struct RunLayout {
   RunLayout() = default;
   RunLayout(Shape shape, int parts) : parts(parts) {
-    spread.append(end, 1);
-    for (Offset<float>* vector : {&biases, &column_scales, &row_scales, &gains, &slopes}) {
+    scalars.append(end, 2);
+    for (Offset<float>* vector : {&biases, &column_scales, &row_scales}) {
       vector->append(end, shape.width);
     }
     sureness.append(end, shape.width);
@@ -35,13 +35,11 @@ struct RunLayout {
     changes.append(end, shape.n * shape.width);
   }
 
-  Offset<float> spread;
-  Offset<float> biases;  // of each column: the logarithm of all its Sinkhorn scales so far
+  Offset<float> scalars;  // the spread and the slope
+  Offset<float> biases;   // of each column: the logarithm of all its Sinkhorn scales so far
   Offset<float> column_scales;
   Offset<float> row_scales;
-  Offset<float> gains;   // of each row: the logarithm of its sharpness over that of the run
-  Offset<float> slopes;  // of each row's logarithmic odds against its costs
-  Offset<int> sureness;  // the sum of a row's squared shares
+  Offset<int> sureness;  // of each row, for the rounding
   Offset<int> sums;      // of each column; zero between their uses
 
   // The factors of the products, which no step needs from the one before.
@@ -59,12 +57,12 @@ struct RunLayout {
 
 // A view of a run's memory.
 struct Run {
-  QAP_SHARED float& spread() const { return *layout.spread.in(near); }
+  QAP_SHARED float& spread() const { return layout.scalars.in(near)[0]; }
+  // Of the logarithmic odds against the costs.
+  QAP_SHARED float& slope() const { return layout.scalars.in(near)[1]; }
   QAP_SHARED float* biases() const { return layout.biases.in(near); }
   QAP_SHARED float* column_scales() const { return layout.column_scales.in(near); }
   QAP_SHARED float* row_scales() const { return layout.row_scales.in(near); }
-  QAP_SHARED float* gains() const { return layout.gains.in(near); }
-  QAP_SHARED float* slopes() const { return layout.slopes.in(near); }
   QAP_SHARED int* sureness() const { return layout.sureness.in(near); }
   QAP_SHARED int* sums() const { return layout.sums.in(near); }
   QAP_SHARED Short* projected() const { return layout.projected.in(near); }

@@ -215,6 +215,7 @@ void add_floats(Table& table) {
   add(table, "min.f32", [](Float a, Float b) { return bits_of(std::fmin(a.value, b.value)); });
   add(table, "max.f32", [](Float a, Float b) { return bits_of(std::fmax(a.value, b.value)); });
   add(table, "cvt.rn.f32.s32", [](std::int32_t a) { return bits_of(static_cast<float>(a)); });
+  add(table, "cvt.rn.f32.u32", [](std::uint32_t a) { return bits_of(static_cast<float>(a)); });
   add(table, "cvt.rn.f32.s16", [](std::int16_t a) { return bits_of(a); });
   // A GPU saturates, where a CPU does not, so a value out of range makes the two disagree.
   add(table, "cvt.rzi.s32.f32", [](Float a) {
