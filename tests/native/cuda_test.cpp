@@ -184,6 +184,20 @@ TEST(soft_runs_through_either_low_rank_side_agree) {
   EXPECT(agrees(sample.problem(), all_soft({1, 4}), 2));  // whose children must now be admitted
 }
 
+// The flows fall with the distance on a grid, so the runs end in mirror images of one optimum.
+TEST(low_rank_runs_that_repeat_agree) {
+  Sample sample(80, Kind::kSymmetric, 0);
+  for (int k = 0; k < 80 * 80; ++k) {
+    sample.distance[k] = std::abs(k / 800 - k % 80 / 10) + std::abs(k / 80 % 10 - k % 10);
+    sample.flow[k] = sample.distance[k] == 0 ? 0 : 17 - sample.distance[k];
+  }
+  const Problem problem = sample.problem();
+  Search search(cellular_engine(problem, on_cpu(problem, all_soft({1, 4}))));
+  trace(search, 3);
+  EXPECT(ledger_of(search.engine().save(0)).soft.seeds == 0);
+  EXPECT(agrees(problem, all_soft({1, 4}), 3));
+}
+
 TEST(soft_runs_agree_on_both_sides_of_what_a_block_holds_and_past_a_warps_row) {
   next_order();
   const cuda::Device device = device_or_skip();
