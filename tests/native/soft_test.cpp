@@ -282,7 +282,7 @@ TEST(a_shared_cost_is_a_repeat_only_if_the_genes_are_the_same_or_a_mirror_image)
   EXPECT(view.symmetry_count > 0);
   for (Gene& gene : mirrored) gene = view.symmetries[gene];
   EXPECT(memetic::are_the_same(view, genes.data(), genes.data()));
-  EXPECT(memetic::are_the_same(view, genes.data(), mirrored.data()));
+  EXPECT(memetic::are_the_same(view, mirrored.data(), genes.data()));
   EXPECT(!memetic::are_the_same(view, genes.data(), stranger.data()));
 }
 
