@@ -21,9 +21,11 @@ inline std::int64_t work_budget(const Problem& problem) {
 
 inline bool has_converged(const Ledger& ledger, const Problem& problem, const Settings& settings) {
   constexpr int kAgreeingPopulations = 5;
-  // The next generation may take twice the effort of the last, and a soft one four times.
+  // The next generation may take twice the effort of the last, and a soft one four times. A large
+  // problem's runs grow faster, and their steps take longer than their work says.
+  const int growth = tuning::is_large(problem.size()) ? 16 : 4;
   const std::int64_t next = memetic::is_soft(problem.view(), settings, ledger)
-                                ? 4 * ledger.soft.last_work
+                                ? growth * ledger.soft.last_work
                                 : 2 * ledger.last_work;
   return ledger.confirmations >= kAgreeingPopulations || ledger.work + next > work_budget(problem);
 }
