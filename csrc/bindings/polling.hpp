@@ -15,12 +15,16 @@ template <class Work>
 void run_polling(double seconds, const py::function& poll, Work work) {
   using Seconds = std::chrono::duration<double>;
   WithoutGil released;
-  const auto start = std::chrono::steady_clock::now();
   StopFlag stop{seconds <= 0};
+  constexpr double kLongestLimit = 1e9;  // the clock cannot count much further
+  if (seconds < kLongestLimit) {
+    stop.deadline = StopFlag::Clock::now() + std::chrono::duration_cast<StopFlag::Clock::duration>(
+                                                 Seconds(greater(seconds, 0.0)));
+  }
   auto running = std::async(std::launch::async, [&] { work(stop); });
   try {
     while (!stop) {
-      const double left = seconds - Seconds(std::chrono::steady_clock::now() - start).count();
+      const double left = stop.seconds_left();
       const double nap = clamped(left, 0.0, 0.015);
       if (running.wait_for(Seconds(nap)) == std::future_status::ready) break;
       stop = left <= nap;

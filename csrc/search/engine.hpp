@@ -2,13 +2,27 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
+#include <cmath>
+#include <optional>
 #include <vector>
 
 #include "common/basics.hpp"
 
 namespace qap {
 
-using StopFlag = std::atomic<bool>;
+// Another thread raises it to stop a search. It does so by the deadline, if it has set one.
+struct StopFlag : std::atomic<bool> {
+  using Clock = std::chrono::steady_clock;
+  using std::atomic<bool>::atomic;
+  using std::atomic<bool>::operator=;
+
+  double seconds_left() const {
+    return deadline ? std::chrono::duration<double>(*deadline - Clock::now()).count() : HUGE_VAL;
+  }
+
+  std::optional<Clock::time_point> deadline;
+};
 
 // Wider than a Gene, so that an engine's limit on the size is its own.
 using Place = std::uint32_t;

@@ -28,9 +28,10 @@ Runner::Runner(const Model& model, const Kernel& kernel, int threads)
   run_.base = run_.near = reinterpret_cast<unsigned char*>(memory_.get());
 }
 
-bool Runner::run(const Course& course, const StopFlag& stop, Gene* genes) {
+bool Runner::run(Course course, const StopFlag& stop, Gene* genes, const Review& review) {
   Position at{model_, run_, course, 0};
   for (; at.step < course.length && !stop; ++at.step) {
+    if (review) review(at.step, course);
     for (int index = 0; index < kPhases; ++index) {
       const Phase phase = phase_at(index);
       if (!is_skipped(phase, model_.is_low_rank, at.step == 0)) perform(at, phase, stop);

@@ -20,7 +20,9 @@ class Runner {
 
   // Writes the run's rounding, also if it is stopped, and returns true. Returns false if it was
   // stopped before it had any costs. The genes may break a mask.
-  bool run(const Course& course, const StopFlag& stop, Gene* genes);
+  // `review(step, course)` comes before each step, and may change the rest of the course.
+  using Review = std::function<void(int step, Course& course)>;
+  bool run(Course course, const StopFlag& stop, Gene* genes, const Review& review = {});
 
  private:
   void perform(const Position& at, Phase phase, const StopFlag& stop);

@@ -38,6 +38,10 @@ constexpr Temper sharp_temper() {
 constexpr Temper short_temper() {
   return {{3.9F, 8.4F},  0.6F,   {0.54F, 0.86F}, 0.46F, {-0.6F, 1.05F},  {0.02F, 0.007F},  0.45F};
 }
+// For the four steps or fewer that a time limit may leave. Each is nearly a linear assignment.
+constexpr Temper hasty_temper() {
+  return {{20.0F, 10.0F}, 0.3F,  {0.42F, 0.5F},  0.22F, {4.4F, 3.0F},    {0.02F, 0.01F},   0.7F};
+}
 // It starts sharp, so that its runs end in different valleys.
 constexpr Temper low_rank_temper() {
   return {{4.3F, 10.3F}, 1.0F,   {1.58F, 1.58F}, 0.84F, {-0.6F, 1.3F},   {0.05F, 0.01F},   1.1F};
@@ -47,6 +51,7 @@ constexpr Temper low_rank_temper() {
 // The shorter a run of full rank, the nearer its temper is to the short one.
 inline Temper temper_of(int steps, bool is_sharp, bool is_low_rank) {
   if (is_low_rank) return low_rank_temper();
+  if (steps <= 4) return hasty_temper();
   const Temper a = is_sharp ? sharp_temper() : steady_temper();
   const Temper b = short_temper();
   const float shortness = lesser(10 / static_cast<float>(steps), 1.0F);

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "cellular/softening.hpp"
+#include "cpu/last_run.hpp"
 #include "native/harness.hpp"
 #include "native/samples.hpp"
 #include "soft/modelling.hpp"
@@ -124,6 +125,36 @@ TEST(a_generation_that_another_thread_stops_has_the_rounding_of_its_run) {
     found = engine->best_unfinished();
   }
   EXPECT(found.cost * problem.double_unit() == 2 * sample.cost(found.places.data()));
+}
+
+// The length that a run of 8 steps ends with, if each takes a second. 112 more are to follow.
+static std::pair<int, bool> fitted_to(double seconds) {
+  cpu::LastRun last_run(5e10, 1);
+  int length = 8;
+  for (int step = 0; step < length; ++step)
+    length = last_run.length_at(step, length, 112, seconds - step);
+  return {length, last_run.has_begun()};
+}
+
+TEST(a_run_fills_the_time_only_if_its_generation_cannot_end) {
+  EXPECT(fitted_to(3.2) == std::pair(3, true));
+  EXPECT(fitted_to(30) == std::pair(28, true));
+  EXPECT(fitted_to(90) == std::pair(85, true));
+  EXPECT(fitted_to(110) == std::pair(8, false));
+}
+
+TEST(a_generation_whose_run_was_fitted_to_the_time_leaves_its_island_as_it_was_on_threads) {
+  const Problem problem = Sample(401, Kind::kSymmetric, 99).problem();
+  const auto engine = cellular_engine(problem, on_cpu(problem, all_soft({1, 1}), {}, 2));
+  StopFlag stop{false};
+  stop.deadline = StopFlag::Clock::now();  // so the run has one step, and ends long before the stop
+  std::thread stopper([&] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(400));
+    stop = true;
+  });
+  const bool has_finished = engine->step(0, 1, stop);
+  stopper.join();
+  EXPECT(!has_finished && engine->standing(0).generation == 0);
 }
 
 TEST(a_problem_with_no_gradient_still_gets_a_permutation) {
