@@ -14,6 +14,7 @@ KERNELS = {
     **{f"improve, {name}": f"VariantE{k}" for k, name in enumerate(["warp", "shared", "general"])},
     **{name: f"{name}_kernel" for name in ("lead", "help", "admit", "settle")},
     **{f"soft, {name}": f"soft_{name}_kernel" for name in ("block", "tiled", "end")},
+    **{f"batch, {name}": f"batch_{name}_kernel" for name in ("warp", "block")},
 }
 FIGURES = {
     "registers": r"Used (\d+) registers",

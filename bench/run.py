@@ -13,6 +13,7 @@ import islands
 import kernels
 import kinds
 import limits
+import many
 import overhead
 import paper
 import parts
@@ -61,6 +62,9 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "soft": soft.beside_a_release,
     "soft-step": functools.partial(_ctest, "soft_bench"),
     "soft-threads": soft.threads,
+    "many": many.rates,
+    "many-kinds": many.kinds,
+    "many-growth": many.growth,
     "clusters": kinds.clusters,
     "masks": kinds.masks,
     "plants": plants.whole,

@@ -45,6 +45,8 @@ add_test(NAME sparse COMMAND sparse_test ${selection})
 set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
 add_test_program(presolve_test presolve_test.cpp qap_blocks)
 add_test(NAME presolve COMMAND presolve_test ${selection})
+add_test_program(batch_test batch_test.cpp qap_batch)
+add_test(NAME batch COMMAND batch_test ${selection})
 add_test_program(soft_test soft_test.cpp)
 add_test(NAME soft COMMAND soft_test ${selection})
 add_test_program(twins_test twins_test.cpp)

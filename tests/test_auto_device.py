@@ -140,7 +140,7 @@ def test_the_run_does_not_wait_for_a_gpu_that_is_slow_to_start(emulator, monkeyp
         return 1
 
     monkeypatch.setattr(emulator, "device_count", device_count)
-    monkeypatch.setattr(trial, "_SHORT_RUN_SECONDS", 0)
+    monkeypatch.setattr(trial, "SHORT_RUN_SECONDS", 0)
     result = solve(F, D, time_limit=math.inf, callback=lambda _: started.is_set())
     may_go_on.set()
     Race.wait_for_the_trial()

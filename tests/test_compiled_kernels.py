@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(
 LONG_RUN = """
 import threading, warnings, qapcuda
 from qapcuda._runtime import trial
-trial._SHORT_RUN_SECONDS = trial._SAMPLE_SECONDS = 0
+trial.SHORT_RUN_SECONDS = trial._SAMPLE_SECONDS = 0
 def wait(_):
     for thread in threading.enumerate():
         if "_try_gpus" in thread.name:
@@ -57,6 +57,16 @@ def test_the_command_takes_the_cpus_path_to_the_optimum(tmp_path, arguments, cos
     on_gpu = solve_on("cuda")
     assert on_gpu == solve_on("cpu")
     assert on_gpu[0]["cost"] == cost
+
+
+def test_a_batch_gets_the_cpus_answers():
+    code = """
+import numpy as np, qapcuda
+F, D = np.random.default_rng(0).normal(size=(2, 20, 9, 9))
+a, b = (qapcuda.solve_many(F, D, seed=1, device=device) for device in ("cpu", "cuda"))
+print(b.device, np.array_equal(a.permutations, b.permutations))
+"""
+    assert finish(python(code, env=emulating())) == "cuda:0 True\n"
 
 
 def test_a_kernel_that_fails_raises_a_device_error_with_the_best_so_far(tmp_path):

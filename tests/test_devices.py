@@ -98,9 +98,10 @@ def test_a_build_without_cuda_says_so(monkeypatch):
 def test_info_checks_every_gpu(gpu, command, monkeypatch):
     cases = [case for case in selfcheck.all_cases() if case.n < 20][::9]
     monkeypatch.setattr(selfcheck, "all_cases", lambda: cases)
+    monkeypatch.setattr(selfcheck, "_BATCH_SIZES", [5])
     status, output, _ = command("info", "--check")
     assert status == 0
-    assert f"agrees with the CPU in all {len(cases)} cases" in output
+    assert f"agrees with the CPU in all {len(cases)} cases, and on a batch" in output
     assert "auto     cpu, then a GPU" in output
 
 
@@ -121,6 +122,7 @@ def test_the_self_check_tells_a_slow_gpu_from_a_wrong_one(emulator, monkeypatch)
 def _brief_timings(monkeypatch):
     monkeypatch.setattr(timings, "_PROBLEMS", {"tai9a": lambda: qapcuda.datasets.taillard(9)})
     monkeypatch.setattr(timings, "_SOFT_PROBLEMS", {"soft8": lambda: qapcuda.datasets.taillard(8)})
+    monkeypatch.setattr(timings, "_BATCHES", {5: 4})
     monkeypatch.setattr(timings, "_CPU_SECONDS", 0.001)
 
 
@@ -139,6 +141,15 @@ def test_info_times_the_cpu_and_every_gpu(command):
     assert ratio == pytest.approx(one / float(rows["cpu"][3].replace(",", "")), abs=0.01)
     assert islands == 2
     assert float(rows_of_timings(command, "soft8")["cuda:0"][3].replace(",", "")) > 0
+
+
+@pytest.mark.usefixtures("emulator", "_brief_timings")
+def test_info_times_a_batch_on_every_device(command):
+    rows = [line.split() for line in command("info", "--bench")[1].splitlines()[-4:]]
+    assert [row[:3] for row in rows] == [
+        ["5", name, "4"] for name in ("cpu", *map("cuda:{}".format, range(3)))
+    ]
+    assert rows[0][4] == "1.00"
 
 
 @pytest.mark.usefixtures("_brief_timings")

@@ -25,7 +25,13 @@ MAY_INCLUDE = {
     "exact": {"common", "problem", "search", "simd"},
     "presolve": {"common", "problem", "simd", "sparse", "exact"},
     "blocks": {"problem", "presolve"},
-    "cuda": {"common", "problem", "search", "cellular", "cellular_host", "recipes", "soft"},
+    "batch": {
+        *("common", "problem", "search", "cellular", "cellular_host", "simd", "cpu", "presolve"),
+    },
+    "cuda": {
+        *("common", "problem", "search", "cellular", "cellular_host", "recipes", "soft"),
+        *("simd", "batch"),
+    },
 }
 
 

@@ -77,6 +77,7 @@ inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
   return {array.data(), array.data() + n};
 }
 
+void bind_batch(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_exact(py::module_& module);
 void bind_presolve(py::module_& module);

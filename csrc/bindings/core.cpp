@@ -73,6 +73,7 @@ PYBIND11_MODULE(_core, module) {
       });
   bind_presolve(module);
   bind_search(module);
+  bind_batch(module);
   bind_blocks(module);
   bind_exact(module);
   bind_sparse(module);

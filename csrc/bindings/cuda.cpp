@@ -1,8 +1,9 @@
-// qapcuda._cuda: makes searches that run on a GPU. Their class is qapcuda._core.Search.
+// qapcuda._cuda: makes searches and searchers that run on a GPU. Their classes are qapcuda._core's.
 #include "bindings/choices.hpp"
 #include "bindings/gil.hpp"
 #include "cellular_host/engine.hpp"
 #include "cuda/backend.hpp"
+#include "cuda/batch.hpp"
 #include "search/search.hpp"
 
 namespace qap::bindings {
@@ -37,6 +38,9 @@ PYBIND11_MODULE(_cuda, module) {
   module.def("device_count", &cuda::device_count, without_gil);
   module.def("describe_device", &cuda::describe_device, without_gil);
   module.def("islands_to_fill", &cuda::islands_to_fill, without_gil);
+  module.def(
+      "batch_searcher",
+      [](int device, int threads) { return cuda::batch_searcher(device, threads); }, without_gil);
   module.def("runtime_version", &cuda::runtime_version);
   module.def("make_search", &make_search, "problem"_a, "settings"_a, "first"_a, "count"_a,
              "device"_a, "matrices"_a = "auto", "tables"_a = "auto", "threads"_a = 1,

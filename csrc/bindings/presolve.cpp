@@ -96,7 +96,7 @@ py::tuple feasible(const Presolved& presolved, std::uint64_t seed, int draw) {
   Seating seating;
   {
     const WithoutGil released;
-    seating = presolved.feasible(Random(seed)[-1][draw]);
+    seating = presolved.feasible(seating_key(seed, draw));
   }
   return py::make_tuple(array_of<Place>(seating.locations),
                         array_of<py::ssize_t>(seating.conflict));

@@ -120,10 +120,15 @@ QAP_SHARED int tabu_steps(const ProblemView& problem, const Settings& settings,
   return static_cast<int>(lesser(steps, Cost{1} << 29));
 }
 
-// Only long searches have tolls, and only if their sum fits: a pair can pay at every third step.
+// The sum of the tolls must fit a delta, and a pair can pay at every third step.
+QAP_SHARED Cost highest_toll(const ProblemView& problem, int steps) {
+  return problem.headroom / (steps / 3 + 1);
+}
+
+// Only long searches have tolls.
 QAP_SHARED Cost toll_for(const ProblemView& problem, int steps) {
   const Cost toll = tuning::toll(problem.typical_delta, problem.n);
-  const bool fits = toll <= problem.headroom / (steps / 3 + 1);
+  const bool fits = toll <= highest_toll(problem, steps);
   return fits && steps >= tuning::kTolledStepsPerFacility * problem.n ? toll : 0;
 }
 

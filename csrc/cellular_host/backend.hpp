@@ -2,6 +2,8 @@
 #pragma once
 
 #include "cellular/island.hpp"
+#include "problem/checks.hpp"
+#include "problem/problem.hpp"
 #include "search/engine.hpp"
 
 namespace qap {
@@ -23,6 +25,12 @@ class Backend {
   virtual void read(const void* from, void* to_host, std::size_t bytes) const = 0;
   virtual void write(const void* from_host, void* to, std::size_t bytes) = 0;
 };
+
+// No number leaves a back end unchecked.
+inline void check_claim(const Problem& problem, const Gene* genes, Cost claimed) {
+  if (!is_permutation(genes, problem.size()) || problem.cost(genes) != claimed)
+    throw std::runtime_error("the back end returned a solution that fails the host's cost check");
+}
 
 // Lays out the arrays with `allocate(bytes)`, which must give aligned memory.
 template <class Allocate>

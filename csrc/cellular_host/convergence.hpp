@@ -19,15 +19,16 @@ inline std::int64_t work_budget(const Problem& problem) {
                 greater<std::int64_t>(affordable / slowness, 10'000));
 }
 
-inline bool has_converged(const Ledger& ledger, const Problem& problem, const Settings& settings) {
+QAP_SHARED bool has_converged(const Ledger& ledger, const ProblemView& problem,
+                              const Settings& settings, std::int64_t budget) {
   constexpr int kAgreeingPopulations = 5;
   // The next generation may take twice the effort of the last, and a soft one four times. A large
   // problem's runs grow faster, and their steps take longer than their work says.
-  const int growth = tuning::is_large(problem.size()) ? 16 : 4;
-  const std::int64_t next = memetic::is_soft(problem.view(), settings, ledger)
+  const int growth = tuning::is_large(problem.n) ? 16 : 4;
+  const std::int64_t next = memetic::is_soft(problem, settings, ledger)
                                 ? growth * ledger.soft.last_work
                                 : 2 * ledger.last_work;
-  return ledger.confirmations >= kAgreeingPopulations || ledger.work + next > work_budget(problem);
+  return ledger.confirmations >= kAgreeingPopulations || ledger.work + next > budget;
 }
 
 }  // namespace qap

@@ -85,7 +85,8 @@ class CellularEngine final : public Engine {
 
   Standing standing(int island) const override {
     const Ledger& ledger = ledger_.at(island);
-    return {ledger.generation, ledger.best_cost, has_converged(ledger, problem_, all_.settings),
+    return {ledger.generation, ledger.best_cost,
+            has_converged(ledger, problem_.view(), all_.settings, work_budget(problem_)),
             ledger.confirmations};
   }
 
@@ -169,13 +170,10 @@ class CellularEngine final : public Engine {
     write(std::vector<Outcome>(cells_), to.outcomes);
   }
 
-  // No number leaves a back end unchecked.
   Solution verified(Cost claimed, const Gene* genes) const {
     if (claimed == kNoCost) return {};
     const std::vector<Gene> local = read(genes, all_.n);
-    if (!is_permutation(local.data(), all_.n) || problem_.cost(local.data()) != claimed) {
-      throw std::runtime_error("the back end returned a solution that fails the host's cost check");
-    }
+    check_claim(problem_, local.data(), claimed);
     return {claimed, converted<Place>(problem_.oriented(local))};
   }
 

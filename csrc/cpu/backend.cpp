@@ -6,6 +6,7 @@
 #include "cellular/generation.hpp"
 #include "cpu/soft_runs.hpp"
 #include "cpu/sparse_sweeper.hpp"
+#include "cpu/walk_memory.hpp"
 #include "recipes/host_recipes.hpp"
 #include "search/thread_pool.hpp"
 #include "simd/aligned.hpp"
@@ -13,25 +14,12 @@
 namespace qap::cpu {
 namespace {
 
-struct Workspace {
+struct Workspace : WalkMemory {
   Workspace(int n, std::unique_ptr<SwapTable> new_table)
-      : table(std::move(new_table)),
-        taken(n),
-        list(n),
-        mate(n),
-        best(n),
-        bans(BanWheel::bytes(n)) {}
-
-  Scratch scratch() { return {taken.data(), list.data(), mate.data()}; }
-  Trail trail(int n) { return {best.data(), BanWheel(bans.data(), n)}; }
+      : WalkMemory(n), table(std::move(new_table)) {}
 
   std::unique_ptr<SwapTable> table;
   std::unique_ptr<Sweeper> sweeper;  // made when it is first of use
-  Aligned<Gene> taken;
-  Aligned<Gene> list;
-  Aligned<Gene> mate;
-  Aligned<Gene> best;
-  Aligned<std::byte> bans;
 };
 
 class CpuBackend final : public Backend {

@@ -1,10 +1,11 @@
 # The planning needs no CUDA, so that its tests and tables need none.
 add_library(qap_plan STATIC EXCLUDE_FROM_ALL host_children.cpp packing.cpp plan.cpp schedule.cpp soft_plan.cpp)
-target_link_libraries(qap_plan PUBLIC qap_cpu)
+target_link_libraries(qap_plan PUBLIC qap_batch)
 set_target_properties(qap_plan PROPERTIES UNITY_BUILD ON)
 
 if(QAP_CUDA_MAJOR)
-  add_library(qap_cuda STATIC backend.cpp mirror.cpp runtime.cpp soft_runs.cpp kernels.cu soft_kernels.cu)
+  add_library(qap_cuda STATIC backend.cpp batch.cpp mirror.cpp runtime.cpp soft_runs.cpp tray.cpp
+                              kernels.cu batch_kernels.cu soft_kernels.cu)
   target_link_libraries(qap_cuda PUBLIC qap_plan CUDA::cudart)
   # Without fused multiply-adds, floats are rounded as on the CPU.
   target_compile_options(qap_cuda PRIVATE

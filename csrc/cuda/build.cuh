@@ -8,7 +8,7 @@
 
 namespace qap::cuda {
 
-__constant__ uint4 constant_flows[kConstantBytes / sizeof(uint4)];
+static __constant__ uint4 constant_flows[kConstantBytes / sizeof(uint4)];
 
 template <class Team, class Entry, class Word>
 class Builder {

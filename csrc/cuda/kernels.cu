@@ -4,6 +4,7 @@
 #include "cuda/runtime.hpp"
 #include "cuda/spread.cuh"
 #include "cuda/table.cuh"
+#include "cuda/walking.cuh"
 #include "cuda/workspace.cuh"
 
 namespace qap::cuda {
@@ -40,34 +41,6 @@ __global__ void __launch_bounds__(kMaxThreads, 1) breed_kernel(const Job job) {
                           space.scratch());
   deliver(block, job.problem, island, cell.index, walk, space.genes(), space.trail(job.shape.n));
   block.once([&] { job.walks[slot()] = walk; });
-}
-
-// As Walker::advance, but each part holds in registers only what it needs of the walk.
-template <class Team, class SwapTable>
-__device__ void advance(const Team& team, int n, SwapTable& table, Walk& stored, Trail trail,
-                        int steps) {
-  if (stored.built < n) {
-    const auto built_then = [&] { return lesser(stored.built + steps, n); };
-    table.build(stored.built, built_then());
-    const int built = built_then();
-    steps -= built - stored.built;
-    team.once([&] { stored.built = built; });
-  }
-  Walk walk = stored;
-  Walker walker(team, n, table, walk, trail);
-  const auto keep = [&](auto& part) {
-    team.once([&] {
-      static_cast<WalkPosition&>(stored) = walk;
-      part = walk;
-    });
-  };
-  if (walk.stage == Stage::kTabu) {
-    walker.search_with_bans(steps);
-    keep(static_cast<TabuState&>(stored));
-  } else {
-    walker.sweep(steps);
-    keep(static_cast<SweepState&>(stored));
-  }
 }
 
 // Each array of the first island holds the other islands' after it.

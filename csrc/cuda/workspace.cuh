@@ -29,12 +29,16 @@ struct Cell {
 // A block's arrays. Those that are staged in shared memory go home between launches.
 class Workspace {
  public:
+  __device__ Workspace(const Plan& plan, unsigned char* own_home, bool is_all_staged)
+      : home(own_home),
+        vectors(is_all_staged || plan.staged != 0 ? staging_area() : home),
+        table((is_all_staged || plan.tables == TablePlace::kShared ? staging_area() : home) +
+              plan.layout.table),
+        layout_(plan.layout) {}
+
   __device__ Workspace(const Job& job, int slot, bool is_all_staged = false)
-      : home(row_of(job.workspaces, slot, static_cast<int>(job.plan.layout.end))),
-        vectors(is_all_staged || job.plan.staged != 0 ? staging_area() : home),
-        table((is_all_staged || job.plan.tables == TablePlace::kShared ? staging_area() : home) +
-              job.plan.layout.table),
-        layout_(job.plan.layout) {}
+      : Workspace(job.plan, row_of(job.workspaces, slot, static_cast<int>(job.plan.layout.end)),
+                  is_all_staged) {}
 
   __device__ Gene* genes() const { return array<Gene>(layout_.genes); }
   __device__ Scratch scratch() const {

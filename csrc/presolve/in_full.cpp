@@ -167,7 +167,7 @@ FullForm in_full(const Presolved& presolved, const Pause& pause) {
   // With spare locations, what all flows share draws the facilities together.
   bool has_offsets = flow.rows == distance.rows && level_pairs(flow, pause);
   has_offsets |= level_pairs(distance, pause);
-  Unscaled unscaled{flow.values, distance.values, {}, distance.rows, true};
+  Unscaled unscaled{flow.values, distance.values, {}, distance.rows, true, given.prefers_speed};
   if (given.linear) {
     Matrix linear = given.linear->in_full(pause);
     has_offsets |= level_lines(linear, pause);

@@ -27,6 +27,7 @@ struct Given {
   int most_in_full = kMaxSize;  // the side of the largest matrix that may be written out
   Indices facility_order = {};  // in which an engine is to see them; empty for their own
   Indices location_order = {};
+  bool prefers_speed = false;  // see Unscaled
 };
 
 // An engine's genes are a permutation of the free locations. They go to the free facilities, and

@@ -142,6 +142,7 @@ class Scaler {
   Scaler(const Unscaled& given, int bits, const Pause& pause)
       : n_(given.locations),
         are_in_full_(given.are_in_full),
+        prefers_speed_(given.prefers_speed || n_ >= kFastFromSize),
         bits_(bits),
         f_(given.flow, are_in_full_ ? side_of(given.flow) : 1, are_in_full_, pause),
         d_(given.distance, are_in_full_ ? n_ : 1, are_in_full_, pause),
@@ -168,7 +169,7 @@ class Scaler {
       // Narrow distances fit the cache, and whole ones keep a lattice whole.
       const int most = d_.is_whole() ? 0 : floored(kSparseDistanceBits - d_.top);
       shifts = {shifts.flow + greater(0, shifts.distance - most), lesser(shifts.distance, most)};
-    } else if (n_ >= kFastFromSize) {
+    } else if (prefers_speed_) {
       const double step_size = greater(quadratic_ - std::log2(n_), c_.top - 1);
       const Shifts fast = share(lesser(room, kFastDeltaBits - step_size), kFastEntryBits);
       const double kept = lesser(quadratic_bits(fast), c_.bits_kept(fast.flow + fast.distance));
@@ -194,6 +195,8 @@ class Scaler {
     rounding.cost_bound += rounding.error;
     rounding.is_coarse = f_.is_coarse_at(flow.shift) || d_.is_coarse_at(distance.shift) ||
                          c_.is_coarse_at(both.shift);
+    rounding.is_blurred =
+        lesser(quadratic_bits({flow.shift, distance.shift}), c_.bits_kept(both.shift)) < kFineBits;
     rounding.is_blind = n_ > kPolishedFully &&
                         (f_.is_zero() || quadratic_bits({flow.shift, distance.shift}) < 2) &&
                         (c_.is_zero() || c_.bits_kept(both.shift) < 2);
@@ -229,6 +232,7 @@ class Scaler {
 
   int n_;
   bool are_in_full_;
+  bool prefers_speed_;
   int bits_;
   Magnitudes f_;
   Magnitudes d_;

@@ -14,6 +14,7 @@ struct Rounding {
   double error = 0;
   double cost_bound = 0;      // on the magnitude of any cost
   bool is_coarse = false;     // it may have hidden more than details
+  bool is_blurred = false;    // ... of the typical entries too
   bool is_blind = false;      // it has left next to nothing of the typical entries
   bool may_overflow = false;  // a cost in floating point
 };
@@ -26,6 +27,8 @@ struct Unscaled {
   // If not, the flows and the linear costs list their entries, and `distance` has the numbers that
   // the distances are made of.
   bool are_in_full;
+  // Small problems too are then rounded to narrow words, if their typical entries stay fine.
+  bool prefers_speed = false;
 };
 
 struct Scaled {

@@ -288,6 +288,7 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
   const double delta_bound = bound_on_deltas(flow, distance, linear_);
   headroom_ = headroom_of(narrowest_width(flow, distance, delta_bound, Width::k8x16), delta_bound);
   width_ = narrowest_width(flow, distance, delta_bound, at_least);
+  headroom_as_built_ = headroom_of(width_, delta_bound);
   with_types(width_, [&](auto types) {
     using Entry = typename decltype(types)::Entry;
     flows_ = narrowed<Entry>(flow.parts, n_, pause);

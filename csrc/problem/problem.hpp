@@ -77,6 +77,9 @@ class Problem {
   std::size_t nonzero_flows() const { return nonzero_flows_; }
   const std::vector<Groups>& groups() const { return groups_; }  // of each side that has any
 
+  // As the view's headroom, but in the words that it was built with, which may be wider.
+  Cost headroom_as_built() const { return headroom_as_built_; }
+
   // The input's cost is the engine's times double_unit() / 2.
   Cost double_unit() const { return double_unit_; }
 
@@ -100,6 +103,7 @@ class Problem {
   Cost double_unit_ = 2;
   Cost typical_delta_ = 0;
   Cost headroom_ = 0;
+  Cost headroom_as_built_ = 0;
   Penalties penalties_;
   std::size_t nonzero_flows_ = 0;
   std::shared_ptr<const void> flows_;

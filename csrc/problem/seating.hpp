@@ -12,6 +12,9 @@ struct Seating {
   std::vector<int> conflict;   // then: facilities that have fewer locations than members
 };
 
+// The key of a search's seatings. No island has it.
+inline Random seating_key(std::uint64_t seed, int draw) { return Random(seed)[-1][draw]; }
+
 // `allowed` is a row-major n x n mask. `random` picks one of the possible answers.
 Seating seat(const bool* allowed, int n, Random random);
 

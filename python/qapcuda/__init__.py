@@ -16,7 +16,9 @@ with _quiet_imports():
 if _IS_CHECKED:
     from qapcuda import datasets, distances, plot
     from qapcuda._api.check import check, cost
+    from qapcuda._api.many import solve_many
     from qapcuda._api.match import match
+    from qapcuda._api.results import Results
     from qapcuda._api.scipy import quadratic_assignment
     from qapcuda._io.floors import read_floor
     from qapcuda._io.instance import Instance
@@ -29,6 +31,7 @@ else:
     # What a plain `solve` does not need is imported when it is first asked for.
     _HOMES = {
         "Instance": "_io.instance",
+        "Results": "_api.results",
         "check": "_api.check",
         "cost": "_api.check",
         "match": "_api.match",
@@ -38,6 +41,7 @@ else:
         "read_qaplib": "_io.qaplib",
         "read_solution": "_io.solutions",
         "read_table": "_io.tables",
+        "solve_many": "_api.many",
         "write_plan": "_io.plan_writing",
         "write_qaplib": "_io.qaplib",
         "write_solution": "_io.solutions",
@@ -61,6 +65,7 @@ __all__ = [
     "Parameters",
     "Progress",
     "Result",
+    "Results",
     "Table",
     "check",
     "cost",
@@ -75,6 +80,7 @@ __all__ = [
     "read_solution",
     "read_table",
     "solve",
+    "solve_many",
     "write_plan",
     "write_qaplib",
     "write_solution",

@@ -21,9 +21,10 @@ function(add_backend name)
   target_link_libraries(${name} PUBLIC emulator)
 endfunction()
 
-add_part(emulated_backend ${cuda}/backend.cpp ${cuda}/runtime.cpp ${cuda}/soft_runs.cpp)
+add_part(emulated_backend ${cuda}/backend.cpp ${cuda}/batch.cpp ${cuda}/runtime.cpp
+         ${cuda}/soft_runs.cpp ${cuda}/tray.cpp)
 add_part(emulated_mirror ${cuda}/mirror.cpp)
-add_part(emulated_kernels ${cuda}/kernels.cu ${cuda}/soft_kernels.cu)
+add_part(emulated_kernels ${cuda}/kernels.cu ${cuda}/batch_kernels.cu ${cuda}/soft_kernels.cu)
 if(NOT QAPCUDA_SANITIZE)
   target_compile_options(emulated_kernels PRIVATE -O2)
 endif()
@@ -54,11 +55,12 @@ function(add_mutant name file original slip)
 endfunction()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT QAPCUDA_SANITIZE)
-  foreach(source kernels soft_kernels)
+  foreach(source kernels batch_kernels soft_kernels)
     add_part(checked_${source} ${cuda}/${source}.cu)
     target_compile_options(checked_${source} PRIVATE ${checked})
   endforeach()
-  add_backend(checked_cuda emulated_backend emulated_mirror checked_kernels checked_soft_kernels)
+  add_backend(checked_cuda emulated_backend emulated_mirror checked_kernels checked_batch_kernels
+              checked_soft_kernels)
   add_mutant(missing_phase_barrier soft_kernels.cu "Block::sync();  // the phase is complete" "")
   add_mutant(missing_barrier table.cuh "Team::sync();  // x is complete" "")
   add_mutant(missing_syncwarp table.cuh "Team::sync();  // the lines are changed"

@@ -39,6 +39,14 @@ TEST(no_soft_run_has_a_race) {
   EXPECT(agrees(of_low_rank, all_soft({1, 1}), 1, kSoftWays[1]));
 }
 
+TEST(no_batch_has_a_race) {
+  EXPECT(agrees(of_every_width(6), 2, {{}, {}, 0, 3, 25}));
+  EXPECT(agrees(of_every_width(5), 2, {{}, {}, 64, 0, 25}));
+  Samples larger;
+  larger.add(Sample(33, Kind::kSparse, 9), 80);
+  EXPECT(agrees(larger, 2));
+}
+
 namespace {
 
 struct StepCost {

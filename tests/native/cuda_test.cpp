@@ -211,6 +211,29 @@ TEST(soft_runs_agree_on_both_sides_of_what_a_block_holds_and_past_a_warps_row) {
   }
 }
 
+TEST(batches_of_every_width_agree_in_warps_and_in_blocks) {
+  EXPECT(agrees(of_every_width(7), batch::kByOwnRule));
+  EXPECT(agrees(of_every_width(8), 3, {{}, {}, 64, 3, 29}));
+  EXPECT(agrees(of_every_width(9), 2, {MatrixPlace::kGlobal, TablePlace::kGlobal, 0, 2, 5}));
+}
+
+// Problems leave a tray in different rounds, and others of other sizes take their room.
+TEST(a_batch_of_many_sizes_agrees_across_launches) {
+  Samples samples;
+  for (const int n : {17, 2, 3, 12, 1, 5, 6, 11, 4, 13}) samples.add(Sample(n, kKinds[n % 3], 50));
+  EXPECT(agrees(samples, 2, {{}, {}, 0, 3, 40}));
+}
+
+TEST(batches_agree_on_both_sides_of_where_populations_begin) {
+  Samples samples;
+  samples.add(Sample(32, Kind::kGeneral, 99));
+  EXPECT(agrees(samples, 1));
+  Samples larger;
+  larger.add(mesh_on_torus(3, 11, 9));
+  larger.add(Sample(34, Kind::kGeneral, 1000000), 50);
+  EXPECT(agrees(larger, 3, {{}, {}, 0, 0, 700}));
+}
+
 TEST(a_grid_of_many_cells_agrees) {
   const Problem problem = Sample(6, Kind::kGeneral, 9).problem();
   for (const Method method : kMethods) {

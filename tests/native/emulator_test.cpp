@@ -211,6 +211,41 @@ TEST(a_soft_generation_reports_every_failing_call) {
   EXPECT(forgiven < 28);
 }
 
+TEST(a_batch_reports_every_failing_call) {
+  Samples samples;
+  for (const int n : {4, 5, 6}) samples.add(Sample(n, Kind::kGeneral));
+  const auto error_at = [&](long call) {
+    emulator::reset(with(&Machine::failing_call, call));
+    return error_of([&] { samples.answers_of({cuda::batch_searcher(0, 1, {{}, {}, 0, 2})}, 1); });
+  };
+  EXPECT(error_at(-1).empty());
+  const long calls = emulator::counts().calls;
+  long forgiven = 0;
+  for (long call = 0; call < calls; ++call) {
+    const bool is_reported = !error_at(call).empty();
+    EXPECT(emulator::live_resources() == 0 && (!is_reported || forgiven == 0));
+    forgiven += is_reported ? 0 : 1;
+  }
+  EXPECT(forgiven <= 8);  // each tray's clean-up
+}
+
+TEST(every_launch_of_a_batch_is_full_until_the_problems_run_out) {
+  Samples samples;
+  for (int k = 0; k < 60; ++k) samples.add(Sample(6, Kind::kSymmetric, 99, k));
+  std::vector<int> blocks;
+  Machine machine;
+  machine.observer = [&](const emulator::Launch& launch, const std::function<void()>& run) {
+    blocks.push_back(static_cast<int>(launch.blocks));
+    run();
+  };
+  emulator::reset(machine);
+  samples.answers_of({cuda::batch_searcher(0, 1, {{}, {}, 0, 5, 100})}, batch::kByOwnRule);
+  const auto is_full = [](int count) { return count == 5; };
+  const auto last_full = std::find_if(blocks.rbegin(), blocks.rend(), is_full).base();
+  EXPECT(std::count(blocks.begin(), blocks.end(), 5) > 30 && blocks.end() - last_full < 16);
+  EXPECT(std::count(blocks.begin(), last_full, 5) >= last_full - blocks.begin() - 4);
+}
+
 TEST(every_failing_runtime_call_is_reported_and_nothing_leaks) {
   error_on({});
   const long calls = emulator::counts().calls;

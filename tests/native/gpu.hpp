@@ -2,8 +2,9 @@
 #pragma once
 
 #include "cuda/backend.hpp"
+#include "cuda/batch.hpp"
+#include "native/batches.hpp"
 #include "native/harness.hpp"
-#include "native/samples.hpp"
 
 #ifdef QAP_EMULATED
 #include "emulator/emulator.hpp"
@@ -52,6 +53,13 @@ inline bool agrees(const Problem& problem, const Settings& settings, int generat
   next_order();
   return trace(problem, cuda::make_backend(problem, settings, range, 0, overrides), generations) ==
          trace(problem, on_cpu(problem, settings, range), generations);
+}
+
+inline bool agrees(const Samples& samples, std::int64_t generations,
+                   const cuda::Overrides& overrides = {}) {
+  next_order();
+  return samples.answers_of({cuda::batch_searcher(0, 1, overrides)}, generations) ==
+         samples.answers_of({on_threads(1)}, generations);
 }
 
 }  // namespace test

@@ -74,33 +74,39 @@ def _report(
     make: Callable[..., _Result],
 ) -> _Result:
     """An exception that ended the run is raised here, with the result attached."""
-    plan = outcome.places
-    for transform in reversed(transforms):
-        plan = transform.up(plan)
     initial, initial_cost = baseline or (None, None)
-    result = make(
-        permutation=transforms[0].centres(plan),
-        cost=outcome.cost,
-        generations=outcome.generations,
-        seed=outcome.algorithm.seed,
-        device=outcome.device,
-        stop_reason=outcome.stop_reason,
-        history=outcome.history,
-        initial_cost=initial_cost,
-        method=outcome.engine.name,
-        islands=outcome.algorithm.islands,
-        confirmations=outcome.confirmations,
-        optimal=outcome.optimal,
-        _bound=None if outcome.optimal else Bound(transforms[-1], outcome),
-        _shows_bound=run.proves,
-        _is_unbeatable=outcome.is_unbeatable,
-        _stated=transforms[0],
-        _plan=plan,
-        _initial=initial,
-        _grids=outcome.grids,
-        seconds=run.limits.seconds,
-    )
+    more = {"initial_cost": initial_cost, "_initial": initial, "_shows_bound": run.proves}
+    result = result_of(outcome, transforms, make, seconds=run.limits.seconds, **more)
     if outcome.error:
         outcome.error.result = result  # type: ignore[attr-defined]
         raise outcome.error
     return result
+
+
+def result_of(
+    outcome: Outcome, transforms: Sequence[Transform], make: Callable[..., _Result], **more: Any
+) -> _Result:
+    """`more` has the fields that an outcome does not know, or that differ from its own."""
+    plan = outcome.places
+    for transform in reversed(transforms):
+        plan = transform.up(plan)
+    fields = {
+        "permutation": transforms[0].centres(plan),
+        "cost": outcome.cost,
+        "generations": outcome.generations,
+        "seed": outcome.algorithm.seed,
+        "device": outcome.device,
+        "stop_reason": outcome.stop_reason,
+        "history": outcome.history,
+        "initial_cost": None,
+        "method": outcome.engine.name,
+        "islands": outcome.algorithm.islands,
+        "confirmations": outcome.confirmations,
+        "optimal": outcome.optimal,
+        "_bound": None if outcome.optimal else Bound(transforms[-1], outcome),
+        "_is_unbeatable": outcome.is_unbeatable,
+        "_stated": transforms[0],
+        "_plan": plan,
+        "_grids": outcome.grids,
+    }
+    return make(**fields | more)

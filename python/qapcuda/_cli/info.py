@@ -5,7 +5,7 @@ import argparse
 import qapcuda
 from qapcuda import DeviceError, _core
 from qapcuda._cli import selfcheck
-from qapcuda._cli.timings import print_timings
+from qapcuda._cli.timings import print_batch_timings, print_timings
 from qapcuda._runtime import devices
 
 
@@ -18,7 +18,9 @@ def run(options: argparse.Namespace) -> None:
     count = _describe_gpus(check=options.check)
     print("auto     cpu" + (", then a GPU if a long run is faster there" if count else ""))
     if options.bench:
-        print_timings(["cpu", *(f"cuda:{index}" for index in range(count))])
+        names = ["cpu", *(f"cuda:{index}" for index in range(count))]
+        print_timings(names)
+        print_batch_timings(names)
 
 
 def _describe_gpus(*, check: bool) -> int:
@@ -43,5 +45,6 @@ def _describe_gpus(*, check: bool) -> int:
             cases = selfcheck.all_cases()
             print(f"         comparing {len(cases)} searches with the CPU's", flush=True)
             selfcheck.compare(cuda, index, cases)
-            print(f"         agrees with the CPU in all {len(cases)} cases")
+            selfcheck.compare_batches(index)
+            print(f"         agrees with the CPU in all {len(cases)} cases, and on a batch")
     return count

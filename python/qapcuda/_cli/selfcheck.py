@@ -11,6 +11,7 @@ import numpy as np
 from qapcuda import _core
 from qapcuda._engines.cellular import settings_of
 from qapcuda._errors import DeviceError
+from qapcuda._runtime.batches import check_against_the_cpu, searcher_on
 from qapcuda._runtime.islands import are_equal
 from qapcuda._runtime.parameters import Algorithm, Parameters
 
@@ -19,6 +20,7 @@ _GENERATIONS = 3
 _PATIENCE_SECONDS = 30
 _MOST_SLOWDOWN = 5000
 _LARGEST_WITH_SIX_CELLS = 129
+_BATCH_SIZES = 2, 9, 32, 33
 
 
 class Case(NamedTuple):
@@ -60,9 +62,7 @@ def _fits(matrices: str, tables: str) -> bool:
 def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
     """Raises DeviceError at the first case in which the islands end in different states."""
     for case in cases:
-        values = np.arange(2 * case.n**2, dtype=np.int64).reshape(2, case.n, case.n)
-        matrices = values**2 * 48271 % 65521 % 7
-        flow, distance = (m + m.T if case.symmetric else m for m in matrices)
+        flow, distance = (m + m.T if case.symmetric else m for m in _matrices(case.n, 7))
         problem = _core.Problem(flow, distance, None, may_flip=False, min_width=case.width)
         grid = (2, 3) if case.n <= _LARGEST_WITH_SIX_CELLS else (1, 2)
         algorithm = Algorithm(case.method, case.topology, Parameters(grid=grid), 1, case.n)
@@ -78,6 +78,20 @@ def compare(cuda: Any, device: int, cases: Iterable[Case]) -> None:
             raise DeviceError(f"it did not finish the self-check in {patience:.0f} s, at {case}")
         if not agree:
             raise DeviceError(f"it disagrees with the CPU in the self-check, at {case}")
+
+
+def compare_batches(device: int) -> None:
+    """The same for `solve_many`, with a warp and a block for each width of entries."""
+    sizes_and_scales = itertools.product(_BATCH_SIZES, (1, 10**3, 10**5, 10**7))
+    pairs = [_matrices(n, 7 * scale) for n, scale in sizes_and_scales]
+    stacks = *zip(*pairs, strict=True), None, None
+    searcher = searcher_on(f"cuda:{device}", 1)
+    check_against_the_cpu(searcher, lambda: _core.Batch(stacks, 1, 0, 2, 1))
+
+
+def _matrices(n: int, limit: int) -> tuple[Any, ...]:
+    values = np.arange(2 * n**2, dtype=np.int64).reshape(2, n, n)
+    return tuple(values**2 * 48271 % 65521 * (1 + limit // 65521) % limit)
 
 
 def _seconds_to_run(search: _core.Search, limit: float) -> float:

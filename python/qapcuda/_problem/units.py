@@ -78,11 +78,7 @@ class Rounding(NamedTuple):
         if self.may_overflow and not is_integer:
             raise ValueError("costs could overflow floating point; scale the matrices down")
         if self.is_blind:
-            warn(
-                "the entries span too many orders of magnitude for the search to see the typical "
-                f"ones; use {term('allowed')} or {term('fixed')} in place of huge penalties",
-                RuntimeWarning,
-            )
+            warn_of_blindness("", f"{term('allowed')} or {term('fixed')}")
         unit, slope, error = _in_callers_units(self.decimals, self.shift, self.error, problem.sign)
         if self.constant is not None:
             return Units(slope, self.constant * unit, error, self.is_coarse, is_integer)
@@ -90,6 +86,14 @@ class Rounding(NamedTuple):
         base = Fraction(cost) - slope * engine_cost
         noise = 0 if is_integer else (abs(base) + int(self.cost_bound) * unit) * FLOAT_NOISE
         return Units(slope, base, 2 * error + noise, self.is_coarse, is_integer)
+
+
+def warn_of_blindness(prefix: str, remedy: str = "allowed") -> None:
+    warn(
+        f"{prefix}the entries span too many orders of magnitude for the search to see the typical "
+        f"ones; use {remedy} in place of huge penalties",
+        RuntimeWarning,
+    )
 
 
 @functools.lru_cache(maxsize=8)  # most problems are not scaled at all, and fractions are slow

@@ -87,6 +87,12 @@ class Monitor:
             self._line.show(*now(), self._limits.deadline)
         return self._received is not None
 
+    def poll_batch(self, verb: str, done: int, count: int) -> bool:
+        """As `poll`, for a batch of which so many problems are done."""
+        if self._line.is_due:
+            self._line.show_batch(verb, done, count, self._limits.deadline)
+        return self._received is not None
+
     def interval(self, convenient: int) -> int:
         """The generations between calls of `callback_stops`; 0 leaves it to the other stops."""
         return 0 if self._callback is None else convenient

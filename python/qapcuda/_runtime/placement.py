@@ -43,6 +43,18 @@ class Placement:
                 devices.check_exists(name)
 
     @property
+    def is_automatic(self) -> bool:
+        return self._devices == ["auto"]
+
+    @property
+    def device_names(self) -> list[str]:
+        """Those that a run starts on, as a result names them."""
+        return [
+            f"cuda:{devices.index_of(name)}" if name.startswith("cuda") else "cpu"
+            for name in self._devices
+        ]
+
+    @property
     def names_a_gpu(self) -> bool:
         return any(name.startswith("cuda") for name in self._devices)
 

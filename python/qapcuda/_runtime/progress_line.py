@@ -68,6 +68,9 @@ class ProgressLine:
         parts = [f"proving: {nodes} nodes", f"best {format_cost(cost)}"]
         self._show([*parts, describe_bound(cost, bound)], deadline)
 
+    def show_batch(self, verb: str, done: int, count: int, deadline: float) -> None:
+        self._show([f"{verb} {done:,} of {count:,} problems"], deadline)
+
     def _show(self, parts: list[str], deadline: float) -> None:
         now = time.monotonic()
         self._due = now + _INTERVAL

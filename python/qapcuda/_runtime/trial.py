@@ -8,7 +8,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from qapcuda import _core
 from qapcuda._errors import DeviceError, warn
@@ -18,18 +18,20 @@ from qapcuda._runtime.prepared import SearchMaker
 
 clock = time.monotonic
 
-_SHORT_RUN_SECONDS = 1.0  # such a run never touches CUDA
-_WORTHWHILE_SECONDS = 2.0  # of time left; starting CUDA can take one
+SHORT_RUN_SECONDS = 1.0  # such a run never touches CUDA
+WORTHWHILE_SECONDS = 2.0  # of time left; starting CUDA can take one
 _SAMPLE_SECONDS = 0.25
 _MOST_LEGS = 16
 _LOOK_SECONDS = 0.1  # between looks for the verdict
 _WARM_UP_SECONDS = 0.02
-_MARGIN = 1.2  # timings are noisy, and a tie stays on the CPU
+MARGIN = 1.2  # timings are noisy, and a tie stays on the CPU
 
 # See `_tolerable_slowdown`.
 _LEAST_POWER, _MOST_POWER = 0.2, 0.75
 _HALFWAY_GENERATIONS = 300
 _MOST_SLOWDOWN = 8.0
+
+_Found = TypeVar("_Found")
 
 
 class Verdict(NamedTuple):
@@ -88,10 +90,10 @@ class Trial:
             self._start(deadline)  # a worker may never see those islands again
         if self._thread is not None:
             pause = _LOOK_SECONDS if self._thread.is_alive() else math.inf
-        elif left < _WORTHWHILE_SECONDS:
+        elif left < WORTHWHILE_SECONDS:
             pause = math.inf
         else:
-            pause = _SHORT_RUN_SECONDS - self._searched
+            pause = SHORT_RUN_SECONDS - self._searched
         if self.verdict():
             return
         if pause <= 0 and not devices.may_have_a_gpu():  # a short run does not even look
@@ -135,24 +137,14 @@ class Trial:
         return sum(leg.seconds for leg in self._legs)
 
     def _try_gpus(self, first: int, seconds_left: float) -> None:
-        failures: dict[str, list[str]] = {}  # the GPUs that failed in each way
-        gpus = devices.gpus(first)
-        if not gpus and (obstacle := devices.obstacle_to_gpus()):
-            failures[obstacle] = ["the GPU"]
-        verdict = None
-        for gpu in gpus:
-            try:
-                verdict = self._try(gpu, seconds_left)
-                break
-            except (RuntimeError, MemoryError) as error:
-                failures.setdefault(str(error), []).append(f"cuda:{gpu}")
-        self._complaints += [f"not using {', '.join(who)}: {why}" for why, who in failures.items()]
+        verdict, complaints = try_gpus(first, lambda gpu: self._try(gpu, seconds_left))
+        self._complaints += complaints
         self._verdict = None if self._is_closed else verdict
         self._legs = []
 
     def _try(self, gpu: int, seconds_left: float) -> Verdict | None:
         count, cpu_seconds = len(self._ids), self._cpu_seconds
-        allowances = {self._ids: cpu_seconds / _MARGIN}
+        allowances = {self._ids: cpu_seconds / MARGIN}
         if self._fill and (filled := self._fill(gpu)) > count:
             generations = sum(leg.end[0].generation - leg.start[0].generation for leg in self._legs)
             slowdown = _tolerable_slowdown(filled / count, seconds_left * generations / cpu_seconds)
@@ -191,6 +183,22 @@ class Trial:
         return seconds
 
 
+def try_gpus(first: int, attempt: Callable[[int], _Found]) -> tuple[_Found | None, list[str]]:
+    """What the first GPU that works gives, and a warning for each way in which others failed."""
+    failures: dict[str, list[str]] = {}
+    gpus = devices.gpus(first)
+    if not gpus and (obstacle := devices.obstacle_to_gpus()):
+        failures[obstacle] = ["the GPU"]
+    found = None
+    for gpu in gpus:
+        try:
+            found = attempt(gpu)
+            break
+        except (RuntimeError, MemoryError) as error:
+            failures.setdefault(str(error), []).append(f"cuda:{gpu}")
+    return found, [f"not using {', '.join(who)}: {why}" for why, who in failures.items()]
+
+
 def _tolerable_slowdown(widening: float, generations_left: float) -> float:
     """How much slower each island may be, for `widening` times as many to be the better search.
 
@@ -199,4 +207,4 @@ def _tolerable_slowdown(widening: float, generations_left: float) -> float:
     """
     shortness = _HALFWAY_GENERATIONS / (generations_left + _HALFWAY_GENERATIONS)
     worth: float = widening ** (_MOST_POWER - (_MOST_POWER - _LEAST_POWER) * shortness)
-    return min(worth, widening / _MARGIN, _MOST_SLOWDOWN)
+    return min(worth, widening / MARGIN, _MOST_SLOWDOWN)

@@ -38,13 +38,17 @@ class Outcome(NamedTuple):
     error: BaseException | None = None
 
     def ended_by(self, error: BaseException) -> "Outcome":
-        is_interrupt = isinstance(error, KeyboardInterrupt | SystemExit)
-        return self._replace(stop_reason="interrupted" if is_interrupt else "error", error=error)
+        return self._replace(stop_reason=reason_of(error), error=error)
 
     def improved(self, places: Places, cost: float) -> "Outcome":
         """With places that no population found."""
         history = as_history([*self.history[:-1].tolist(), cost])
         return self._replace(places=places, cost=cost, history=history, confirmations=0)
+
+
+def reason_of(error: BaseException) -> str:
+    """The stop reason of a run that it has ended."""
+    return "interrupted" if isinstance(error, KeyboardInterrupt | SystemExit) else "error"
 
 
 def as_history(costs: Sequence[float]) -> NDArray[Any]:

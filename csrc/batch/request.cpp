@@ -1,0 +1,164 @@
+#include "batch/request.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <string>
+
+#include "batch/tuning.hpp"
+#include "problem/checks.hpp"
+
+namespace qap::batch {
+namespace {
+
+using presolve::Given;
+using presolve::Indices;
+using presolve::Matrix;
+using std::to_string;
+
+[[noreturn]] void refuse(const std::string& why) { throw std::invalid_argument(why); }
+
+std::string shape_of(int rows, int columns) {
+  return "(" + to_string(rows) + ", " + to_string(columns) + ")";
+}
+
+void check_square(const std::string& name, const Strided& matrix) {
+  if (!matrix.exists()) refuse(name + " is None, and must be a matrix");
+  if (matrix.rows != matrix.columns)
+    refuse(name + " must be square, but has shape " + shape_of(matrix.rows, matrix.columns));
+  if (matrix.rows > kLargestProblem) {
+    refuse(name + " is too large: n = " + to_string(matrix.rows) + ", and the limit is " +
+           to_string(kLargestProblem) + "; solve takes larger problems");
+  }
+}
+
+Matrix read_by_pair(const std::string& name, const Strided& matrix, int rows, int columns) {
+  if (matrix.rows != rows || matrix.columns != columns) {
+    refuse(name + " must have shape " + shape_of(rows, columns) + ", not " +
+           shape_of(matrix.rows, matrix.columns));
+  }
+  return matrix.read();
+}
+
+presolve::Array<bool> mask_of(const Matrix& matrix) {
+  const auto flags = [](const auto& entries) {
+    return presolve::made<bool>(
+        entries.size, [] {},
+        [&](std::size_t k) {
+          require(entries[k] == 0 || entries[k] == 1,
+                  "allowed must hold only True and False, or 1 and 0");
+          return entries[k] == 1;
+        });
+  };
+  return std::visit(flags, matrix.values);
+}
+
+struct Extent {
+  double largest = 0;
+  double total = 0;
+};
+
+Extent finite_extent(const std::string& name, const Matrix& matrix) {
+  const auto measure = [&](const auto& entries) {
+    Extent extent;
+    for (std::size_t k = 0; k < entries.size; ++k) {
+      const double size = std::abs(static_cast<double>(entries[k]));
+      if (!std::isfinite(size)) {
+        refuse(name + "[" + to_string(k / matrix.columns) + ", " + to_string(k % matrix.columns) +
+               "] is " + (std::isnan(size) ? "NaN" : "infinite") + "; all entries must be finite");
+      }
+      extent = {greater(extent.largest, size), extent.total + size};
+    }
+    return extent;
+  };
+  return std::visit(measure, matrix.values);
+}
+
+bool is_whole(const Given& given) {
+  return presolve::are_whole(given.flow.values) && presolve::are_whole(given.distance.values) &&
+         (!given.linear || presolve::are_whole(given.linear->values));
+}
+
+void check_costs(const Given& given) {
+  const Extent flow = finite_extent("F", given.flow);
+  const Extent distance = finite_extent("D", given.distance);
+  const Extent linear = given.linear ? finite_extent("linear", *given.linear) : Extent{};
+  const double bound = lesser(flow.total * distance.largest, distance.total * flow.largest) +
+                       lesser(linear.total, linear.largest * given.flow.rows);
+  if (is_whole(given)) {
+    require(bound < 0x1.fp62, "costs could exceed 64-bit integers; pass floats, or use solve");
+  }
+  require(bound < 0x1p1020, "costs could overflow floating point; scale the matrices down");
+}
+
+[[noreturn]] void refuse_mask(const std::vector<int>& conflict) {
+  if (conflict.size() == 1)
+    refuse("allowed is impossible: facility " + to_string(conflict[0]) + " may take no location");
+  std::string listed;
+  for (const int facility : conflict) listed += (listed.empty() ? "" : ", ") + to_string(facility);
+  refuse("allowed is impossible: the " + to_string(conflict.size()) + " facilities " + listed +
+         " have fewer locations than that between them");
+}
+
+template <class Sum>
+Sum cost_in(const Given& given, const Indices& places) {
+  const int count = given.flow.rows;
+  const int n = given.distance.rows;
+  const auto quadratic = [&](const auto& flows, const auto& distances) {
+    Sum total = 0;
+    for (int i = 0; i < count; ++i) {
+      const auto* from = row_of(distances.data, places[i], n);
+      Sum of_row = 0;
+      for (int j = 0; j < count; ++j) {
+        of_row +=
+            static_cast<Sum>(row_of(flows.data, i, count)[j]) * static_cast<Sum>(from[places[j]]);
+      }
+      total += of_row;
+    }
+    return total;
+  };
+  const auto placing = [&](const auto& costs) {
+    Sum total = 0;
+    for (int i = 0; i < count; ++i) total += static_cast<Sum>(row_of(costs.data, i, n)[places[i]]);
+    return total;
+  };
+  return std::visit(quadratic, given.flow.values, given.distance.values) +
+         (given.linear ? std::visit(placing, given.linear->values) : 0);
+}
+
+}  // namespace
+
+Given read_problem(const Request& request, int index) {
+  const Strided flow = request.flows[index];
+  const Strided distance = request.distances[index];
+  check_square("F", flow);
+  check_square("D", distance);
+  if (flow.rows > distance.rows) {
+    refuse("there are more facilities than locations: F has " + to_string(flow.rows) +
+           " and D has " + to_string(distance.rows));
+  }
+  Given given{flow.read(), distance.read(), {}, {}, {}, {}, request.sign};
+  given.prefers_speed = true;
+  if (const Strided linear = request.linear[index]; linear.exists())
+    given.linear = read_by_pair("linear", linear, flow.rows, distance.rows);
+  if (const Strided mask = request.allowed[index]; mask.exists())
+    given.allowed = {mask_of(read_by_pair("allowed", mask, flow.rows, distance.rows)), {}, {}};
+  return given;
+}
+
+Indices first_places(const Given& given, std::uint64_t seed) {
+  check_costs(given);
+  Indices places(given.flow.rows);
+  std::iota(places.begin(), places.end(), 0);
+  if (!given.allowed || places.empty()) return places;
+  const presolve::Presolved presolved(given);
+  const Seating seating = presolved.feasible(seating_key(seed, 0));
+  if (!seating.conflict.empty()) refuse_mask(seating.conflict);
+  return presolved.decode(seating.locations);
+}
+
+presolve::Number cost_of(const Given& given, const Indices& places) {
+  if (is_whole(given)) return cost_in<Cost>(given, places);
+  return cost_in<double>(given, places);
+}
+
+}  // namespace qap::batch
