@@ -40,11 +40,11 @@ TEST(no_soft_run_has_a_race) {
 }
 
 TEST(no_batch_has_a_race) {
-  EXPECT(agrees(of_every_width(6), 2, {{}, {}, 0, 3, 25}));
-  EXPECT(agrees(of_every_width(5), 2, {{}, {}, 64, 0, 25}));
+  EXPECT(agrees(of_every_width(5), 2, {{}, {}, 0, 1, 50}));
+  EXPECT(agrees(of_every_width(4), 2, {{}, {}, 64, 1}));
   Samples larger;
   larger.add(Sample(33, Kind::kSparse, 9), 80);
-  EXPECT(agrees(larger, 2));
+  EXPECT(agrees(larger, 2, {{}, {}, 64, 0, 5000}));
 }
 
 namespace {
