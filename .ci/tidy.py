@@ -12,6 +12,7 @@ SKIPPED_TARGETS = (
     "qap_cuda.dir",
     "slip_",
     "checked_kernels",
+    "checked_batch_kernels",
     "checked_soft_kernels",
     "hardware_test",
     "compiled_test.dir/native/cuda_test",

@@ -65,6 +65,11 @@ def problems(kind: str, n: int, count: int) -> tuple[Stack, Stack]:
     if kind == "weighted trees":
         return trees(n) * uniform(), uniform()
     points = random.random((count, n, 2))
+    if kind == "affinities":
+        moved = points + random.normal(0, 0.02, points.shape)
+        moved[:, : n // 4] = random.random((count, n // 4, 2))
+        flows, distances = (np.exp(-20 * _apart(own) ** 2) for own in (points, moved))
+        return -flows, distances
     if kind == "keypoints":
         moved = (points + random.normal(0, 0.08, points.shape))[:, random.permutation(n)]
         return -_apart(points), _apart(moved)
@@ -177,7 +182,7 @@ def rates() -> Section:
 
 def kinds() -> Section:
     sizes, rows = {8: 2000, 12: 500, 16: 200, 20: 50}, []
-    for kind in ("keypoints", "molecules", "clustered", "weighted trees"):
+    for kind in ("keypoints", "affinities", "molecules", "clustered", "weighted trees"):
         cells = []
         for n, count in sizes.items():
             found = _solved(stacks := problems(kind, n, count), threads=1)

@@ -17,6 +17,7 @@ from qapcuda import Instance, Parameters, datasets
 from quality import HARD
 
 _UNIFORM = "uniform, n = "
+_LARGE = f"{_UNIFORM}1000", f"{_UNIFORM}2000"
 
 
 def _instance(name: str) -> Instance:
@@ -55,7 +56,7 @@ def _row(
         theirs.append(statistics.mean(pair[0] for pair in pairs))
         ours.append(statistics.mean(pair[1] for pair in pairs))
     base = statistics.mean(theirs)
-    ratio = f"{statistics.mean(ours) / base:.2f}" if base else ""
+    ratio = f"{statistics.mean(ours) / base:.2f}" if base > 0 else ""
     if title.startswith(_UNIFORM):
         theirs, ours = ([100 * (cost / base - 1) for cost in costs] for costs in (theirs, ours))
         ratio = ""
@@ -69,7 +70,10 @@ def beside_a_release() -> Section:
     if "QAPCUDA_RELEASE" not in os.environ:
         print("skipped: $QAPCUDA_RELEASE names no release to compare with")
         return ""
-    singles = ("tai100a", "tai80a", "bl144", "ci144", "tai150b", "tai256c", "tai50a", "tai40a")
+    singles = [
+        *("tai100a", "tai80a", "bl144", "ci144", "tai150b", "tai256c"),
+        *("tai50a", "tai40a", "sko100a", "tai175e01"),
+    ]
     variables = os.environ | {"PYTHONPATH": os.environ["QAPCUDA_RELEASE"]}
     with subprocess.Popen(
         [sys.executable, __file__],
@@ -80,6 +84,7 @@ def beside_a_release() -> Section:
     ) as release:
         rows = [_row(release, name, [name], 1, 10) for name in (*singles, f"{_UNIFORM}200")]
         rows.append(_row(release, f"{_UNIFORM}500", [f"{_UNIFORM}500"], 10, 10))
+        rows += [_row(release, name, [name], 1, 5) for name in _LARGE]
         rows.append(_row(release, "all of QAPLIB", datasets.names(), 1, 3))
         rows.append(_row(release, "the 21 hard instances", HARD, 10, 3))
     return table(["mean gap, %", "limit", "seeds", "05ce5de", "now", "ratio"], rows)

@@ -27,6 +27,7 @@ MAY_INCLUDE = {
     "blocks": {"problem", "presolve"},
     "batch": {
         *("common", "problem", "search", "cellular", "cellular_host", "simd", "cpu", "presolve"),
+        "exact",
     },
     "cuda": {
         *("common", "problem", "search", "cellular", "cellular_host", "recipes", "soft"),

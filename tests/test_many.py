@@ -6,6 +6,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.optimize
 import scipy.sparse
 
 import qapcuda
@@ -111,6 +112,26 @@ def test_shuffled_points_are_found_on_both_sides_of_32_locations(n):
     assert (found.permutations == order).all()
 
 
+@pytest.mark.parametrize("n", [9, 33, 128])
+def test_with_no_flows_it_is_a_linear_assignment(n):
+    linear = RANDOM.integers(0, 1000, (5, n - 2, n))
+    allowed = (RANDOM.random((n - 2, n)) < 0.4) | np.eye(n - 2, n, dtype=bool)
+    blank, full = np.zeros((n, n), int), random_problem(n)[0] * (1 - np.eye(n, dtype=int))
+    for flow, distance in (blank[2:, 2:], full), (full[2:, 2:], blank):
+        found = solve_many(flow, distance, linear=linear, allowed=allowed)
+        for costs, result in zip(np.where(allowed, linear, np.inf), found, strict=True):
+            assert result.cost == costs[scipy.optimize.linear_sum_assignment(costs)].sum()
+            assert result.generations == 0
+
+
+@pytest.mark.parametrize("n", [32, 33, 60])
+def test_a_few_facilities_among_many_locations_take_little_work(n):
+    flows, places = RANDOM.integers(0, 99, (8, 3, 3)), random_problem(n, high=99)[1]
+    found = solve_many(flows, places, seed=0)
+    assert (found.costs != [brute_force(flow, places) for flow in flows]).sum() <= 1
+    assert max(result.generations for result in found) < 30
+
+
 def test_graphs_whose_costs_tie_still_get_their_optimum():
     """Many assignments of two trees share each cost, so agreement alone would stop too soon."""
     random, trees = np.random.default_rng(1), np.zeros((100, 14, 14), bool)
@@ -125,6 +146,7 @@ def test_graphs_whose_costs_tie_still_get_their_optimum():
 FORMS = {
     "list": list,
     "nested lists": np.ndarray.tolist,
+    "iterator": iter,
     "objects": lambda stack: stack.astype(object),
     "sparse": lambda stack: [scipy.sparse.csr_array(matrix) for matrix in stack],
     "by columns": np.asfortranarray,
@@ -172,6 +194,8 @@ def test_indexing_gives_results():
     assert "12 problems" in repr(found)
     with pytest.raises(IndexError, match="no problem 12"):
         found[12]
+    with pytest.raises(TypeError, match="an index must be an integer"):
+        found[found.optimal]
 
 
 def test_a_bound_notices_matrices_that_have_changed():

@@ -1,4 +1,4 @@
-add_library(qap_batch STATIC batch.cpp entrant.cpp on_cpu.cpp request.cpp stack.cpp)
+add_library(qap_batch STATIC batch.cpp entrant.cpp on_cpu.cpp request.cpp restarts.cpp stack.cpp)
 set_target_properties(qap_batch PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(qap_batch PUBLIC qap_cpu qap_presolve)
 if(NOT QAPCUDA_SANITIZE)

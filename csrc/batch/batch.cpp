@@ -19,7 +19,7 @@ Answers blank_answers(const Request& request) {
   for (int index = 0; index < request.count; ++index) {
     answers.width = clamped(request.flows[index].rows, answers.width, kLargestProblem);
     for (const Stack* stack : {&request.flows, &request.distances, &request.linear})
-      has_floats = has_floats || (*stack)[index].type.kind == 'f';
+      has_floats = has_floats || ((*stack)[index].type.kind == 'f' && (*stack)[index].rows != 0);
   }
   answers.places.assign(static_cast<std::size_t>(request.count) * answers.width, -1);
   answers.whole_costs.resize(has_floats ? 0 : request.count);
@@ -40,8 +40,8 @@ Batch::Batch(Request request, int threads)
   if (request_.distances.listed.empty()) return;
   order_.resize(request_.count);
   std::iota(order_.begin(), order_.end(), 0);
-  std::stable_sort(order_.begin(), order_.end(),
-                   [&](int a, int b) { return size_of(a) < size_of(b); });
+  std::sort(order_.begin(), order_.end(),
+            [&](int a, int b) { return std::pair(size_of(a), a) < std::pair(size_of(b), b); });
 }
 
 void Batch::check_all(int threads) {
@@ -122,7 +122,8 @@ void Batch::hand_in(const Entrant& entrant) {
     first_blind_ = lesser<int>(first_blind_, index);
   }
   if (!entrant.is_done()) return;
-  answers_.confirmations[index] = static_cast<std::uint16_t>(lesser<std::int64_t>(ledger.confirmations, UINT16_MAX));
+  answers_.confirmations[index] =
+      static_cast<std::uint16_t>(lesser<std::int64_t>(ledger.confirmations, UINT16_MAX));
   answers_.are_finished[index] = 1;
   ++finished_;
 }

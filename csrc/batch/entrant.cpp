@@ -5,26 +5,34 @@
 #include <utility>
 
 #include "cellular_host/backend.hpp"
-#include "problem/checks.hpp"
+#include "exact/assignment.hpp"
 
 namespace qap::batch {
 namespace {
 
-// Lone walks need the room for their tolls, and narrower words would hardly speed them up.
+// Restarts need the room for their tolls, and narrower words would hardly speed them up.
 Problem problem_of(const presolve::Presolved& presolved, const presolve::FullForm& form) {
   const auto& [flow, distance, linear] = form.matrices;
   const int n = presolved.size();
   return {{n, flow.data, distance.data, linear.data, presolved.mask().data},
           true,
-          walks_alone(n) ? Width::k8x32 : Width::k8x16};
+          suits_restarts(presolved.given().flow.rows, n) ? Width::k8x32 : Width::k8x16};
 }
 
-Task task_without_state(const Request& request, const Problem& problem) {
-  const bool is_alone = walks_alone(problem.size());
-  Task task{problem.view(), {}, nullptr, request.generations, work_budget(problem)};
-  task.all.settings = settings_of(request.seed, is_alone);
-  if (is_alone) task.problem.headroom = problem.headroom_as_built();
+Task task_without_state(const Request& request, const Problem& problem, int facilities) {
+  Task task{problem.view(), {}, nullptr, {}, request.generations, work_budget(problem)};
+  ProblemView as_built = task.problem;
+  as_built.headroom = problem.headroom_as_built();
+  task.restarts = restarts_for(as_built, facilities);
+  task.all.settings = settings_of(request.seed, task.restarts.walks != 0);
   return task;
+}
+
+// The engine's flows are also zero if the distances are.
+bool has_no_flows(const ProblemView& problem) {
+  return with_matrices(problem, [](const auto& m) {
+    return std::all_of(m.flow(0, 0), m.flow(m.terms, 0), [](auto flow) { return flow == 0; });
+  });
 }
 
 // Points the task at the parts of a state, and returns their size. `state` may be null.
@@ -46,7 +54,7 @@ Entrant::Entrant(const Request& request, Ticket ticket)
       presolved_(read_problem(request, ticket.index)),
       form_(presolve::in_full(presolved_, [] {})),
       problem_(problem_of(presolved_, form_)),
-      task_(task_without_state(request, problem_)),
+      task_(task_without_state(request, problem_, given().flow.rows)),
       state_bytes_(lay_out(task_, nullptr)),
       state_(state_bytes_) {
   lay_out(task_, state_.data());
@@ -67,6 +75,7 @@ void Entrant::start() {
   *all.ledger = {};
   std::fill_n(all.costs, cells, kNoCost);
   std::fill_n(all.outcomes, cells, Outcome{});
+  if (has_no_flows(task_.problem)) assign_linearly();
   if (!presolved_.has_mask()) return;
   all.ledger->given = cells;
   for (int cell = 0; cell < cells; ++cell) {
@@ -75,6 +84,24 @@ void Entrant::start() {
     const std::vector<Gene> genes = problem_.oriented({seats.begin(), seats.end()});
     std::copy(genes.begin(), genes.end(), row_of(all.genes, cell, all.n));
   }
+}
+
+// With no flows it is a linear assignment problem, which needs no search.
+void Entrant::assign_linearly() {
+  const ProblemView& problem = task_.problem;
+  const int n = problem.n;
+  std::vector<Cost> costs;
+  for (int k = 0; k < n * n; ++k) {
+    const Cost placing = problem.placing(k / n, k % n);
+    if (std::abs(placing) >= (Cost{1} << 60) / n) return;
+    costs.push_back(problem.forbids(k / n, k % n) ? kNoCost : placing);
+  }
+  exact::Assignment assignment;
+  assignment.solve(costs.data(), n);
+  std::copy(assignment.column_of.begin(), assignment.column_of.end(), task_.all.best);
+  task_.all.ledger->best_cost = problem_.cost(task_.all.best);
+  task_.all.ledger->confirmations = 1;
+  task_.cursor->is_done = 1;
 }
 
 presolve::Indices Entrant::best_places() const {

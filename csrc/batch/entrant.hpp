@@ -40,6 +40,7 @@ class Entrant {
 
  private:
   void start();
+  void assign_linearly();
 
   Ticket ticket_;
   presolve::Presolved presolved_;

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <string>
 
-#include "batch/tuning.hpp"
 #include "problem/checks.hpp"
 
 namespace qap::batch {

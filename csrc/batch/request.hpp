@@ -6,6 +6,8 @@
 
 namespace qap::batch {
 
+constexpr int kLargestProblem = 128;
+
 struct Request {
   // Whether the problem has only one assignment.
   bool is_trivial(int index) const { return flows[index].rows == 0 || distances[index].rows < 2; }

@@ -1,11 +1,11 @@
 // One team takes a problem through its whole search, with the cellular engine's rules.
 //
 // A larger problem gets an island of the memetic method, whose cells take turns. A small one gets
-// populations of one, which each last a generation: a tabu search from a random start. Either
-// search ends when enough independent populations have agreed, or when its budget is spent.
+// restarts (restarts.hpp), which use an island of one cell. Either search ends when enough
+// independent populations have agreed, or when its budget is spent.
 #pragma once
 
-#include "batch/tuning.hpp"
+#include "batch/restarts.hpp"
 #include "cellular/generation.hpp"
 #include "cellular_host/convergence.hpp"
 
@@ -14,9 +14,9 @@ namespace qap::batch {
 constexpr std::int64_t kByOwnRule = -1;  // as a number of generations
 
 // Only tabu search, which needs neither the host's recipes nor a soft run's memory.
-QAP_SHARED Settings settings_of(std::uint64_t seed, bool is_alone) {
+QAP_SHARED Settings settings_of(std::uint64_t seed, bool has_restarts) {
   Settings settings;
-  settings.torus.rows = settings.torus.columns = is_alone ? 1 : int{tuning::kGridSide};
+  settings.torus.rows = settings.torus.columns = has_restarts ? 1 : int{tuning::kGridSide};
   settings.seed = seed;
   settings.local_search = LocalSearch::kTabu;
   return settings;
@@ -26,7 +26,7 @@ QAP_SHARED Settings settings_of(std::uint64_t seed, bool is_alone) {
 struct Cursor {
   Walk walk;
   std::int64_t work = 0;  // of the whole search
-  int cell = 0;
+  int child = 0;          // of this generation
   int is_done = 0;
 };
 
@@ -35,6 +35,7 @@ struct Task {
   ProblemView problem;
   IslandArrays all;
   Cursor* cursor;
+  Restarts restarts;
   std::int64_t generations;
   std::int64_t work_budget;
 };
@@ -47,39 +48,43 @@ struct Tools {
 };
 
 template <class Team>
-QAP_SHARED Walk begin_lone_walk(const Team& team, const ProblemView& problem, const Island& island,
-                                Gene* genes) {
-  const int n = problem.n;
-  newcomer(team, island, 0, genes);
+QAP_SHARED Walk begin_restart(const Team& team, const Task& task, Island island, Gene* genes) {
+  const ProblemView& problem = task.problem;
+  const int child = task.cursor->child;
+  island.random = island.random[child];
+  newcomer(team, island, child, genes);
   obey_mask(team, problem, island.random[kDrawRepair], genes);
   Walk walk;
   walk.random = island.random[kDrawWalk];
   walk.cost = assignment_cost(team, problem, genes) - fines(team, problem, genes);
   walk.stage = Stage::kTabu;
-  walk.length = walk_steps(n);
-  walk.toll =
-      lesser(walk_toll(problem.typical_delta, n), memetic::highest_toll(problem, walk.length));
-  walk.tenure = walk.toll != 0 ? tuning::ban_with_tolls(n) : tuning::long_ban(n);
+  walk.length = child == 0 ? task.restarts.long_steps : task.restarts.short_steps;
+  walk.toll = task.restarts.toll;
+  walk.tenure = task.restarts.tenure;
   return walk;
 }
 
-// Returns whether the search has converged.
+// Takes in the child that has been delivered. Returns whether the search has converged.
 template <class Team>
-QAP_SHARED bool end_lone_walk(const Team& team, const ProblemView& problem, const Island& island) {
+QAP_SHARED bool end_restart(const Team& team, const Restarts& restarts, const Island& island,
+                            bool ends_generation) {
   Ledger& ledger = *island.ledger;
   const Cost cost = island.outcomes[0].cost;
   if (cost < ledger.best_cost) copy(team, island.n, island.child(0), island.best);
   team.once([&] {
-    if (cost <= ledger.best_cost)
-      ledger.confirmations = cost < ledger.best_cost ? 1 : ledger.confirmations + 1;
+    if (cost < ledger.best_cost) ledger.confirmations = 0;
     ledger.best_cost = lesser(ledger.best_cost, cost);
+    ledger.era_cost = lesser(ledger.era_cost, cost);
+    if (!ends_generation) return;
+    memetic::restart(ledger);
+    ledger.era = 0;  // so that the next population also counts as independent
     ++ledger.generation;
   });
-  return ledger.confirmations >= agreeing_walks(problem.typical_delta, island.n) ||
-         ledger.generation >= most_walks(island.n);
+  return ledger.confirmations >= restarts.agreeing ||
+         ledger.generation >= restarts.most_generations;
 }
 
-// Likewise.
+// Takes in an island's children. Returns whether the search has converged.
 template <class Team>
 QAP_SHARED bool end_generation(const Team& team, const Task& task, const Settings& settings,
                                const Island& island) {
@@ -90,21 +95,21 @@ QAP_SHARED bool end_generation(const Team& team, const Task& task, const Setting
 }
 
 // Goes on for about so many steps, which have no effect on the path. `improve(walk, steps)` does as
-// `Walker::advance`. Without MayBreed, the problem must be one that walks alone.
+// `Walker::advance`. Without MayBreed, the problem must have restarts.
 template <bool MayBreed, class Team, class Improve>
 QAP_SHARED void carry_on(const Team& team, const Task& task, const Tools& tools, int steps,
                          Improve improve) {
   const ProblemView& problem = task.problem;
-  const bool is_alone = !MayBreed || walks_alone(problem.n);
+  const bool has_restarts = !MayBreed || task.restarts.walks != 0;
   // Made anew, so that a kernel's compiler sees which rules cannot apply.
   const Settings settings = settings_of(task.all.settings.seed, false);
   Cursor& cursor = *task.cursor;
   while (steps > 0 && cursor.is_done == 0) {
     if (cursor.walk.stage == Stage::kDone) {
       const Island island = task.all.island(0);
-      const Walk walk = is_alone ? begin_lone_walk(team, problem, island, tools.genes)
-                                 : breed(team, problem, settings, island, cursor.cell, tools.genes,
-                                         tools.scratch);
+      const Walk walk = has_restarts ? begin_restart(team, task, island, tools.genes)
+                                     : breed(team, problem, settings, island, cursor.child,
+                                             tools.genes, tools.scratch);
       team.once([&] { cursor.walk = walk; });
     }
     const std::int64_t before = work_of(cursor.walk);
@@ -113,15 +118,18 @@ QAP_SHARED void carry_on(const Team& team, const Task& task, const Tools& tools,
     steps = cursor.walk.stage == Stage::kDone ? steps - work : 0;
 
     const Island island = task.all.island(0);
-    deliver(team, problem, island, cursor.cell, cursor.walk, tools.genes, tools.trail);
-    const int cell = cursor.cell + (cursor.walk.stage == Stage::kDone ? 1 : 0);
-    const bool ends_generation = cell == task.all.settings.torus.cells();
+    const int cell = has_restarts ? 0 : cursor.child;
+    deliver(team, problem, island, cell, cursor.walk, tools.genes, tools.trail);
+    const bool has_ended = cursor.walk.stage == Stage::kDone;
+    const int next = cursor.child + (has_ended ? 1 : 0);
+    const bool ends_generation =
+        next == (has_restarts ? task.restarts.walks : settings.torus.cells());
     const bool has_converged =
-        ends_generation && (is_alone ? end_lone_walk(team, problem, island)
-                                     : end_generation(team, task, settings, island));
+        has_restarts ? has_ended && end_restart(team, task.restarts, island, ends_generation)
+                     : ends_generation && end_generation(team, task, settings, island);
     team.once([&] {
       cursor.work += work;
-      cursor.cell = ends_generation ? 0 : cell;
+      cursor.child = ends_generation ? 0 : next;
       const bool has_run_all = island.ledger->generation == task.generations;
       cursor.is_done = (task.generations == kByOwnRule ? has_converged : has_run_all) ? 1 : 0;
     });

@@ -50,8 +50,7 @@ __device__ void search_slice(const BatchJob& job) {
   copy_bytes(team, plan.staged, staging_area(), space.home);
 }
 
-static_assert(batch::walks_alone(kWarp), "the warps' kernel cannot breed");
-
+// Every problem that fits a warp has restarts.
 __global__ void __launch_bounds__(kWarp, 1) batch_warp_kernel(const BatchJob job) {
   search_slice<true>(job);
 }

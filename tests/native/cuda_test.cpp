@@ -221,6 +221,9 @@ TEST(batches_of_every_width_agree_in_warps_and_in_blocks) {
 TEST(a_batch_of_many_sizes_agrees_across_launches) {
   Samples samples;
   for (const int n : {17, 2, 3, 12, 1, 5, 6, 11, 4, 13}) samples.add(Sample(n, kKinds[n % 3], 50));
+  Sample linear(8, Kind::kGeneral, 50);
+  linear.flow.assign(64, 0);  // so it is solved before any launch
+  samples.add(linear, 60);
   EXPECT(agrees(samples, 2, {{}, {}, 0, 3, 40}));
 }
 

@@ -48,8 +48,8 @@ def solve_many(
         allowed: A mask of the locations that each facility may take. A list may hold None.
         maximize: Look for the highest sums instead.
         seed: Gives the same answers on any device and any number of threads.
-        generations: How many each problem gets. Up to 32 locations, a generation is one tabu search
-            from a random start. By default, a problem's search ends once enough of them agree.
+        generations: How many each problem gets. Up to 32 locations, a generation is a few tabu
+            searches from random starts. By default, a search ends once enough of them agree.
         time_limit: The most seconds for the whole call, which the problems share.
         threads: CPU threads; by default all that the process may use.
         device: As in `solve`. The devices of a list share the problems.

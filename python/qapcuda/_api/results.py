@@ -1,6 +1,5 @@
 """What `solve_many` reports."""
 
-import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
@@ -12,6 +11,7 @@ from qapcuda._api.arguments import check_problem
 from qapcuda._api.result import Result
 from qapcuda._api.stages import result_of
 from qapcuda._engines.cellular import MEMETIC
+from qapcuda._errors import check_integer
 from qapcuda._problem.numbers import largest
 from qapcuda._problem.problem import Problem
 from qapcuda._problem.stacks import Stacks
@@ -65,7 +65,7 @@ class Results(Sequence[Result]):
     def __getitem__(self, index: int | slice) -> Result | list[Result]:
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
-        if not -len(self) <= operator.index(index) < len(self):
+        if not -len(self) <= (index := check_integer("an index", index, -(2**62))) < len(self):
             raise IndexError(f"there is no problem {index} in a batch of {len(self)}")
         stated, outcome = outcome_of(self, index := index % len(self))
         cost = self.costs[index].item()

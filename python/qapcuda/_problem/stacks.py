@@ -1,6 +1,6 @@
 """The matrices of many problems, in a form that the native batch reads where they lie."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +58,8 @@ def _is_shared(stack: Stack) -> bool:
 
 
 def _stack_or_matrix(name: str, value: Any) -> Stack:
+    if isinstance(value, Iterator):
+        value = list(value)
     dimensions = len(getattr(value, "shape", ()))
     if dimensions > 3:
         raise ValueError(f"{name} must have two or three dimensions, but has shape {value.shape}")

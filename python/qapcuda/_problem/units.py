@@ -91,7 +91,7 @@ class Rounding(NamedTuple):
 def warn_of_blindness(prefix: str, remedy: str = "allowed") -> None:
     warn(
         f"{prefix}the entries span too many orders of magnitude for the search to see the typical "
-        f"ones; use {remedy} in place of huge penalties",
+        f"ones; unless those are negligible, use {remedy} in place of huge penalties",
         RuntimeWarning,
     )
 
