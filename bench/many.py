@@ -23,7 +23,7 @@ from common import Section, table
 
 Stack = NDArray[Any]
 
-_COUNTS = {8: 4000, 12: 1000, 16: 300, 20: 100, 30: 20}
+_COUNTS = {8: 2000, 12: 600, 16: 300, 20: 100, 30: 20}
 _LARGEST_PROVED = 16
 _ROUNDS = 3
 _LOOP_SECONDS = 0.7  # in each round

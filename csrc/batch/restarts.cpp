@@ -33,16 +33,17 @@ Restarts restarts_for(const ProblemView& problem, int facilities) {
   const Cost delta = lesser(problem.typical_delta, Cost{1} << 48) * n * n / useful_pairs;
 
   Restarts plan;
-  plan.walks = 1 + size * size / 48;
-  plan.long_steps = greater(size * size * size / 12, 6 * size);
+  plan.walks = 1 + size * size / 64;
+  plan.long_steps = greater(2 * size * size * (size - 3) / 13, 6 * size);
   plan.short_steps = size;
   // Short searches need a heavy toll to get about. Small costs cannot carry one.
-  plan.toll = lesser(delta * 24 / useful_pairs, memetic::highest_toll(problem, plan.long_steps));
+  plan.toll = lesser(delta * 36 / useful_pairs, memetic::highest_toll(problem, plan.long_steps));
   plan.tenure = plan.toll != 0 ? tuning::ban_with_tolls(n) : tuning::long_ban(n);
   // Where deltas are small numbers, many assignments share each cost, and agreement says less.
-  plan.agreeing = 5 + size / 6 + kTies / static_cast<int>(clamped<Cost>(delta, 1, kTies + 1));
+  plan.agreeing =
+      clamped(4 + size / 4, 5, 10) + kTies / static_cast<int>(clamped<Cost>(delta, 1, kTies + 1));
   // It doubles with every four facilities, as the work to a uniform problem's optimum about does.
-  const int generations = 7 * (4 + size % 4) << size / 4 >> 3;
+  const int generations = 4 + (5 * (4 + size % 4) << size / 4 >> 3);
   plan.most_generations = generations * (n + size) / (2 * size);  // spare locations take more
   return plan;
 }
