@@ -5,10 +5,7 @@ measured if it is installed.
 """
 
 import importlib.util
-import json
-import os
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -19,6 +16,7 @@ from numpy.typing import NDArray
 from scipy.optimize import quadratic_assignment
 
 import qapcuda
+import release
 from common import Section, table
 
 Stack = NDArray[Any]
@@ -141,15 +139,13 @@ def _rate(rate: float) -> str:
     return f"{rate:,.0f}" if rate >= 10 else f"{rate:.1f}"
 
 
-def _row(helper: subprocess.Popen[str], rivals: list[str], kind: str, n: int) -> list[object]:
-    assert helper.stdout
+def _row(ask: release.Ask, rivals: list[str], kind: str, n: int) -> list[object]:
     stacks, own = problems(kind, n, _COUNTS[n]), []
     seconds, costs = dict.fromkeys(rivals, 0.0), {rival: list[float]() for rival in rivals}
     for _ in range(_ROUNDS if n <= _LARGEST_PROVED else 1):
         own.append(_solved(stacks, threads=1))
         for rival in rivals:
-            print(json.dumps([rival, kind, n, len(costs[rival])]), file=helper.stdin, flush=True)
-            took, more = json.loads(helper.stdout.readline())
+            took, more = ask(rival, kind, n, len(costs[rival]))
             seconds[rival] += took
             costs[rival] += more
     best = _best_costs(stacks, own[0], prove=n <= _LARGEST_PROVED)
@@ -163,19 +159,11 @@ def _row(helper: subprocess.Popen[str], rivals: list[str], kind: str, n: int) ->
 
 
 def rates() -> Section:
-    if "QAPCUDA_RELEASE" not in os.environ:
-        print("skipped: $QAPCUDA_RELEASE names no release to compare with")
+    if not release.is_named():
         return ""
     rivals = [name for name in _RIVALS if name != "pygmtools" or importlib.util.find_spec(name)]
-    path = os.pathsep.join([os.environ["QAPCUDA_RELEASE"], os.environ.get("PYTHONPATH", "")])
-    with subprocess.Popen(
-        [sys.executable, __file__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
-    ) as helper:
-        rows = [_row(helper, rivals, kind, n) for n in _COUNTS for kind in ("uniform", "grid")]
+    with release.running(__file__, **_ONE_THREAD) as ask:
+        rows = [_row(ask, rivals, kind, n) for n in _COUNTS for kind in ("uniform", "grid")]
     header = ["problems a second, optimal", "n", "count", "`solve_many`", *rivals]
     return table([*header, "times 05ce5de's"], rows)
 
@@ -196,12 +184,14 @@ def growth() -> Section:
     rows = []
     for n, count in (8, 10_000), (8, 100_000), (12, 2_000):
         stacks = problems("uniform", n, count)
-        times = [[_solved(stacks, threads=k).seconds for k in (1, 2)] for _ in range(3)]
+        times = [
+            [_solved(stacks, threads=k).seconds for k in (1, 2)]
+            for _ in range(3 if count > 10_000 else 9)
+        ]
         one, two = (min(column) for column in zip(*times, strict=True))
         rows.append([n, f"{count:,}", f"{1e6 * one / count:.0f}", f"{one / two:.2f}"])
     return table(["n", "problems", "microseconds each, on one thread", "speed-up of two"], rows)
 
 
 if __name__ == "__main__":
-    for line in sys.stdin:
-        print(json.dumps(_loop(*json.loads(line))), flush=True)
+    release.serve(_loop)

@@ -1,17 +1,14 @@
 """Soft runs beside another release, which has none, and their speed on two threads.
 
-$QAPCUDA_RELEASE names a folder that holds that release's `qapcuda` package. Its runs take turns
-with this one's, in a process of their own, since the machine's speed drifts.
+That release's runs take turns with this one's, since the machine's speed drifts.
 """
 
-import json
-import os
 import statistics
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 
 import families
+import release
 from common import Section, beyond_qaplib, gap, load, solve, table
 from qapcuda import Instance, Parameters, datasets
 from quality import HARD
@@ -33,26 +30,17 @@ def _result(name: str, seconds: float, seed: int) -> float:
     return cost if instance.best_known is None else gap(cost, instance)
 
 
-def _ask(release: subprocess.Popen[str], *question: object) -> float:
-    """As `_result`, from the process that has the release."""
-    print(json.dumps(question), file=release.stdin, flush=True)
-    assert release.stdout
-    return float(release.stdout.readline())
-
-
 def _with_error(values: Sequence[float], shown: Callable[[float], str]) -> str:
     error = statistics.stdev(values) / len(values) ** 0.5
     return f"{shown(statistics.mean(values))} ± {shown(error)}"
 
 
 def _row(
-    release: subprocess.Popen[str], title: str, names: Sequence[str], seconds: float, seeds: int
+    ask: release.Ask, title: str, names: Sequence[str], seconds: float, seeds: int
 ) -> list[object]:
     theirs, ours = [], []
     for seed in range(1, seeds + 1):
-        pairs = [
-            (_ask(release, name, seconds, seed), _result(name, seconds, seed)) for name in names
-        ]
+        pairs = [(ask(name, seconds, seed), _result(name, seconds, seed)) for name in names]
         theirs.append(statistics.mean(pair[0] for pair in pairs))
         ours.append(statistics.mean(pair[1] for pair in pairs))
     base = statistics.mean(theirs)
@@ -67,26 +55,18 @@ def _row(
 
 
 def beside_a_release() -> Section:
-    if "QAPCUDA_RELEASE" not in os.environ:
-        print("skipped: $QAPCUDA_RELEASE names no release to compare with")
+    if not release.is_named():
         return ""
     singles = [
         *("tai100a", "tai80a", "bl144", "ci144", "tai150b", "tai256c"),
         *("tai50a", "tai40a", "sko100a", "tai175e01"),
     ]
-    variables = os.environ | {"PYTHONPATH": os.environ["QAPCUDA_RELEASE"]}
-    with subprocess.Popen(
-        [sys.executable, __file__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=variables,
-    ) as release:
-        rows = [_row(release, name, [name], 1, 10) for name in (*singles, f"{_UNIFORM}200")]
-        rows.append(_row(release, f"{_UNIFORM}500", [f"{_UNIFORM}500"], 10, 10))
-        rows += [_row(release, name, [name], 1, 5) for name in _LARGE]
-        rows.append(_row(release, "all of QAPLIB", datasets.names(), 1, 3))
-        rows.append(_row(release, "the 21 hard instances", HARD, 10, 3))
+    with release.running(__file__) as ask:
+        rows = [_row(ask, name, [name], 1, 10) for name in (*singles, f"{_UNIFORM}200")]
+        rows.append(_row(ask, f"{_UNIFORM}500", [f"{_UNIFORM}500"], 10, 10))
+        rows += [_row(ask, name, [name], 1, 5) for name in _LARGE]
+        rows.append(_row(ask, "all of QAPLIB", datasets.names(), 1, 3))
+        rows.append(_row(ask, "the 21 hard instances", HARD, 10, 3))
     return table(["mean gap, %", "limit", "seeds", "05ce5de", "now", "ratio"], rows)
 
 
@@ -104,5 +84,4 @@ def threads() -> Section:
 
 
 if __name__ == "__main__":
-    for line in sys.stdin:
-        print(_result(*json.loads(line)), flush=True)
+    release.serve(_result)

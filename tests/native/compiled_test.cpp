@@ -1,6 +1,7 @@
 // Follows cuda_test.cpp in the program that runs it on nvcc's PTX, and asks what that has covered.
 #include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 
 #include "emulator/ptx/cudart.hpp"
 #include "native/gpu.hpp"
@@ -9,6 +10,10 @@ using namespace test;
 
 // If one block compared each child with every cell, a warp would take thousands for each cell.
 TEST(no_warp_of_a_large_grid_takes_more_than_a_few_instructions_for_each_cell) {
+  const char* named = std::getenv("QAPCUDA_EMULATED_ARCH");
+  const std::string architecture = named != nullptr ? named : "";
+  if (!architecture.empty() && architecture != "80")
+    throw Skip("it is long, and the architectures share their work out alike");
   const Torus grid{40, 40};
   for (const Method method : kMethods) {
     for (auto& [name, profile] : emulator::ptx::profiles()) profile.longest_warp = 0;

@@ -192,13 +192,11 @@ TEST(small_soft_runs_all_share_one_launch_and_another_rounds_them) {
   EXPECT(launches == 2);
 }
 
-TEST(a_soft_generation_reports_every_failing_call) {
-  const Problem problem = Sample(6, Kind::kGeneral, 50).problem();
+// Makes each runtime call of `body` fail in turn. Returns how many of the last ones went unheard.
+static long calls_forgiven_in(const std::function<void()>& body) {
   const auto error_at = [&](long call) {
     emulator::reset(with(&Machine::failing_call, call));
-    return error_of([&] {
-      trace(problem, cuda::make_backend(problem, all_soft({1, 1}), {}, 0, {{}, {}, 0, 0, 100}), 1);
-    });
+    return error_of(body);
   };
   EXPECT(error_at(-1).empty());
   const long calls = emulator::counts().calls;
@@ -208,25 +206,22 @@ TEST(a_soft_generation_reports_every_failing_call) {
     EXPECT(emulator::live_resources() == 0 && (!is_reported || forgiven == 0));
     forgiven += is_reported ? 0 : 1;
   }
-  EXPECT(forgiven < 28);
+  return forgiven;
+}
+
+TEST(a_soft_generation_reports_every_failing_call) {
+  const Problem problem = Sample(6, Kind::kGeneral, 50).problem();
+  const auto search = [&] {
+    trace(problem, cuda::make_backend(problem, all_soft({1, 1}), {}, 0, {{}, {}, 0, 0, 100}), 1);
+  };
+  EXPECT(calls_forgiven_in(search) < 28);
 }
 
 TEST(a_batch_reports_every_failing_call) {
   Samples samples;
   for (const int n : {4, 5, 6}) samples.add(Sample(n, Kind::kGeneral));
-  const auto error_at = [&](long call) {
-    emulator::reset(with(&Machine::failing_call, call));
-    return error_of([&] { samples.answers_of({cuda::batch_searcher(0, 1, {{}, {}, 0, 2})}, 1); });
-  };
-  EXPECT(error_at(-1).empty());
-  const long calls = emulator::counts().calls;
-  long forgiven = 0;
-  for (long call = 0; call < calls; ++call) {
-    const bool is_reported = !error_at(call).empty();
-    EXPECT(emulator::live_resources() == 0 && (!is_reported || forgiven == 0));
-    forgiven += is_reported ? 0 : 1;
-  }
-  EXPECT(forgiven <= 8);  // each tray's clean-up
+  const auto search = [&] { samples.answers_of({cuda::batch_searcher(0, 1, {{}, {}, 0, 2})}, 1); };
+  EXPECT(calls_forgiven_in(search) <= 8);  // each tray's clean-up
 }
 
 TEST(every_launch_of_a_batch_is_full_until_the_problems_run_out) {
