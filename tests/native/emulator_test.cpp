@@ -196,7 +196,7 @@ TEST(small_soft_runs_all_share_one_launch_and_another_rounds_them) {
 static long calls_forgiven_in(const std::function<void()>& body) {
   const auto error_at = [&](long call) {
     emulator::reset(with(&Machine::failing_call, call));
-    return error_of(body);
+    return error_of(std::cref(body));
   };
   EXPECT(error_at(-1).empty());
   const long calls = emulator::counts().calls;
