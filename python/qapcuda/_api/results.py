@@ -13,6 +13,7 @@ from qapcuda._api.stages import result_of
 from qapcuda._engines.cellular import MEMETIC
 from qapcuda._errors import check_integer
 from qapcuda._problem.numbers import largest
+from qapcuda._problem.places import Places
 from qapcuda._problem.problem import Problem
 from qapcuda._problem.stacks import Stacks
 from qapcuda._problem.units import FLOAT_NOISE
@@ -85,7 +86,7 @@ def outcome_of(results: Results, index: int) -> tuple[Transform, Outcome]:
     stated = check_problem(**results._stacks.of_problem(index), maximize=results._maximizes)
     problem = stated.inner
     places = results.permutations[index, : problem.facility_count].copy()
-    cost = _recosted(problem, problem.cost(places), results.costs[index].item())
+    cost = _recosted(problem, places, results.costs[index].item())
     reason = results._usual_end if results._are_finished[index] else results.stop_reason
     return stated, Outcome(
         places,
@@ -103,7 +104,7 @@ def outcome_of(results: Results, index: int) -> tuple[Transform, Outcome]:
     )
 
 
-def _recosted(problem: Problem, cost: int | float, reported: int | float) -> int | float:
+def _recosted(problem: Problem, places: Places, reported: int | float) -> int | float:
     """Proofs and bounds need Python's own sum, to the last bit.
 
     If that is not near the reported cost, the caller has changed the matrices. A bound must then
@@ -113,6 +114,6 @@ def _recosted(problem: Problem, cost: int | float, reported: int | float) -> int
         return reported
     flow, distance = (float(largest(matrix.in_full())) for matrix in problem.only_term)
     placing = 0 if problem.linear is None else float(largest(problem.linear.in_full()))
-    count = problem.facility_count
+    cost, count = problem.cost(places), problem.facility_count
     noise = (flow * distance * count + placing) * count * float(FLOAT_NOISE)
     return cost if abs(cost - reported) <= noise else reported

@@ -78,7 +78,7 @@ class Placement:
             what = prepared.make_search, range(count), names
             self._islands = ExecutorIslands(self.executor, *what, self._threads or 1)
             return self._islands
-        if names == ["auto"]:
+        if self.is_automatic and prepared.islands_for_gpu:
             fill = prepared.islands_for_gpu if may_grow else None
             self._trial = Trial(
                 prepared.make_search, self._warned, fill=fill, threads=self.local_threads
