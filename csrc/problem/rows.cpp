@@ -151,6 +151,9 @@ Entries::Entries(Rows rows, int columns) : rows_(std::move(rows)) {
 Cost Entries::search(int row, int column) const {
   if (empty() || rows_.degree(row) == 0) return 0;
   int e = rows_.begin(row);
+  // In a full row, each entry stands at its own column.
+  if (column < rows_.degree(row) && rows_.columns[e + column] == column)
+    return rows_.values[e + column];
   for (int left = rows_.degree(row); left > 1; left -= left / 2) {
     e += rows_.columns[e + left / 2] <= column ? left / 2 : 0;
   }
