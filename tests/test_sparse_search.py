@@ -16,7 +16,8 @@ from support import outcome
 @functools.cache
 def problem(kind):
     if kind.endswith("matching"):
-        a, b, truth = noisy_pair(5000 if kind.startswith("large") else 200, degree=5, kept=0.85)
+        n, degree = (5000, 5) if kind.startswith("large") else (200, 3)
+        a, b, truth = noisy_pair(n, degree=degree, kept=0.85)
         pins = {i: truth[i] for i in range(200)} if kind.startswith("large") else None
         return {"F": a, "D": b, "maximize": True, "fixed": pins}
     side = 70 if kind.startswith("large") else 16
@@ -175,8 +176,8 @@ def test_pins_spread_through_a_large_noisy_pair():
 
 
 def test_a_faint_likeness_is_found_by_a_later_generation():
-    a, b, truth = noisy_pair(1000, kept=0.75, seed=5)
-    result = solve(a, b, maximize=True, seed=0, generations=2)
+    a, b, truth = noisy_pair(500, kept=0.72)
+    result = solve(a, b, maximize=True, seed=0, generations=3)
     assert result.history[0] < 0.6 * result.cost
     assert (result.permutation == truth).mean() > 0.98
 

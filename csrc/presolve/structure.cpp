@@ -99,6 +99,13 @@ class Finder {
       Structure flipped = oriented(distance, of_distance, flow, of_flow);
       flipped.is_flipped = true;
       if (of_flow.empty() || flipped.distance.storage == Matrix::Storage::kTiers) return flipped;
+      // The sparser graph is the one to look for in the other. A full table by pairs is dear to
+      // turn.
+      const bool is_dear =
+          given_.allowed || (given_.linear && given_.linear->storage == Matrix::Storage::kFull);
+      if (flipped.is_matching() && flow.rows == n_ && !is_dear &&
+          oriented(flow, of_flow, distance, of_distance).is_matching())
+        return flipped;
     }
     return oriented(as_table(flow), of_flow, distance, of_distance);
   }
@@ -134,6 +141,7 @@ class Finder {
   bool has_capped_distances(const Structure& structure) const {
     const int n = structure.distance.rows;
     if (!structure.links || n > given_.most_in_full || structure.flow.rows == 0) return false;
+    if (std::visit([](auto far) { return far == 0; }, structure.links->value)) return false;
     const double flows = structure.flows.density * n / structure.flow.rows;
     return structure.links->density > kLikeDegrees * flows && likeness(structure) > kCappedLikeness;
   }

@@ -1,10 +1,12 @@
 add_library(qap_sparse STATIC
-  annealing.cpp bound.cpp breeder.cpp colours.cpp crossover.cpp engine.cpp growth.cpp kd_tree.cpp
+  annealing.cpp backtracking.cpp bound.cpp breeder.cpp colours.cpp crossover.cpp engine.cpp growth.cpp kd_tree.cpp
   lattice.cpp level.cpp link_space.cpp pairing.cpp patch.cpp point_space.cpp problem.cpp repair.cpp
   table_space.cpp thermostat.cpp tree_space.cpp
   mapping/breeder.cpp mapping/cut.cpp mapping/cut_moves.cpp mapping/hierarchy.cpp
   mapping/multilevel.cpp mapping/smoothing.cpp
-  matching/breeder.cpp matching/candidates.cpp matching/evidence.cpp matching/soft_matching.cpp)
+  matching/breeder.cpp matching/candidates.cpp matching/evidence.cpp matching/founding.cpp
+  matching/overlap.cpp matching/overlap_annealing.cpp matching/soft_matching.cpp
+  matching/unsettled.cpp)
 target_link_libraries(qap_sparse PUBLIC qap_simd)
 qap_add_dispatch(qap_sparse matching/dispatch.cpp)
 qap_add_kernel(qap_sparse matching/kernel.cpp -O2)

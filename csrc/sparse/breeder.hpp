@@ -2,7 +2,8 @@
 #pragma once
 
 #include "common/random.hpp"
-#include "sparse/matching/kernel.hpp"
+#include "sparse/matching/accounts.hpp"
+#include "sparse/matching/soft_matching.hpp"
 #include "sparse/problem.hpp"
 #include "sparse/workers.hpp"
 
@@ -19,6 +20,12 @@ struct Generation {
   std::int64_t stalls;  // the generations since the best last improved
   Random random;
   Workers& workers;
+
+  // Only matchings need the rest.
+  int island;
+  Random of_island;
+  Accounts& accounts;
+  std::unique_ptr<SoftRun>& soft_run;  // that the accounts speak of, unless it has been lost
 };
 
 class Breeder {

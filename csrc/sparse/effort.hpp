@@ -1,6 +1,7 @@
 // How much work a sparse search spends; see Workers::spend. The rules never look at the clock.
 #pragma once
 
+#include "sparse/growth.hpp"
 #include "sparse/problem.hpp"
 
 namespace qap::sparse {
@@ -10,12 +11,19 @@ inline double sweep_work(const Level& level) {
   return 300 + 12.0 * level.active() + 3.0 * level.flows.entries();
 }
 
-// Growth gets a turn in generations 0, 1, 2, 4, 8 and so on. Some problems take thousands of tries.
-inline std::int64_t growth_budget(const Problem& problem, std::int64_t generation) {
-  if ((generation & (generation - 1)) != 0) return 0;
+inline bool is_a_turn_of_growth(std::int64_t generation) {
+  return (generation & (generation - 1)) == 0;
+}
+
+// Some problems take thousands of tries. Two graphs seldom do, so soft matching need not wait long.
+inline GrowthBudget growth_budget(const Problem& problem, std::int64_t generation,
+                                  std::int64_t work_so_far) {
+  constexpr std::int64_t kMost = 1'000'000'000;
   const std::int64_t entries = problem.level().flows.entries();
   const std::int64_t many_tries = lesser<std::int64_t>(200'000 * entries, 100'000'000);
-  return 1000 + many_tries + lesser<std::int64_t>(2000 * entries, 1'000'000'000);
+  const std::int64_t restarts = 1000 + many_tries + lesser(2000 * entries, kMost);
+  return {problem.is_matching() && generation == 0 ? restarts / 8 : restarts,
+          lesser(many_tries / 4 + work_so_far / 4, kMost)};
 }
 
 inline bool has_stalled(std::int64_t stalls) {

@@ -1,5 +1,8 @@
 #include "sparse/engine.hpp"
 
+#include <cstring>
+#include <utility>
+
 #include "problem/checks.hpp"
 #include "sparse/annealing.hpp"
 #include "sparse/breeder.hpp"
@@ -16,18 +19,20 @@ int most_threads(const Problem& problem) {
   return greater(kPopulation, problem.size() / kSizePerThread);
 }
 
-// A checkpoint stores the first five, word by word.
+// A checkpoint stores the first five, word by word, and then the accounts. Version 2 has none.
 struct Island {
   std::int64_t generation = 0;
   std::int64_t given = 0;  // of the individuals, before the first generation
   std::int64_t work = 0;
   std::int64_t stalls = 0;
   Cost best_cost = kNoCost;
+  Accounts accounts;
 
   Places best;
   std::vector<Individual> population;
 };
 constexpr std::size_t kWords = 5;
+constexpr std::size_t kWordsWithAccounts = kWords + sizeof(Accounts) / sizeof(std::int64_t);
 
 void rank(std::vector<Individual>& population) {
   rank_by(population, [](const Individual& one) { return one.cost; });
@@ -42,7 +47,8 @@ class SparseEngine final : public Engine {
         range_(range),
         threads_(lesser(threads, range.count * most_threads(problem))),
         kernel_(kernel),
-        islands_(range.count) {}
+        islands_(range.count),
+        soft_runs_(range.count) {}
 
   IslandRange islands() const override { return range_; }
 
@@ -92,11 +98,11 @@ class SparseEngine final : public Engine {
   Standing standing(int index) const override {
     const Island& island = islands_.at(index);
     // An island has one population for good, and exchanges make one of them all.
-    const bool confirms = islands().first_id + index == 0 && has_stalled(island.stalls);
-    return {
-        island.generation, island.best_cost,
-        island.best_cost <= problem_.bound() || has_converged(problem_, island.work, island.stalls),
-        confirms ? 1 : 0};
+    const bool may_end = !island.accounts.is_in_the_first_soft_run();
+    const bool confirms = islands().first_id + index == 0 && may_end && has_stalled(island.stalls);
+    const bool is_done = may_end && has_converged(problem_, island.work, island.stalls);
+    return {island.generation, island.best_cost, island.best_cost <= problem_.bound() || is_done,
+            confirms ? 1 : 0};
   }
 
   std::vector<Cost> costs(int island) const override { return save(island).costs; }
@@ -117,8 +123,12 @@ class SparseEngine final : public Engine {
   // The island changes only once the whole generation is done.
   void advance(int index, Workers& workers) {
     Island& island = islands_[index];
-    const Random random = random_[range_.first_id + index][island.generation];
+    const int id = range_.first_id + index;
+    const Random random = random_[id][island.generation];
     std::vector<Individual> population = island.population;
+    Accounts accounts = island.accounts;
+    const Generation generation{island.generation, island.stalls, random[3],        workers, id,
+                                random_[id][-1],   accounts,      soft_runs_[index]};
     if (island.generation == 0) {
       for (Individual& given : population)
         given = breeder_->finished(given.places, random[0], workers);
@@ -127,23 +137,24 @@ class SparseEngine final : public Engine {
     const auto is_open = [&] {
       return population.empty() || population[0].cost > problem_.bound();
     };
-    const std::int64_t budget = growth_budget(problem_, island.generation);
-    if (budget > 0 && is_open()) {
+    if (is_a_turn_of_growth(island.generation) && is_open()) {
+      const GrowthBudget budget = growth_budget(problem_, island.generation, island.work);
       if (auto grown = grow(problem_.level(), budget, random[1], workers)) {
         population.push_back(breeder_->finished(std::move(*grown), random[2], workers));
         rank(population);
       }
     }
-    if (is_open())
-      breeder_->breed({island.generation, island.stalls, random[3], workers}, population);
+    if (is_open()) breeder_->breed(generation, population);
     rank(population);
     if (workers.stopped()) {
       unfinished_[index] = std::move(population[0]);
+      soft_runs_[index].reset();
       return;
     }
 
     population.resize(kPopulation, Individual(population.back()));
     island.population = std::move(population);
+    island.accounts = accounts;
     ++island.generation;
     ++island.stalls;
     island.work += workers.work();
@@ -178,6 +189,8 @@ class SparseEngine final : public Engine {
         permutation_of(island.best.empty() ? blank.places : island.best),
         {},
         {}};
+    state.words.resize(kWordsWithAccounts);
+    std::memcpy(&state.words[kWords], &island.accounts, sizeof(Accounts));
     for (std::size_t k = 0; k < kPopulation; ++k) {
       const Individual& one = k < island.population.size() ? island.population[k] : blank;
       const Permutation genes = permutation_of(one.places);
@@ -189,14 +202,19 @@ class SparseEngine final : public Engine {
 
   Island island_of(const IslandState& state) const {
     const int n = problem_.size();
-    const std::vector<std::int64_t>& words = state.words;
-    require(words.size() == kWords, "the saved island has another format");
+    std::vector<std::int64_t> words = state.words;
+    if (words.size() == kWords) words.resize(kWordsWithAccounts);
+    require(words.size() == kWordsWithAccounts, "the saved island has another format");
     require(state.costs.size() == kPopulation && state.genes.size() == state.costs.size() * n,
             "the saved island has another size");
     const auto is_count = [](std::int64_t word) { return 0 <= word && word < INT64_MAX / 2; };
-    require(std::all_of(words.begin(), words.end() - 1, is_count) && words[1] <= kPopulation,
+    Island island{
+        words[0], words[1], words[2], words[3], std::exchange(words[4], 0), {}, checked(state.best),
+        {}};
+    std::memcpy(static_cast<void*>(&island.accounts), &words[kWords], sizeof(Accounts));
+    require(std::all_of(words.begin(), words.end(), is_count) && island.given <= kPopulation &&
+                island.accounts.is_sound(),
             "the saved island is damaged");
-    Island island{words[0], words[1], words[2], words[3], words[4], checked(state.best), {}};
     for (int k = 0; k < (island.generation > 0 ? kPopulation : island.given); ++k) {
       const Place* genes = row_of(state.genes.data(), k, n);
       island.population.push_back({checked({genes, genes + n}), state.costs[k]});
@@ -213,6 +231,8 @@ class SparseEngine final : public Engine {
   std::vector<Individual> unfinished_;  // of each island, in the last step
   std::unique_ptr<Breeder> breeder_;    // both made when first needed
   std::unique_ptr<ThreadPool> pool_;
+  std::vector<std::unique_ptr<SoftRun>>
+      soft_runs_;  // of each island; they use the breeder's tables
 };
 
 }  // namespace

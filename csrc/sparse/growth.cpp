@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "sparse/backtracking.hpp"
 #include "sparse/colours.hpp"
 #include "sparse/pairing.hpp"
 #include "sparse/repair.hpp"
@@ -41,6 +42,7 @@ Rows shortest_links(const Level& level) {
 struct Classes {
   std::vector<Cost> of_facility;
   std::vector<Cost> of_location;
+  bool has_spare_links = false;
 };
 
 std::vector<Cost> sorted_degrees(const Rows& rows, int count) {
@@ -55,7 +57,7 @@ std::optional<Classes> classify(const Level& level, const Rows& links, Workers& 
   const std::vector<Cost> needs = sorted_degrees(level.flows, level.size);
   const std::vector<Cost> offers = sorted_degrees(links, level.size);
   if (!std::equal(needs.begin(), needs.end(), offers.begin(), std::less_equal<>())) return {};
-  Classes alike{std::vector<Cost>(level.size), std::vector<Cost>(level.size)};
+  Classes alike{std::vector<Cost>(level.size), std::vector<Cost>(level.size), true};
   if (needs != offers) return alike;
 
   // Every link is needed, so the two graphs must be the same. Weights help if both have them.
@@ -245,18 +247,25 @@ class Growth {
 
 }  // namespace
 
-std::optional<Places> grow(const Level& level, std::int64_t work, Random random, Workers& workers) {
+std::optional<Places> grow(const Level& level, const GrowthBudget& budget, Random random,
+                           Workers& workers) {
   const Rows links = shortest_links(level);
   const std::optional<Classes> classes = classify(level, links, workers);
   if (!classes) return {};
+  // Restarts suit flows that fill the locations.
+  const std::int64_t work =
+      classes->has_spare_links ? budget.restarts * level.active() / level.size : budget.restarts;
   Growth growth(level, links, *classes, work, random, workers);
-  bool has_grown = false;
-  while (!has_grown && growth.work() < work && !workers.stopped()) has_grown = growth.attempt();
+  std::optional<Places> places;
+  while (!places && growth.work() < work && !workers.stopped()) {
+    if (growth.attempt()) places = growth.places();
+  }
   workers.spend(growth.work());
-  if (!has_grown) return {};
-  Places places = growth.places();
-  fill_vacancies(places);
-  if (!level.allowed.empty()) repair(level.allowed.rows(), places);
+  if (!places && classes->has_spare_links)
+    places = backtrack(level, links, longest_link(level), budget.backtracking, random[-2], workers);
+  if (!places) return {};
+  fill_vacancies(*places);
+  if (!level.allowed.empty()) repair(level.allowed.rows(), *places);
   return places;
 }
 

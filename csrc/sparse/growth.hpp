@@ -9,8 +9,15 @@
 
 namespace qap::sparse {
 
-// Places next the facility that has the fewest choices, and starts again at any dead end, until it
-// has spent about `work`. What it returns obeys the mask.
-std::optional<Places> grow(const Level& level, std::int64_t work, Random random, Workers& workers);
+// About the most work.
+struct GrowthBudget {
+  std::int64_t restarts;
+  std::int64_t backtracking;
+};
+
+// Places next the facility that has the fewest choices, and starts again at any dead end. If that
+// fails and there are links to spare, it backtracks. What it returns obeys the mask.
+std::optional<Places> grow(const Level& level, const GrowthBudget& budget, Random random,
+                           Workers& workers);
 
 }  // namespace qap::sparse

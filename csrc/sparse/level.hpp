@@ -34,6 +34,7 @@ struct Level {
 
   bool is_directed() const { return inward != nullptr; }
   bool has_placement_costs() const { return !linear.empty() || !loops.empty(); }
+  bool has_preferences() const { return has_placement_costs() || !allowed.empty(); }
   bool is_confined(int facility) const {
     return !allowed.empty() && allowed.rows().degree(facility) > 0;
   }

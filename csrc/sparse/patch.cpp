@@ -8,7 +8,6 @@ namespace {
 
 constexpr int kBatch = 64;
 constexpr int kLargestRoaming = 32;  // up to this size, many proposals go anywhere
-constexpr double kFirstPenalty = 2;  // for breaking the mask, in temperatures
 
 }  // namespace
 
@@ -17,7 +16,7 @@ Patch::Patch(const Level& level, const Places& places, const Indices& holders,
     : level_(level),
       holders_(holders),
       size_(static_cast<int>(movers.size())),
-      is_plain_(!level.is_directed() && !level.has_placement_costs() && level.allowed.empty()),
+      is_plain_(!level.is_directed() && !level.has_preferences()),
       roaming_mask_(size_ <= kLargestRoaming ? 3 : 127),
       facilities_(movers),
       slot_of_(level.size + level.anchors.size(), -1) {
@@ -222,7 +221,6 @@ double Patch::find_temperature(double rate, Random random) {
 
 double Patch::anneal(const Schedule& schedule, int first, int last, double temperature,
                      Random random, Workers& workers) {
-  constexpr double kForbidden = 1e30;
   if (active_.empty() || size_ < 2) return temperature;
   if (temperature == 0) temperature = find_temperature(schedule.rate, random[-1]);
   const auto actives = static_cast<int>(active_.size());
@@ -230,10 +228,8 @@ double Patch::anneal(const Schedule& schedule, int first, int last, double tempe
   Indices best;
   std::pair<int, Cost> best_standing;
   while (thermostat.sweep() < last && !workers.stopped()) {
-    const double left = thermostat.left();
     const double heat = thermostat.heat();
-    const double penalty =
-        schedule.is_strict || left == 0 ? kForbidden : heat * kFirstPenalty / (left * left * left);
+    const double penalty = mask_penalty(heat, schedule.is_strict ? 0 : thermostat.left());
     const Random draws = random[thermostat.sweep()];
     for (int k = 0; k < actives && !workers.stopped(); k += kBatch) {
       try_batch(active_.data() + k, lesser(kBatch, actives - k), heat, penalty, draws);

@@ -33,6 +33,11 @@ inline double luck(std::uint64_t bits) {
   return 127 - logarithm * 0x1p-23;
 }
 
+// For breaking a mask, with that share of a schedule left. It starts low, and at the end forbids.
+inline double mask_penalty(double heat, double left) {
+  return left > 0 ? 2 * heat / (left * left * left) : 1e30;
+}
+
 class Thermostat {
  public:
   static constexpr double kHottest = 1e18;

@@ -6,6 +6,7 @@
 #include "search/instruction_sets.hpp"
 #include "search/search.hpp"
 #include "sparse/engine.hpp"
+#include "sparse/matching/overlap.hpp"
 #include "sparse/pairing.hpp"
 #include "sparse/repair.hpp"
 
@@ -266,6 +267,34 @@ TEST(a_shuffled_lattice_is_recognised_and_a_near_miss_is_not) {
     table[n * n - 2] = ++table[n * n - 1 - n];
     EXPECT(Problem(input, [] {}).level().points == nullptr);
   }
+}
+
+TEST(the_filter_of_links_misses_none_and_seldom_errs) {
+  for (const int n : {2880, 2944}) {
+    const Rows links = random_rows(n, n, 5, 1, 2, Random(n));
+    const LinkFilter filter(links);
+    int passed = 0;
+    for (int a = 0; a < n; ++a) {
+      links.each(a, [&](int b, Cost) { EXPECT(LinkFilter::has(filter.row(a), b) == 1); });
+      for (int b = 0; b < n; ++b) passed += LinkFilter::has(filter.row(a), b);
+    }
+    EXPECT(filter.is_exact() == (n == 2880));
+    EXPECT(passed - links.entries() <= (filter.is_exact() ? 0 : n * n / 200));
+  }
+}
+
+TEST(an_island_saved_without_accounts_goes_on) {
+  const Sample sample(5, 6, Kind::kLinks, 0, Random(0));
+  const Problem problem = sample.problem();
+  const auto engine = sparse_engine(problem, 0, {}, 1, "portable");
+  const StopFlag stop{false};
+  engine->step(0, 1, stop);
+  IslandState state = engine->save(0);
+  const Cost before = engine->best(0).cost;
+  state.words.resize(5);
+  engine->load(0, state);
+  EXPECT(engine->step(1, 2, stop) && engine->best(0).cost <= before);
+  expect_sound(sample, problem, engine->best(0));
 }
 
 TEST(a_mask_is_repaired_or_its_conflict_is_named) {

@@ -1,31 +1,30 @@
 // Generations for two graphs whose overlap is wanted.
 #include "sparse/breeder.hpp"
 
-#include "sparse/annealing.hpp"
-#include "sparse/effort.hpp"
-#include "sparse/matching/candidates.hpp"
-#include "sparse/matching/soft_matching.hpp"
+#include <cmath>
+
+#include "sparse/matching/founding.hpp"
+#include "sparse/matching/overlap_annealing.hpp"
+#include "sparse/matching/unsettled.hpp"
 #include "sparse/pairing.hpp"
 
 namespace qap::sparse {
 namespace {
 
-constexpr int kChildren = 4;
-constexpr int kLargestWhole = 4096;    // above it, pins are tried first, and annealing is of a part
-constexpr float kEnoughSure = 0.3F;    // of the nodes, for pins to have done their job
-constexpr double kWellMatched = 0.55;  // of the bound
-constexpr double kAnnealingWork = 1.5e7;  // of a child
-constexpr float kLowestRate = 0.002F;     // uphill rates
-constexpr float kHighestRate = 0.02F;
-constexpr float kSmallBonus = 2;  // over the size: a small problem can afford to melt
-constexpr int kLeastRematched = 100;
-constexpr int kMostRematched = 500;
-constexpr int kLeastBall = 10;
-constexpr int kMostBall = 110;
+constexpr std::int64_t kTurnWork = 800'000'000;  // of a child; a generation ends on reaching it
+constexpr std::int64_t kOpeningWork = 50'000'000;
+constexpr std::int64_t kMendingWork = 15'000'000;
+constexpr int kLongChildren = 2;
+constexpr int kShortChildren = 4;
+constexpr int kFewestSweeps = 4;
+constexpr int kOpeningSweeps = 32;
 
-float between(float low, float high, Random random) {
-  return low + (high - low) * static_cast<float>(random.below(1024)) / 1024;
-}
+// Of Overlap::temperatures. What melts at the second is mostly chance, and order survives the last.
+constexpr int kHotStage = 4;
+constexpr int kWarmStage = 28;
+constexpr int kCoolStage = 44;
+
+using Population = std::vector<Individual>;
 
 class MatchingBreeder final : public Breeder {
  public:
@@ -33,157 +32,167 @@ class MatchingBreeder final : public Breeder {
       : Breeder(problem.level()),
         bound_(problem.bound()),
         kernel_(kernel),
-        evidence_(problem.level()) {}
+        evidence_(problem.level()),
+        overlap_(problem.level()),
+        everyone_(identity(problem.size())),
+        work_of_a_sweep_(work_of_a_sweep(level(), overlap_, everyone_)) {}
 
-  void breed(const Generation& generation, std::vector<Individual>& population) const override {
+  // The crafts take turns until the best has been mended once.
+  void breed(const Generation& generation, Population& population) const override {
     Workers& workers = generation.workers;
-    if (wants_founder(generation, population)) {
-      Individual fresh = finished(founder(generation, population), generation.random[-2], workers);
-      population.push_back(fresh);
-      if (population.size() > 1) unite(std::move(fresh), workers, population[0]);
-      if (population[0].cost <= bound_) return;
+    if (generation.number == 0) {  // for a search that is stopped early
+      population.push_back(
+          annealed_afresh(kOpeningSweeps, kOpeningWork, generation.random[-1], generation));
+      rank_by(population, [](const Individual& one) { return one.cost; });
     }
-    std::vector<Individual> children(kChildren);
+    const std::int64_t began = workers.work();
+    for (int turn = 0; gap_of(population[0]) > 0 && !workers.stopped(); ++turn) {
+      const Craft craft = generation.accounts.next();
+      const Cost gap = gap_of(population[0]);
+      const std::int64_t work = workers.work();
+      const Random random = generation.random[turn];
+      if (craft == kFounding) add_founder(generation, random, population);
+      if (craft == kAnnealing) anneal_at_length(generation, random, population);
+      if (craft == kRefounding) refound(generation, random, population);
+      if (craft == kMending) mend(generation, random, population);
+      // A craft that could do nothing waits as long as one that did much.
+      const std::int64_t charged = workers.work() > work ? workers.work() - work : kTurnWork;
+      generation.accounts.charge(craft, charged, gap, gap_of(population[0]));
+      if (craft == kMending || workers.work() - began >= kTurnWork) return;
+    }
+  }
+
+ private:
+  Cost gap_of(const Individual& one) const { return one.cost - bound_; }
+
+  void add_rival(Individual rival, Workers& workers, Population& population) const {
+    population.push_back(rival);
+    unite(std::move(rival), workers, population[0]);
+  }
+
+  void add_founder(const Generation& generation, Random random, Population& population) const {
+    Workers& workers = generation.workers;
+    const bool is_faint = !generation.accounts.shows_a_likeness(gap_of(population[0]));
+    std::optional<Places> places =
+        found(level(), evidence_, kernel_, generation, is_faint, kTurnWork);
+    if (!places) return;
+    const Indices movers = movers_for(*places, 4 * kOpeningWork, random[-1]);
+    add_rival(annealed(std::move(*places), movers, kCoolStage, 16, kMendingWork, random, workers),
+              workers, population);
+  }
+
+  // Each turn is twice as long as the last. One child starts afresh, and the other melts the best.
+  void anneal_at_length(const Generation& generation, Random random, Population& population) const {
+    if (kOpeningSweeps * work_of_a_sweep_ > 2 * kTurnWork) return;
+    const std::int64_t doublings = lesser<std::int64_t>(generation.accounts.annealings++, 20);
+    const std::int64_t sweeps = std::int64_t{kOpeningSweeps} << doublings;
+    const std::int64_t work = lesser(2 * kOpeningWork << doublings, kTurnWork);
+    Population children(kLongChildren);
+    generation.workers.each(kLongChildren, [&](int k) {
+      const int stage = kHotStage + random[-1].below(kWarmStage - kHotStage);
+      children[k] = k == 0 ? annealed_afresh(sweeps, work, random[k], generation)
+                           : annealed(population[0].places, everyone_, stage, sweeps, work,
+                                      random[k], generation.workers);
+    });
+    for (Individual& child : children) add_rival(std::move(child), generation.workers, population);
+  }
+
+  // A founder is often right in one region only. With that as pins, the next gets farther.
+  void refound(const Generation& generation, Random random, Population& population) const {
+    constexpr double kMostPairs = 6e6;
+    const double idle = level().size - level().active();
+    const double most =
+        lesser<double>(std::sqrt(kMostPairs + idle * idle / 4) - idle / 2, level().active());
+    const auto count = 1 + static_cast<int>(most * between(0.1F, 0.9F, random[-1]));
+    const Places& places = population[0].places;
+    Population children(kLongChildren);
+    generation.workers.each(kLongChildren, [&](int k) {
+      const Indices movers = worst_matched(level(), places, count, random[k][0]);
+      generation.workers.spend(30 * std::int64_t{level().flows.entries()});
+      children[k] = rematched(places, movers, random[k][1], generation.workers);
+    });
+    for (Individual& child : children) add_rival(std::move(child), generation.workers, population);
+  }
+
+  void mend(const Generation& generation, Random random, Population& population) const {
+    constexpr int kLeastRematched = 100;
+    constexpr int kMostRematched = 500;
+    Workers& workers = generation.workers;
     const auto parent_of = [&](int child) {  // the last works on a rival, while the best is stuck
-      const bool is_rival = child == kChildren - 1 && generation.stalls > 1;
-      return is_rival ? 1 + generation.random[-3].below(static_cast<int>(population.size()) - 1)
-                      : 0;
+      const bool is_rival = child == kShortChildren - 1 && generation.stalls > 1;
+      return is_rival ? 1 + random[-1].below(static_cast<int>(population.size()) - 1) : 0;
     };
     // One size for all, so that the threads finish together.
-    const int rematched =
-        kLeastRematched + generation.random[-5].below(kMostRematched - kLeastRematched);
-    workers.each(kChildren, [&](int k) {
-      const Random random = generation.random[k];
-      Places places = population[parent_of(k)].places;
-      if (k < kChildren / 2) {
-        rematch(rematched, random, workers, places);
-      } else {
-        reanneal(random, workers, places);
-      }
-      children[k] = finished(std::move(places), random[-1], workers);
+    const int count = lesser(kLeastRematched + random[-2].below(kMostRematched - kLeastRematched),
+                             1 + level().size / 2);
+    Population children(kShortChildren);
+    workers.each(kShortChildren, [&](int k) {
+      const Places& parent = population[parent_of(k)].places;
+      children[k] = k < kShortChildren / 2
+                        ? rematched(parent, unsettled(level(), parent, count, random[k][0]),
+                                    random[k][1], workers)
+                        : reannealed(parent, random[k], workers);
     });
-    for (int k = 0; k < kChildren; ++k) {
+    for (int k = 0; k < kShortChildren; ++k) {
       if (parent_of(k) != 0) unite(children[k], workers, population[parent_of(k)]);
       unite(std::move(children[k]), workers, population[0]);
     }
   }
 
- private:
-  bool is_well_matched(const std::vector<Individual>& population) const {
-    return !population.empty() &&
-           static_cast<double>(population[0].cost) <= kWellMatched * static_cast<double>(bound_);
+  // All, or a troubled part of as many as can have the fewest sweeps for that work.
+  Indices movers_for(const Places& places, std::int64_t work, Random random) const {
+    const std::int64_t count = level().active() * work / (kFewestSweeps * work_of_a_sweep_);
+    return count >= level().active() ? everyone_ : unsettled(level(), places, count + 2, random);
   }
 
-  // Local changes cannot mend a matching that has missed the graphs' likeness altogether.
-  bool wants_founder(const Generation& generation,
-                     const std::vector<Individual>& population) const {
-    const int interval = is_well_matched(population) ? 6 + level().size / 128 : 1;
-    return generation.number % interval == 0;
+  Individual annealed(Places places, const Indices& movers, int stage, std::int64_t most_sweeps,
+                      std::int64_t work, Random random, Workers& workers) const {
+    const std::int64_t sweeps = work / work_of_a_sweep(level(), overlap_, movers);
+    const Cooling cooling{
+        stage, static_cast<int>(clamped<std::int64_t>(sweeps, kFewestSweeps, most_sweeps)),
+        level().cost(places) - bound_};
+    anneal_overlap(level(), overlap_, movers, cooling, random[0], workers, places);
+    return finished(std::move(places), random[1], workers);
   }
 
-  // The plain weighing suits real networks. Cancelling the echo finds fainter likenesses between
-  // random ones.
-  Weighing weighing_for(const Generation& generation, bool is_faint) const {
-    Weighing weighing;
-    if (generation.number == 0) return weighing;
-    const Random random = generation.random[-4];
-    if (is_faint && generation.number % 4 != 2) {
-      weighing.steps = 100;
-      weighing.echo = weighing.odds = 3;
-      if (generation.number == 1) return weighing;
-      weighing.echo *= between(0.6F, 1.6F, random[0]);
-    }
-    weighing.odds *= between(0.4F, 1.6F, random[1]);
-    weighing.degrees *= between(0.2F, 1.2F, random[2]);
-    weighing.noise = between(0.05F, 1, random[3]);
-    weighing.is_rescaled = generation.number % 2 == 0;
-    return weighing;
+  Individual annealed_afresh(std::int64_t most_sweeps, std::int64_t work, Random random,
+                             const Generation& generation) const {
+    const Places places = shuffled(level().size, random[0]);
+    Individual fresh = annealed(places, movers_for(places, 4 * work, random[2]), 0, most_sweeps,
+                                work, random[1], generation.workers);
+    generation.accounts.note_gap_by_chance(gap_of(fresh));
+    return fresh;
   }
 
-  Places founder(const Generation& generation, const std::vector<Individual>& population) const {
-    const int size = level().size;
-    const Random random = generation.random[-1];
-    const Weighing weighing = weighing_for(generation, !is_well_matched(population));
-    Places places = shuffled(size, random[0]);
-    if (evidence_.directions[0].links.edges.entries() == 0) return places;
-    const bool pins_sufficed = size > kLargestWhole && !level().anchors.empty() &&
-                               match_from_pins(level(), evidence_, weighing, kernel_,
-                                               generation.workers, places) > kEnoughSure;
-    if (!pins_sufficed && size <= kMaxSoftSize) {
-      match_softly(level(), evidence_, identity(size), weighing, kernel_, random[1],
-                   generation.workers, places);
-    }
-    return places;
+  Individual reannealed(const Places& places, Random random, Workers& workers) const {
+    const Indices movers = movers_for(places, kMendingWork, random[0]);
+    const int stage = kWarmStage + random[1].below(kCoolStage - kWarmStage);
+    return annealed(places, movers, stage, 100, kMendingWork, random[2], workers);
   }
 
-  void reanneal(Random random, Workers& workers, Places& places) const {
-    const int size = level().size;
-    const Indices movers =
-        size <= kLargestWhole ? identity(size) : unsettled(places, kLargestWhole, random[0]);
-    const double work = sweep_work(level()) * static_cast<double>(movers.size()) / size;
-    const Schedule schedule{
-        static_cast<int>(clamped(kAnnealingWork / work, 8.0, 300.0)),
-        between(kLowestRate, kHighestRate + kSmallBonus / static_cast<float>(size), random[1])};
-    anneal_some(level(), movers, schedule, random[2], workers, places);
-  }
-
-  // Soft matching of a troubled part, with all the rest as pins.
-  void rematch(int count, Random random, Workers& workers, Places& places) const {
-    const Indices movers = unsettled(places, lesser(count, 1 + level().size / 2), random[1]);
-    Weighing weighing;
-    weighing.steps = 30;
+  // Soft matching of a part, with all the rest as pins.
+  Individual rematched(const Places& places, const Indices& movers, Random random,
+                       Workers& workers) const {
+    Weighing weighing = plain_weighing(level(), evidence_);
+    weighing.steps = 28;
+    weighing.odds = between(1, 10, random[0]);
+    weighing.degrees = between(0.5F, 4, random[1]);
     weighing.noise = 0.5F;
-    match_softly(level(), evidence_, movers, weighing, kernel_, random[2], workers, places);
-    const double work = sweep_work(level()) * static_cast<double>(movers.size() + 1) / level().size;
-    anneal_some(level(), movers,
-                {static_cast<int>(clamped(kAnnealingWork / 4 / work, 8.0, 100.0)), 0.005},
-                random[3], workers, places);
-  }
-
-  // Up to `count` facilities: perhaps the worst matched, and then balls, in both graphs, round
-  // some that have an unmatched edge.
-  Indices unsettled(const Places& places, std::size_t count, Random random) const {
-    const Level& whole = level();
-    const Indices holders = inverse(places);
-    Indices movers;
-    std::vector<bool> is_chosen(whole.size);
-    const auto choose = [&](int i, Cost = 0) {
-      if (i >= whole.size || is_chosen[i] || movers.size() >= count) return;
-      is_chosen[i] = true;
-      movers.push_back(i);
-    };
-    const auto matched = [&](int i) {
-      int edges = 0;
-      whole.flows.each(i, [&](int partner, Cost) {
-        edges += whole.space->distance(places[i], whole.place_of(partner, places)) < 0 ? 1 : 0;
-      });
-      return edges;
-    };
-    const Indices roots = shuffled(whole.size, random[0]);
-    const std::size_t worst = random[1].below(2) * count / 2;
-    for (auto root = roots.begin(); root != roots.end() && movers.size() < worst; ++root) {
-      if (whole.cares(*root) && 4 * matched(*root) <= whole.flows.degree(*root)) choose(*root);
-    }
-    const std::size_t ball = kLeastBall + random[2].below(kMostBall - kLeastBall);
-    for (const bool is_choosy : {true, false}) {
-      for (auto root = roots.begin(); root != roots.end() && movers.size() < count; ++root) {
-        if (is_choosy && matched(*root) == whole.flows.degree(*root)) continue;
-        const std::size_t first = movers.size();
-        choose(*root);
-        for (std::size_t next = first; next < movers.size() && movers.size() < first + ball;
-             ++next) {
-          const int i = movers[next];
-          whole.flows.each(i, choose);
-          whole.near->each(places[i], [&](int location, Cost) { choose(holders[location]); });
-        }
-      }
-    }
-    return movers;
+    const auto run = soft_run(level(), evidence_, kernel_, places, movers, weighing, random[2]);
+    std::int64_t work = 0;
+    for (; !run->is_done() && work < kTurnWork && !workers.stopped(); work += run->work_of_a_step())
+      run->step(workers);
+    workers.spend(work);
+    const int stage = kWarmStage + random[3].below(kCoolStage - kWarmStage) + 4;
+    return annealed(run->rounded(), movers, stage, 100, work / 3, random[4], workers);
   }
 
   Cost bound_;
   const Kernel& kernel_;
   Evidence evidence_;
+  Overlap overlap_;
+  Indices everyone_;
+  std::int64_t work_of_a_sweep_;
 };
 
 }  // namespace

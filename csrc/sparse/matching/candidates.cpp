@@ -56,11 +56,11 @@ class Tally {
 
 class Spreading {
  public:
-  Spreading(const Level& level, const Evidence& evidence, const Weighing& weighing,
+  Spreading(const Level& level, const Evidence& evidence, const Spread& spread,
             const Kernel& kernel, Workers& workers)
       : level_(level),
         evidence_(evidence),
-        weighing_(weighing),
+        spread_(spread),
         kernel_(kernel),
         workers_(workers),
         nodes_(level.space->size()),
@@ -139,10 +139,11 @@ class Spreading {
           if (a < level_.size) tally.add(a, weight * candidate.chance);
         });
       }
-      const std::vector<float>& odds = evidence_.directions[d].links.odds;
+      const std::vector<float>& roots = evidence_.directions[d].links.roots;
+      const float odds = spread_.odds * static_cast<float>(nodes_);
       for (std::size_t k = 0; k < tally.locations.size(); ++k) {
         const int a = tally.locations[k];
-        support.add(a, log2_of(1 + weighing_.odds * odds[a] * tally.sums[k]));
+        support.add(a, log2_of(1 + odds * tally.sums[k] / greater(roots[a] * roots[a], 1.0F)));
       }
       support.end_row();
       sums += tally.locations.size();
@@ -176,10 +177,11 @@ class Spreading {
     }
     const std::size_t count = tally.locations.size();
     for (const Direction& direction : evidence_.directions) {
-      const float root = direction.flows.roots[i] * weighing_.root_scale(direction);
+      const float root =
+          direction.flows.roots[i] * direction.links.mean_root / direction.flows.mean_root;
       for (std::size_t k = 0; k < count; ++k) {
         const float gap = root - direction.links.roots[tally.locations[k]];
-        tally.sums[k] -= weighing_.degrees * gap * gap;
+        tally.sums[k] -= spread_.degrees * gap * gap;
       }
     }
     for (std::size_t k = 0; k < count && (level_.has_placement_costs() || level_.is_confined(i));
@@ -224,7 +226,7 @@ class Spreading {
 
   const Level& level_;
   const Evidence& evidence_;
-  const Weighing& weighing_;
+  Spread spread_;
   const Kernel& kernel_;
   Workers& workers_;
   int nodes_;  // the anchors too
@@ -234,9 +236,9 @@ class Spreading {
 
 }  // namespace
 
-float match_from_pins(const Level& level, const Evidence& evidence, const Weighing& weighing,
+float match_from_pins(const Level& level, const Evidence& evidence, const Spread& spread,
                       const Kernel& kernel, Workers& workers, Places& places) {
-  Spreading spreading(level, evidence, weighing, kernel, workers);
+  Spreading spreading(level, evidence, spread, kernel, workers);
   const float sure = spreading.run();
   places = spreading.round();
   return sure;

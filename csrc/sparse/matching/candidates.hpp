@@ -6,8 +6,14 @@
 
 namespace qap::sparse {
 
+// How it weighs the evidence; see Weighing.
+struct Spread {
+  float odds = 1;
+  float degrees = 5.77F;
+};
+
 // Returns the share of the nodes that it is sure of. The result may break the mask.
-float match_from_pins(const Level& level, const Evidence& evidence, const Weighing& weighing,
+float match_from_pins(const Level& level, const Evidence& evidence, const Spread& spread,
                       const Kernel& kernel, Workers& workers, Places& places);
 
 }  // namespace qap::sparse

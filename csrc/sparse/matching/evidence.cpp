@@ -3,7 +3,7 @@
 namespace qap::sparse {
 namespace {
 
-WeightedGraph weighted(const Rows& rows, const std::vector<Cost>& values, int sign, int nodes) {
+WeightedGraph weighted(const Rows& rows, const std::vector<Cost>& values, int sign) {
   WeightedGraph graph;
   double total = 0;
   for (int row = 0; row < rows.size(); ++row) {
@@ -23,11 +23,10 @@ WeightedGraph weighted(const Rows& rows, const std::vector<Cost>& values, int si
     float strength = 0;
     graph.edges.each(row, [&](int, float weight) { strength += weight; });
     graph.roots.push_back(std::sqrt(strength));
-    graph.odds.push_back(static_cast<float>(nodes) / greater(strength, 1.0F));
     roots += graph.roots.back();
     linked += strength > 0 ? 1 : 0;
   }
-  graph.mean_root = static_cast<float>(roots / greater(linked, 1));
+  if (linked > 0) graph.mean_root = static_cast<float>(roots / linked);
   return graph;
 }
 
@@ -37,11 +36,12 @@ Evidence::Evidence(const Level& level) {
   constexpr double kBitsPerEdge = 8;
   const auto add = [&](const std::vector<Cost>& weights, const Space& space) {
     const Rows& links = *space.links();
-    directions.push_back({weighted(level.flows, weights, 1, space.size()),
-                          weighted(links, links.values, -1, space.size())});
+    directions.push_back({weighted(level.flows, weights, 1), weighted(links, links.values, -1)});
   };
   add(level.flows.values, level.is_directed() ? *level.outward : *level.space);
   if (level.is_directed()) add(level.incoming, *level.inward);
+  edge_ratio = static_cast<float>(greater(directions[0].flows.edges.entries(), 1)) /
+               static_cast<float>(greater(directions[0].links.edges.begin(level.size), 1));
   const double edge_gain = directions[0].flows.mean_value * directions[0].links.mean_value;
   bits_per_cost = static_cast<float>(kBitsPerEdge / greater(edge_gain, 1.0));
 }

@@ -91,9 +91,9 @@ void times_graph(const Graph& graph, const float* block, int width, float* scrat
   }
 }
 
-void saturate(float factor, const float* factors, int width, float* row) {
+void saturate(float factor, int width, float* row) {
   for (int a = 0; a < width; a += kStep) {
-    const auto bits = Ints(1 + factor * load(factors + a) * load(row + a));
+    const auto bits = Ints(1 + factor * load(row + a));
     const Floats x = Floats((bits & 0x7FFFFF) | 0x3F800000) - 1;
     store(row + a, __builtin_convertvector((bits >> 23) - 127, Floats) +
                        x * (kLog2[0] + x * (kLog2[1] + x * (kLog2[2] + x * kLog2[3]))));

@@ -36,8 +36,8 @@ struct Kernel {
   void (*times_graph)(const Graph& graph, const float* block, int width, float* scratch,
                       float* out);
 
-  // row = log2(1 + factor * factors * row)
-  void (*saturate)(float factor, const float* factors, int width, float* row);
+  // row = log2(1 + factor * row)
+  void (*saturate)(float factor, int width, float* row);
 
   // row += factor * other
   void (*add)(float factor, const float* other, int width, float* row);

@@ -4,7 +4,6 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "sparse/matching/rounding.hpp"
 #include "sparse/matching/sinkhorn.hpp"
 
 namespace qap::sparse {
@@ -21,9 +20,9 @@ using Floats = std::vector<float>;
 // Zero until written, and untouched until then, so that the threads share the cost of its pages.
 class SoftMatrix {
  public:
-  explicit SoftMatrix(int width)
+  SoftMatrix(int rows, int width)
       : width_(width),
-        memory_(std::calloc(static_cast<std::size_t>(width) * width + kLanes, sizeof(float)),
+        memory_(std::calloc(static_cast<std::size_t>(rows) * width + kLanes, sizeof(float)),
                 &std::free) {
     if (!memory_) throw std::bad_alloc();
     const std::size_t past_line =
@@ -56,229 +55,304 @@ Graph induced(const Graph& graph, const Indices& nodes, const Indices& slot_of) 
   return part;
 }
 
-// With X the probabilities and A and B the graphs, the bits for the pair (i, a) are
-//   - degrees * (root[i] - root[a])^2
-//   + 1/2 sum over j next to i of log2(1 + odds[a] * (X B)[j, a])
-//   + 1/2 sum over b next to a of log2(1 + odds[i] * (A X)[i, b]).
-// The logarithms keep one sure neighbour from outvoting several likely ones.
-class SoftMatching {
+// The rows or the columns.
+struct Side {
+  Side(Indices chosen, int node_count) : nodes(std::move(chosen)), slot_of(node_count, -1) {
+    for (int k = 0; k < size(); ++k) slot_of[nodes[k]] = k;
+  }
+  int size() const { return static_cast<int>(nodes.size()); }
+
+  Indices nodes;
+  Indices slot_of;  // a node, or -1
+};
+
+// The rows leave out the nodes of which nothing is known.
+Side side_of(const Level& level, const Places& places, const Indices& movers, bool has_locations,
+             bool has_rows) {
+  Indices nodes;
+  for (const int i : movers) {
+    const bool matters =
+        has_locations ? level.has_preferences() || level.space->links()->degree(places[i]) > 0
+                      : level.cares(i);
+    if (matters || !has_rows) nodes.push_back(has_locations ? places[i] : i);
+  }
+  return {std::move(nodes), level.space->size()};
+}
+
+// With X the probabilities, A the rows' graph and B the columns', the bits for the pair (i, a) are
+//   sum over j next to i of log2(1 + odds * (X B)[j, a])
+//   - crowding * (the neighbours of a that are taken) * (the share of their edges that A has)
+//   - degrees * (root[i] - root[a])^2.
+// The first two are the likelihood of A as a sample of B's nodes and edges.
+class SoftMatching final : public SoftRun {
  public:
-  SoftMatching(const Level& level, const Evidence& evidence, const Indices& movers,
-               const Weighing& weighing, const Kernel& kernel, Random random, Workers& workers,
-               const Places& places)
-      : level_(level),
-        evidence_(evidence),
-        movers_(movers),
-        weighing_(weighing),
-        kernel_(kernel),
-        random_(random),
-        workers_(workers),
+  SoftMatching(const Level& level, const Evidence& evidence, const Kernel& kernel,
+               const Places& places, const Indices& movers, const Weighing& weighing, Random random)
+      : kernel_(kernel),
         places_(places),
-        size_(static_cast<int>(movers.size())),
-        width_(width_for(size_)),
-        blocks_((size_ + kLanes - 1) / kLanes),
-        bands_(clamped(blocks_ / 4, 1, kMostBands)),
-        row_of_(level.space->size(), -1),
-        column_of_(level.space->size(), -1),
-        chances_(width_),
-        support_(width_),
-        bits_(width_),
-        ones_(width_, 1),
-        sinkhorn_(kernel, size_, width_, bands_, 1e-9F, 1e9F),
-        confidences_(size_) {
-    for (int k = 0; k < size_; ++k) {
-      locations_.push_back(places[movers[k]]);
-      row_of_[movers[k]] = column_of_[locations_[k]] = k;
-    }
-    for (const Direction& direction : evidence.directions) {
-      Part part{induced(direction.flows.edges, movers, row_of_),
-                induced(direction.links.edges, locations_, column_of_), Floats(width_),
-                Floats(width_)};
-      for (int a = 0; a < size_; ++a) {
-        part.roots[a] = direction.links.roots[locations_[a]];
-        part.odds[a] = direction.links.odds[locations_[a]];
-      }
-      parts_.push_back(std::move(part));
+        weighing_(weighing),
+        random_(random),
+        rows_(side_of(level, places, movers, weighing.is_mirrored, true)),
+        columns_(side_of(level, places, movers, !weighing.is_mirrored, false)),
+        width_(width_for(columns_.size())),
+        blocks_((rows_.size() + kLanes - 1) / kLanes),
+        bands_(clamped(lesser(blocks_, width_ / kLanes / 4), 1, kMostBands)),
+        chances_(blocks_ * kLanes, width_),
+        support_(blocks_ * kLanes, width_),
+        bits_(blocks_ * kLanes, width_),
+        sinkhorn_(kernel, rows_.size(), columns_.size(), width_, bands_),
+        fixed_crowds_(width_),
+        taken_(width_, static_cast<float>(rows_.size()) / static_cast<float>(columns_.size())),
+        confidences_(rows_.size()) {
+    const Indices holders = inverse(places);
+    for (const Direction& direction : evidence.directions) add_part(level, direction, holders);
+    if (level.has_preferences() || columns_.size() < level.space->size()) {
+      known_.emplace(rows_.size(), width_);
+      for (const int facility : movers) write_what_is_known(level, evidence, movers, facility);
     }
     for (int k = 0; k < 2 * width_; ++k)
       noise_.push_back(static_cast<float>(random[k].below(4096)) / 4096);
   }
 
-  void run() {
-    float last = 0;
-    for (int step = 0, calm = 0; step < weighing_.steps && calm < 3 && !workers_.stopped();
-         ++step) {
-      for (std::size_t direction = 0; direction < parts_.size(); ++direction) {
-        if (step > 0)
-          each_block(
-              [&](int first, int, float* scratch) { gather_support(direction, first, scratch); });
-        each_block([&](int first, int band, float* scratch) {
-          weigh(direction, step, first, band, scratch);
-        });
-        const std::int64_t edges =
-            parts_[direction].flows.entries() + parts_[direction].links.entries();
-        workers_.spend(std::int64_t{size_} * (6 * size_ + edges / 4));
-      }
-      balance(step == 0 ? 0 : kKept);
-      const float sure = std::accumulate(confidences_.begin(), confidences_.end(), 0.0F) /
-                         static_cast<float>(size_);
-      calm = sure > 0.3F && std::abs(sure - last) < 0.001F ? calm + 1 : 0;
-      last = sure;
+  int steps() const override { return steps_; }
+  bool is_done() const override { return steps_ >= weighing_.steps || calm_ >= 3 || blocks_ == 0; }
+
+  std::int64_t work_of_a_step() const override {
+    const std::int64_t rows = std::int64_t{blocks_} * kLanes;
+    std::int64_t work = 0;
+    for (const Part& part : parts_) {
+      const std::int64_t products =
+          rows * part.columns.entries() + std::int64_t{width_} * part.rows.entries();
+      work += 4 * (rows + 8) * width_ + products / 8;
     }
+    return work;
   }
 
-  void round(Places& places) const {
+  void step(Workers& workers) override {
+    sinkhorn_.carry_over();
+    weigh_crowds();
+    for (const Part& part : parts_) {
+      if (steps_ > 0)
+        each_block(workers, [&](int first, int, float* scratch) { vouch(part, first, scratch); });
+      each_block(workers, [&](int first, int band, float* scratch) {
+        for (int i = first; i < end_of(first); ++i) weigh(part, i, band, scratch);
+      });
+    }
+    const float keep = steps_ == 0 ? 0 : kKept;
+    balance(keep, workers);
+    for (int a = 0; a < columns_.size(); ++a)
+      taken_[a] = keep * taken_[a] + (1 - keep) * (1 - sinkhorn_.vacancy(a));
+    const float sure = std::accumulate(confidences_.begin(), confidences_.end(), 0.0F) /
+                       static_cast<float>(rows_.size());
+    calm_ = sure > 0.3F && std::abs(sure - sure_) < 0.001F ? calm_ + 1 : 0;
+    sure_ = sure;
+    ++steps_;
+  }
+
+  // Each row takes its best column among those that are still vacant, the surest rows first.
+  Places rounded() const override {
+    Places places = places_;
     // If it was stopped in its first step, there is nothing to round but untouched memory.
-    if (std::count(confidences_.begin(), confidences_.end(), 0.0F) == size_) return;
-    std::vector<double> sureness(size_);
-    for (int i = 0; i < size_; ++i) sureness[i] = std::trunc(1e9F * lesser(confidences_[i], 2.0F));
-    const Indices columns = rounded(chances_, sureness);
-    for (int i = 0; i < size_; ++i) places[movers_[i]] = locations_[columns[i]];
+    if (sure_ == 0) return places;
+    std::vector<Cost> doubts(confidences_.size());
+    for (std::size_t i = 0; i < doubts.size(); ++i)
+      doubts[i] = static_cast<Cost>(-1e9F * lesser(confidences_[i], 2.0F));
+    Indices order = identity(rows_.size());
+    sort_by(order, doubts);
+    Indices holders = inverse(places);
+    Indices vacant = identity(columns_.size());
+    for (const int i : order) {
+      const float* row = chances_[i];
+      const auto best = std::max_element(vacant.begin(), vacant.end(),
+                                         [row](int a, int b) { return row[a] < row[b]; });
+      const auto [facility, location] = oriented(rows_.nodes[i], columns_.nodes[*best]);
+      const int evicted = holders[location];
+      std::swap(places[facility], places[evicted]);
+      holders[places[evicted]] = evicted;
+      vacant.erase(best);
+    }
+    return places;
   }
 
  private:
-  // A direction's graphs among the movers, and its figures for their locations.
+  // A direction's graphs among the movers, and the roots of their nodes in the columns' units.
   struct Part {
-    Graph flows;
-    Graph links;
-    Floats roots;
-    Floats odds;
+    Graph rows;
+    Graph columns;
+    Floats row_roots;
+    Floats column_roots;
+    float odds;
   };
 
-  // `task(first row, band, scratch for two blocks)`
-  void each_block(const std::function<void(int, int, float*)>& task) {
-    workers_.each(bands_, [&](int band) {
-      const std::unique_ptr<float[]> scratch(new float[2 * kLanes * width_]);
+  // From a row's and a column's to a facility's and a location's, or back.
+  template <class T>
+  std::pair<T, T> oriented(T first, T second) const {
+    return weighing_.is_mirrored ? std::pair(second, first) : std::pair(first, second);
+  }
+
+  void add_part(const Level& level, const Direction& direction, const Indices& holders) {
+    const auto graphs = oriented(&direction.flows, &direction.links);
+    const WeightedGraph& of_rows = *graphs.first;
+    const WeightedGraph& of_columns = *graphs.second;
+    Part part{induced(of_rows.edges, rows_.nodes, rows_.slot_of),
+              induced(of_columns.edges, columns_.nodes, columns_.slot_of),
+              {},
+              Floats(width_),
+              weighing_.odds * static_cast<float>(level.space->size()) /
+                  (of_columns.mean_root * of_columns.mean_root)};
+    for (const int node : rows_.nodes) {
+      part.row_roots.push_back(of_rows.roots[node] * of_columns.mean_root / of_rows.mean_root);
+      rows_weight_ += of_rows.roots[node] * of_rows.roots[node];
+    }
+    for (int a = 0; a < columns_.size(); ++a) {
+      part.column_roots[a] = of_columns.roots[columns_.nodes[a]];
+      of_columns.edges.each(columns_.nodes[a], [&](int node, float weight) {
+        const bool is_taken =
+            weighing_.is_mirrored || node >= level.size || level.cares(holders[node]);
+        if (is_taken && columns_.slot_of[node] < 0) fixed_crowds_[a] += weight;
+      });
+    }
+    parts_.push_back(std::move(part));
+  }
+
+  // What does not depend on the other movers: pins, placement costs and the mask.
+  void write_what_is_known(const Level& level, const Evidence& evidence, const Indices& movers,
+                           int facility) {
+    const auto sides = oriented(&rows_, &columns_);
+    const Indices& facilities = sides.first->slot_of;
+    const Indices& locations = sides.second->slot_of;
+    if (facilities[facility] < 0) return;
+    float unused = 0;
+    const auto bits_at = [&](int location) -> float& {
+      const auto [row, column] = oriented(facilities[facility], locations[location]);
+      return locations[location] < 0 ? unused : (*known_)[row][column];
+    };
+    if (level.is_confined(facility)) {
+      for (const int i : movers) bits_at(places_[i]) = kImpossible;
+      level.allowed.rows().each(facility, [&](int location, Cost) { bits_at(location) = 0; });
+    }
+    if (!level.linear.empty()) {
+      level.linear.rows().each(
+          facility, [&](int location, Cost cost) { bits_at(location) += evidence.bits_for(cost); });
+    }
+    if (!level.loops.empty() && level.loops[facility] != 0) {
+      for (const int i : movers) {
+        bits_at(places_[i]) +=
+            evidence.bits_for(level.loops[facility] * level.location_loops[places_[i]]);
+      }
+    }
+    for (std::size_t d = 0; d < parts_.size(); ++d) {
+      const float bits = log2_of(1 + parts_[d].odds);
+      evidence.directions[d].flows.edges.each(facility, [&](int partner, float weight) {
+        if (facilities[partner] >= 0) return;
+        evidence.links_back(d).each(
+            level.place_of(partner, places_),
+            [&](int location, float link) { bits_at(location) += weight * link * bits; });
+      });
+    }
+  }
+
+  // `task(first row, band, scratch for a block)`
+  void each_block(Workers& workers, const std::function<void(int, int, float*)>& task) const {
+    workers.each(bands_, [&](int band) {
+      const std::unique_ptr<float[]> scratch(new float[kLanes * width_]);
       for (int block = blocks_ * band / bands_; block < blocks_ * (band + 1) / bands_; ++block) {
-        if (!workers_.stopped()) task(block * kLanes, band, scratch.get());
+        if (!workers.stopped()) task(block * kLanes, band, scratch.get());
       }
     });
   }
 
-  int end_of(int first) const { return lesser(first + kLanes, size_); }
+  int end_of(int first) const { return lesser(first + kLanes, rows_.size()); }
 
-  void gather_support(std::size_t direction, int first, float* scratch) {
-    const Part& part = parts_[direction];
-    kernel_.times_graph(part.links, chances_[first], width_, scratch, support_[first]);
-    for (int j = first; j < end_of(first); ++j) {
-      kernel_.saturate(weighing_.odds, part.odds.data(), width_, support_[j]);
+  void weigh_crowds() {
+    column_bits_ = fixed_crowds_;
+    float offered = 1;
+    for (int a = 0; a < columns_.size() && steps_ > 0; ++a) {
+      for (const Part& part : parts_)
+        part.columns.each(a, [&](int b, float weight) { column_bits_[a] += weight * taken_[b]; });
+      offered += taken_[a] * column_bits_[a];
     }
+    const float bits = steps_ == 0 ? 0 : weighing_.crowding * lesser(rows_weight_ / offered, 1.0F);
+    for (float& crowd : column_bits_) crowd *= -bits;
+    std::fill(column_bits_.begin() + columns_.size(), column_bits_.end(), 2 * kImpossible);
   }
 
-  void weigh(std::size_t direction, int step, int first, int band, float* scratch) {
-    const Part& part = parts_[direction];
-    const Floats& odds = evidence_.directions[direction].flows.odds;
-    float* const block = scratch + kLanes * width_;
-    std::fill_n(block, kLanes * width_, 0.0F);
-    for (int i = first; i < end_of(first) && step > 0; ++i) {
-      float* row = row_of(block, i - first, width_);
-      kernel_.add_rows(part.flows, i, chances_[0], width_, row);
-      kernel_.saturate(weighing_.odds * odds[movers_[i]], ones_.data(), width_, row);
-    }
-    if (step > 0) kernel_.times_graph(part.links, block, width_, scratch, block);
-    for (int i = first; i < end_of(first); ++i) {
-      float* row = row_of(block, i - first, width_);
-      if (step > 0) kernel_.add_rows(part.flows, i, support_[0], width_, row);
-      if (direction == 0) write_prior(i);
-      kernel_.add(0.5F, row, width_, bits_[i]);
-      if (direction + 1 < parts_.size()) continue;
-      if (weighing_.echo > 0) {
-        std::copy_n(chances_[i], width_, row);
-        kernel_.saturate(kEchoOdds, ones_.data(), width_, row);
-        kernel_.add(-weighing_.echo, row, width_, bits_[i]);
-      }
-      kernel_.exponentiate(width_, bits_[i]);
-      sinkhorn_.scale_row(i, bits_[i], band);
-    }
+  // What each row of a block says for the places of its neighbours.
+  void vouch(const Part& part, int first, float* scratch) {
+    kernel_.times_graph(part.columns, chances_[first], width_, scratch, support_[first]);
+    for (int j = first; j < end_of(first); ++j) kernel_.saturate(part.odds, width_, support_[j]);
   }
 
-  // What does not depend on the other movers: degrees, pins, placement costs and the mask.
-  void write_prior(int i) {
-    const int facility = movers_[i];
+  void weigh(const Part& part, int i, int band, float* scratch) {
     float* row = bits_[i];
-    std::fill_n(row, size_, level_.is_confined(facility) ? kImpossible : 0.0F);
-    std::fill(row + size_, row + width_, 2 * kImpossible);
-    if (level_.is_confined(facility)) {
-      level_.allowed.rows().each(facility, [&](int location, Cost) {
-        if (column_of_[location] >= 0) row[column_of_[location]] = 0;
-      });
+    if (&part == &parts_.front()) {
+      std::copy_n(column_bits_.begin(), width_, row);
+      kernel_.add(weighing_.noise, noise_.data() + random_[-1][i].below(width_), width_, row);
+      if (known_) kernel_.add(1, (*known_)[i], width_, row);
     }
-    kernel_.add(weighing_.noise, noise_.data() + random_[-1][i].below(width_), width_, row);
-    for (int a = 0; a < size_ && level_.has_placement_costs(); ++a) {
-      row[a] += evidence_.bits_for(level_.placement_cost(facility, locations_[a]));
+    kernel_.subtract_squares(weighing_.degrees, part.row_roots[i], part.column_roots.data(), width_,
+                             row);
+    if (steps_ > 0) kernel_.add_rows(part.rows, i, support_[0], width_, row);
+    if (&part != &parts_.back()) return;
+    if (weighing_.echo > 0) {
+      std::copy_n(chances_[i], width_, scratch);
+      kernel_.saturate(kEchoOdds, width_, scratch);
+      kernel_.add(-weighing_.echo, scratch, width_, row);
     }
-    // One with no flows may only be filling a spare location, so its degree says nothing.
-    if (level_.flows.degree(facility) == 0) return;
-    for (std::size_t d = 0; d < parts_.size(); ++d) {
-      const Direction& direction = evidence_.directions[d];
-      const float root = direction.flows.roots[facility] * weighing_.root_scale(direction);
-      kernel_.subtract_squares(weighing_.degrees, root, parts_[d].roots.data(), width_, row);
-      direction.flows.edges.each(facility, [&](int partner, float weight) {
-        if (row_of_[partner] >= 0) return;
-        evidence_.links_back(d).each(
-            level_.place_of(partner, places_), [&](int location, float link) {
-              const int a = column_of_[location];
-              if (a < 0) return;
-              const float odds =
-                  weighing_.odds * (direction.flows.odds[facility] + parts_[d].odds[a]) / 2;
-              row[a] += weight * link * log2_of(1 + odds);
-            });
-      });
-    }
+    sinkhorn_.exponentiate(row);
+    sinkhorn_.scale_row(i, row, band);
   }
 
   // Sinkhorn's sweeps, from the last step's scales. `weigh` has made the first.
-  void balance(float keep) {
+  void balance(float keep, Workers& workers) {
     sinkhorn_.scale_columns();
     for (int sweep = 1; sweep < kBalancingSweeps; ++sweep) {
-      each_block([&](int first, int band, float*) {
+      each_block(workers, [&](int first, int band, float*) {
         for (int i = first; i < end_of(first); ++i) sinkhorn_.scale_row(i, bits_[i], band);
       });
       sinkhorn_.scale_columns();
     }
-    each_block([&](int first, int, float*) {
+    each_block(workers, [&](int first, int, float*) {
       for (int i = first; i < end_of(first); ++i) {
         confidences_[i] = sinkhorn_.blend(i, bits_[i], keep, chances_[i]);
       }
     });
   }
 
-  const Level& level_;
-  const Evidence& evidence_;
-  const Indices& movers_;
-  const Weighing& weighing_;
   const Kernel& kernel_;
+  Places places_;
+  Weighing weighing_;
   Random random_;
-  Workers& workers_;
-  const Places& places_;
 
-  int size_;
+  Side rows_;
+  Side columns_;
   int width_;
   int blocks_;
   int bands_;
-  Indices locations_;  // of the columns
-  Indices row_of_;     // a facility, or -1
-  Indices column_of_;  // a location, or -1
   std::vector<Part> parts_;
+  float rows_weight_ = 0;  // of their edges
 
   SoftMatrix chances_;
   SoftMatrix support_;
   SoftMatrix bits_;  // and then 2 to their power
-  Floats ones_;
-  Floats noise_;
+  std::optional<SoftMatrix> known_;
   Sinkhorn sinkhorn_;
+  Floats noise_;
+  Floats fixed_crowds_;  // of each column, among those that do not move
+  Floats taken_;         // the chance of that, for each column
+  Floats column_bits_;   // that all rows share
   Floats confidences_;
+  float sure_ = 0;  // their mean
+  int steps_ = 0;
+  int calm_ = 0;  // the last steps that hardly changed it
 };
 
 }  // namespace
 
-void match_softly(const Level& level, const Evidence& evidence, const Indices& movers,
-                  const Weighing& weighing, const Kernel& kernel, Random random, Workers& workers,
-                  Places& places) {
-  if (workers.stopped()) return;
-  SoftMatching matching(level, evidence, movers, weighing, kernel, random, workers, places);
-  matching.run();
-  matching.round(places);
+std::unique_ptr<SoftRun> soft_run(const Level& level, const Evidence& evidence,
+                                  const Kernel& kernel, const Places& places, const Indices& movers,
+                                  const Weighing& weighing, Random random) {
+  return std::make_unique<SoftMatching>(level, evidence, kernel, places, movers, weighing, random);
 }
 
 }  // namespace qap::sparse
