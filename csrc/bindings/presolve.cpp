@@ -1,6 +1,7 @@
 // The presolve. A Presolved reads the caller's arrays, which Python keeps alive beside it.
 #include "bindings/arrays.hpp"
 #include "bindings/polling.hpp"
+#include "presolve/climb.hpp"
 #include "presolve/in_full.hpp"
 #include "presolve/in_rows.hpp"
 #include "presolve/placing.hpp"
@@ -131,6 +132,19 @@ Array<Place> polished(const Presolved& presolved, const Array<Place>& start, boo
   return array_of<Place>({genes.begin(), genes.end()});
 }
 
+std::unique_ptr<presolve::Climb> make_climb(const Presolved& presolved, const py::object& start) {
+  Indices genes;
+  if (!start.is_none()) {
+    const std::vector<Gene> checked = to_genes(start.cast<Array<Place>>(), presolved.size());
+    genes.assign(checked.begin(), checked.end());
+  }
+  return std::make_unique<presolve::Climb>(presolved, std::move(genes));
+}
+
+bool run_climb(presolve::Climb& climb, const py::object& pause) {
+  return pausing(pause, [&](const presolve::Pause& p) { return climb.run(p); });
+}
+
 }  // namespace
 
 void bind_presolve(py::module_& module) {
@@ -140,6 +154,9 @@ void bind_presolve(py::module_& module) {
       .def("is_geometric", &Structure::is_geometric)
       .def("flow_density", [](const Structure& found) { return found.flows.density; })
       .def("has_mixed_flows", [](const Structure& found) { return found.flows.is_mixed; });
+  py::class_<presolve::Climb>(module, "Climb")
+      .def("run", &run_climb)
+      .def("best", [](const presolve::Climb& own) { return array_of<Place>(own.best()); });
   py::class_<Presolved>(module, "Presolved")
       .def(py::init(&make_presolved), py::keep_alive<1, 2>())
       .def("facilities",
@@ -151,6 +168,7 @@ void bind_presolve(py::module_& module) {
       .def("encode", &encode)
       .def("decode", &decode)
       .def("cheapest_placing", &cheapest_placing)
+      .def("climb", &make_climb, py::keep_alive<0, 1>())
       .def("feasible", &feasible)
       .def("repaired", &repaired)
       .def("polished", &polished)

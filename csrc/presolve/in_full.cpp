@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "presolve/offsets.hpp"
+#include "presolve/pulls.hpp"
 #include "problem/checks.hpp"
 #include "problem/polish.hpp"
-#include "simd/tiles.hpp"
 
 namespace qap::presolve {
 namespace {
@@ -32,80 +32,13 @@ Array<T> square_part(const Array<T>& matrix, int width, const Indices& rows, con
   });
 }
 
-// What each free facility costs at each free location, by its flows to and from the pinned ones.
-template <class T, class Sum>
-class Pulls {
- public:
-  Pulls(const Presolved& presolved, const Squares<T>& whole, const Pause& pause)
-      : presolved_(presolved),
-        flow_(whole.flow.data),
-        pins_(static_cast<int>(presolved.given().pins.size())),
-        width_(round_up(presolved.size(), cpu::kTileColumns)),
-        flows_(std::size_t{kBand} * 2 * pins_),
-        band_(std::size_t{kBand} * width_) {
-    const Given& given = presolved.given();
-    const auto write_strip = [&](int strip, Sum* out) {
-      for (int c = 0; c < cpu::kTileColumns; ++c) {
-        const int l =
-            presolved.locations()[lesser(strip * cpu::kTileColumns + c, presolved.size() - 1)];
-        both_ways(whole.distance.data, given.distance.rows, l, given.pins, cpu::kTileColumns,
-                  out + c);
-      }
-    };
-    strips_ = made_by_rows<Sum>(width_ / cpu::kTileColumns, strip_size(), pause, write_strip);
-  }
-
-  // Rows must be asked for in order.
-  const Sum* row(int k) {
-    if (k % kBand == 0) multiply_band(k);
-    return row_of(band_.data(), k % kBand, width_);
-  }
-
- private:
-  static constexpr int kBand = 8 * cpu::kTileRows;  // rows whose flows stay in the cache
-
-  int strip_size() const { return 2 * pins_ * cpu::kTileColumns; }
-
-  static void both_ways(const T* matrix, int width, int own, const Indices& others, int step,
-                        Sum* out) {
-    for (const int other : others) {
-      out[0] = static_cast<Sum>(row_of(matrix, own, width)[other]);
-      out[step] = static_cast<Sum>(row_of(matrix, other, width)[own]);
-      out = row_of(out, 2, step);
-    }
-  }
-
-  void multiply_band(int first) {
-    const Given& given = presolved_.given();
-    const int count = lesser(kBand, static_cast<int>(presolved_.facilities().size()) - first);
-    for (int k = 0; k < count; ++k) {
-      both_ways(flow_, given.flow.rows, presolved_.facilities()[first + k], given.pinned, 1,
-                row_of(flows_.data(), k, 2 * pins_));
-    }
-    for (int l = 0; l < width_; l += cpu::kTileColumns) {
-      const Sum* strip = row_of(strips_.data, l / cpu::kTileColumns, strip_size());
-      for (int k = 0; k < count; k += cpu::kTileRows) {
-        multiply_(row_of(flows_.data(), k, 2 * pins_), strip, 2 * pins_,
-                  row_of(band_.data(), k, width_) + l, width_);
-      }
-    }
-  }
-
-  const Presolved& presolved_;
-  const T* flow_;
-  int pins_;
-  int width_;
-  cpu::Tile<Sum> multiply_ = std::get<cpu::Tile<Sum>>(cpu::fastest_tiles());
-  Array<Sum> strips_;  // of the distances to and from the pins
-  std::vector<Sum> flows_;
-  std::vector<Sum> band_;
-};
-
 template <class Sum, class T>
 Array<T> with_pulls(const Presolved& presolved, const Squares<T>& whole, const Pause& pause) {
   const Given& given = presolved.given();
   const int n = presolved.size();
-  Pulls<T, Sum> pulls(presolved, whole, pause);
+  Pulls<T, Sum> pulls({whole.flow.data, given.flow.rows, presolved.facilities(), given.pinned},
+                      {whole.distance.data, given.distance.rows, presolved.locations(), given.pins},
+                      2, pause);
   return made_by_rows<T>(n, n, pause, [&](int k, T* row) {
     std::fill_n(row, n, T{0});
     if (k >= static_cast<int>(presolved.facilities().size())) return;
@@ -181,10 +114,26 @@ FullForm in_full(const Presolved& presolved, const Pause& pause) {
           has_offsets ? std::nullopt : std::optional(among_the_pinned(given, whole))};
 }
 
-std::vector<Gene> polished(const Presolved& presolved, const std::vector<Gene>& genes,
-                           bool is_thorough, double seconds) {
+Squares<double> in_floats(const Presolved& presolved, const Pause& pause) {
   const Given& given = presolved.given();
   require_room(given);
+  const auto floats = [&](const Matrix& matrix) {
+    return as_floats(matrix.in_full(pause).values, pause);
+  };
+  const Array<double> linear = given.linear ? floats(*given.linear) : Array<double>{};
+  Squares<double> left =
+      reduced<double>(presolved, {floats(given.flow), floats(given.distance), linear}, pause);
+  if (const Array<bool>& mask = presolved.mask(); mask.size != 0) {
+    left.linear = made<double>(mask.size, pause, [&](std::size_t k) {
+      if (!mask[k]) return std::numeric_limits<double>::infinity();
+      return left.linear.size != 0 ? left.linear[k] : 0;
+    });
+  }
+  return left;
+}
+
+std::vector<Gene> polished(const Presolved& presolved, const std::vector<Gene>& genes,
+                           bool is_thorough, double seconds) {
   const int n = presolved.size();
   const auto began = std::chrono::steady_clock::now();
   const auto is_late = [&] {
@@ -194,19 +143,9 @@ std::vector<Gene> polished(const Presolved& presolved, const std::vector<Gene>& 
   const Pause pause = [&] {
     if (is_late()) throw TooLate{};
   };
-  const auto floats = [&](const Matrix& matrix) {
-    return as_floats(matrix.in_full(pause).values, pause);
-  };
   Squares<double> left;
   try {
-    const Array<double> linear = given.linear ? floats(*given.linear) : Array<double>{};
-    left = reduced<double>(presolved, {floats(given.flow), floats(given.distance), linear}, pause);
-    if (const Array<bool>& mask = presolved.mask(); mask.size != 0) {
-      left.linear = made<double>(mask.size, pause, [&](std::size_t k) {
-        if (!mask[k]) return std::numeric_limits<double>::infinity();
-        return left.linear.size != 0 ? left.linear[k] : 0;
-      });
-    }
+    left = in_floats(presolved, pause);
   } catch (const TooLate&) {
     return genes;
   }

@@ -23,6 +23,9 @@ struct FullForm {
 
 FullForm in_full(const Presolved& presolved, const Pause& pause);
 
+// On the caller's own numbers. A placement that the mask forbids has an infinite linear cost.
+Squares<double> in_floats(const Presolved& presolved, const Pause& pause);
+
 // Improves genes on the caller's own numbers, for at most so long. With `is_thorough` it also
 // leaves their local optimum.
 std::vector<Gene> polished(const Presolved& presolved, const std::vector<Gene>& genes,

@@ -4,7 +4,9 @@
 
 #include "blocks/homes.hpp"
 #include "blocks/pulls.hpp"
+#include "exact/assignment.hpp"
 #include "native/harness.hpp"
+#include "presolve/auction.hpp"
 #include "presolve/in_full.hpp"
 #include "presolve/in_rows.hpp"
 #include "presolve/offsets.hpp"
@@ -267,6 +269,27 @@ TEST(each_islands_best_replaces_the_next_ones_worst_unless_it_is_there) {
   EXPECT(after[2].costs == std::vector<Cost>({3, 4}));
   EXPECT(after[0].genes == Permutation({0, 1, 20, 21}) &&
          after[1].genes == Permutation({0, 1, 12, 13}));
+}
+
+TEST(an_auction_finds_the_cheapest_assignment_and_avoids_what_is_forbidden) {
+  for (const int n : {1, 2, 7, 60}) {
+    std::vector<double> prices(n);  // those of the last problem mislead the next
+    for (const int values : {1, 3, 1000}) {
+      std::vector<Cost> whole;
+      std::vector<double> costs;
+      for (int k = 0; k < n * n; ++k) {
+        const Random random = Random(n)[values][k];
+        const bool is_forbidden = k % (n + 1) != 0 && random[0].below(3) == 0;
+        whole.push_back(is_forbidden ? kNoCost : random[1].below(values));
+        costs.push_back(is_forbidden ? HUGE_VAL : static_cast<double>(whole.back()));
+      }
+      const Indices columns = auction(costs.data(), prices, no_pause);
+      double sum = 0;
+      for (int i = 0; i < n; ++i) sum += costs[i * n + columns[i]];
+      EXPECT(sparse::inverse(sparse::inverse(columns)) == columns);
+      EXPECT(sum == static_cast<double>(exact::Assignment().solve(whole.data(), n)));
+    }
+  }
 }
 
 TEST(searches_on_threads_of_their_own_end_as_one_search_of_all_their_islands) {
