@@ -1,16 +1,12 @@
 """Kinds of problem on which swaps alone stall. The limits are generations, never the clock."""
 
-import sys
-
 import numpy as np
 import pytest
 
+import families
 import qapcuda
 from qapcuda import Parameters, solve
-from support import ROOT, SHARED, needs_shared
-
-sys.path.append(str(ROOT / "bench"))
-import families
+from support import SHARED, needs_shared
 
 SWAPS_ONLY = Parameters(local_search="tabu")
 
