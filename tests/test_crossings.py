@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 import qapcuda
 from qapcuda import _core, distances, match, solve
-from qapcuda._engines import sparse
+from qapcuda._engines import cellular, sparse
 from qapcuda._problem import costing, numbers
 from qapcuda._proof import bound, prover, relaxations
 from qapcuda._transforms import sizes
@@ -22,7 +22,7 @@ SEEDS = range(400)
 # Each is lowered to a problem's size or to one less, or else left alone.
 THRESHOLDS = [
     (_core, "MAX_PROVED_SIZE"),
-    (sparse, "_TINY"),
+    (cellular, "_TINY"),
     (sparse, "_SMALL"),
     (sparse, "_LARGEST_POLISHED"),
     (prover, "_MOST_FACILITIES"),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda import _core
 from qapcuda._api.listing import describe_pairs
 from qapcuda._api.result import Result, describe_proof, describe_search
 from qapcuda._api.solve import SEARCH_DEFAULTS, run_of
@@ -111,7 +112,9 @@ def match(
 def _by_pair(name: str, value: Any, a: Names, b: Names) -> Stored | None:
     if isinstance(value, Mapping):
         value = _of_mapping(name, value, a, b)
-    return None if value is None else by_pair(name, value, a, b, is_mask=name == "allowed")
+    is_mask = name == "allowed"
+    side = 0 if is_mask else _core.MAX_SOFT_SIZE
+    return None if value is None else by_pair(name, value, a, b, is_mask=is_mask, side=side)
 
 
 def _of_mapping(name: str, gains: Mapping[Any, Any], a: Names, b: Names) -> Any:

@@ -6,15 +6,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qapcuda import _core
-from qapcuda._engines import sparse
+from qapcuda._engines import climbing, sparse
 from qapcuda._engines.makers import Maker
 from qapcuda._problem.reduction import Genes, Pause, Reduction, Squares, never_pause
 from qapcuda._runtime import devices
 from qapcuda._runtime.parameters import Algorithm
 from qapcuda._runtime.prepared import Prepared, check_genes, most_islands, never_optimal
-from qapcuda._search.engine_spec import EngineSpec, Request
+from qapcuda._search.engine_spec import EngineSpec, Opening, Request
 
 _FEASIBLE_START_ENTRIES = 2**22  # of the mask, over all the draws that seed the islands
+_TINY = 40  # up to this many free locations, the memetic search needs no opening
 
 
 class _Variant(NamedTuple):
@@ -62,6 +63,15 @@ def _obstacle(reduction: Reduction, _pause: Pause, name: str) -> str | None:
         if n > limit
         else None
     )
+
+
+def _opening(request: Request) -> Opening | None:
+    """Only where "auto" was free to choose the method."""
+    asked, limits, *_ = request.run
+    is_free = asked.method == "auto" and set(asked.choices) <= set(sparse.SPARSE.settings)
+    if not is_free or request.reduction.size <= _TINY or limits.generations == 0:
+        return None
+    return sparse.opening(request) or climbing.opening(request)
 
 
 def _prepare(request: Request) -> Prepared:
@@ -139,7 +149,7 @@ MEMETIC = EngineSpec(
     suits=lambda *_: True,
     obstacle=_obstacle,
     prepare=_prepare,
-    open=sparse.opening,
+    open=_opening,
 )
 PAPER = EngineSpec(
     "paper",

@@ -5,6 +5,7 @@ import math
 from fractions import Fraction
 
 from qapcuda import _core
+from qapcuda._engines import climbing
 from qapcuda._engines.makers import Maker
 from qapcuda._errors import term
 from qapcuda._problem.places import Places
@@ -15,8 +16,7 @@ from qapcuda._runtime.monitor import STOPS
 from qapcuda._runtime.prepared import Prepared, check_genes, most_islands
 from qapcuda._search.engine_spec import EngineSpec, Opening, Request
 
-_TINY = 40  # up to this many free locations, the memetic search needs no help
-_SMALL = 128  # and up to this many it is the better, once it has starts
+_SMALL = 128  # up to this many free locations the memetic search is the better, once it has starts
 _MAX_FLOW_DENSITY = 0.15
 _MAX_GROWN_DEGREE = 12
 _OPENING_GENERATIONS = 8  # of a matching, for a start
@@ -36,15 +36,17 @@ def _suits(reduction: Reduction, pause: Pause) -> bool:
 
 
 def _obstacle(reduction: Reduction, pause: Pause, _name: str) -> str | None:
-    problem, n = reduction.problem, reduction.size
+    problem = reduction.problem
     if problem.is_trivial or not reduction.structure(pause).is_matching():
         return None
-    if problem.fixed or n <= _core.MAX_SOFT_SIZE:
+    few, many = problem.facility_count, problem.location_count
+    side = _core.MAX_SOFT_SIZE
+    if problem.fixed or few * many <= side**2:
         return None
     return (
-        f"matching {n} nodes with no pins would need {_core.SOFT_BYTES_PER_PAIR * n**2 / 1e9:.1f} "
-        f"GB of memory, and the limit is {_core.MAX_SOFT_SIZE} nodes; a few pins ({term('fixed')}) "
-        "lift it"
+        f"matching {few} nodes with {many} and no pins would need "
+        f"{_core.SOFT_BYTES_PER_PAIR * few * many / 1e9:.1f} GB of memory, and the limit is as "
+        f"many pairs as {side} nodes with {side}; a few pins ({term('fixed')}) lift it"
     )
 
 
@@ -56,6 +58,8 @@ def _prepare(request: Request) -> Prepared:
     first = reduction.encode(request.first)
     units = rounding.units(reduction.problem, lambda: (request.first_cost, maker.cost_of(first)))
     starts, bound = [reduction.encode(start) for start in request.starts], native.bound()
+    if request.opening:
+        starts.insert(0, request.opening.genes)
     if (placed := reduction.cheapest_placing(request.pause)) is not None:
         starts.append(placed)
     polishes = reduction.problem.location_count <= min(_LARGEST_POLISHED, _core.MAX_SIZE)
@@ -97,15 +101,12 @@ def _quick_bound(reduction: Reduction, places: Places, cost: float) -> Fraction:
 
 
 def opening(request: Request) -> Opening | None:
-    """A start for the memetic search, where "auto" chose that for a sparse problem."""
-    reduction, (asked, limits, *_) = request.reduction, request.run
-    is_free = asked.method == "auto" and set(asked.choices) <= set(SPARSE.settings)
-    if not is_free or reduction.size <= _TINY:
-        return None
+    """A start for the memetic search, if the problem is sparse."""
+    reduction = request.reduction
     found = reduction.structure(request.pause)
     degree = found.flow_density() * reduction.problem.location_count
     may_grow = degree <= _MAX_GROWN_DEGREE and not found.has_mixed_flows()
-    if limits.generations == 0 or not (found.is_matching() or may_grow):
+    if not (found.is_matching() or may_grow):
         return None
     prepared = _prepare(
         request._replace(algorithm=request.algorithm._replace(islands=1), starts=[])
@@ -130,6 +131,16 @@ def opening(request: Request) -> Opening | None:
     )
 
 
+def _climb(request: Request) -> Opening | None:
+    """Dense graphs with weights, such as likenesses above a threshold, are close to full ones."""
+    reduction = request.reduction
+    if reduction.problem.is_large or request.run.limits.generations == 0:
+        return None
+    found = reduction.structure(request.pause)
+    is_dense = found.is_matching() and found.flow_density() > _MAX_FLOW_DENSITY
+    return climbing.opening(request) if is_dense else None
+
+
 SPARSE = EngineSpec(
     "sparse",
     has_gpu=False,
@@ -137,6 +148,7 @@ SPARSE = EngineSpec(
     suits=_suits,
     obstacle=_obstacle,
     prepare=_prepare,
+    open=_climb,
     quick_bound=_quick_bound,
     is_announced=True,
 )

@@ -58,9 +58,9 @@ class _DefaultIndex(list[Hashable]):
     """The 0, 1, 2, ... that pandas gives a frame without labels."""
 
 
-def as_table(name: str, value: Any) -> Table:
+def as_table(name: str, value: Any, side: int = 0) -> Table:
     """Checks an array, a sparse matrix, a frame or a Table."""
-    values = as_matrix(name, value)
+    values = as_matrix(name, value, side)
     if not hasattr(value, "columns") or not hasattr(value, "index"):
         return Table(values, range(values.shape[0]), range(values.shape[1]))
     index, columns = as_labels(name, value.index), as_labels(name, value.columns)

@@ -20,23 +20,24 @@ EXACT_IN_FLOATS = 2**53  # below this, a float holds every whole number
 BLOCK_ENTRIES = 2**17  # small enough for a block's temporaries to stay in cache
 
 
-def check_size(name: str, rows: int, columns: int | None = None) -> None:
-    """For a matrix that is stored in full."""
-    if rows * (rows if columns is None else columns) > _core.MAX_SIZE**2:
+def check_size(name: str, rows: int, columns: int | None = None, *, side: int = 0) -> None:
+    """For a matrix that is stored in full. It may hold as much as a square of that side."""
+    side = side or _core.MAX_SIZE
+    if rows * (rows if columns is None else columns) > side**2:
         raise ValueError(
             f"{name} is too large: n = {max(rows, columns or 0)}, and the limit is "
-            f"{_core.MAX_SIZE} for a full matrix; sparse ones and {term('qapcuda.distances')} "
+            f"{side} for a full matrix; sparse ones and {term('qapcuda.distances')} "
             "may be larger"
         )
 
 
-def as_matrix(name: str, value: Any) -> Matrix:
+def as_matrix(name: str, value: Any, side: int = 0) -> Matrix:
     """A C-ordered matrix of finite real numbers. It is `value` itself where that already is one."""
     if type(value) is np.ndarray and value.ndim == 2 and value.size:  # most are, so this is quick
-        check_size(name, *value.shape)
+        check_size(name, *value.shape, side=side)
         return _check_finite(name, in_standard_type(name, value))
     shape = getattr(value, "shape", (len(value),) if isinstance(value, list | tuple) else ())
-    check_size(name, *(shape[:2] or [0]))
+    check_size(name, *(shape[:2] or [0]), side=side)
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
@@ -48,7 +49,7 @@ def as_matrix(name: str, value: Any) -> Matrix:
     if array.ndim != 2:
         found = f"shape {array.shape}" if array.ndim else f"type {type(value).__name__}"
         raise ValueError(f"{name} must be a matrix with two dimensions, but has {found}")
-    check_size(name, *array.shape)
+    check_size(name, *array.shape, side=side)
     if array.size == 0:
         return np.zeros(array.shape, dtype=np.int64)
     if array.dtype.kind == "f" and largest(array) >= EXACT_IN_FLOATS:

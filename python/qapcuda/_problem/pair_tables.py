@@ -13,26 +13,31 @@ from qapcuda._problem.names import Lookup, Names, Table, aligned, as_table, plac
 from qapcuda._problem.numbers import Matrix, as_matrix
 
 
-def by_pair(name: str, value: Any, rows: Names, columns: Names, *, is_mask: bool) -> Stored:
-    """A table with labels may leave some out: they cost nothing, or may go anywhere."""
-    matrix = _in_order(name, value, rows, columns, is_mask=is_mask)
+def by_pair(
+    name: str, value: Any, rows: Names, columns: Names, *, is_mask: bool, side: int = 0
+) -> Stored:
+    """A table with labels may leave some out: they cost nothing, or may go anywhere.
+
+    `side` is as for `check_size`.
+    """
+    matrix = _in_order(name, value, rows, columns, side, is_mask=is_mask)
     if is_mask and not ((matrix.values == 0) | (matrix.values == 1)).all():
         raise ValueError("allowed must hold only True and False, or 1 and 0")
     return matrix.as_mask() if is_mask else matrix
 
 
 def _in_order(
-    name: str, value: Any, rows: Names, columns: Names, *, is_mask: bool
+    name: str, value: Any, rows: Names, columns: Names, side: int, *, is_mask: bool
 ) -> Dense | SparseMatrix:
     shape, compact = (len(rows), len(columns)), as_compact(name, value)
     if compact is not None or not hasattr(value, "columns"):
-        values = Dense(as_matrix(name, value)) if compact is None else compact.as_sparse()
+        values = Dense(as_matrix(name, value, side)) if compact is None else compact.as_sparse()
         if values.shape != shape:
             raise ValueError(f"{name} must have shape {shape}, not {values.shape}")
         return values
     is_sparse = isinstance(value, Table) and isinstance(value.values, Stored)
-    table = facing(value if is_sparse else as_table(name, value), rows, columns)
-    if is_sparse or shape[0] * shape[1] > _core.MAX_SIZE**2:
+    table = facing(value if is_sparse else as_table(name, value, side), rows, columns)
+    if is_sparse or shape[0] * shape[1] > (side or _core.MAX_SIZE) ** 2:
         return _sparsely_aligned(name, table, rows, columns, is_mask=is_mask)
     if table._is_stated is None:
         return Dense(aligned(name, table, rows, columns, absent_row=int(is_mask)))

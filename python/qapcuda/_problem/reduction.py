@@ -95,6 +95,9 @@ class Reduction:
         """The genes with the least linear cost, if most placings have one."""
         return self._native.cheapest_placing(pause)
 
+    def climb(self, start: Genes | None) -> _core.Climb:
+        return self._native.climb(start)
+
     def repaired(self, start: Places) -> Places:
         """With as few facilities moved as it takes to obey the pins and the mask."""
         is_lawful = len(self.problem.offenders(start)) == 0

@@ -11,12 +11,20 @@ from qapcuda._runtime.prepared import Prepared
 from qapcuda._runtime.run import Run
 
 
+class Closing(NamedTuple):
+    """Improves the best genes after the search, which ends that many seconds early for it."""
+
+    improved: Callable[[Genes], Genes | None]
+    seconds: float
+
+
 class Opening(NamedTuple):
-    """What a quick search before the set-up has found. The last field is as in `Prepared`."""
+    """What a quick search before the set-up has found. `is_optimal` is as in `Prepared`."""
 
     genes: Genes
     is_unbeatable: bool
     is_optimal: Callable[[Places], bool]
+    closing: Closing | None = None
 
 
 class Request(NamedTuple):

@@ -1,6 +1,7 @@
 """Sets an engine up, and advances its islands until a limit."""
 
 import contextlib
+import time
 
 from qapcuda import _core
 from qapcuda._errors import NoWorkerWarning, warn
@@ -10,7 +11,7 @@ from qapcuda._runtime.islands import Goal
 from qapcuda._runtime.monitor import OutOfTimeError
 from qapcuda._runtime.run import Run
 from qapcuda._search.checkpoint import Checkpoint
-from qapcuda._search.engine_spec import EngineSpec, Opening, Request
+from qapcuda._search.engine_spec import Closing, EngineSpec, Opening, Request
 from qapcuda._search.incumbent import Incumbent, Standings
 from qapcuda._search.outcome import Outcome, as_history
 from qapcuda._search.resume import populate
@@ -62,6 +63,10 @@ class Search(contextlib.AbstractContextManager["Search"]):
             self._best.offer(after.places if after else None)
             reason = self._search(by_own_rule=by_own_rule or self._run.limits.are_none)
             self._finish(self._run.limits.deadline)
+            if self._closing and reason not in ("target", "callback"):
+                reduction = self._request.reduction
+                genes = self._closing.improved(reduction.encode(self._best.places))
+                self._best.offer(None if genes is None else reduction.decode(genes))
             self._run.monitor.raise_if_signalled()
         except BaseException as error:
             return self._outcome("", after).ended_by(error)
@@ -70,6 +75,10 @@ class Search(contextlib.AbstractContextManager["Search"]):
     def leader(self) -> tuple[Places, bool]:
         """As `Standings.leader`, at any time."""
         return self._standings.leader() if self._standings else (self._best.places, True)
+
+    @property
+    def _closing(self) -> Closing | None:
+        return self._opening.closing if self._opening else None
 
     def _search(self, *, by_own_rule: bool) -> str:
         placement = self._run.placement
@@ -123,6 +132,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
         has_goal = standings.engine_goal != _core.NO_TARGET or limits.target is not None
         reviews = prepared.review_interval if (until_converged or has_goal) and not alone else 0
         callbacks = monitor.interval(islands.callback_interval)
+        deadline = limits.deadline - (max(self._closing.seconds, 0) if self._closing else 0)
 
         generation = islands.generation
         while True:
@@ -141,7 +151,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
                 return "converged" if by_own_rule and not limits.are_none else "generations"
             if until_converged and (alone or generation % reviews == 0) and islands.converged():
                 return "converged"
-            if limits.is_out_of_time:
+            if time.monotonic() >= deadline:
                 return "time_limit"
             if placement.outgrows(islands):
                 return None
@@ -149,9 +159,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
             stops = [(generation // k + 1) * k for k in (exchanges, reviews, callbacks) if k]
             ends = standings.engine_goal, until_converged and alone, self._checkpoint.due_in
             goal = Goal(min([last, *stops]), *ends)
-            placement.advance(
-                islands, goal, limits.deadline, lambda: monitor.poll(standings.estimate)
-            )
+            placement.advance(islands, goal, deadline, lambda: monitor.poll(standings.estimate))
 
     def _finish(self, deadline: float) -> None:
         if not self._is_final:
