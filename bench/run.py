@@ -14,6 +14,7 @@ import kernels
 import kinds
 import limits
 import many
+import matching
 import overhead
 import paper
 import parts
@@ -24,6 +25,7 @@ import quality
 import reading
 import soft
 import sparse
+import sweep
 from common import BUILD, ROOT, Section
 
 
@@ -74,7 +76,10 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "proofs": proofs.targets,
     "proved": proofs.within_a_minute,
     "bounds": proofs.quick_bounds,
-    "matching": sparse.matching,
+    "matching": matching.like_graphs,
+    "uneven": matching.uneven_graphs,
+    "full-matrices": matching.full_matrices,
+    "sweep": sweep.sweep,
     "mapping": sparse.mapping,
     "largest": sparse.largest,
     "growth": sparse.growth,

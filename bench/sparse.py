@@ -1,138 +1,113 @@
-"""Graph matching and mapping, beside SciPy's FAQ and Scotch.
+"""Mapping beside SciPy's FAQ and Scotch, and how the sparse method grows with size and threads."""
 
-The problems come from `suite.py` in the folder `$QAPCUDA_SUITE`.
-"""
-
-import functools
-import os
-import runpy
 import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.optimize import quadratic_assignment
 
+import matching
 import qapcuda
 import scotch
-from common import ROOT, Section, table
-from qapcuda import distances
+from common import SEEDS, Section, beyond_qaplib, table
+from mappings import Mapping, mesh, mesh_on_a_torus, triangulated
+from pairs import Pair
 
-SUITE = Path(os.environ.get("QAPCUDA_SUITE", ROOT.parent / "shared" / "large")) / "suite.py"
-HARD = SUITE.parent.parent / "hard"
-SEEDS = range(3)
-MATCHINGS = (
-    *("iso4096", "reg500", "er1000_90", "er1000_80", "er1000_75", "er1000_70s", "erdense500_80"),
-    *("yeast25", "larva", "arenas90", "road95"),
-)
-MAPPINGS = (
-    *("mesh1024", "mesh2000", "cube4096"),
-    *("del256grid", "del1024grid", "del2048torus", "del2048tree", "line1089"),
-)
-TRAPS = {"dre72": 1452, "dre90": 1838, "dre132": 2744}
-LARGEST = {"cube32768": 5, "er100000_80s": 5, "del102400grid": 20}  # seconds
-LARGEST_FOR_FAQ = 1200  # beyond it, one run takes minutes
-
-
-@functools.cache
-def suite() -> dict[str, Any]:
-    if not SUITE.exists():
-        raise SystemExit(f"there is no {SUITE}; set QAPCUDA_SUITE to its folder")
-    return runpy.run_path(str(SUITE))
+MAPPINGS: dict[str, Callable[[], Mapping]] = {
+    "mesh1024": lambda: mesh_on_a_torus(32, 32),
+    "mesh2000": lambda: mesh_on_a_torus(40, 50),
+    "cube4096": lambda: mesh_on_a_torus(16, 16, 16),
+    "del256grid": lambda: triangulated("grid", (16, 16)),
+    "del1024grid": lambda: triangulated("grid", (32, 32)),
+    "del2048torus": lambda: triangulated("torus", (8, 16, 16)),
+    "del2048tree": lambda: triangulated("tree", (32, 16, 4)),
+    "line1089": lambda: Mapping(mesh(33, 33), "grid", (1089,)),
+}
+TRAPS = ("dre72", "dre90", "dre132")
+LARGEST = {"cube 32768": 5, "er 100000": 5, "del 102400": 20}  # seconds
+LARGEST_IN_FULL = 4096
 
 
-def load(name: str) -> Any:
-    """Also `er` or `del` with a size, for the families whose growth is measured."""
+def load(name: str) -> Mapping | Pair:
+    """Also `cube`, `del` or `er` with a size. The last has 1% pins."""
     kind, _, size = name.partition(" ")
     if not size:
-        return suite()["load"](name)
-    n, random = int(size), np.random.default_rng(0)
+        return (MAPPINGS.get(name) or matching.GENERATED[name])()
+    n = int(size)
     if kind == "er":
-        return suite()["er"](random, n, 10, 0.8, seeds=n // 100)
-    side = round(n**0.5)
-    return suite()["placed"](random, suite()["delaunay"](random, side**2), "grid", (side, side))
+        return matching.samples(n, 0.8, pins=n // 100)
+    if kind == "cube":
+        return mesh_on_a_torus(*[round(n ** (1 / 3))] * 3)
+    return triangulated("grid", (round(n**0.5),) * 2)
 
 
-def solve(problem: Any, seed: int, **options: Any) -> qapcuda.Result:
+def hidden_distances(problem: Mapping) -> Any:
+    """Written out and shuffled, where that is possible."""
+    n = problem.flow.shape[0]
+    if n > LARGEST_IN_FULL:
+        return problem.distance
+    order = np.random.default_rng(2).permutation(n)
+    return np.asarray(problem.distance)[np.ix_(order, order)]
+
+
+def solve(problem: Mapping | Pair, seed: int, **options: Any) -> qapcuda.Result:
+    if isinstance(problem, Pair):
+        return matching.match(problem, seed, **options)
     options = {"threads": 2, "seed": seed, "progress": False} | options
-    if problem.kind == "match":
-        return qapcuda.solve(problem.F, problem.D, maximize=True, fixed=problem.fixed, **options)
-    grid = distances.grid(problem.shape, torus=problem.topology == "torus")
-    return qapcuda.solve(problem.F, grid if problem.D is None else problem.D, **options)
+    return qapcuda.solve(problem.flow, hidden_distances(problem), **options)
 
 
-def quality(problem: Any, *permutations: Any) -> str:
-    """The mean; `problem.D` is None where the locations are the grid's own."""
-    if problem.D is None:
-        permutations = tuple(np.argsort(problem.site)[p] for p in permutations)
-    cost = statistics.mean(suite()["cost"](problem, p) for p in permutations)
-    if problem.kind == "match":
-        right = np.mean([p == problem.truth for p in permutations])
-        return f"{cost / problem.ref:.4f}, {right:.1%}"
-    return "optimal" if cost == problem.ref else f"{cost:,.0f}"
+def cell(cost: float, seconds: float, least: float | None) -> str:
+    return f"{'optimal' if cost == least else f'{cost:,.0f}'} ({seconds:.2g} s)"
 
 
-def ours(problem: Any, seeds: range = SEEDS, **options: Any) -> str:
-    results = [solve(problem, seed, **options) for seed in seeds]
-    seconds = max(result.seconds for result in results)
-    return f"{quality(problem, *(result.permutation for result in results))} ({seconds:.2g} s)"
+def mean_of(results: list[qapcuda.Result], least: float | None) -> str:
+    slowest = max(result.seconds for result in results)
+    return cell(statistics.mean(result.cost for result in results), slowest, least)
 
 
-def faq(problem: Any) -> str:
-    if problem.n > LARGEST_FOR_FAQ:
-        return ""
-    matrices = [
-        np.asarray(m.toarray() if hasattr(m, "toarray") else m, float)
-        for m in (problem.F, problem.D)
-    ]
-    pins = np.array([*problem.fixed.items()], dtype=int).reshape(-1, 2)
-    options = {
-        "maximize": problem.kind == "match",
-        "partial_match": pins,
-        "rng": np.random.default_rng(0),
-    }
+def ours(problem: Mapping | Pair, seeds: tuple[int, ...] = SEEDS, **options: Any) -> str:
+    if isinstance(problem, Pair):
+        return matching.ours(problem, seeds, **options)
+    return mean_of([solve(problem, seed, **options) for seed in seeds], problem.flow.sum())
+
+
+def faq(flow: Any, distance: Any) -> str:
     began = time.monotonic()
-    found = quadratic_assignment(*matrices, options=options)
-    return f"{quality(problem, found.col_ind)} ({time.monotonic() - began:.2g} s)"
+    found = quadratic_assignment(flow, distance, options={"rng": np.random.default_rng(0)})
+    return cell(found.fun, time.monotonic() - began, None)
 
 
-def by_scotch(problem: Any) -> str:
-    runs = scotch.mappings(problem.F, problem.topology, problem.shape)
-    locations = np.argsort(problem.site)
-    cells, seconds = min(runs, key=lambda run: suite()["cost"](problem, locations[run[0]]))
-    return f"{quality(problem, cells if problem.D is None else locations[cells])} ({seconds:.2g} s)"
-
-
-def matching() -> Section:
-    rows = []
-    for name in MATCHINGS:
-        problem = load(name)
-        rows.append([name, ours(problem, time_limit=5), ours(problem, range(1)), faq(problem)])
-    return table(["objective, nodes right", "qapcuda, 5 s", "no limit", "SciPy FAQ"], rows)
+def by_scotch(problem: Mapping) -> str:
+    runs = scotch.mappings(*problem)
+    costs = [(qapcuda.cost(problem.flow, problem.distance, cells), time) for cells, time in runs]
+    return cell(*min(costs), problem.flow.sum())
 
 
 def mapping() -> Section:
     rows = []
-    for name in MAPPINGS:
-        problem = load(name)
-        runs = ours(problem, time_limit=5), ours(problem, range(1))
-        rows.append([name, *runs, faq(problem), by_scotch(problem)])
-    for name, optimum in TRAPS.items():
-        instance = qapcuda.read_qaplib(HARD / f"{name}.dat.gz")
-        flow, distance = instance.flow, instance.distance
-        cells = []
-        for limit, seeds in ((5, SEEDS), (None, range(1))):
-            found = [
-                qapcuda.solve(flow, distance, seed=s, time_limit=limit, threads=2) for s in seeds
-            ]
-            cost = statistics.mean(result.cost for result in found)
-            cells.append(
-                f"{'optimal' if cost == optimum else cost} ({max(r.seconds for r in found):.2g} s)"
+    for name, make in MAPPINGS.items():
+        problem = make()
+        is_small = problem.flow.shape[0] <= matching.LARGEST_FOR_FAQ
+        rival = faq(problem.flow.toarray(), hidden_distances(problem)) if is_small else ""
+        runs = ours(problem, time_limit=5), ours(problem, SEEDS[:1])
+        rows.append([name, *runs, rival, by_scotch(problem)])
+    for name in TRAPS:
+        instance = beyond_qaplib()[name]
+        matrices = instance.flow, instance.distance
+        cells = [
+            mean_of(
+                [qapcuda.solve(*matrices, seed=s, time_limit=limit, threads=2) for s in seeds],
+                instance.best_known,
             )
-        rows.append([name, *cells, f"{quadratic_assignment(flow, distance).fun:,.0f}", ""])
+            for limit, seeds in ((5, SEEDS), (None, SEEDS[:1]))
+        ]
+        rows.append([name, *cells, faq(*matrices), ""])
     return table(["cost", "qapcuda, 5 s", "no limit", "SciPy FAQ", "Scotch"], rows)
 
 
@@ -147,7 +122,8 @@ def largest() -> Section:
     rows = []
     for name, seconds in LARGEST.items():
         found, memory = _in_a_process(name, f"time_limit={seconds}")
-        rows.append([name, found, memory, "" if name.startswith("er") else by_scotch(load(name))])
+        problem = load(name)
+        rows.append([name, found, memory, "" if isinstance(problem, Pair) else by_scotch(problem)])
     return table(["problem", "qapcuda", "peak memory, MB", "Scotch"], rows)
 
 
@@ -164,13 +140,7 @@ def growth() -> Section:
 
 def threads() -> Section:
     rows = []
-    runs = {
-        "er1000_80": 24,
-        "del1024grid": 13,
-        "del2048tree": 13,
-        "er100000_80s": 4,
-        "del102400grid": 2,
-    }
+    runs = {"er1000_80": 24, "del1024grid": 13, "del2048tree": 13, "er 100000": 4, "del 102400": 2}
     for name, generations in runs.items():
         problem = load(name)
         pairs = [
