@@ -33,7 +33,7 @@ def mesh(*shape: int) -> pairs.Graph:
     graph = sparse.csr_array((1, 1), dtype=np.int64)
     for side in shape:
         path = pairs.graph_of(side, np.c_[: side - 1, 1:side])
-        graph = sparse.csr_array(sparse.kronsum(graph, path))
+        graph = sparse.csr_array(sparse.kronsum(graph, path), dtype=np.int64)
     graph.eliminate_zeros()
     return _renumbered(graph)
 
