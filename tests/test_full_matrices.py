@@ -29,6 +29,19 @@ def test_clouds_are_matched_no_worse_than_by_faq_at_every_size(n):
     assert pair.error(found) <= min(pair.error(faq(pair)), 1) + 1e-6
 
 
+@pytest.mark.parametrize("kept", [399, 360, 281, 279])  # the last is too few for a climb
+def test_a_cloud_with_points_missing_overlaps_as_well_as_its_true_pairs(kept):
+    cloud = pairs.clouds(400, 0.002, seed=0)
+    pair = cloud._replace(a=cloud.a[:kept, :kept], truth=cloud.truth[:kept])
+    assert pair.score(match(pair.a, pair.b, seed=0, generations=1).permutation) >= 1
+    assert (climbed(pair.a, pair.b, maximize=True) is None) or kept > 280
+
+
+def test_the_climb_finds_a_cloud_with_one_point_missing():
+    cloud = pairs.clouds(400, 0.001, seed=0)
+    assert (climbed(cloud.a[1:, 1:], cloud.b, maximize=True) == cloud.truth[1:]).mean() > 0.9
+
+
 def test_likenesses_above_a_threshold_are_matched_as_well():
     cloud = pairs.clouds(300, 0.004, seed=0)
     a, b = (np.maximum(0.5 - lengths, 0) for lengths in (cloud.a, cloud.b))

@@ -74,9 +74,16 @@ double lead_of(const Matrix& matrix) {
 }
 
 // A matrix less its mean. Its diagonal carries on the trend of the rest, which makes the cost
-// concave, and adds only a constant.
+// concave, and adds only a constant. Rows that only fill spare locations count as the mean.
 struct Centred {
-  Centred(const Array<double>& matrix, int n, double lead, const Pause& pause) : sums(n) {
+  Centred(const Array<double>& matrix, int n, double lead, bool is_padded, const Pause& pause)
+      : sums(n) {
+    std::vector<char> is_real(n, 1);
+    for (int i = 0; i < n && is_padded; ++i) {
+      const double* row = row_of(matrix.data, i, n);
+      is_real[i] = std::any_of(row, row + n, [](double entry) { return entry != 0; }) ? 1 : 0;
+    }
+    const double real = greater<double>(std::accumulate(is_real.begin(), is_real.end(), 0), 2);
     const double sign = lead > 0 ? 1 : -1;
     double mean = 0;
     double nearest = 0;
@@ -85,14 +92,17 @@ struct Centred {
       const double* row = row_of(matrix.data, i, n);
       double top = -HUGE_VAL;
       for (int j = 0; j < n; ++j) {
-        mean += j == i ? 0 : row[j] / n / (n - 1);
-        top = j == i ? top : greater(top, sign * row[j]);
+        mean += j == i ? 0 : row[j] / real / (real - 1);
+        top = j == i || is_real[j] == 0 ? top : greater(top, sign * row[j]);
       }
-      nearest += sign * top / n;
+      nearest += is_real[i] == 0 ? 0 : sign * top / real;
       diagonal.push_back(row[i]);
     }
     entries = made_by_rows<double>(n, n, pause, [&](int i, double* row) {
-      for (int j = 0; j < n; ++j) row[j] = (j == i ? nearest : row_of(matrix.data, i, n)[j]) - mean;
+      for (int j = 0; j < n; ++j) {
+        const double entry = j == i ? nearest : row_of(matrix.data, i, n)[j];
+        row[j] = (entry - mean) * is_real[i] * is_real[j];
+      }
       for (int j = 0; j < n; ++j) squares += j == i ? 0 : row[j] * row[j];
       for (int j = 0; j < i && is_symmetric; ++j)
         is_symmetric = row_of(matrix.data, i, n)[j] == row_of(matrix.data, j, n)[i];
@@ -112,12 +122,12 @@ struct Centred {
 
 class Slope {
  public:
-  Slope(const Squares<double>& left, int n, double flow_lead, const Pause& pause)
+  Slope(const Squares<double>& left, int n, double flow_lead, bool is_padded, const Pause& pause)
       : n_(n),
         all_(sparse::identity(n)),
         linear_(left.linear),
-        flow_(left.flow, n, flow_lead, pause),
-        distance_(left.distance, n, -flow_lead, pause),
+        flow_(left.flow, n, flow_lead, is_padded, pause),
+        distance_(left.distance, n, -flow_lead, false, pause),
         pause_(pause) {}
 
   // Whether no sum has overflowed.
@@ -178,13 +188,15 @@ class Slope {
 bool Climb::run(const Pause& pause) {
   const Given& given = presolved_.given();
   const int n = presolved_.size();
-  if (given.flow.rows != given.distance.rows || n < 3) return false;
+  // The correlation is at most about the share of the locations that are filled.
+  if (given.flow.rows < kLeastCorrelation * given.distance.rows || n < 3) return false;
   const double flow_lead = given.sign * lead_of(given.flow);
   const double ratio = -lead_of(given.distance) / flow_lead;
   if (std::abs(flow_lead) < kLeastLead || ratio > kLikeLeads || ratio < 1 / kLikeLeads)
     return false;
 
-  const Slope slope(in_floats(presolved_, pause), n, flow_lead, pause);
+  const Slope slope(in_floats(presolved_, pause), n, flow_lead,
+                    given.flow.rows < given.distance.rows, pause);
   if (!slope.is_finite()) return false;
   Reals prices(n);
   double least = best_.empty() ? HUGE_VAL : slope.judged(best_).first;
