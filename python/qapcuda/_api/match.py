@@ -13,6 +13,7 @@ from qapcuda._api.solve import SEARCH_DEFAULTS, run_of
 from qapcuda._api.stages import answer
 from qapcuda._problem.graphs import (
     as_weights,
+    check_weight_name,
     count_edges,
     count_matched,
     graph_table,
@@ -87,6 +88,7 @@ def match(
     if unknown := sorted(set(search) - set(SEARCH_DEFAULTS)):
         raise TypeError(f"match() got an unexpected keyword argument {unknown[0]!r}")
     run = run_of(search)
+    check_weight_name(weight, A, B)
     a, b, labels = labelled(graph_table("A", A, weight), graph_table("B", B, weight))
     nodes = labels.facilities, labels.locations
     problem = Problem(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda._errors import warn
 from qapcuda._problem.costing import factors
 from qapcuda._problem.labels import stored_table
 from qapcuda._problem.matrices import Indices, SparseMatrix, Stored, check_compact_size
@@ -18,7 +19,7 @@ from qapcuda._problem.problem import Term
 
 def graph_table(name: str, graph: Any, weight: str | None) -> Table:
     """Checks a networkx graph, or any matrix that `solve` takes."""
-    if not hasattr(graph, "is_directed") or not hasattr(graph, "edges"):
+    if not _is_networkx(graph):
         return stored_table(name, graph)
     check_compact_size(name, len(graph))
     number = {node: i for i, node in enumerate(graph)}
@@ -27,6 +28,19 @@ def graph_table(name: str, graph: Any, weight: str | None) -> Table:
     given = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
     weights = as_weights(given, lambda k: f"the edge {edges[k][:2]!r} of {name}")
     return edge_table(name, list(number), first, second, weights, directed=graph.is_directed())
+
+
+def check_weight_name(weight: str | None, *graphs: Any) -> None:
+    """Warns of a name that no edge has. Graphs without the default one are plainly unweighted."""
+    views = [graph.edges(data=True) for graph in graphs if _is_networkx(graph)]
+    if weight in (None, "weight") or not any(map(len, views)):
+        return
+    if not any(weight in data for view in views for _, _, data in view):
+        warn(f"no edge has an attribute {weight!r}, so all edges weigh 1")
+
+
+def _is_networkx(graph: Any) -> bool:
+    return hasattr(graph, "is_directed") and hasattr(graph, "edges")
 
 
 def as_weights(given: Sequence[Any], describe: Callable[[int], str]) -> Matrix:
