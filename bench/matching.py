@@ -72,6 +72,14 @@ UNEVEN: dict[str, tuple[Callable[[], Pair], float]] = {
         lambda: Kind(pairs.nearby, n=2000, kept=(0.9, 0.9)).draw(0),
         5,
     ),
+    "A grid, n = 1500, 98% kept in both": (
+        lambda: Kind(pairs.lattice, n=1500, kept=(0.98, 0.98)).draw(0),
+        3,
+    ),
+    "Hubs, n = 50,000, 90% kept in both": (
+        lambda: Kind(pairs.hubs, n=50_000, kept=(0.9, 0.9)).draw(0),
+        5,
+    ),
     "A noisy piece of 2000 in 8000 with hubs": (
         lambda: Kind(pairs.hubs, n=8000, kept=(0.9, 0.9), piece=2000).draw(0),
         10,

@@ -56,6 +56,13 @@ def nearby(random: Random, n: int, count: int) -> Edges:
     return edges[np.argsort(np.linalg.norm(np.subtract(*points[edges.T]), axis=1))[:count]]
 
 
+def lattice(_random: Random, n: int, _count: int) -> Edges:
+    """A grid of about 3 by 2, whose last row may be short."""
+    nodes, width = np.arange(n), round((1.5 * n) ** 0.5)
+    along = np.c_[nodes[:-1], nodes[1:]][nodes[1:] % width > 0]
+    return np.concatenate([along, np.c_[nodes[:-width], nodes[width:]]])
+
+
 def regular(random: Random, n: int, count: int) -> Edges:
     """All degrees are equal. Only low ones are drawn in good time."""
     while True:
@@ -158,9 +165,8 @@ def clouds(n: int, jitter: float, seed: int, axes: int = 2) -> Pair:
     random = np.random.default_rng(seed)
     points = random.beta(1, 2, (n, axes)) * np.linspace(1, 2, axes)
     shaken = points + random.normal(0, jitter, points.shape)
-    return shuffled(
-        random, *(spatial.distance_matrix(p, p) for p in (points, shaken)), np.arange(n)
-    )
+    a, b = (spatial.distance_matrix(p, p) for p in (points, shaken))
+    return shuffled(random, a, b, np.arange(n))
 
 
 def gaussians(n: int, noise: float, seed: int) -> Pair:

@@ -3,6 +3,8 @@
 import numpy as np
 import scipy.sparse
 
+from qapcuda import match
+
 
 def graph(n, edges, weights=None):
     """Undirected, without loops or repeats."""
@@ -48,3 +50,9 @@ def noisy_pair(n, kept=0.9, degree=10, seed=0):
     edges = random.integers(0, n, (int(n * degree / kept / 2), 2))
     a, b = (graph(n, edges[random.random(len(edges)) < kept]) for _ in range(2))
     return a, *shuffled(b, seed + 1)
+
+
+def matched(pair, generations, **options):
+    """The permutation for a `pairs.Pair`. The search stops at the planted overlap."""
+    options = {"seed": 0, "generations": generations, "target": pair.overlap(pair.truth)} | options
+    return match(pair.a, pair.b, fixed=pair.fixed or None, **options).permutation

@@ -161,11 +161,10 @@ def test_a_gpu_that_was_named_draws_a_warning():
         assert solve(MESH, TORUS, device="cuda:0").device == "cpu"
 
 
-def test_a_large_matching_needs_pins():
+def test_a_large_copy_is_matched_with_pins_and_without():
     a = graph(20_000, np.random.default_rng(0).integers(0, 20_000, (60_000, 2)))
     b, names = shuffled(a)
-    with pytest.raises(ValueError, match=r"4\.8 GB.*a few pins"):
-        solve(a, b, maximize=True)
+    assert solve(a, b, maximize=True).cost == a.nnz
     assert solve(a, b, maximize=True, fixed={k: names[k] for k in range(3)}).cost == a.nnz
 
 

@@ -6,18 +6,10 @@ import pytest
 import scipy.sparse
 
 import pairs
-from graphs import shuffled
+from graphs import matched, shuffled
 from pairs import Kind
 from qapcuda import _core, match, solve
-from qapcuda._api.arguments import check_problem
-from qapcuda._engines import sparse
-from qapcuda._problem.reduction import Reduction, never_pause
 from support import outcome
-
-
-def matched(pair, generations, **options):
-    options = {"seed": 0, "generations": generations, "target": pair.overlap(pair.truth)} | options
-    return match(pair.a, pair.b, **options).permutation
 
 
 @pytest.mark.parametrize("kept", [(0.6, 1), (1, 0.6)])
@@ -69,16 +61,9 @@ def test_a_copy_obeys_pins_and_a_mask():
     pair = Kind(pairs.nearby, n=5000, degree=6, piece=40, pins=1).draw(0)
     allowed = np.random.default_rng(0).random((40, 5000)) < 0.3
     allowed[np.arange(40), pair.truth] = True
-    found = matched(pair, 1, allowed=allowed, fixed=pair.fixed)
+    found = matched(pair, 1, allowed=allowed)
     assert (pair.score(found), found[0]) == (1, pair.truth[0])
     assert allowed[np.arange(40), found].all()
-
-
-@pytest.mark.parametrize(("few", "is_refused"), [(8192, False), (8193, True)])
-def test_the_limit_without_pins_is_on_the_number_of_pairs(few, is_refused):
-    a, b = (scipy.sparse.eye_array(n, k=1, format="csr") for n in (few, 2 * _core.MAX_SOFT_SIZE))
-    reduction = Reduction(check_problem(a, b, maximize=True).inner)
-    assert (sparse.SPARSE.obstacle(reduction, never_pause, "sparse") is not None) == is_refused
 
 
 def test_a_soft_run_that_spans_generations_resumes_on_its_path(tmp_path):

@@ -43,7 +43,6 @@ Array<int> find_entries(const Array<int>& starts, const Array<int>& columns,
 void bind_sparse(py::module_& module) {
   module.attr("MAX_SPARSE_SIZE") = sparse::kMaxSparseSize;
   module.attr("MAX_SOFT_SIZE") = sparse::kMaxSoftSize;
-  module.attr("SOFT_BYTES_PER_PAIR") = sparse::kSoftBytesPerPair;
   module.attr("SPARSE_POPULATION") = sparse::kPopulation;
   py::class_<sparse::Problem>(module, "SparseProblem")
       .def("useful_threads", &sparse::useful_threads)

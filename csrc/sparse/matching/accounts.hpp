@@ -8,7 +8,7 @@
 
 namespace qap::sparse {
 
-enum Craft : std::uint8_t { kFounding, kRefounding, kAnnealing, kMending, kCrafts };
+enum Craft : std::uint8_t { kSeeding, kFounding, kRefounding, kAnnealing, kMending, kCrafts };
 
 // All are counts, so that a checkpoint can store them word by word. A gap is a cost less the bound.
 struct Accounts {

@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "sparse/matching/founding.hpp"
+#include "sparse/matching/landmarks.hpp"
 #include "sparse/matching/overlap_annealing.hpp"
+#include "sparse/matching/seeding.hpp"
 #include "sparse/matching/unsettled.hpp"
 #include "sparse/pairing.hpp"
 
@@ -51,6 +53,7 @@ class MatchingBreeder final : public Breeder {
       const Cost gap = gap_of(population[0]);
       const std::int64_t work = workers.work();
       const Random random = generation.random[turn];
+      if (craft == kSeeding) seed(generation, random, population);
       if (craft == kFounding) add_founder(generation, random, population);
       if (craft == kAnnealing) anneal_at_length(generation, random, population);
       if (craft == kRefounding) refound(generation, random, population);
@@ -75,10 +78,30 @@ class MatchingBreeder final : public Breeder {
     const bool is_faint = !generation.accounts.shows_a_likeness(gap_of(population[0]));
     std::optional<Places> places =
         found(level(), evidence_, kernel_, generation, is_faint, kTurnWork);
-    if (!places) return;
-    const Indices movers = movers_for(*places, 4 * kOpeningWork, random[-1]);
-    add_rival(annealed(std::move(*places), movers, kCoolStage, 16, kMendingWork, random, workers),
-              workers, population);
+    if (places) add_rival(settled(std::move(*places), random, workers), workers, population);
+  }
+
+  // One child grows from a guess. So does the other at first, and then from the best's best part.
+  void seed(const Generation& generation, Random random, Population& population) const {
+    Workers& workers = generation.workers;
+    const bool keeps_a_part = generation.accounts.shows_a_likeness(gap_of(population[0]));
+    const auto active = static_cast<float>(level().active());
+    const auto count = 1 + static_cast<std::size_t>(active * between(0.3F, 0.98F, random[-1]));
+    // The smaller the pattern, the more a search for a copy is worth.
+    const bool seeks_a_copy = between(0, static_cast<float>(level().size), random[-2]) > active;
+    Population children(kLongChildren);
+    workers.each(kLongChildren, [&](int k) {
+      Landmarks start{population[0].places, everyone_};
+      if (k > 0 && keeps_a_part) {
+        start.others = worst_matched(level(), start.places, count, random[k][0]);
+      } else if (seeks_a_copy && random[k][3].below(3) > 0) {
+        start = find_landmarks(level(), random[k][0], workers).value_or(start);
+      }
+      children[k] = settled(
+          seeded(level(), evidence_, kernel_, start.places, start.others, random[k][1], workers),
+          random[k][2], workers);
+    });
+    for (Individual& child : children) add_rival(std::move(child), workers, population);
   }
 
   // Each turn is twice as long as the last. One child starts afresh, and the other melts the best.
@@ -162,6 +185,11 @@ class MatchingBreeder final : public Breeder {
                                 work, random[1], generation.workers);
     generation.accounts.note_gap_by_chance(gap_of(fresh));
     return fresh;
+  }
+
+  Individual settled(Places places, Random random, Workers& workers) const {
+    const Indices movers = movers_for(places, 4 * kOpeningWork, random[-1]);
+    return annealed(std::move(places), movers, kCoolStage, 16, kMendingWork, random, workers);
   }
 
   Individual reannealed(const Places& places, Random random, Workers& workers) const {

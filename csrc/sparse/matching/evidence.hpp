@@ -1,10 +1,15 @@
 // A matching problem as soft matching sees it: two graphs, and what speaks for a pair, in bits.
 #pragma once
 
+#include "common/random.hpp"
 #include "sparse/level.hpp"
 #include "sparse/matching/kernel.hpp"
 
 namespace qap::sparse {
+
+inline float between(float low, float high, Random random) {
+  return low + (high - low) * static_cast<float>(random.below(1024)) / 1024;
+}
 
 // The edges that gain from a match. Each weighs the root of its value, and 1 on average.
 struct WeightedGraph {

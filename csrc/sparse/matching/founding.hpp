@@ -10,10 +10,6 @@ namespace qap::sparse {
 std::optional<Places> found(const Level& level, const Evidence& evidence, const Kernel& kernel,
                             const Generation& generation, bool is_faint, std::int64_t work);
 
-inline float between(float low, float high, Random random) {
-  return low + (high - low) * static_cast<float>(random.below(1024)) / 1024;
-}
-
 // It explains the graph that has fewer edges.
 Weighing plain_weighing(const Level& level, const Evidence& evidence);
 

@@ -7,8 +7,7 @@
 
 namespace qap::sparse {
 
-// A pair is a facility that cares where it is, and a location.
-constexpr int kSoftBytesPerPair = 12;
+// A pair is a facility that cares where it is, and a location. It takes 12 bytes.
 constexpr int kMaxSoftSize = 16384;  // of two equal graphs
 constexpr std::int64_t kMaxSoftPairs = std::int64_t{kMaxSoftSize} * kMaxSoftSize;
 

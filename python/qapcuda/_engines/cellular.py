@@ -56,7 +56,7 @@ def settings_of(algorithm: Algorithm, n: int) -> _core.Settings:
     )
 
 
-def _obstacle(reduction: Reduction, _pause: Pause, name: str) -> str | None:
+def _obstacle(reduction: Reduction, name: str) -> str | None:
     n, limit = reduction.problem.location_count, _core.MAX_SIZE
     return (
         f"the problem is too large for {name}: n = {n}, and the limit is {limit}"

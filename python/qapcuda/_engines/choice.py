@@ -39,7 +39,7 @@ def choose(reduction: Reduction, run: Run, earlier: str | None) -> EngineSpec:
         cause = setting("method", engine.name)
         if reasons := [name for name in choices if name not in SPARSE.settings and not named]:
             cause = f"the parameter {term(reasons[0])}, of {cause}"
-        if obstacle := engine.obstacle(reduction, pause, cause):
+        if obstacle := engine.obstacle(reduction, cause):
             raise ValueError(obstacle)
     except STOPS:
         pass  # the search will stop at its own first pause, and has an answer to hand back

@@ -7,7 +7,6 @@ from fractions import Fraction
 from qapcuda import _core
 from qapcuda._engines import climbing
 from qapcuda._engines.makers import Maker
-from qapcuda._errors import term
 from qapcuda._problem.places import Places
 from qapcuda._problem.reduction import Pause, Reduction, never_pause
 from qapcuda._runtime import devices
@@ -32,21 +31,6 @@ def _suits(reduction: Reduction, pause: Pause) -> bool:
     found = reduction.structure(pause)
     return found.is_matching() or (
         found.flow_density() <= _MAX_FLOW_DENSITY and found.is_geometric()
-    )
-
-
-def _obstacle(reduction: Reduction, pause: Pause, _name: str) -> str | None:
-    problem = reduction.problem
-    if problem.is_trivial or not reduction.structure(pause).is_matching():
-        return None
-    few, many = problem.facility_count, problem.location_count
-    side = _core.MAX_SOFT_SIZE
-    if problem.fixed or few * many <= side**2:
-        return None
-    return (
-        f"matching {few} nodes with {many} and no pins would need "
-        f"{_core.SOFT_BYTES_PER_PAIR * few * many / 1e9:.1f} GB of memory, and the limit is as "
-        f"many pairs as {side} nodes with {side}; a few pins ({term('fixed')}) lift it"
     )
 
 
@@ -146,7 +130,6 @@ SPARSE = EngineSpec(
     has_gpu=False,
     settings=("migration_interval",),
     suits=_suits,
-    obstacle=_obstacle,
     prepare=_prepare,
     open=_climb,
     quick_bound=_quick_bound,

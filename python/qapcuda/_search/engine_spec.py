@@ -66,8 +66,8 @@ class EngineSpec(NamedTuple):
     has_gpu: bool
     settings: Collection[str]
     suits: Callable[[Reduction, Pause], bool]
-    obstacle: Callable[[Reduction, Pause, str], str | None]
     prepare: Callable[[Request], Prepared]
+    obstacle: Callable[[Reduction, str], str | None] = lambda _reduction, _name: None
     open: Callable[[Request], Opening | None] = lambda _: None
     quick_bound: Callable[[Reduction, Places, float], Fraction] | None = None
     may_be_improved: bool = True
