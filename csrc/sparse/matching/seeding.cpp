@@ -103,8 +103,7 @@ Places seeded(const Level& level, const Evidence& evidence, const Kernel& kernel
       next.push_back({seed, percolation.run(seed, horizon, workers)});
     } while (percolation.work() < end && next.size() != tries.size() && !workers.stopped());
     tries = std::move(next);
-    std::stable_sort(tries.begin(), tries.end(),
-                     [](const Try& a, const Try& b) { return a.bits > b.bits; });
+    rank_by(tries, [](const Try& one) { return static_cast<Cost>(-64 * one.bits); });
   }
   percolation.run(tries[0].seed, all, workers);
   workers.spend(percolation.work() + std::int64_t{2} * steps *
