@@ -23,6 +23,13 @@ struct RowsOf {
   int end(int row) const { return starts[row + 1]; }
   int degree(int row) const { return end(row) - begin(row); }
 
+  // The entry, or -1. Columns must be in order.
+  int find(int row, int column) const {
+    const auto last = columns.begin() + end(row);
+    const auto found = std::lower_bound(columns.begin() + begin(row), last, column);
+    return found != last && *found == column ? static_cast<int>(found - columns.begin()) : -1;
+  }
+
   void add(int column, Value value) {
     columns.push_back(column);
     values.push_back(value);

@@ -286,10 +286,7 @@ class Backtracking {
     for (int e = flows_.begin(i); e < flows_.end(i); ++e) {
       const int partner = flows_.columns[e];
       if (partner >= n_ || places_[partner] >= 0) continue;
-      const auto row = flows_.columns.begin() + flows_.begin(partner);
-      const auto back =
-          std::lower_bound(row, row + flows_.degree(partner), i) - flows_.columns.begin();
-      if (!narrow(partner, static_cast<int>(back), location)) return false;
+      if (!narrow(partner, flows_.find(partner, i), location)) return false;
     }
     return true;
   }

@@ -58,11 +58,12 @@ std::optional<Places> found(const Level& level, const Evidence& evidence, const 
   const bool is_affordable = generation.island == 0 ? pairs <= kMaxSoftPairs
                                                     : generation.island * pairs <= 2 * kCheapPairs;
 
-  if (accounts.soft_steps == 0 && pairs > kCheapPairs && !is_faint && accounts.soft_runs == 0) {
+  const bool begins_a_large_run = accounts.soft_steps == 0 && pairs > kCheapPairs;
+  if (begins_a_large_run && !is_faint && accounts.soft_runs == 0) {
     ++accounts.soft_runs;  // seeding has done its job
     return {};
   }
-  if (accounts.soft_steps == 0 && pairs > kCheapPairs && !level.anchors.empty()) {
+  if (begins_a_large_run && !level.anchors.empty()) {
     Places places;
     Spread spread;
     if (accounts.soft_runs > 0) {

@@ -122,13 +122,10 @@ void Percolation::tally_matches(int i) {
     work_ += 4 * degree(witness);
   }
   for (const Witness& witness : witnesses_) {
-    const Graph& links = *witness.links;
-    const auto first = links.columns.begin() + links.begin(witness.location);
-    const auto last = first + degree(witness);
-    for (std::size_t k = 0; is_a_hub(witness) && k < tally_.locations.size(); ++k) {
-      const auto found = std::lower_bound(first, last, tally_.locations[k]);
-      if (found != last && *found == tally_.locations[k])
-        tally_.sums[k] += agreement(witness.flow, links.values[found - links.columns.begin()]);
+    if (!is_a_hub(witness)) continue;
+    for (std::size_t k = 0; k < tally_.locations.size(); ++k) {
+      const int entry = witness.links->find(witness.location, tally_.locations[k]);
+      if (entry >= 0) tally_.sums[k] += agreement(witness.flow, witness.links->values[entry]);
       work_ += 30;
     }
   }

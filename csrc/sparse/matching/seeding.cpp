@@ -15,7 +15,7 @@ Judgement judgement_for(const Evidence& evidence, Random random) {
   // A thinned copy has lost edges everywhere, and a piece only at its rim.
   const bool is_thinned = random[0].below(2) == 0;
   const float too_few = between(1, 8, random[1]);
-  const float kShares[] = {0, 0.1F, 1};
+  constexpr float kShares[] = {0, 0.1F, 1};
   return {between(2, 5.5F, random[2]),
           between(1, 5, random[3]),
           between(0.5F, 4, random[4]),

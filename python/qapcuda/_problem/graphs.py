@@ -19,7 +19,7 @@ from qapcuda._problem.problem import Term
 
 def graph_table(name: str, graph: Any, weight: str | None) -> Table:
     """Checks a networkx graph, or any matrix that `solve` takes."""
-    if not _is_networkx(graph):
+    if not is_networkx(graph):
         return stored_table(name, graph)
     check_compact_size(name, len(graph))
     number = {node: i for i, node in enumerate(graph)}
@@ -32,14 +32,14 @@ def graph_table(name: str, graph: Any, weight: str | None) -> Table:
 
 def check_weight_name(weight: str | None, *graphs: Any) -> None:
     """Warns of a name that no edge has. Graphs without the default one are plainly unweighted."""
-    views = [graph.edges(data=True) for graph in graphs if _is_networkx(graph)]
+    views = [graph.edges(data=True) for graph in graphs if is_networkx(graph)]
     if weight in (None, "weight") or not any(map(len, views)):
         return
     if not any(weight in data for view in views for _, _, data in view):
         warn(f"no edge has an attribute {weight!r}, so all edges weigh 1")
 
 
-def _is_networkx(graph: Any) -> bool:
+def is_networkx(graph: Any) -> bool:
     return hasattr(graph, "is_directed") and hasattr(graph, "edges")
 
 

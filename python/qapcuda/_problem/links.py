@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapcuda._problem.graphs import as_weights
+from qapcuda._problem.graphs import as_weights, is_networkx
 from qapcuda._problem.labels import stored_table
 from qapcuda._problem.matrices import Indices, stored
 from qapcuda._problem.names import Names
@@ -21,7 +21,7 @@ class Links(NamedTuple):
 
 
 def as_links(value: Any) -> Links:
-    if hasattr(value, "edges") and hasattr(value, "is_directed"):
+    if is_networkx(value):
         rows = list(value.edges(data="weight", default=1))
         back = [] if value.is_directed() else [(b, a, length) for a, b, length in rows]
         return _of_rows(rows + back, list(value))
