@@ -34,7 +34,7 @@ def test_a_cloud_with_points_missing_overlaps_as_well_as_its_true_pairs(kept):
     cloud = pairs.clouds(400, 0.002, seed=0)
     pair = cloud._replace(a=cloud.a[:kept, :kept], truth=cloud.truth[:kept])
     assert pair.score(match(pair.a, pair.b, seed=0, generations=1).permutation) >= 1
-    assert (climbed(pair.a, pair.b, maximize=True) is None) or kept > 280
+    assert (climbed(pair.a, pair.b, maximize=True) is None) == (kept < 280)
 
 
 def test_the_climb_finds_a_cloud_with_one_point_missing():
