@@ -33,7 +33,7 @@ def _entries(rng, kind, shape, n):
     }[kind]
 
 
-def _matrix(rng, kind, size, n):
+def random_matrix(rng, kind, size, n):
     """Random, symmetric, with twins, a ring or a ladder; some with one entry that breaks it."""
     matrix, k = _entries(rng, kind, (size, size), n), np.arange(size)
     a, b = k[:, None], k
@@ -68,7 +68,12 @@ def small_problem(seed):
         options["allowed"][np.arange(count), start] = True
     if rng.random() < 0.3:
         options["fixed"] = {int(i): int(start[i]) for i in rng.integers(0, count, 2)}
-    return _matrix(rng, kinds[0], count, n), _matrix(rng, kinds[1], n, n), options, start
+    return (
+        random_matrix(rng, kinds[0], count, n),
+        random_matrix(rng, kinds[1], n, n),
+        options,
+        start,
+    )
 
 
 def _whole(matrix):

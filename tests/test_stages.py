@@ -18,7 +18,7 @@ from qapcuda._problem.matrices import Dense
 from qapcuda._problem.problem import Problem, Term
 from qapcuda._runtime.monitor import OutOfTimeError
 from qapcuda._transforms.capacities import Capacities
-from qapcuda._transforms.exchange import Exchange
+from qapcuda._transforms.pairing import Pairing
 from support import CLINIC, outcome, plain_cost, random_problem
 
 F, D = random_problem(6)
@@ -33,7 +33,7 @@ def test_a_new_row_in_the_table_is_a_new_method(monkeypatch):
 def test_transforms_stack():
     small = D[:4, :4]
     problem = Problem((Term(Dense(F), Dense(small)),), None, None, {}, 1)
-    exchange = Exchange(problem, Labels(range(6), range(4)))
+    exchange = Pairing(problem, Labels(range(6), range(4)))
     closed = Capacities(exchange.inner, exchange.inner_labels, np.array([1, 0, 1, 1, 1, 1]))
     result = answer([exchange, closed], [], run_of({"seed": 0}), Result)
     least = min(plain_cost(small, F, p) for p in itertools.permutations([0, 2, 3, 4, 5], 4))

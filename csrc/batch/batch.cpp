@@ -17,9 +17,15 @@ Answers blank_answers(const Request& request) {
   Answers answers;
   bool has_floats = false;
   for (int index = 0; index < request.count; ++index) {
-    answers.width = clamped(request.flows[index].rows, answers.width, kLargestProblem);
-    for (const Stack* stack : {&request.flows, &request.distances, &request.linear})
-      has_floats = has_floats || ((*stack)[index].type.kind == 'f' && (*stack)[index].rows != 0);
+    answers.width = clamped(request.facility_count(index), answers.width, kLargestProblem);
+    const auto note = [&](const Strided& matrix) {
+      has_floats |= matrix.type.kind == 'f' && matrix.rows != 0;
+    };
+    note(request.linear[index]);
+    for (const auto& [flows, distances] : request.terms) {
+      note(flows[index]);
+      note(distances[index]);
+    }
   }
   answers.places.assign(static_cast<std::size_t>(request.count) * answers.width, -1);
   answers.whole_costs.resize(has_floats ? 0 : request.count);
@@ -37,7 +43,7 @@ Batch::Batch(Request request, int threads)
       answers_(blank_answers(request_)),
       first_blind_(request_.count) {
   check_all(threads);
-  if (request_.distances.listed.empty()) return;
+  if (request_.terms[0].distance.listed.empty()) return;
   order_.resize(request_.count);
   std::iota(order_.begin(), order_.end(), 0);
   std::sort(order_.begin(), order_.end(),

@@ -55,7 +55,7 @@ class Batch {
   void check_all(int threads);
   void note(int index, const presolve::Indices& places, presolve::Number cost);
   bool improves(int index, presolve::Number cost) const;
-  int size_of(int index) const { return request_.distances[index].rows; }
+  int size_of(int index) const { return request_.location_count(index); }
 
   Request request_;
   Answers answers_;

@@ -14,9 +14,10 @@ namespace {
 Problem problem_of(const presolve::Presolved& presolved, const presolve::FullForm& form) {
   const auto& [flow, distance, linear] = form.matrices;
   const int n = presolved.size();
-  return {{n, flow.data, distance.data, linear.data, presolved.mask().data},
+  return {{n, flow.data, distance.data, linear.data, presolved.mask().data,
+           static_cast<int>(presolved.given().terms.size())},
           true,
-          suits_restarts(presolved.given().flow.rows, n) ? Width::k8x32 : Width::k8x16};
+          suits_restarts(presolved.given().facility_count(), n) ? Width::k8x32 : Width::k8x16};
 }
 
 Task task_without_state(const Request& request, const Problem& problem, int facilities) {
@@ -51,10 +52,11 @@ std::size_t lay_out(Task& task, unsigned char* state) {
 
 Entrant::Entrant(const Request& request, Ticket ticket)
     : ticket_(ticket),
-      presolved_(read_problem(request, ticket.index)),
+      given_(read_problem(request, ticket.index)),
+      presolved_(folded(given_)),
       form_(presolve::in_full(presolved_, [] {})),
       problem_(problem_of(presolved_, form_)),
-      task_(task_without_state(request, problem_, given().flow.rows)),
+      task_(task_without_state(request, problem_, given().facility_count())),
       state_bytes_(lay_out(task_, nullptr)),
       state_(state_bytes_) {
   lay_out(task_, state_.data());

@@ -21,7 +21,7 @@ class Entrant {
   Entrant(const Request& request, Ticket ticket);
 
   const Ticket& ticket() const { return ticket_; }
-  const presolve::Given& given() const { return presolved_.given(); }
+  const presolve::Given& given() const { return given_; }
   const Problem& problem() const { return problem_; }
   bool is_rounded_blind() const { return form_.rounding.is_blind; }
 
@@ -43,7 +43,8 @@ class Entrant {
   void assign_linearly();
 
   Ticket ticket_;
-  presolve::Presolved presolved_;
+  presolve::Given given_;
+  presolve::Presolved presolved_;  // with its terms folded
   presolve::FullForm form_;
   Problem problem_;
   Task task_{};

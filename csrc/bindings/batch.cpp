@@ -60,12 +60,15 @@ batch::Stack stack_of(const py::object& value, int count) {
 
 std::unique_ptr<Batch> make_batch(const py::tuple& stacks, int sign, std::uint64_t seed,
                                   std::optional<std::int64_t> generations, int threads) {
-  const auto count = static_cast<int>(py::len(stacks[0]));
+  const py::tuple given = stacks[0];  // each term's flows and distances in turn
+  const auto count = static_cast<int>(py::len(given[0]));
+  std::vector<presolve::Both<batch::Stack>> terms;
+  for (std::size_t k = 0; k < given.size(); k += 2)
+    terms.push_back({stack_of(given[k], count), stack_of(given[k + 1], count)});
   batch::Request request{count,
-                         stack_of(stacks[0], count),
+                         std::move(terms),
                          stack_of(stacks[1], count),
                          stack_of(stacks[2], count),
-                         stack_of(stacks[3], count),
                          sign,
                          seed,
                          generations.value_or(batch::kByOwnRule)};

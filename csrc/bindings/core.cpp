@@ -18,9 +18,13 @@ std::unique_ptr<Problem> make_problem(const Array<Cost>& flow, const Array<Cost>
                                       const std::optional<Array<Cost>>& linear, bool may_flip,
                                       const std::string& min_width, const py::object& pause,
                                       const std::optional<Array<bool>>& allowed) {
-  const py::ssize_t n = flow.shape(0);
-  const Input input{static_cast<int>(n), square(flow, n), square(distance, n), square(linear, n),
-                    square(allowed, n)};
+  // The terms' matrices lie one after another.
+  const py::ssize_t n = flow.shape(flow.ndim() - 1);
+  const py::ssize_t terms = flow.size() / greater<py::ssize_t>(n * n, 1);
+  require(n <= kMaxSize && flow.size() == terms * n * n && distance.size() == flow.size(),
+          "the engine takes square matrices of one size");
+  const Input input{static_cast<int>(n), flow.data(),        distance.data(),
+                    square(linear, n),   square(allowed, n), static_cast<int>(terms)};
   return pausing(pause, [&](const std::function<void()>& p) {
     return std::make_unique<Problem>(input, may_flip, chosen(kWidthNames, min_width), p);
   });

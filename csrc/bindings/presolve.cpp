@@ -35,19 +35,23 @@ presolve::Matrix matrix_of(const py::tuple& parts) {
 // `parts` has the fields of a Given, in order. The mask comes as a matrix.
 std::unique_ptr<Presolved> make_presolved(const py::tuple& parts) {
   const auto indices_at = [&](int k) { return indices_of(parts[k].cast<Array<py::ssize_t>>()); };
-  presolve::Given given{matrix_of(parts[0]),
-                        matrix_of(parts[1]),
+  presolve::Given given{{},
                         {},
                         {},
+                        indices_at(3),
                         indices_at(4),
-                        indices_at(5),
+                        parts[5].cast<int>(),
                         parts[6].cast<int>(),
-                        parts[7].cast<int>(),
+                        indices_at(7),
                         indices_at(8),
-                        indices_at(9)};
-  if (!parts[2].is_none()) given.linear = matrix_of(parts[2]);
-  if (!parts[3].is_none()) {
-    const py::tuple mask = parts[3];
+                        parts[9].cast<int>()};
+  for (const py::handle term : parts[0]) {
+    const auto sides = py::reinterpret_borrow<py::tuple>(term);
+    given.terms.push_back({matrix_of(sides[0]), matrix_of(sides[1])});
+  }
+  if (!parts[1].is_none()) given.linear = matrix_of(parts[1]);
+  if (!parts[2].is_none()) {
+    const py::tuple mask = parts[2];
     given.allowed = {borrowed<bool>(mask[3]), borrowed<int>(mask[4]), borrowed<int>(mask[5])};
   }
   const WithoutGil released;
@@ -116,8 +120,8 @@ py::object decode(const Presolved& presolved, const Array<Place>& genes) {
 Array<py::ssize_t> repaired(const Presolved& presolved, const Array<py::ssize_t>& start,
                             const Array<Place>& feasible) {
   const presolve::Given& given = presolved.given();
-  const Indices places = within(start, 0, given.distance.rows);
-  require(start.size() == given.flow.rows, "each facility needs a location");
+  const Indices places = within(start, 0, given.location_count());
+  require(start.size() == given.facility_count(), "each facility needs a location");
   return array_of<py::ssize_t>(
       presolve::repaired(given, places, presolved.decode(indices_of(feasible))));
 }
@@ -152,8 +156,8 @@ void bind_presolve(py::module_& module) {
   py::class_<Structure>(module, "Structure")
       .def("is_matching", &Structure::is_matching)
       .def("is_geometric", &Structure::is_geometric)
-      .def("flow_density", [](const Structure& found) { return found.flows.density; })
-      .def("has_mixed_flows", [](const Structure& found) { return found.flows.is_mixed; });
+      .def("flow_density", &Structure::flow_density)
+      .def("has_mixed_flows", &Structure::has_mixed_flows);
   py::class_<presolve::Climb>(module, "Climb")
       .def("run", &run_climb)
       .def("best", [](const presolve::Climb& own) { return array_of<Place>(own.best()); });

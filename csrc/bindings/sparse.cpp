@@ -1,7 +1,9 @@
 // The sparse engine, and looking up the entries of a sparse matrix.
 #include "bindings/arrays.hpp"
+#include "bindings/polling.hpp"
 #include "search/search.hpp"
 #include "sparse/engine.hpp"
+#include "sparse/matching/confidence.hpp"
 #include "sparse/matching/soft_matching.hpp"
 
 namespace qap::bindings {
@@ -12,6 +14,16 @@ std::unique_ptr<Search> make_sparse_search(const sparse::Problem& problem, std::
                                            const std::string& instruction_set) {
   return std::make_unique<Search>(
       sparse::sparse_engine(problem, seed, {first, count}, threads, instruction_set));
+}
+
+Array<double> confidence(const sparse::Problem& problem, const Array<Place>& genes,
+                         double temperature, const py::function& poll) {
+  const Permutation start = to_vector(genes);
+  std::vector<double> found;
+  run_polling(INFINITY, poll, [&](const StopFlag& stop) {
+    found = sparse::confidence(problem, start, temperature, stop);
+  });
+  return to_array(found);
 }
 
 sparse::Pattern pattern_of(const Array<int>& starts, const Array<int>& columns) {
@@ -48,6 +60,7 @@ void bind_sparse(py::module_& module) {
       .def("useful_threads", &sparse::useful_threads)
       .def("bound", &sparse::Problem::bound);
   module.def("make_sparse_search", &make_sparse_search, py::keep_alive<0, 1>());
+  module.def("confidence", &confidence);
   module.def("sparse_part", &sparse_part);
   module.def("find_entries", &find_entries);
 }

@@ -58,14 +58,15 @@ struct Encoding {
 // Swapping r and s, with p as it was before and for each term:
 //
 //   u[k] = flow[r][k] - flow[s][k]
-//   w[k] = distance[p[s]][p[k]] - distance[p[r]][p[k]], but 0 at r and s in term 0
+//   w[k] = distance[p[s]][p[k]] - distance[p[r]][p[k]], but 0 at r and s in a symmetric term
 //   x[k] = the sum over terms of (flow w)[k], plus linear[p[s]][k] - linear[p[r]][k]
 //
 // Every entry (i, j) loses (u[i] - u[j]) * (w[i] - w[j]) for each term. Besides that, the entries
-// (r, k) gain line_change(x[k], x[r], 2 * flow[r][k], w[k]) and the entries (s, k) lose the same
-// with s for r, in term 0. So a step needs one matrix-vector product and no table but the deltas.
-// The swap itself changes the cost by x[r] - x[s].
-#define QAP_LINE_CHANGE(x_k, x_own, flow_k, w_k) ((x_k) - (x_own) + (flow_k) * (w_k))
+// (r, k) gain line_change(x[k], x[r], direct), where `direct` is the sum over the symmetric terms
+// of 2 * flow[r][k] * w[k]. The entries (s, k) lose the same with s for r. So a step needs one
+// matrix-vector product and no table but the deltas. The swap itself changes the cost by x[r] -
+// x[s].
+#define QAP_LINE_CHANGE(x_k, x_own, direct) ((x_k) - (x_own) + (direct))
 
 // The largest delta that a scan accepts, drawn anew for each row.
 class Threshold {

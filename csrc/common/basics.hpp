@@ -16,6 +16,8 @@ using Gene = std::uint16_t;  // the location of one facility
 using Cost = std::int64_t;
 
 constexpr int kMaxSize = 4096;
+// Products of flows and distances in one cost: a caller's eight, and three that `match` may add.
+constexpr int kMaxTerms = 11;
 constexpr Cost kNoCost = INT64_MAX;
 
 // By value, because device code cannot bind a reference to a host constant.

@@ -8,7 +8,9 @@ namespace qap {
 // cost(p) = sum over terms t and pairs i < j of flow[t][i][j] * distance[t][p[i]][p[j]]
 //         + sum over i of linear[p[i]][i]
 //
-// Term 0 is symmetric and term 1, if present, antisymmetric. All diagonals are zero.
+// Each of the caller's terms gives a symmetric one, and those come first. It also gives an
+// antisymmetric one if neither of its matrices is symmetric. All diagonals are zero. Estimates go
+// by term 0, which is the heaviest of the symmetric ones.
 //
 // A placement that a mask forbids has a linear cost that no one swap can make up for. That steers
 // the local searches and keeps their words narrow. A fine on top, which they do not see, puts any
@@ -17,6 +19,7 @@ struct ProblemView {
   int n;
   int terms;
   int entry_bytes;
+  std::uint8_t symmetric_terms;
   bool sparse;          // few flows are not zero
   bool has_tight_mask;  // it leaves few swaps
   bool has_groups;      // see problem/groups.hpp
@@ -32,6 +35,7 @@ struct ProblemView {
   Cost highest_placing;  // of those that are allowed
   Cost fine;             // 0 with no mask
 
+  QAP_SHARED bool is_symmetric(int term) const { return term < symmetric_terms; }
   QAP_SHARED Cost placing(int facility, int location) const {
     return linear != nullptr ? row_of(linear, location, n)[facility] : 0;
   }

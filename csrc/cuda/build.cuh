@@ -1,6 +1,8 @@
 // Builds a swap table from one matrix product. With G[i][j] the cost of facility i at j's location,
 //
 //   delta(i, j) = G[i][j] + G[j][i] - G[i][i] - G[j][j] + 2 * flow[i][j] * distance[p[i]][p[j]]
+//
+// where the last product is summed over the symmetric terms.
 #pragma once
 
 #include "cellular/swaps.hpp"
@@ -45,6 +47,15 @@ class Builder {
       }
       s_.column(tile, c) = column;
     }
+    QAP_ROLLED
+    for (int t = 1; s_.problem.is_symmetric(t); ++t) {
+      QAP_ROLLED
+      for (int k = 0; k < Tiles::kSide * Tiles::kSide; ++k) {
+        const int i = Tiles::i_of(corner) + k % Tiles::kSide;
+        const int j = Tiles::j_of(corner) + k / Tiles::kSide;
+        if (i < j && j < n_) s_.entry(i, j) += direct(t, i, j);
+      }
+    }
   }
 
  private:
@@ -57,9 +68,11 @@ class Builder {
     Word totals[kBuildRows] = {};
     QAP_ROLLED
     for (int t = s_.problem.terms - 1; t >= 0; --t) {
-      // Term 1 is antisymmetric, and its distances are read transposed.
-      QAP_UNROLLED
-      for (Word& total : totals) total = 0 - total;
+      // The distances are read transposed, so the antisymmetric terms have had the wrong sign.
+      if (t + 1 == s_.problem.symmetric_terms) {
+        QAP_UNROLLED
+        for (Word& total : totals) total = 0 - total;
+      }
       QAP_ROLLED
       for (int c = 0; c < s_.chunks; ++c) {
         const auto distances =
@@ -84,7 +97,12 @@ class Builder {
     }
   }
 
-  // All but G[i][j] + G[j][i].
+  __device__ Word direct(int term, int i, int j) const {
+    return 2 * static_cast<Word>(s_.flow(term, i, j)) *
+           static_cast<Word>(s_.distance(term, p_[i], p_[j]));
+  }
+
+  // All but G[i][j] + G[j][i], and the direct parts of the later terms.
   __device__ Word rest_of_entry(int i, int j) const {
     const ProblemView& problem = s_.problem;
     const int from = p_[i];
@@ -93,8 +111,7 @@ class Builder {
                              ? 0
                              : problem.placing(i, to) + problem.placing(j, from) -
                                    problem.placing(i, from) - problem.placing(j, to);
-    return 2 * static_cast<Word>(s_.flow(0, i, j)) * static_cast<Word>(s_.distance(0, from, to)) -
-           s_.products()[i] - s_.products()[j] + Code::encode(placing) +
+    return direct(0, i, j) - s_.products()[i] - s_.products()[j] + Code::encode(placing) +
            (problem.interchangeable(i, j) ? Word{Code::kBan} : 0);
   }
 

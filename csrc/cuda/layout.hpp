@@ -33,7 +33,8 @@ struct Tiles {
 
 // Byte offsets in the workspace of one block. All before `table` are its vectors.
 struct WorkspaceLayout {
-  unsigned genes, taken, list, mate, best, bans, operands, factors, products, ceilings, table, end;
+  unsigned genes, taken, list, mate, best, bans, operands, factors, products, ceilings, directs,
+      table, end;
 };
 
 // Byte offsets in the data that all blocks read. The flows come first: term by term and chunk by

@@ -19,6 +19,8 @@ constexpr int kPairsInALaunch = 1 << 25;
 constexpr int kLargestUnspread = 400;
 constexpr int kFewestHelpers = 4;
 
+constexpr std::size_t kMostBytesOfASide = (1U << 30) + 1;  // so that offsets fit 32 bits
+
 Tiles make_tiles(int n) {
   const int across = whole_parts(n, Tiles::kSide);
   return {across, across * (across + 1) / 2};
@@ -49,6 +51,7 @@ WorkspaceLayout make_layout(Shape shape, Tiles tiles) {
   layout.factors = append(layout.end, vector * 2 * shape.terms);
   layout.products = append(layout.end, vector);
   layout.ceilings = append(layout.end, vector);
+  layout.directs = append(layout.end, 2 * vector);
   layout.table = append(layout.end, word * Tiles::kSide * Tiles::kSide * tiles.count);
   return layout;
 }
@@ -59,6 +62,8 @@ MatrixLayout make_matrix_layout(Shape shape, Tiles tiles, bool is_shared) {
   // An odd count puts the chunks of one row in different banks.
   layout.rows = round_up(shape.n, kBuildRows) + (is_shared ? 1 : 0);
   const std::size_t terms = shape.terms;
+  require(terms * shape.n * shape.n * entry_bytes(shape.width) < kMostBytesOfASide,
+          "the terms are too large for a GPU: their flows may take 1 GB");
   append(layout.end, terms * layout.chunks * layout.rows * kChunkBytes);
   layout.distances = append(layout.end, terms * shape.n * shape.n * entry_bytes(shape.width));
   layout.corners = append(layout.end, tiles.count * sizeof(int));

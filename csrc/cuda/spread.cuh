@@ -102,7 +102,7 @@ class Helper {
     const Scanner<Entry, Word> scanner(s_);
     typename Scanner<Entry, Word>::Column mine;
     each_tile([&](int tile) {
-      if (swapper().has_second_pass()) swapper().update_tile(tile, 2);
+      swapper().each_early_pass([&](int plane) { swapper().update_tile(tile, plane); });
       mine = lesser(
           mine, scanner.least_in(tile, [&](auto look) { swapper().update_tile(tile, 0, look); }));
     });

@@ -12,6 +12,13 @@ struct alignas(kChunkBytes) Quad {
   T of[Tiles::kSide];
 };
 
+// The direct parts of the changes in one facility's entries with the two that are swapped.
+template <class Word>
+struct alignas(2 * sizeof(Word)) Directs {
+  Word of_r;
+  Word of_s;
+};
+
 template <class Entry, class Word>
 class Storage {
  public:
@@ -44,6 +51,7 @@ class Storage {
   __device__ auto* ceilings() const {
     return vector<std::make_signed_t<Word>>(plan_.layout.ceilings);
   }
+  __device__ Directs<Word>* directs() const { return vector<Directs<Word>>(plan_.layout.directs); }
   __device__ Entry* operand(int term) const {
     return vector<Entry>(plan_.layout.operands) + term * chunks * Chunk<Entry>::kEntries;
   }

@@ -12,32 +12,35 @@ class Swapper {
  public:
   __device__ Swapper(const Storage<Entry, Word>& storage, Pair pair) : s_(storage), pair_(pair) {}
 
-  // u[k] and w[k].
+  // u[k], w[k] and the direct parts.
   __device__ void find_factors(int k) const {
     const Gene* p = s_.genes();
     const int r = pair_.i;
     const int s = pair_.j;
-    Word packed = 0;
-    Word own_products = 0;
-    const auto add_term = [&](int t) {
-      const auto u = static_cast<Word>(s_.flow(t, r, k) - s_.flow(t, s, k));
+    Directs<Word> directs{};
+    const auto add_term = [&](int t, bool is_symmetric) {
+      const auto of_r = static_cast<Word>(s_.flow(t, r, k));
+      const auto of_s = static_cast<Word>(s_.flow(t, s, k));
+      const Word u = of_r - of_s;
       auto w = static_cast<Word>(s_.distance(t, p[s], p[k]) - s_.distance(t, p[r], p[k]));
-      if (t == 0 && (k == r || k == s)) w = 0;
+      if (is_symmetric && (k == r || k == s)) w = 0;
+      if (is_symmetric) directs = {directs.of_r + of_r * w, directs.of_s + of_s * w};
       s_.operand(t)[k] = static_cast<Entry>(w);
+      Word& first = s_.factors(plane_of(t))[k];
+      Word& second = s_.factors(plane_of(t) + 1)[k];
       if constexpr (kPacksFactors) {
-        packed |= ((u & 0xFF) | (w & 0xFF) << 8) << 16 * t;
-        own_products += u * w;
+        const Word packed = (u & 0xFF) | (w & 0xFF) << 8;
+        first = t % 2 == 0 ? packed : first | packed << 16;
+        second = t % 2 == 0 ? u * w : second + u * w;
       } else {
-        s_.factors(2 * t)[k] = u;
-        s_.factors(2 * t + 1)[k] = w;
+        first = u;
+        second = w;
       }
     };
-    add_term(0);
-    if (s_.problem.terms == 2) add_term(1);
-    if constexpr (kPacksFactors) {
-      s_.factors(0)[k] = packed;
-      s_.factors(1)[k] = own_products;
-    }
+    add_term(0, true);
+    QAP_ROLLED
+    for (int t = 1; t < s_.problem.terms; ++t) add_term(t, s_.problem.is_symmetric(t));
+    s_.directs()[k] = directs;
   }
 
   // x[k] is the sum of these two.
@@ -48,7 +51,7 @@ class Swapper {
                              problem.placing(k, s_.genes()[pair_.i]));
   }
 
-  // Over every `stride`-th chunk. Those of term 1 follow those of term 0, in both arrays.
+  // Over every `stride`-th chunk. Those of each term follow those of the last, in both arrays.
   template <int InFlight>
   __device__ Word product(int k, int first = 0, int stride = 1) const {
     const auto* operand = reinterpret_cast<const Chunk<Entry>*>(s_.operand(0));
@@ -68,17 +71,21 @@ class Swapper {
     const int s = pair_.j;
     if (k == r) return;
     const Word* x = s_.products();
-    const auto w = static_cast<Word>(s_.operand(0)[k]);
-    const Word gain = QAP_LINE_CHANGE(x[k], x[r], 2 * static_cast<Word>(s_.flow(0, r, k)), w);
-    const Word loss = QAP_LINE_CHANGE(x[k], x[s], 2 * static_cast<Word>(s_.flow(0, s, k)), w);
+    const Directs<Word> directs = s_.directs()[k];
+    const Word gain = QAP_LINE_CHANGE(x[k], x[r], 2 * directs.of_r);
+    const Word loss = QAP_LINE_CHANGE(x[k], x[s], 2 * directs.of_s);
     // The pair (r, s) lies on both lines, and gains as much from each.
     if (is_mine(r, k)) s_.entry_between(r, k) += k == s ? 2 * gain : gain;
     if (k != s && is_mine(s, k)) s_.entry_between(s, k) -= loss;
     if (k == s && is_mine(r, s)) exchange(s_.genes(), r, s);
   }
 
-  // Whether the tiles need an update by plane 2, before the one by plane 0.
-  __device__ bool has_second_pass() const { return !kPacksFactors && s_.problem.terms == 2; }
+  // Calls pass(plane) for each update that the tiles need before the one by plane 0.
+  template <class Pass>
+  __device__ void each_early_pass(Pass pass) const {
+    QAP_ROLLED
+    for (int t = kTermsOfAPass; t < s_.problem.terms; t += kTermsOfAPass) pass(plane_of(t));
+  }
 
   __device__ void update_tile(int tile, int plane) const {
     update_tile(tile, plane, [](int, Quad<Word>) {});
@@ -114,9 +121,14 @@ class Swapper {
   static constexpr int kSide = Tiles::kSide;
 
   // An entry loses (u[i] - u[j]) * (w[i] - w[j]) for each term, so two planes of factors hold u and
-  // w of a term. For bytes, the first holds u and w of both terms, and the second the sum of u * w:
+  // w of a term. For bytes, the first holds u and w of two terms, and the second the sum of u * w:
   // multiplied out, the change then takes one dp4a and one addition.
   static constexpr bool kPacksFactors = sizeof(Entry) == 1;
+  static constexpr int kTermsOfAPass = kPacksFactors ? 2 : 1;
+
+  __device__ static int plane_of(unsigned term) {
+    return static_cast<int>(term / kTermsOfAPass * 2);
+  }
 
   const Storage<Entry, Word>& s_;
   Pair pair_;

@@ -107,9 +107,9 @@ class SwapTable {
     Team::sync();  // x is complete
     each_facility([&](int k) { swapper.change_lines(k, [](int, int) { return true; }); });
     Team::sync();  // the lines are changed
-    if (swapper.has_second_pass()) {
-      Team::share(s_.tiles.count, [&](int tile) { swapper.update_tile(tile, 2); });
-    }
+    swapper.each_early_pass([&](int plane) {
+      Team::share(s_.tiles.count, [&](int tile) { swapper.update_tile(tile, plane); });
+    });
   }
 
   template <class Visit>

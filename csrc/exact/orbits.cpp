@@ -35,7 +35,7 @@ Symmetries::Symmetries(const Cost* pattern, int n, const StopFlag* stop) : class
       between.push_back(&other == &own ? -1 - code : at(own[0], other[0]));
     }
   }
-  maps_ = find_symmetries(between.data(), classes_, kMostSymmetries, stop);
+  maps_ = find_symmetries({between.data()}, classes_, kMostSymmetries, stop);
 }
 
 Symmetries::Maps Symmetries::all() const {

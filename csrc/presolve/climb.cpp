@@ -189,14 +189,15 @@ bool Climb::run(const Pause& pause) {
   const Given& given = presolved_.given();
   const int n = presolved_.size();
   // The correlation is at most about the share of the locations that are filled.
-  if (given.flow.rows < kLeastCorrelation * given.distance.rows || n < 3) return false;
-  const double flow_lead = given.sign * lead_of(given.flow);
-  const double ratio = -lead_of(given.distance) / flow_lead;
+  if (given.facility_count() < kLeastCorrelation * given.location_count() || n < 3) return false;
+  if (given.terms.size() > 1) return false;
+  const double flow_lead = given.sign * lead_of(given.terms[0].flow);
+  const double ratio = -lead_of(given.terms[0].distance) / flow_lead;
   if (std::abs(flow_lead) < kLeastLead || ratio > kLikeLeads || ratio < 1 / kLikeLeads)
     return false;
 
   const Slope slope(in_floats(presolved_, pause), n, flow_lead,
-                    given.flow.rows < given.distance.rows, pause);
+                    given.facility_count() < given.location_count(), pause);
   if (!slope.is_finite()) return false;
   Reals prices(n);
   double least = best_.empty() ? HUGE_VAL : slope.judged(best_).first;

@@ -8,6 +8,7 @@
 
 namespace qap::presolve {
 
+// The flows and the distances have a matrix for each term, one after another.
 template <class T>
 struct Squares {
   Array<T> flow;

@@ -8,24 +8,24 @@ namespace {
 constexpr int kSpareBits = 1;  // the engine measures distances from the least
 constexpr double kLargestWholeFloat = 0x1p14;
 
-using Distances = decltype(sparse::Input::distances);
+using Distances = decltype(sparse::Term::distances);
 
 // The distances, as numbers that are yet to be scaled.
 struct UnscaledSpace {
   Values numbers;
   std::function<Distances(const Cost* scaled)> make;
-  int sign = 1;   // that is left to the flows
-  int terms = 1;  // how many of the numbers a distance may add up
+  int sign = 1;     // that is left to the flows
+  int addends = 1;  // how many of the numbers a distance may add up
 };
 
-std::vector<Cost> times(int sign, const Cost* values, std::size_t count) {
+std::vector<Cost> times(Cost factor, const Cost* values, std::size_t count) {
   std::vector<Cost> products(count);
-  for (std::size_t k = 0; k < count; ++k) products[k] = sign * values[k];
+  for (std::size_t k = 0; k < count; ++k) products[k] = factor * values[k];
   return products;
 }
 
-sparse::Rows with_values(sparse::Rows pattern, int sign, const Cost* values) {
-  pattern.values = times(sign, values, pattern.columns.size());
+sparse::Rows with_values(sparse::Rows pattern, Cost factor, const Cost* values) {
+  pattern.values = times(factor, values, pattern.columns.size());
   return pattern;
 }
 
@@ -92,13 +92,13 @@ UnscaledSpace table_space(const Matrix& table, const Indices& order, int sign, c
       [&order, sign](const Cost* scaled) { return sparse::DenseDistances{scaled, order, sign}; }};
 }
 
-UnscaledSpace space_of(const Structure& structure, const Indices& order, const Pause& pause) {
-  const Matrix& distance = structure.distance;
-  const int sign = structure.distance_sign;
+UnscaledSpace space_of(const Product& product, const Indices& order, const Pause& pause) {
+  const Matrix& distance = product.distance;
+  const int sign = product.distance_sign;
   if (distance.storage == Matrix::Storage::kTiers) return tier_space(distance, order, sign);
   if (distance.is_points()) return point_space(distance, order, sign);
-  if (!structure.links) return table_space(distance, order, sign, pause);
-  Foreground links = foreground(distance, order, order, structure.links->value, false, pause);
+  if (!product.links) return table_space(distance, order, sign, pause);
+  Foreground links = foreground(distance, order, order, product.links->value, false, pause);
   return {links.values, [pattern = std::move(links.pattern), sign](const Cost* scaled) {
             return with_values(pattern, sign, scaled);
           }};
@@ -118,52 +118,136 @@ Indices followed_by(Indices first, const Indices& second) {
   return first;
 }
 
+// Gathers the numbers of all terms, scales them together, and deals them out again.
+class RowMaker {
+ public:
+  RowMaker(const Presolved& presolved, const Structure& structure, const Pause& pause)
+      : presolved_(presolved),
+        given_(presolved.given()),
+        structure_(structure),
+        pause_(pause),
+        movers_(presolved.facilities()),
+        unscaled_{{}, {}, given_.location_count(), false} {
+    for (int spare = given_.facility_count(); spare < given_.location_count(); ++spare)
+      movers_.push_back(spare);
+    who_ = followed_by(movers_, given_.pinned);
+    where_ = followed_by(presolved.locations(), given_.pins);
+    if (structure.is_flipped) std::swap(who_, where_);
+  }
+
+  RowForm make() {
+    for (int t = 0; t < static_cast<int>(given_.terms.size()); ++t) add_term(t);
+    Foreground linear;
+    if (given_.linear) {
+      linear = foreground(*given_.linear, movers_, presolved_.locations(), Cost{0}, true, pause_);
+    }
+    if (structure_.is_flipped) linear = transposed(linear, pause_);
+    unscaled_.linear = linear.values;
+    const int addend_bits = addends_ > 1 ? 64 - leading_zeros(addends_ - 1) : 0;
+    const Scaled scaled = to_integers(unscaled_, kSpareBits + addend_bits, pause_);
+    for (std::size_t t = 0; t < dealers_.size(); ++t)
+      dealers_[t]({scaled.terms[t].flow.data, scaled.terms[t].distance.data});
+    if (input_.terms.empty()) {
+      const sparse::Rows none{Indices(who_.size() + 1), {}, {}};
+      input_.terms.push_back({none, none});
+    }
+    input_.movable = presolved_.size();
+    input_.linear = with_values(std::move(linear.pattern), given_.sign, scaled.linear.data);
+    input_.allowed = presolved_.mask_as_lists(structure_.is_flipped);
+    input_.is_flipped = structure_.is_flipped;
+    for (int l = 0; l < input_.movable && given_.refuges > 0 && !structure_.is_flipped; ++l) {
+      if (where_[l] >= given_.location_count() - given_.refuges) input_.refuges.push_back(l);
+    }
+    Rounding rounding = scaled.rounding;
+    rounding.error *= addends_;
+    rounding.cost_bound *= addends_;
+    bool is_exact = rounding.error == 0 && (!given_.linear || has_exact_entries(*given_.linear));
+    for (const auto& [flow, distance] : given_.terms)
+      is_exact = is_exact && has_exact_entries(flow) && has_exact_entries(distance);
+    return {std::make_unique<sparse::Problem>(std::move(input_), pause_), rounding, is_exact};
+  }
+
+ private:
+  using Dealer = std::function<void(Both<const Cost*> scaled)>;
+
+  // What a term has off its diagonals. The flows list their entries, as Unscaled wants.
+  struct Pairs {
+    Both<Values> numbers;
+    Dealer deal = [](Both<const Cost*>) {};
+    bool lists_locations = false;  // its `flow` has numbers of the locations
+  };
+
+  Pairs pairs_of(const Product& product) {
+    Foreground flow = foreground(product.flow, who_, who_, product.flows.value, false, pause_);
+    UnscaledSpace space = space_of(product, where_, pause_);
+    addends_ = greater(addends_, space.addends);
+    const int sign = product.flows.sign * space.sign;
+    return {{flow.values, space.numbers},
+            [this, sign, pattern = std::move(flow.pattern),
+             make = std::move(space.make)](Both<const Cost*> scaled) mutable {
+              input_.terms.push_back(
+                  {with_values(std::move(pattern), sign, scaled.flow), make(scaled.distance)});
+            }};
+  }
+
+  Pairs crowding_of(const Term& term) {
+    const bool of_locations = term.flow.is_clique();
+    const Matrix& clique = of_locations ? term.flow : term.distance;
+    const Indices& own = of_locations ? where_ : who_;
+    Foreground costs =
+        foreground(of_locations ? term.distance : term.flow, own, own, Cost{0}, false, pause_);
+    std::vector<std::uint8_t> counts;
+    for (const int other : of_locations ? who_ : where_)
+      counts.push_back(other < clique.indices[0] ? 1 : 0);
+    const auto deal = [this, of_locations, counts,
+                       pattern = std::move(costs.pattern)](Both<const Cost*> scaled) mutable {
+      input_.crowdings.push_back(
+          {with_values(std::move(pattern), given_.sign * *scaled.distance, scaled.flow), counts,
+           of_locations});
+    };
+    return {{costs.values, clique.values}, deal, of_locations};
+  }
+
+  void add_term(int t) {
+    const Term& term = given_.terms[t];
+    Pairs pairs;
+    for (const Product& product : structure_.products) {
+      if (product.term == t) pairs = pairs_of(product);
+    }
+    if (std::count(structure_.crowdings.begin(), structure_.crowdings.end(), t) > 0)
+      pairs = crowding_of(term);
+    Both<Values> loops{term.flow.diagonal(movers_), term.distance.diagonal(presolved_.locations())};
+    if (largest(loops.flow) == 0 || largest(loops.distance) == 0) loops = {};
+    if (structure_.is_flipped || pairs.lists_locations) std::swap(loops.flow, loops.distance);
+    unscaled_.terms.push_back({joined(pairs.numbers.flow, loops.flow, pause_),
+                               joined(pairs.numbers.distance, loops.distance, pause_)});
+    dealers_.emplace_back(
+        [this, pairs = std::move(pairs), count = size_of(loops.flow)](Both<const Cost*> scaled) {
+          pairs.deal(scaled);
+          sparse::Loops own{times(given_.sign, scaled.flow + size_of(pairs.numbers.flow), count),
+                            times(1, scaled.distance + size_of(pairs.numbers.distance), count)};
+          if (pairs.lists_locations) std::swap(own.of_facility, own.of_location);
+          if (count > 0) input_.loops.push_back(std::move(own));
+        });
+  }
+
+  const Presolved& presolved_;
+  const Given& given_;
+  const Structure& structure_;
+  const Pause& pause_;
+  Indices movers_;
+  Indices who_;  // the engine's facilities and locations, by the caller's numbers
+  Indices where_;
+  Unscaled unscaled_;
+  int addends_ = 1;
+  std::vector<Dealer> dealers_;  // of each term
+  sparse::Input input_;
+};
+
 }  // namespace
 
 RowForm in_rows(const Presolved& presolved, const Structure& structure, const Pause& pause) {
-  const Given& given = presolved.given();
-  const int n = given.distance.rows;
-  Indices movers = presolved.facilities();
-  for (int spare = given.flow.rows; spare < n; ++spare) movers.push_back(spare);
-  Indices who = followed_by(movers, given.pinned);
-  Indices where = followed_by(presolved.locations(), given.pins);
-
-  Foreground linear;
-  if (given.linear) {
-    linear = foreground(*given.linear, movers, presolved.locations(), Cost{0}, true, pause);
-  }
-  Values loops = given.flow.diagonal(movers);
-  Values location_loops = given.distance.diagonal(presolved.locations());
-  if (largest(loops) == 0 || largest(location_loops) == 0) loops = location_loops = Values{};
-  if (structure.is_flipped) {
-    std::swap(who, where);
-    std::swap(loops, location_loops);
-    linear = transposed(linear, pause);
-  }
-  Foreground flow = foreground(structure.flow, who, who, structure.flows.value, false, pause);
-  const UnscaledSpace space = space_of(structure, where, pause);
-
-  const int term_bits = space.terms > 1 ? 64 - leading_zeros(space.terms - 1) : 0;
-  const Scaled scaled =
-      to_integers({joined(flow.values, loops, pause), joined(space.numbers, location_loops, pause),
-                   linear.values, n, false},
-                  kSpareBits + term_bits, pause);
-  sparse::Input input{
-      presolved.size(),
-      with_values(std::move(flow.pattern), structure.flows.sign * space.sign, scaled.flow.data),
-      space.make(scaled.distance.data),
-      times(given.sign, scaled.flow.data + size_of(flow.values), size_of(loops)),
-      times(1, scaled.distance.data + size_of(space.numbers), size_of(loops)),
-      with_values(std::move(linear.pattern), given.sign, scaled.linear.data),
-      presolved.mask_as_lists(structure.is_flipped),
-      structure.is_flipped};
-  Rounding rounding = scaled.rounding;
-  rounding.error *= space.terms;
-  rounding.cost_bound *= space.terms;
-  const bool is_exact = rounding.error == 0 && has_exact_entries(given.flow) &&
-                        has_exact_entries(given.distance) &&
-                        (!given.linear || has_exact_entries(*given.linear));
-  return {std::make_unique<sparse::Problem>(std::move(input), pause), rounding, is_exact};
+  return RowMaker(presolved, structure, pause).make();
 }
 
 }  // namespace qap::presolve

@@ -62,6 +62,10 @@ void Matrix::check() const {
                 std::all_of(indices.begin(), indices.end(),
                             [&](int column) { return 0 <= column && column < columns; }),
             "the rows of a sparse matrix are broken");
+  } else if (is_clique()) {
+    require(
+        rows == columns && count == 1 && indices.size == 1 && 0 <= indices[0] && indices[0] <= rows,
+        "a clique needs a value and its size");
   } else {
     const bool fits = is_points() ? count % (height + 1) == 0 : indices.size == count * height;
     require(rows == columns && count > 0 && fits, "each location needs a point or its groups");
@@ -81,6 +85,9 @@ void Matrix::read_row(int i, T* row) const {
             row[indices[e]] = static_cast<T>(array[e]);
         } else if (storage == Storage::kTiers) {
           read_tiers(*this, array, i, row);
+        } else if (is_clique()) {
+          for (int j = 0; j < columns; ++j)
+            row[j] = static_cast<T>(greater(i, j) < indices[0] ? array[0] : 0);
         } else {
           read_points(*this, array.data, i, row);
         }
@@ -104,9 +111,10 @@ Values Matrix::diagonal(const Indices& chosen) const {
   return std::visit(
       [&](const auto& array) -> Values {
         std::vector<EntryOf<decltype(array)>> entries(chosen.size());
-        for (std::size_t k = 0; k < chosen.size() && is_table(); ++k) {
+        for (std::size_t k = 0; k < chosen.size(); ++k) {
           const int i = chosen[k];
-          if (i >= rows) continue;
+          if (is_clique() && i < indices[0]) entries[k] = array[0];
+          if (i >= rows || !is_table()) continue;
           if (storage == Storage::kFull) {
             entries[k] = row_of(array.data, i, columns)[i];
             continue;

@@ -14,7 +14,9 @@ struct Matrix {
     kRows,       // `values` that are not zero, with the `starts` of their rows and their `indices`
     kManhattan,  // `values` has a row for each point, then one of the lengths of the axes' rings
     kEuclidean,
-    kTiers,  // `values` are the tiers' costs, and `indices` has a row of groups for each tier
+    kTiers,   // `values` are the tiers' costs, and `indices` has a row of groups for each tier
+    kClique,  // the one of `values` among the first `indices[0]`, on the diagonal too, and else
+              // zero
   };
 
   Storage storage;
@@ -28,6 +30,7 @@ struct Matrix {
   bool is_points() const {
     return storage == Storage::kManhattan || storage == Storage::kEuclidean;
   }
+  bool is_clique() const { return storage == Storage::kClique; }
   int axes() const { return static_cast<int>(size_of(values)) / (rows + 1); }
 
   // Throws unless the parts fit each other, so that nothing reads outside them.
@@ -41,6 +44,12 @@ struct Matrix {
 
   // The diagonal entries of these rows, and zero for a row beyond the last.
   Values diagonal(const Indices& chosen) const;
+};
+
+// A product of flows and distances.
+struct Term {
+  Matrix flow;
+  Matrix distance;
 };
 
 // Some rows and columns of a matrix, without the entries that have a background value.

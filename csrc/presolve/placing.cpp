@@ -43,7 +43,7 @@ std::optional<Indices> cheapest_placing(const Presolved& presolved, const Pause&
     return std::nullopt;
   const double top = largest(given.linear->values);
   const Array<bool>& mask = presolved.mask();
-  std::vector<double> own(given.distance.rows);
+  std::vector<double> own(given.location_count());
   const Array<Cost> costs = made_by_rows<Cost>(n, n, pause, [&](int k, Cost* row) {
     std::fill_n(row, n, 0);
     if (k >= static_cast<int>(presolved.facilities().size())) return;

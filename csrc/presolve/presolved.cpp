@@ -25,14 +25,21 @@ Indices all_but(const Indices& taken, int count, const Indices& order) {
 }
 
 void check(const Given& given) {
-  const int count = given.flow.rows;
-  const int n = given.distance.rows;
-  require(given.flow.columns == count && given.distance.columns == n && count <= n &&
-              given.pinned.size() == given.pins.size() &&
-              (!given.linear || (given.linear->rows == count && given.linear->columns == n)),
+  require(!given.terms.empty() && given.terms.size() <= kMaxTerms,
+          "the number of terms is out of range");
+  const int count = given.facility_count();
+  const int n = given.location_count();
+  const auto has_shape = [](const Matrix& matrix, int rows, int columns) {
+    return matrix.rows == rows && matrix.columns == columns;
+  };
+  require(count <= n && given.pinned.size() == given.pins.size() &&
+              (!given.linear || has_shape(*given.linear, count, n)),
           "the parts of the problem differ in size");
-  given.flow.check();
-  given.distance.check();
+  for (const auto& [flow, distance] : given.terms) {
+    require(has_shape(flow, count, count) && has_shape(distance, n, n), "the terms differ in size");
+    flow.check();
+    distance.check();
+  }
   if (given.linear) given.linear->check();
   if (!given.allowed) return;
   const Mask& mask = *given.allowed;
@@ -46,9 +53,9 @@ void check(const Given& given) {
 
 Presolved::Presolved(Given given) : given_(std::move(given)) {
   check(given_);
-  facilities_ = all_but(given_.pinned, given_.flow.rows, given_.facility_order);
-  locations_ = all_but(given_.pins, given_.distance.rows, given_.location_order);
-  rank_.assign(given_.distance.rows, -1);
+  facilities_ = all_but(given_.pinned, given_.facility_count(), given_.facility_order);
+  locations_ = all_but(given_.pins, given_.location_count(), given_.location_order);
+  rank_.assign(given_.location_count(), -1);
   for (int k = 0; k < size(); ++k) rank_[locations_[k]] = k;
   if (given_.allowed) reduce_mask(*given_.allowed);
 }
@@ -59,7 +66,7 @@ void Presolved::reduce_mask(const Mask& allowed) {
   const auto read_row = [&](int k, auto mark) {
     const int i = facilities_[k];
     if (allowed.starts.size == 0) {
-      const bool* row = row_of(allowed.in_full.data, i, given_.distance.rows);
+      const bool* row = row_of(allowed.in_full.data, i, given_.location_count());
       for (int l = 0; l < n; ++l) mark(l, row[locations_[l]]);
       return;
     }
@@ -86,10 +93,11 @@ void Presolved::reduce_mask(const Mask& allowed) {
 }
 
 Indices Presolved::encode(const Indices& places) const {
-  require(static_cast<int>(places.size()) == given_.flow.rows, "each facility needs a location");
+  require(static_cast<int>(places.size()) == given_.facility_count(),
+          "each facility needs a location");
   Indices genes;
   for (const int i : facilities_) {
-    require(0 <= places[i] && places[i] < given_.distance.rows, "there is no such location");
+    require(0 <= places[i] && places[i] < given_.location_count(), "there is no such location");
     genes.push_back(rank_[places[i]]);
   }
   const Indices spare = all_but(genes, size(), {});
@@ -100,7 +108,7 @@ Indices Presolved::encode(const Indices& places) const {
 Indices Presolved::decode(const Indices& genes) const {
   require(static_cast<int>(genes.size()) == size() && is_permutation(genes.data(), size()),
           "not a permutation of the problem's size");
-  Indices places(given_.flow.rows);
+  Indices places(given_.facility_count());
   for (std::size_t k = 0; k < given_.pins.size(); ++k) places[given_.pinned[k]] = given_.pins[k];
   for (std::size_t k = 0; k < facilities_.size(); ++k)
     places[facilities_[k]] = locations_[genes[k]];

@@ -15,10 +15,13 @@ struct Mask {
   Array<int> locations;
 };
 
-// To be minimised: `sign` times the sum of flow[i, j] * distance[p[i], p[j]] + linear[i, p[i]].
+// To be minimised: `sign` times the sum of linear[i, p[i]] and, for each term, of
+// flow[i, j] * distance[p[i], p[j]].
 struct Given {
-  Matrix flow;
-  Matrix distance;
+  int facility_count() const { return terms[0].flow.rows; }
+  int location_count() const { return terms[0].distance.rows; }
+
+  std::vector<Term> terms;
   std::optional<Matrix> linear;
   std::optional<Mask> allowed;
   Indices pinned;  // facilities
@@ -27,6 +30,7 @@ struct Given {
   int most_in_full = kMaxSize;  // the side of the largest matrix that may be written out
   Indices facility_order = {};  // in which an engine is to see them; empty for their own
   Indices location_order = {};
+  int refuges = 0;             // so many of the last locations stand for no place at all
   bool prefers_speed = false;  // see Unscaled
 };
 

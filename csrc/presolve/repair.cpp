@@ -9,7 +9,7 @@ std::optional<int> first_allowed(const Given& given, int facility, int first, in
                                  Suits suits) {
   if (!given.allowed || given.allowed->starts.size == 0) {
     const bool* row = given.allowed
-                          ? row_of(given.allowed->in_full.data, facility, given.distance.rows)
+                          ? row_of(given.allowed->in_full.data, facility, given.location_count())
                           : nullptr;
     for (int l = first; l < last; ++l) {
       if ((row == nullptr || row[l]) && suits(l)) return l;
@@ -26,7 +26,7 @@ std::optional<int> first_allowed(const Given& given, int facility, int first, in
 }  // namespace
 
 Indices repaired(const Given& given, Indices places, const Indices& feasible) {
-  const int n = given.distance.rows;
+  const int n = given.location_count();
   Indices holders(n, -1);
   for (std::size_t k = 0; k < given.pins.size(); ++k) {
     places[given.pinned[k]] = given.pins[k];
@@ -34,7 +34,7 @@ Indices repaired(const Given& given, Indices places, const Indices& feasible) {
   }
   const auto is_empty = [&](int l) { return holders[l] < 0; };
   Indices waiting;
-  for (int i = 0; i < given.flow.rows; ++i) {
+  for (int i = 0; i < given.facility_count(); ++i) {
     if (first_allowed(given, i, places[i], places[i] + 1, is_empty)) holders[places[i]] = i;
     if (holders[places[i]] != i) waiting.push_back(i);
   }

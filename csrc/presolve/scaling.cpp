@@ -28,6 +28,8 @@ double power_of_ten(int exponent) {
   return power;
 }
 
+int floored(double bits) { return static_cast<int>(std::floor(bits)); }
+
 // The entry that has this rank. It reorders them.
 double ranked(std::vector<double>& entries, std::size_t rank) {
   const auto chosen = entries.begin() + static_cast<std::ptrdiff_t>(rank);
@@ -134,111 +136,165 @@ Array<Cost> rounded(const Values& values, Factor factor, const Pause& pause) {
       values);
 }
 
-// Chooses the factors for the flows and the distances.
+// The logarithm of the sum of two numbers, from theirs.
+double log_of_sum(double a, double b) {
+  const double most = greater(a, b);
+  return lesser(a, b) == -kInfinity ? most
+                                    : most + std::log2(std::exp2(a - most) + std::exp2(b - most));
+}
+
+// The magnitudes of a term, and how it shares a power of two between its matrices.
+struct TermSizes {
+  TermSizes(const Both<Values>& term, const Unscaled& given, const Pause& pause)
+      : f(term.flow, given.are_in_full ? side_of(term.flow) : 1, given.are_in_full, pause),
+        d(term.distance, given.are_in_full ? given.locations : 1, given.are_in_full, pause) {}
+
+  static std::size_t side_of(const Values& square) {
+    return static_cast<std::size_t>(std::sqrt(static_cast<double>(size_of(square))));
+  }
+
+  double bits_kept(Both<int> shifts) const {
+    return lesser(f.bits_kept(shifts.flow), d.bits_kept(shifts.distance));
+  }
+
+  // Typical entries get equal precision, but whole numbers need none beyond their units.
+  Both<int> share(double total, int entry_bits) const {
+    if (f.is_zero()) return {floored(total), 0};
+    const auto most = [&](const Magnitudes& side) {
+      return lesser(entry_bits - side.top, side.is_whole() ? 0 : kInfinity);
+    };
+    const double even = (total + d.typical - f.typical) / 2;
+    const int first = floored(lesser(most(f), greater(even, total - most(d))));
+    const int distance = floored(lesser(entry_bits - d.top, total - first));
+    return {floored(lesser(entry_bits - f.top, total - distance)), distance};
+  }
+
+  Magnitudes f;
+  Magnitudes d;
+};
+
+// Chooses the factors for the flows and the distances. Every term's have the same product.
 class Scaler {
  public:
-  using Factors = std::pair<Factor, Factor>;
+  using Factors = std::vector<Both<Factor>>;
 
   Scaler(const Unscaled& given, int bits, const Pause& pause)
       : n_(given.locations),
         are_in_full_(given.are_in_full),
         prefers_speed_(given.prefers_speed || n_ >= kFastFromSize),
         bits_(bits),
-        f_(given.flow, are_in_full_ ? side_of(given.flow) : 1, are_in_full_, pause),
-        d_(given.distance, are_in_full_ ? n_ : 1, are_in_full_, pause),
         c_(given.linear, are_in_full_ ? n_ : 1, are_in_full_, pause),
-        quadratic_(lesser(f_.total + d_.top, are_in_full_ ? d_.total + f_.top : kInfinity)),
-        linear_(c_.top + std::log2(n_)),
-        cost_size_(1 + std::max({quadratic_, linear_, -4000.0})) {}
+        linear_(c_.top + std::log2(n_)) {
+    for (const Both<Values>& term : given.terms) {
+      const auto& [f, d] = terms_.emplace_back(term, given, pause);
+      quadratic_ = log_of_sum(quadratic_,
+                              lesser(f.total + d.top, are_in_full_ ? d.total + f.top : kInfinity));
+    }
+    cost_size_ = 1 + std::max({quadratic_, linear_, -4000.0});
+  }
 
   // Powers of ten that make every entry whole, if there are such and they fit.
   std::optional<Factors> exact_factors() const {
-    if (!f_.decimals || !d_.decimals || !c_.decimals) return std::nullopt;
-    const int of_flow = greater(*f_.decimals, *c_.decimals - *d_.decimals);
-    const double most = cost_size_ - 1;
-    const double both = most + std::log2(std::exp2(quadratic_ - most) + std::exp2(linear_ - most));
-    if ((of_flow + *d_.decimals) * std::log2(10) > bits_ - both) return std::nullopt;
-    return Factors{{of_flow, 0}, {*d_.decimals, 0}};
+    if (!c_.decimals) return std::nullopt;
+    int decimals = *c_.decimals;
+    for (const auto& [f, d] : terms_) {
+      if (!f.decimals || !d.decimals) return std::nullopt;
+      decimals = greater(decimals, *f.decimals + *d.decimals);
+    }
+    if (decimals * std::log2(10) > bits_ - log_of_sum(quadratic_, linear_)) return std::nullopt;
+    Factors factors;
+    for (const auto& [f, d] : terms_) {
+      const int of_distance = d.decimals.value_or(0);
+      factors.push_back({{decimals - of_distance, 0}, {of_distance, 0}});
+    }
+    return factors;
   }
 
   Factors binary_factors() const {
     const double room = bits_ - cost_size_;
-    if (f_.is_zero()) return {{0, floored(room)}, {}};
     Shifts shifts = share(room, kRoundedEntryBits);
-    if (!are_in_full_) {
-      // Narrow distances fit the cache, and whole ones keep a lattice whole.
-      const int most = d_.is_whole() ? 0 : floored(kSparseDistanceBits - d_.top);
-      shifts = {shifts.flow + greater(0, shifts.distance - most), lesser(shifts.distance, most)};
-    } else if (prefers_speed_) {
+    if (are_in_full_ && prefers_speed_ && quadratic_ > -kInfinity) {
       const double step_size = greater(quadratic_ - std::log2(n_), c_.top - 1);
       const Shifts fast = share(lesser(room, kFastDeltaBits - step_size), kFastEntryBits);
-      const double kept = lesser(quadratic_bits(fast), c_.bits_kept(fast.flow + fast.distance));
-      if (kept >= kFineBits) shifts = fast;
+      if (bits_kept(fast) >= kFineBits) shifts = fast;
     }
-    return {{0, shifts.flow}, {0, shifts.distance}};
+    Factors factors;
+    for (std::size_t t = 0; t < terms_.size(); ++t) {
+      const auto [flow, distance] = shifts[t];
+      // Narrow distances fit the cache, and whole ones keep a lattice whole.
+      const Magnitudes& d = terms_[t].d;
+      const int most = are_in_full_   ? distance
+                       : d.is_whole() ? 0
+                                      : floored(kSparseDistanceBits - d.top);
+      factors.push_back({{0, flow + greater(0, distance - most)}, {0, lesser(distance, most)}});
+    }
+    return factors;
   }
 
   Rounding describe(const Factors& factors, bool is_exact) const {
-    const auto& [flow, distance] = factors;
-    const Factor both{flow.decimals + distance.decimals, flow.shift + distance.shift};
+    const Factor both{factors[0].flow.decimals + factors[0].distance.decimals,
+                      factors[0].flow.shift + factors[0].distance.shift};
     Rounding rounding{both.decimals, both.shift, 0, both.times(cost_size_)};
     rounding.may_overflow = cost_size_ > 1023;
     if (is_exact) return rounding;
+
     // Each entry that is rounded at all is off by at most a half, or a little more in floats.
     const auto slip = [](const Magnitudes& side, int shift) {
       return side.is_exact_at(shift) ? 0 : 0.501;
     };
-    const double flows = static_cast<double>(f_.count);
-    rounding.error =
-        std::ceil(slip(d_, distance.shift) * flow.times(f_.total) +
-                  slip(f_, flow.shift) * flows * (distance.times(d_.top) + 1) + n_ + 2);
+    rounding.is_coarse = c_.is_coarse_at(both.shift);
+    rounding.is_blurred = c_.bits_kept(both.shift) < kFineBits;
+    rounding.is_blind = n_ > kPolishedFully && (c_.is_zero() || c_.bits_kept(both.shift) < 2);
+    for (std::size_t t = 0; t < terms_.size(); ++t) {
+      const auto& [f, d] = terms_[t];
+      const auto [flow, distance] = factors[t];
+      rounding.error +=
+          slip(d, distance.shift) * flow.times(f.total) +
+          slip(f, flow.shift) * static_cast<double>(f.count) * (distance.times(d.top) + 1);
+      const double kept = terms_[t].bits_kept({flow.shift, distance.shift});
+      rounding.is_coarse |= f.is_coarse_at(flow.shift) || d.is_coarse_at(distance.shift);
+      rounding.is_blurred |= kept < kFineBits;
+      rounding.is_blind &= f.is_zero() || kept < 2;
+    }
+    rounding.error = std::ceil(rounding.error + n_ + 2);
     rounding.cost_bound += rounding.error;
-    rounding.is_coarse = f_.is_coarse_at(flow.shift) || d_.is_coarse_at(distance.shift) ||
-                         c_.is_coarse_at(both.shift);
-    rounding.is_blurred =
-        lesser(quadratic_bits({flow.shift, distance.shift}), c_.bits_kept(both.shift)) < kFineBits;
-    rounding.is_blind = n_ > kPolishedFully &&
-                        (f_.is_zero() || quadratic_bits({flow.shift, distance.shift}) < 2) &&
-                        (c_.is_zero() || c_.bits_kept(both.shift) < 2);
     return rounding;
   }
 
  private:
-  struct Shifts {
-    int flow;
-    int distance;
-  };
+  using Shifts = std::vector<Both<int>>;
 
-  static std::size_t side_of(const Values& square) {
-    return static_cast<std::size_t>(std::sqrt(static_cast<double>(size_of(square))));
+  // The least that any typical entry keeps.
+  double bits_kept(const Shifts& shifts) const {
+    double kept = c_.bits_kept(shifts[0].flow + shifts[0].distance);
+    for (std::size_t t = 0; t < terms_.size(); ++t)
+      kept = lesser(kept, terms_[t].bits_kept(shifts[t]));
+    return kept;
   }
 
-  static int floored(double bits) { return static_cast<int>(std::floor(bits)); }
-
-  double quadratic_bits(Shifts shifts) const {
-    return lesser(f_.bits_kept(shifts.flow), d_.bits_kept(shifts.distance));
-  }
-
-  // Typical entries get equal precision, but whole numbers need none beyond their units.
+  // The term whose entries leave the least room sets the total for all.
   Shifts share(double total, int entry_bits) const {
-    const auto most = [&](const Magnitudes& side) {
-      return lesser(entry_bits - side.top, side.is_whole() ? 0 : kInfinity);
-    };
-    const double even = (total + d_.typical - f_.typical) / 2;
-    const int first = floored(lesser(most(f_), greater(even, total - most(d_))));
-    const int distance = floored(lesser(entry_bits - d_.top, total - first));
-    return {floored(lesser(entry_bits - f_.top, total - distance)), distance};
+    Shifts shifts;
+    int least = INT32_MAX;
+    for (const TermSizes& term : terms_) {
+      shifts.push_back(term.share(total, entry_bits));
+      least = lesser(least, shifts.back().flow + shifts.back().distance);
+    }
+    for (std::size_t t = 0; t < terms_.size(); ++t) {
+      if (shifts[t].flow + shifts[t].distance > least)
+        shifts[t] = terms_[t].share(least, entry_bits);
+    }
+    return shifts;
   }
 
   int n_;
   bool are_in_full_;
   bool prefers_speed_;
   int bits_;
-  Magnitudes f_;
-  Magnitudes d_;
+  std::vector<TermSizes> terms_;
   Magnitudes c_;
-  double quadratic_;  // these three are logarithms of bounds on a cost's parts, and on the whole
-  double linear_;
+  double linear_;  // these three are logarithms of bounds on a cost's parts, and on the whole
+  double quadratic_ = -kInfinity;
   double cost_size_;
 };
 
@@ -260,34 +316,41 @@ std::optional<int> decimals_of(const Array<double>& values, const Pause& pause) 
   return std::nullopt;
 }
 
-Scaled to_integers(const Unscaled& given, int spare_bits, const Pause& pause) {
+Scaled to_integers(Unscaled given, int spare_bits, const Pause& pause) {
   const int bits = kCostBits - spare_bits;
   const auto top_of = [&](const Values& values) { return pause(), largest(values); };
-  const double flow = top_of(given.flow);
-  const double distance = top_of(given.distance);
-  const double linear = top_of(given.linear);
-  const double bound =
-      static_cast<double>(size_of(given.flow)) * flow * distance + given.locations * linear;
-  if (are_whole(given.flow) && are_whole(given.distance) && are_whole(given.linear) &&
-      std::max({bound, flow, distance, linear}) < std::ldexp(1.0, bits)) {
-    return {std::get<Array<Cost>>(given.flow), std::get<Array<Cost>>(given.distance),
-            std::get<Array<Cost>>(given.linear), Rounding{0, 0, 0, bound}};
+  double top = top_of(given.linear);
+  double bound = given.locations * top;
+  bool is_whole = are_whole(given.linear);
+  std::vector<bool> is_void;
+  for (const auto& [flow, distance] : given.terms) {
+    const Both<double> tops{top_of(flow), top_of(distance)};
+    top = std::max({top, tops.flow, tops.distance});
+    bound += static_cast<double>(size_of(flow)) * tops.flow * tops.distance;
+    is_whole = is_whole && are_whole(flow) && are_whole(distance);
+    is_void.push_back((tops.flow == 0) != (tops.distance == 0));
   }
-  if ((flow == 0) != (distance == 0)) {
-    const auto zeros = [&](const Values& like) {
-      return made<Cost>(size_of(like), pause, [](std::size_t) { return 0; });
-    };
-    Unscaled placing = given;
-    placing.flow = zeros(given.flow);
-    placing.distance = zeros(given.distance);
-    return to_integers(placing, spare_bits, pause);
+  Scaled scaled{{}, {}, {0, 0, 0, bound}};
+  Scaler::Factors factors(given.terms.size());
+  if (!is_whole || greater(bound, top) >= std::ldexp(1.0, bits)) {
+    for (std::size_t t = 0; t < given.terms.size(); ++t) {
+      for (Values* side : {&given.terms[t].flow, &given.terms[t].distance}) {
+        if (is_void[t]) *side = made<Cost>(size_of(*side), pause, [](std::size_t) { return 0; });
+      }
+    }
+    if (std::count(is_void.begin(), is_void.end(), true) > 0)
+      return to_integers(given, spare_bits, pause);
+    const Scaler scaler(given, bits, pause);
+    const std::optional<Scaler::Factors> exact = scaler.exact_factors();
+    factors = exact ? *exact : scaler.binary_factors();
+    scaled.rounding = scaler.describe(factors, exact.has_value());
   }
-  const Scaler scaler(given, bits, pause);
-  const std::optional<Scaler::Factors> exact = scaler.exact_factors();
-  const Scaler::Factors factors = exact ? *exact : scaler.binary_factors();
-  const Rounding rounding = scaler.describe(factors, exact.has_value());
-  return {rounded(given.flow, factors.first, pause), rounded(given.distance, factors.second, pause),
-          rounded(given.linear, {rounding.decimals, rounding.shift}, pause), rounding};
+  for (std::size_t t = 0; t < factors.size(); ++t) {
+    scaled.terms.push_back({rounded(given.terms[t].flow, factors[t].flow, pause),
+                            rounded(given.terms[t].distance, factors[t].distance, pause)});
+  }
+  scaled.linear = rounded(given.linear, {scaled.rounding.decimals, scaled.rounding.shift}, pause);
+  return scaled;
 }
 
 }  // namespace qap::presolve

@@ -19,9 +19,15 @@ struct Rounding {
   bool may_overflow = false;  // a cost in floating point
 };
 
+// The flows and the distances of a term.
+template <class Numbers>
+struct Both {
+  Numbers flow;
+  Numbers distance;
+};
+
 struct Unscaled {
-  Values flow;
-  Values distance;
+  std::vector<Both<Values>> terms;
   Values linear;  // empty if there is none
   int locations;
   // If not, the flows and the linear costs list their entries, and `distance` has the numbers that
@@ -32,14 +38,13 @@ struct Unscaled {
 };
 
 struct Scaled {
-  Array<Cost> flow;
-  Array<Cost> distance;
+  std::vector<Both<Array<Cost>>> terms;
   Array<Cost> linear;
   Rounding rounding;
 };
 
 // Leaves `spare_bits` of the engine's range free.
-Scaled to_integers(const Unscaled& given, int spare_bits, const Pause& pause);
+Scaled to_integers(Unscaled given, int spare_bits, const Pause& pause);
 
 // The few decimal places that write every entry, or nothing if it takes many.
 std::optional<int> decimals_of(const Array<double>& values, const Pause& pause);

@@ -2,11 +2,14 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "presolve/tiers.hpp"
+#include "problem/checks.hpp"
 
 namespace qap::presolve {
 namespace {
@@ -21,8 +24,8 @@ constexpr double kCappedLikeness = 0.7;      // above that of real networks
 using Backgrounds = std::vector<Background>;
 
 // The correlation between a location's distances and its nearest's, if flows pull.
-double likeness(const Structure& structure) {
-  if (structure.distance.is_points()) return structure.distance_sign;
+double likeness(const Product& product) {
+  if (product.distance.is_points()) return product.distance_sign;
   double sum = 0;
   int count = 0;
   const auto add = [&](std::vector<double>& own, std::vector<double>& nearest) {
@@ -44,7 +47,7 @@ double likeness(const Structure& structure) {
     ++count;
     return true;
   };
-  compare_with_the_nearest(structure.distance, structure.distance_sign, add);
+  compare_with_the_nearest(product.distance, product.distance_sign, add);
   return sum / greater(count, 1);
 }
 
@@ -85,41 +88,86 @@ std::vector<Number> common_values(const T* matrix, int n) {
 class Finder {
  public:
   Finder(const Given& given, const Pause& pause)
-      : given_(given), n_(given.distance.rows), is_large_(n_ > given.most_in_full), pause_(pause) {}
+      : given_(given),
+        n_(given.location_count()),
+        is_large_(n_ > given.most_in_full),
+        pause_(pause) {}
 
   Structure find() const {
-    Matrix flow = plain(given_.flow);
-    const Matrix distance = plain(given_.distance);
-    const bool may_be_the_distances = flow.rows == n_ && distance.storage == Matrix::Storage::kRows;
+    Structure found;
+    Indices terms;
+    for (int t = 0; t < static_cast<int>(given_.terms.size()); ++t) {
+      const auto& [flow, distance] = given_.terms[t];
+      if (given_.terms.size() == 1 || (has_pairs(flow) && has_pairs(distance)))
+        (flow.is_clique() || distance.is_clique() ? found.crowdings : terms).push_back(t);
+    }
+    // The sides trade roles only if that suits every term.
+    std::vector<Choice> choices;
+    for (const int t : terms) choices.push_back(chosen(t, found.crowdings.empty()));
+    found.is_flipped =
+        !choices.empty() && std::all_of(choices.begin(), choices.end(),
+                                        [](const Choice& one) { return one.is_flipped; });
+    for (const Choice& choice : choices) {
+      found.products.push_back(choice.is_flipped == found.is_flipped
+                                   ? choice.product
+                                   : chosen(choice.product.term, false).product);
+    }
+    if (std::all_of(found.products.begin(), found.products.end(),
+                    [](const Product& one) { return one.links; }))
+      return found;
+    require(found.crowdings.empty() || !is_large_, "the problem is too large to write out");
+    for (const int t : std::exchange(found.crowdings, {}))
+      found.products.push_back(chosen(t, false).product);
+    return found;
+  }
+
+ private:
+  struct Choice {
+    Product product;
+    bool is_flipped;
+  };
+
+  Choice chosen(int term, bool may_flip) const {
+    Matrix flow = plain(given_.terms[term].flow);
+    const Matrix distance = plain(given_.terms[term].distance);
+    const bool may_be_the_distances =
+        may_flip && flow.rows == n_ && distance.storage == Matrix::Storage::kRows;
     if (!may_be_the_distances) flow = as_table(flow);
     const Backgrounds of_flow = backgrounds(flow);
     const Backgrounds of_distance = backgrounds(distance);
-    if (!of_distance.empty() && (!is_large_ || flow.rows == n_) &&
+    if (may_flip && !of_distance.empty() && (!is_large_ || flow.rows == n_) &&
         (of_flow.empty() || of_distance[0].density < of_flow[0].density)) {
-      Structure flipped = oriented(distance, of_distance, flow, of_flow);
-      flipped.is_flipped = true;
-      if (of_flow.empty() || flipped.distance.storage == Matrix::Storage::kTiers) return flipped;
+      const Product flipped = oriented(term, distance, of_distance, flow, of_flow);
+      if (of_flow.empty() || flipped.distance.storage == Matrix::Storage::kTiers)
+        return {flipped, true};
       // The sparser graph is the one to look for in the other. A full table by pairs is dear to
       // turn.
       const bool is_dear =
           given_.allowed || (given_.linear && given_.linear->storage == Matrix::Storage::kFull);
       if (flipped.is_matching() && flow.rows == n_ && !is_dear &&
-          oriented(flow, of_flow, distance, of_distance).is_matching())
-        return flipped;
+          oriented(term, flow, of_flow, distance, of_distance).is_matching())
+        return {flipped, true};
     }
-    return oriented(as_table(flow), of_flow, distance, of_distance);
+    return {oriented(term, as_table(flow), of_flow, distance, of_distance), false};
   }
 
- private:
-  Structure oriented(const Matrix& flow, Backgrounds mine, const Matrix& space,
-                     const Backgrounds& theirs) const {
+  // Whether it has anything off the diagonal.
+  bool has_pairs(const Matrix& matrix) const {
+    return !matrix.is_table() || background(matrix, Cost{0}).density > 0;
+  }
+
+  Product oriented(int term, const Matrix& flow, Backgrounds mine, const Matrix& space,
+                   const Backgrounds& theirs) const {
     if (mine.empty()) mine.push_back(background(flow, Cost{0}));
     const auto option = [&](const Background& flows, const std::optional<Background>& links) {
-      return Structure{flow, flows, space, links, given_.sign * flows.sign, false};
+      return Product{term, flow, flows, space, links, given_.sign * flows.sign};
     };
-    Structure chosen = option(mine[0], std::nullopt);
+    Product chosen = option(mine[0], std::nullopt);
     if (space.storage == Matrix::Storage::kTiers) return chosen;
-    if (space.rows == n_ && space.is_table() && !is_large_) {
+    // Tiers would keep the other terms of a matching from their methods.
+    const bool may_have_tiers =
+        given_.terms.size() == 1 || theirs.empty() || !option(mine[0], theirs[0]).is_matching();
+    if (may_have_tiers && space.rows == n_ && space.is_table() && !is_large_) {
       if (std::optional<Matrix> tiers = as_tiers(space, chosen.distance_sign, pause_)) {
         chosen.distance = std::move(*tiers);
         return chosen;
@@ -138,12 +186,12 @@ class Finder {
   }
 
   // Such as "50 between racks": they look like a graph, but not like that of the flows.
-  bool has_capped_distances(const Structure& structure) const {
-    const int n = structure.distance.rows;
-    if (!structure.links || n > given_.most_in_full || structure.flow.rows == 0) return false;
-    if (std::visit([](auto far) { return far == 0; }, structure.links->value)) return false;
-    const double flows = structure.flows.density * n / structure.flow.rows;
-    return structure.links->density > kLikeDegrees * flows && likeness(structure) > kCappedLikeness;
+  bool has_capped_distances(const Product& product) const {
+    const int n = product.distance.rows;
+    if (!product.links || n > given_.most_in_full || product.flow.rows == 0) return false;
+    if (std::visit([](auto far) { return far == 0; }, product.links->value)) return false;
+    const double flows = product.flows.density * n / product.flow.rows;
+    return product.links->density > kLikeDegrees * flows && likeness(product) > kCappedLikeness;
   }
 
   // Sparse storage may hold a matrix that is mostly another value than zero.
@@ -224,7 +272,32 @@ class Finder {
 
 }  // namespace
 
-bool Structure::is_geometric() const { return likeness(*this) > kGeometricLikeness; }
+bool Product::is_geometric() const { return likeness(*this) > kGeometricLikeness; }
+
+bool Structure::is_matching() const {
+  return std::all_of(products.begin(), products.end(), std::mem_fn(&Product::is_matching));
+}
+
+bool Structure::is_geometric() const {
+  bool has_geometry = false;
+  for (const Product& product : products) {
+    const bool is_geometric = product.is_geometric();
+    if (!is_geometric && !product.is_matching()) return false;
+    has_geometry = has_geometry || is_geometric;
+  }
+  return has_geometry;
+}
+
+double Structure::flow_density() const {
+  double density = 0;
+  for (const Product& product : products) density += product.flows.density;
+  return density;
+}
+
+bool Structure::has_mixed_flows() const {
+  return std::any_of(products.begin(), products.end(),
+                     [](const Product& one) { return one.flows.is_mixed; });
+}
 
 Structure find_structure(const Given& given, const Pause& pause) {
   return Finder(given, pause).find();

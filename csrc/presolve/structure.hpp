@@ -17,19 +17,31 @@ struct Background {
 };
 
 // To be minimised: `flows.sign * (flow - flows.value)` times `distance_sign * distance`.
-struct Structure {
+struct Product {
+  int term;  // of the caller's
   Matrix flow;
   Background flows;
   Matrix distance;
   std::optional<Background> links;  // set if the distances are a graph too
   int distance_sign;
-  bool is_flipped;  // the flows are the caller's distances
 
   // Whether the two graphs' edges gain from meeting.
   bool is_matching() const { return links && links->sign * distance_sign < 0; }
-
   // Whether locations that are near each other have like distances to the rest.
   bool is_geometric() const;
+};
+
+// A term that is neither a product nor a crowding has nothing but its diagonals.
+struct Structure {
+  std::vector<Product> products;
+  Indices crowdings;  // the terms with a clique on one side, if all the products are of graphs
+  bool is_flipped = false;  // the flows are the caller's distances
+
+  bool is_matching() const;
+  // Whether some product is, and the others are matchings.
+  bool is_geometric() const;
+  double flow_density() const;
+  bool has_mixed_flows() const;
 };
 
 Structure find_structure(const Given& given, const Pause& pause);

@@ -30,6 +30,7 @@ class MatrixPart {
   void rescale(Cost factor);
 
   bool of_symmetric_matrix() const { return mirrored_; }
+  bool of_a_diagonal() const { return mirrored_ && nonzeros_ == 0; }
   Cost range() const { return scaled(high_ - low_); }
   std::size_t nonzeros() const { return nonzeros_; }
 

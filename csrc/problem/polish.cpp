@@ -34,9 +34,10 @@ class Polisher {
     Change change;
     for (int i = 0; i < n_; ++i) {
       change.add(placing(i, a[i]) - placing(i, b[i]));
-      for (int j = 0; j < n_; ++j) {
-        change.add(flow(i, j) * (distance(a[i], a[j]) - distance(b[i], b[j])));
-      }
+      each_term([&](auto flow, auto distance) {
+        for (int j = 0; j < n_; ++j)
+          change.add(flow(i, j) * (distance(a[i], a[j]) - distance(b[i], b[j])));
+      });
     }
     return change.is_gain();
   }
@@ -54,8 +55,19 @@ class Polisher {
     bool is_gain() const { return total < -1e-13 * size; }
   };
 
-  double flow(int i, int j) const { return row_of(problem_.flow, i, n_)[j]; }
-  double distance(int k, int l) const { return row_of(problem_.distance, k, n_)[l]; }
+  // Gives `visit` the entries of the flows and of the distances.
+  template <class Visit>
+  void each_term(Visit visit) const {
+    for (int t = 0; t < problem_.terms; ++t) {
+      const auto entries = [&](const double* all) {
+        return [n = n_, matrix = row_of(all, t * n_, n_)](int i, int j) {
+          return row_of(matrix, i, n)[j];
+        };
+      };
+      visit(entries(problem_.flow), entries(problem_.distance));
+    }
+  }
+
   double placing(int i, int l) const {
     return problem_.linear != nullptr ? row_of(problem_.linear, i, n_)[l] : 0;
   }
@@ -67,13 +79,15 @@ class Polisher {
     change.add(placing(i, b) - placing(i, a));
     change.add(placing(j, a) - placing(j, b));
     if (!std::isfinite(change.total)) return change.total < 0;
-    change.add((flow(i, i) - flow(j, j)) * (distance(b, b) - distance(a, a)));
-    change.add((flow(i, j) - flow(j, i)) * (distance(b, a) - distance(a, b)));
-    for (int k = 0; k < n_; ++k) {
-      if (k == i || k == j) continue;
-      change.add((flow(i, k) - flow(j, k)) * (distance(b, p[k]) - distance(a, p[k])));
-      change.add((flow(k, i) - flow(k, j)) * (distance(p[k], b) - distance(p[k], a)));
-    }
+    each_term([&](auto flow, auto distance) {
+      change.add((flow(i, i) - flow(j, j)) * (distance(b, b) - distance(a, a)));
+      change.add((flow(i, j) - flow(j, i)) * (distance(b, a) - distance(a, b)));
+      for (int k = 0; k < n_; ++k) {
+        if (k == i || k == j) continue;
+        change.add((flow(i, k) - flow(j, k)) * (distance(b, p[k]) - distance(a, p[k])));
+        change.add((flow(k, i) - flow(k, j)) * (distance(p[k], b) - distance(p[k], a)));
+      }
+    });
     return change.is_gain();
   }
 

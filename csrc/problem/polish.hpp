@@ -8,12 +8,13 @@
 
 namespace qap {
 
-// Row-major n x n. `linear` may be null; an infinite entry in it forbids that placement.
+// As an Input. `linear` may be null; an infinite entry in it forbids that placement.
 struct RealProblem {
   int n;
   const double* flow;
   const double* distance;
   const double* linear;
+  int terms = 1;
 };
 
 // Greedy 2-opt, then `kicks` times: a few random swaps and 2-opt again, kept if better. It looks

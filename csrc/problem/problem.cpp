@@ -6,6 +6,7 @@
 #include <numeric>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 
 #include "common/random.hpp"
 #include "common/team.hpp"
@@ -17,8 +18,8 @@ namespace {
 
 // Facilities or locations.
 struct Side {
-  const Cost* matrix;
-  std::vector<MatrixPart> parts;
+  std::vector<const Cost*> matrices;  // of the caller's terms
+  std::vector<MatrixPart> parts;      // of the engine's
   std::vector<Gene> kinds;
   std::size_t interchangeable_pairs = 0;
 };
@@ -46,14 +47,21 @@ double check_range(const Input& input) {
   if (input.n < 2 || input.n > kMaxSize) {
     throw std::invalid_argument("the engine takes n from 2 to " + std::to_string(kMaxSize));
   }
-  const Magnitude flow = magnitude_of(input.flow, input.n * input.n);
-  const Magnitude distance = magnitude_of(input.distance, input.n * input.n);
-  const double quadratic = std::min(flow.total * distance.largest, distance.total * flow.largest);
+  require(1 <= input.terms && input.terms <= kMaxTerms, "the number of terms is out of range");
+  const int entries = input.n * input.n;
+  double quadratic = 0;
+  double largest = 0;
+  for (int t = 0; t < input.terms; ++t) {
+    const Magnitude flow = magnitude_of(row_of(input.flow, t, entries), entries);
+    const Magnitude distance = magnitude_of(row_of(input.distance, t, entries), entries);
+    quadratic += std::min(flow.total * distance.largest, distance.total * flow.largest);
+    largest = std::max({largest, flow.largest, distance.largest});
+  }
   double linear = 0;  // row by row, since pins may put most of a cost into one
   for (int i = 0; input.linear != nullptr && i < input.n; ++i) {
     linear += magnitude_of(row_of(input.linear, i, input.n), input.n).largest;
   }
-  if (std::max({quadratic + linear, flow.largest, distance.largest}) > 0x1p57) {
+  if (std::max(quadratic + linear, largest) > 0x1p57) {
     throw std::invalid_argument("costs could exceed the engine's 64 bits");
   }
   return quadratic;
@@ -65,19 +73,67 @@ std::vector<Cost> doubled_linear(const Input& input) {
   const auto has_diagonal = [n](const Cost* matrix) {
     return OneThread{}.sum(n, [&](int i) { return row_of(matrix, i, n)[i] != 0 ? 1 : 0; }) != 0;
   };
-  if (input.linear == nullptr && !(has_diagonal(input.flow) && has_diagonal(input.distance))) {
-    return {};
-  }
-  std::vector<Cost> diagonal(n);
-  for (int l = 0; l < n; ++l) diagonal[l] = row_of(input.distance, l, n)[l];
-  std::vector<Cost> linear(static_cast<std::size_t>(n) * n);
-  for (int i = 0; i < n; ++i) {
-    for (int l = 0; l < n; ++l) {
-      const Cost given = input.linear != nullptr ? row_of(input.linear, i, n)[l] : 0;
-      row_of(linear.data(), i, n)[l] = 2 * (given + row_of(input.flow, i, n)[i] * diagonal[l]);
+  std::vector<Cost> linear;
+  if (input.linear != nullptr) linear.assign(input.linear, row_of(input.linear, n, n));
+  for (int t = 0; t < input.terms; ++t) {
+    const Cost* flow = row_of(input.flow, t * n, n);
+    const Cost* distance = row_of(input.distance, t * n, n);
+    if (!has_diagonal(flow) || !has_diagonal(distance)) continue;
+    linear.resize(static_cast<std::size_t>(n) * n);
+    std::vector<Cost> diagonal(n);
+    for (int l = 0; l < n; ++l) diagonal[l] = row_of(distance, l, n)[l];
+    for (int i = 0; i < n; ++i) {
+      for (int l = 0; l < n; ++l)
+        row_of(linear.data(), i, n)[l] += row_of(flow, i, n)[i] * diagonal[l];
     }
   }
+  for (Cost& entry : linear) entry *= 2;
   return linear;
+}
+
+// No swap changes the term by more.
+double bound_on_deltas(const MatrixPart& flow, const MatrixPart& distance) {
+  return std::min(flow.row_spread() * static_cast<double>(distance.range()),
+                  distance.row_spread() * static_cast<double>(flow.range()));
+}
+
+// The flows and the distances, with their parts in the order of common/matrices.hpp.
+std::pair<Side, Side> sides_of(const Input& input, const std::function<void()>& pause) {
+  Side flow;
+  Side distance;
+  const auto add_parts = [&](int t, int sign) {
+    for (Side* side : {&flow, &distance}) {
+      pause();
+      side->parts.emplace_back(side->matrices[t], input.n, sign);
+    }
+  };
+  const auto last = [&] { return static_cast<int>(flow.matrices.size()) - 1; };
+  // Such a term has only diagonals, which are linear costs.
+  const auto is_void = [&](int t) {
+    return flow.parts[t].of_a_diagonal() || distance.parts[t].of_a_diagonal();
+  };
+  const auto weight = [&](int t) { return bound_on_deltas(flow.parts[t], distance.parts[t]); };
+  for (int t = 0; t < input.terms; ++t) {
+    flow.matrices.push_back(row_of(input.flow, t * input.n, input.n));
+    distance.matrices.push_back(row_of(input.distance, t * input.n, input.n));
+    add_parts(last(), 1);
+    if (is_void(last()) && (last() > 0 || t + 1 < input.terms)) {
+      for (Side* side : {&flow, &distance}) {
+        side->matrices.pop_back();
+        side->parts.pop_back();
+      }
+    } else if (weight(last()) > weight(0)) {
+      for (Side* side : {&flow, &distance}) {
+        std::swap(side->matrices.front(), side->matrices.back());
+        std::swap(side->parts.front(), side->parts.back());
+      }
+    }
+  }
+  for (int t = 0; t <= last(); ++t) {
+    if (!flow.parts[t].of_symmetric_matrix() && !distance.parts[t].of_symmetric_matrix())
+      add_parts(t, -1);
+  }
+  return {std::move(flow), std::move(distance)};
 }
 
 // Divides out the largest unit that all costs share, and returns it.
@@ -105,13 +161,18 @@ Cost divide_out_unit(Side& flow, Side& distance, std::vector<Cost>& linear) {
 // `linear_of(i, k)` is the linear cost between member i of this side and member k of the other.
 template <class Linear>
 void find_kinds(Side& side, int n, Linear linear_of) {
-  const auto entry = [&](int i, int j) { return row_of(side.matrix, i, n)[j]; };
   const auto interchangeable = [&](int i, int j) {
-    if (!side.parts[0].may_match(i, j) || entry(i, j) != entry(j, i)) return false;
-    for (int k = 0; k < n; ++k) {
-      if (linear_of(i, k) != linear_of(j, k)) return false;
-      if (k != i && k != j && (entry(i, k) != entry(j, k) || entry(k, i) != entry(k, j))) {
-        return false;
+    for (std::size_t t = 0; t < side.matrices.size(); ++t) {
+      if (!side.parts[t].may_match(i, j)) return false;
+    }
+    for (const Cost* matrix : side.matrices) {
+      const auto entry = [&](int a, int b) { return row_of(matrix, a, n)[b]; };
+      if (entry(i, j) != entry(j, i)) return false;
+      for (int k = 0; k < n; ++k) {
+        if (linear_of(i, k) != linear_of(j, k)) return false;
+        if (k != i && k != j && (entry(i, k) != entry(j, k) || entry(k, i) != entry(k, j))) {
+          return false;
+        }
       }
     }
     return true;
@@ -137,12 +198,8 @@ bool suits_as_flow_better(const Side& a, const Side& b) {
 // No swap changes the cost by more.
 double bound_on_deltas(const Side& flow, const Side& distance, const std::vector<Cost>& linear) {
   double bound = 0;
-  for (std::size_t t = 0; t < flow.parts.size(); ++t) {
-    const MatrixPart& a = flow.parts[t];
-    const MatrixPart& b = distance.parts[t];
-    bound += std::min(a.row_spread() * static_cast<double>(b.range()),
-                      b.row_spread() * static_cast<double>(a.range()));
-  }
+  for (std::size_t t = 0; t < flow.parts.size(); ++t)
+    bound += bound_on_deltas(flow.parts[t], distance.parts[t]);
   if (linear.empty()) return bound;
   const auto [low, high] = std::minmax_element(linear.begin(), linear.end());
   return bound + 2 * static_cast<double>(*high - *low);
@@ -246,17 +303,11 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
                  const std::function<void()>& pause)
     : n_(input.n) {
   const double quadratic_bound = check_range(input);
-  const auto part = [&](const Cost* matrix, int sign) {
-    pause();
-    return MatrixPart(matrix, n_, sign);
-  };
-  Side flow{input.flow, {part(input.flow, 1)}, {}};
-  Side distance{input.distance, {part(input.distance, 1)}, {}};
-  if (!flow.parts[0].of_symmetric_matrix() && !distance.parts[0].of_symmetric_matrix()) {
-    terms_ = 2;
-    flow.parts.push_back(part(input.flow, -1));
-    distance.parts.push_back(part(input.distance, -1));
-  }
+  Side flow;
+  Side distance;
+  std::tie(flow, distance) = sides_of(input, pause);
+  terms_ = static_cast<int>(flow.parts.size());
+  symmetric_terms_ = static_cast<int>(flow.matrices.size());
   pause();
   linear_ = doubled_linear(input);
   double_unit_ = divide_out_unit(flow, distance, linear_);
@@ -283,7 +334,7 @@ Problem::Problem(const Input& input, bool may_flip, Width at_least,
 
   if (flow.interchangeable_pairs != 0) kinds_ = flow.kinds;
   for (int i = 0; i < n_; ++i) kind_count_ += flow.kinds[i] == i ? 1 : 0;
-  if (linear_.empty()) symmetries_ = find_symmetries(distance.matrix, n_);
+  if (linear_.empty()) symmetries_ = find_symmetries(distance.matrices, n_);
   for (const MatrixPart& part : flow.parts) nonzero_flows_ += part.nonzeros();
   const double delta_bound = bound_on_deltas(flow, distance, linear_);
   headroom_ = headroom_of(narrowest_width(flow, distance, delta_bound, Width::k8x16), delta_bound);
@@ -302,6 +353,7 @@ Problem::Problem(const Problem& whole, const std::vector<Gene>& members, const G
                  std::vector<Cost> linear)
     : n_(static_cast<int>(members.size())),
       terms_(whole.terms_),
+      symmetric_terms_(whole.symmetric_terms_),
       width_(whole.width_),
       nonzero_flows_(static_cast<std::size_t>(terms_) * n_ * n_),
       linear_(std::move(linear)) {
@@ -335,6 +387,7 @@ ProblemView Problem::view() const {
   return {n_,
           terms_,
           entry_bytes(width_),
+          static_cast<std::uint8_t>(symmetric_terms_),
           nonzero_flows_ * 48 < static_cast<std::size_t>(n_) * n_,
           penalties_.is_tight,
           !groups_.empty(),

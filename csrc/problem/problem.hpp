@@ -43,13 +43,15 @@ inline int word_bytes(Width width) {
                     [](auto types) -> int { return sizeof(typename decltype(types)::Word); });
 }
 
-// Row-major n x n matrices. The last two are by facility, then location, and may be null.
+// Row-major n x n matrices. The flows and the distances have one for each term, one after another.
+// The other two are by facility, then location, and may be null.
 struct Input {
   int n = 0;
   const Cost* flow = nullptr;
   const Cost* distance = nullptr;
   const Cost* linear = nullptr;
   const bool* allowed = nullptr;
+  int terms = 1;
 };
 
 std::vector<Gene> inverse(const std::vector<Gene>& genes);
@@ -98,6 +100,7 @@ class Problem {
  private:
   int n_;
   int terms_ = 1;
+  int symmetric_terms_ = 1;
   Width width_ = Width::k64x64;
   bool flipped_ = false;
   Cost double_unit_ = 2;

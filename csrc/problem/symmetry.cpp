@@ -17,8 +17,9 @@ using Colours = std::vector<std::uint64_t>;
 // anchors that keeps the colours. Once all colours differ, they name the whole permutation.
 class SymmetrySearch {
  public:
-  SymmetrySearch(const Cost* distance, int n, int most, const std::atomic<bool>* stop)
-      : distance_(distance), n_(n), most_(most), stop_(stop) {
+  SymmetrySearch(const std::vector<const Cost*>& distances, int n, int most,
+                 const std::atomic<bool>* stop)
+      : distances_(distances), n_(n), most_(most), stop_(stop) {
     Colours colours(n);
     for (int k = 0; k < n; ++k) {
       for (int l = 0; l < n; ++l) colours[k] += Random(at(k, l)).bits();
@@ -29,7 +30,7 @@ class SymmetrySearch {
   std::vector<Gene> found;
 
  private:
-  Cost at(int k, int l) const { return row_of(distance_, k, n_)[l]; }
+  Cost at(int k, int l) const { return row_of(distances_[0], k, n_)[l]; }
 
   Colours anchored(Colours colours, int anchor) const {
     for (int l = 0; l < n_; ++l) {
@@ -71,15 +72,17 @@ class SymmetrySearch {
     if (from == to) return;
     std::vector<Gene> map(n_);
     for (int k = 0; k < n_; ++k) map[from[k]] = static_cast<Gene>(to[k]);
-    for (int k = 0; k < n_; ++k) {
-      for (int l = 0; l < n_; ++l) {
-        if (at(map[k], map[l]) != at(k, l)) return;
+    for (const Cost* distance : distances_) {
+      for (int k = 0; k < n_; ++k) {
+        for (int l = 0; l < n_; ++l) {
+          if (row_of(distance, map[k], n_)[map[l]] != row_of(distance, k, n_)[l]) return;
+        }
       }
     }
     found.insert(found.end(), map.begin(), map.end());
   }
 
-  const Cost* distance_;
+  const std::vector<const Cost*>& distances_;
   int n_, most_;
   const std::atomic<bool>* stop_;
   int trials_ = 0;
@@ -87,9 +90,9 @@ class SymmetrySearch {
 
 }  // namespace
 
-std::vector<Gene> find_symmetries(const Cost* distance, int n, int most,
+std::vector<Gene> find_symmetries(const std::vector<const Cost*>& distances, int n, int most,
                                   const std::atomic<bool>* stop) {
-  return n <= kMaxSearchedSize ? SymmetrySearch(distance, n, most, stop).found
+  return n <= kMaxSearchedSize ? SymmetrySearch(distances, n, most, stop).found
                                : std::vector<Gene>{};
 }
 

@@ -42,21 +42,22 @@ double largest(const Square& matrix) {
   return top;
 }
 
-std::vector<Cost> rounded(const Square& matrix, double scale) {
-  std::vector<Cost> whole(matrix.size());
-  std::transform(matrix.begin(), matrix.end(), whole.begin(),
-                 [&](double entry) { return static_cast<Cost>(entry * scale); });
-  return whole;
+void append_rounded(const Square& matrix, double scale, std::vector<Cost>& whole) {
+  for (const double entry : matrix) whole.push_back(static_cast<Cost>(entry * scale));
 }
 
-// As in Input, so each pair counts twice. The two terms add up to asymmetric matrices.
+// As in Input, so each pair counts twice.
 struct Sums {
-  explicit Sums(std::size_t k) : flow(k * k), distance(k * k), linear(k * k) {}
+  Sums(std::size_t k, int terms)
+      : group_flows(terms, Square(k * k)), group_distances(group_flows), linear(k * k) {}
 
   template <class Entry>
   void add_term(const Matrices<Entry>& m, int term, const Gene* genes, const Parts& facilities,
                 const Parts& locations) {
     const std::size_t k = facilities.size();
+    // The two parts of a lone term add up to its asymmetric matrices again.
+    Square& flow = group_flows[m.is_symmetric(term) ? term : 0];
+    Square& distance = group_distances[m.is_symmetric(term) ? term : 0];
     FloatRows flows = sums_of_rows(facilities, m.n, [&](int i) { return m.flow(term, i); });
     FloatRows distances = sums_of_rows(locations, m.n, [&](int l) { return m.distance(term, l); });
     std::vector<double> flow_within(k);
@@ -94,8 +95,8 @@ struct Sums {
     }
   }
 
-  Square flow;
-  Square distance;
+  std::vector<Square> group_flows;
+  std::vector<Square> group_distances;
   Square linear;
 };
 
@@ -105,23 +106,33 @@ Problem quotient(const ProblemView& problem, const Gene* genes, const Cut& cut) 
   const Parts& facilities = cut.facilities;
   const Parts& locations = cut.locations;
   const auto k = static_cast<int>(facilities.size());
-  Sums sums(k);
+  const int terms = problem.symmetric_terms;
+  Sums sums(k, terms);
   with_matrices(problem, [&](const auto& m) {
-    for (int t = 0; t < m.terms; ++t) sums.add_term(m, t, genes, facilities, locations);
+    // Of several terms, the symmetric parts are estimate enough.
+    for (int t = 0; t < (terms == 1 ? m.terms : terms); ++t)
+      sums.add_term(m, t, genes, facilities, locations);
   });
   if (problem.linear != nullptr) sums.add_placing(problem, facilities, locations);
-
-  const double distance_scale = kLargestEntry / largest(sums.distance);
-  const double flow_scale = lesser(kLargestEntry / largest(sums.flow),
-                                   kLargestLinear / largest(sums.linear) / distance_scale);
-  std::vector<Cost> linear = rounded(sums.linear, flow_scale * distance_scale);
+  const auto distance_scale = [&](int t) {
+    return kLargestEntry / largest(sums.group_distances[t]);
+  };
+  double scale = kLargestLinear / largest(sums.linear);
+  for (int t = 0; t < terms; ++t)
+    scale = lesser(scale, kLargestEntry / largest(sums.group_flows[t]) * distance_scale(t));
+  std::vector<Cost> flows;
+  std::vector<Cost> distances;
+  std::vector<Cost> linear;
+  for (int t = 0; t < terms; ++t) {
+    append_rounded(sums.group_flows[t], scale / distance_scale(t), flows);
+    append_rounded(sums.group_distances[t], distance_scale(t), distances);
+  }
+  append_rounded(sums.linear, scale, linear);
   for (int pair = 0; pair < k * k; ++pair) {
     const double stranded = std::abs(size_of(facilities[pair / k]) - size_of(locations[pair % k]));
     linear[pair] += static_cast<Cost>(kLargestLinear * stranded);
   }
-  return {{k, rounded(sums.flow, flow_scale).data(), rounded(sums.distance, distance_scale).data(),
-           linear.data()},
-          false};
+  return {{k, flows.data(), distances.data(), linear.data(), nullptr, terms}, false};
 }
 
 }  // namespace qap::cpu

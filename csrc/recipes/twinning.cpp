@@ -48,16 +48,20 @@ void append_nearest(const Matrices<Entry>& m, int a, std::vector<TwinProblem::Ne
 }
 
 // What a try reads, so that it can stay in registers.
-template <class Word>
+template <class Entry, class Word>
 struct Deltas {
-  // Of swapping the facilities at two locations. Twins get more than any heat allows, since they
-  // are too common for a branch of their own.
+  // Of swapping the facilities at two locations, which are that far apart in term 0. Twins get more
+  // than any heat allows, since they are too common for a branch of their own.
   Cost of(std::size_t a, std::size_t b, Cost distance) const {
     const std::size_t c = classes_at[a];
     const std::size_t d = classes_at[b];
     const Word* const of_c = fields + c * pitch;
     const Word* const of_d = fields + d * pitch;
-    const Word between = static_cast<Word>(tensions[c * classes + d]) * static_cast<Word>(distance);
+    Word between = static_cast<Word>(tensions[c * classes + d]) * static_cast<Word>(distance);
+    for (std::size_t t = 1; t < symmetric_terms; ++t) {
+      between += static_cast<Word>(tensions[(t * classes + c) * classes + d]) *
+                 static_cast<Word>(distances[(t * n + a) * n + b]);
+    }
     const Word delta = of_c[b] - of_c[a] + of_d[a] - of_d[b] + between;
     return static_cast<std::make_signed_t<Word>>(delta) + (Cost{c == d} << 62);
   }
@@ -67,6 +71,9 @@ struct Deltas {
   const Cost* tensions;
   std::size_t pitch;
   std::size_t classes;
+  std::size_t symmetric_terms;
+  const Entry* distances;
+  std::size_t n;
 };
 
 // field[c][l] is what a further member of class c would cost at location l.
@@ -100,9 +107,15 @@ class Fields {
   const Gene* genes() const { return genes_.data(); }
   Cost distance(int a, int b) const { return m_.distance(0, a)[b]; }
   std::int64_t updates() const { return updates_; }
-  Deltas<Word> deltas() const {
-    return {fields_.data(), classes_at_.data(), problem_.tensions.data(),
-            static_cast<std::size_t>(pitch_), static_cast<std::size_t>(problem_.classes())};
+  Deltas<Entry, Word> deltas() const {
+    return {fields_.data(),
+            classes_at_.data(),
+            problem_.tensions.data(),
+            static_cast<std::size_t>(pitch_),
+            static_cast<std::size_t>(problem_.classes()),
+            m_.symmetric_terms,
+            m_.distance(0, 0),
+            static_cast<std::size_t>(m_.n)};
   }
 
   void swap(int a, int b) {
@@ -123,7 +136,7 @@ class Fields {
     classes_at_[location] = problem_.class_of[facility];
   }
 
-  // Both factors are transposed, which in the antisymmetric term changes two signs.
+  // Both factors are transposed, which in an antisymmetric term changes two signs.
   template <class Factor>
   void add(const Entry* plus, const Entry* minus, Factor factor_of) {
     for (int c = 0; c < problem_.classes(); ++c) {
@@ -246,7 +259,7 @@ class TwinAnnealer {
     const TwinProblem::Draw* const where = some(1);
     const Gene* const genes = fields_.genes();
     const TwinProblem::Near* const near = problem_.near.data();
-    const Deltas<Word> deltas = fields_.deltas();
+    const Deltas<Entry, Word> deltas = fields_.deltas();
     for (int k = 0; k < kBatch; ++k) {
       const int a = genes[who[k].mover];
       const TwinProblem::Near& beside = near[a * kNear + where[k].place % kNear];
@@ -315,9 +328,11 @@ TwinProblem::TwinProblem(const Problem& problem, const std::string& instruction_
                      static_cast<Gene>(random[1].below(n * kNear)),
                      static_cast<float>(halvings_in_256ths) / 256});
   }
-  for (int c = 0; c < classes(); ++c) {
-    for (int d = 0; d < classes(); ++d)
-      tensions.push_back(2 * flow(0, c, d) - flow(0, c, c) - flow(0, d, d));
+  for (int t = 0; view.is_symmetric(t); ++t) {
+    for (int c = 0; c < classes(); ++c) {
+      for (int d = 0; d < classes(); ++d)
+        tensions.push_back(2 * flow(t, c, d) - flow(t, c, c) - flow(t, d, d));
+    }
   }
 }
 

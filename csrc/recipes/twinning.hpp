@@ -35,9 +35,10 @@ struct TwinProblem {
   std::vector<Gene> class_of;  // each facility
   std::vector<Gene> firsts;    // of each class
   std::vector<Cost> flows;     // between two distinct members of two classes
-  std::vector<Cost> tensions;  // what the fields leave out of a swap, for each unit of its distance
-  std::vector<Gene> movers;    // all but the largest class, so every useful swap has one
-  std::vector<Near> near;      // the locations most like each one
+  std::vector<Cost>
+      tensions;  // what the fields leave out of a swap, for each term and unit of distance
+  std::vector<Gene> movers;  // all but the largest class, so every useful swap has one
+  std::vector<Near> near;    // the locations most like each one
   std::vector<Draw> draws;
 };
 

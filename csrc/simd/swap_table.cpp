@@ -15,7 +15,7 @@ struct NoChange {
 };
 
 // (u[i] - u[j]) * (w[i] - w[j]), summed over Planes of padded arrays. With 16-bit Factors in
-// 32-bit lanes, one plane holds both terms.
+// 32-bit lanes, one plane holds two terms.
 template <class Factor, class Word, int Planes>
 struct Products {
   // A 16-bit lane is stored twice for its row, because only 32 bits broadcast straight from memory.
@@ -80,7 +80,7 @@ class SimdTable final : public SwapTable {
       for (int c = 0; c < count; ++c) {
         Word* product = row_of(products_.data(), c, padding_.length);
         add_linear<1>(genes()[j + c], product);
-        change_line<1, 1>(j + c, product, operand(c, 0));
+        change_line<1, 1>(j + c, product, c);
         ban_interchangeable(j + c);
       }
     }
@@ -150,13 +150,22 @@ class SimdTable final : public SwapTable {
   }
 
   template <int Sign, int FlowScale>
-  void change_line(int facility, const Word* x, const Factor* w) {
+  void change_line(int facility, const Word* x, int index) {
     const auto own = splat<Word>(x[padding_.front + facility]);
-    const Entry* flow = m_.flow(0, facility);
-    for (int k = 0; k < padding_.length; k += kLanes) {
-      const auto change =
-          QAP_LINE_CHANGE(load<Word>(x + k), own, lanes(flow, k) * FlowScale, lanes(w, k));
-      store(line_.data() + k, Sign > 0 ? change : -change);
+    const auto write = [&](int term, auto change_at) {
+      const Entry* flow = m_.flow(term, facility);
+      const Factor* w = operand(index, term);
+      for (int k = 0; k < padding_.length; k += kLanes)
+        store(line_.data() + k, change_at(k, lanes(flow, k) * FlowScale * lanes(w, k)));
+    };
+    write(0, [&](int k, Vector<Word> direct) {
+      const Vector<Word> change = QAP_LINE_CHANGE(load<Word>(x + k), own, direct);
+      return Sign > 0 ? change : -change;
+    });
+    for (int t = 1; m_.is_symmetric(t); ++t) {
+      write(t, [&](int k, Vector<Word> direct) {
+        return load<Word>(line_.data() + k) + (Sign > 0 ? direct : -direct);
+      });
     }
     triangle_.add_line(facility, line_.data());
   }
@@ -178,24 +187,30 @@ class SimdTable final : public SwapTable {
       for (int l = 0; l < m_.n; l += kLanesOf<Entry>) {
         store(gaps_.data() + l, load<Bits>(to + l) - load<Bits>(from + l));
       }
-      if (t == 0) gaps_[p[r]] = gaps_[p[s]] = 0;
+      if (m_.is_symmetric(t)) gaps_[p[r]] = gaps_[p[s]] = 0;
       gather(gaps_.data(), operand(0, t));
     }
     flows_->template multiply<1>(operand(0, 0), products_.data());
     add_linear<1>(p[s], products_.data());
     add_linear<-1>(p[r], products_.data());
-    change_line<1, 2>(r, products_.data(), operand(0, 0));
-    change_line<-1, 2>(s, products_.data(), operand(0, 0));
+    change_line<1, 2>(r, products_.data(), 0);
+    change_line<-1, 2>(s, products_.data(), 0);
     std::swap(p[r], p[s]);
 
     if (few_flows(r, s)) {
       update_lines_of<-1>(r);
       update_lines_of<1>(s);
       if constexpr (Scan) triangle_.template update<true>(NoChange{});
-    } else if (m_.terms == 1 || kTermsShareLanes) {
-      update_all<Scan, 1>(r, s);
-    } else if constexpr (!kTermsShareLanes) {
-      update_all<Scan, 2>(r, s);
+      return;
+    }
+    // A pass over the triangle takes two terms. The last may have one, and scans.
+    constexpr int kPlanesOfTwo = kTermsShareLanes ? 1 : 2;
+    int first = 0;
+    for (; first + 2 < m_.terms; first += 2) update_all<false, kPlanesOfTwo>(r, s, first);
+    if (first + 1 == m_.terms) {
+      update_all<Scan, 1>(r, s, first);
+    } else {
+      update_all<Scan, kPlanesOfTwo>(r, s, first);
     }
   }
 
@@ -218,15 +233,15 @@ class SimdTable final : public SwapTable {
   }
 
   template <bool Scan, int Planes>
-  void update_all(int r, int s) {
+  void update_all(int r, int s, int first) {
     const int length = padding_.length;
-    for (int t = 0; t < m_.terms; ++t) {
+    for (int t = first; t < lesser(first + 2, m_.terms); ++t) {
       const Entry* flow_r = m_.flow(t, r);
       const Entry* flow_s = m_.flow(t, s);
       const Factor* w = operand(0, t);
       for (int k = 0; k < length; k += kLanes) {
-        put(t, k, lanes(flow_r, k) - lanes(flow_s, k));
-        put(t, length + k, lanes(w, k));
+        put(t - first, k, lanes(flow_r, k) - lanes(flow_s, k));
+        put(t - first, length + k, lanes(w, k));
       }
     }
     using Change = Products<UpdateFactor, Word, Planes>;

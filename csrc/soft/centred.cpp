@@ -7,12 +7,19 @@
 
 namespace qap::soft {
 
-Centred::Centred(const ProblemView& problem, const void* matrices)
-    : side_(problem), squares_of_rows_(problem.n) {
+Centred::Centred(const ProblemView& problem, const void* matrices) : side_(problem) {
   side_.flows = matrices;
+  for (int term = 0; term < terms(); ++term)
+    with_matrices(side_, [&](const auto& m) { take_means(m.flow(term, 0), term); });
+  rescale(std::vector<double>(terms(), 1));
+}
+
+void Centred::rescale(std::vector<double> factors) {
+  factors_ = std::move(factors);
+  squares_of_rows_.assign(size(), 0);
+  squares_of_terms_.assign(terms(), 0);
   cpu::FloatRows row(1, size());
   for (int term = 0; term < terms(); ++term) {
-    with_matrices(side_, [&](const auto& m) { take_means(m.flow(term, 0), term); });
     for (int i = 0; i < size(); ++i) {
       write_row(term, i, row[0]);
       for (int k = 0; k < size(); ++k) row[0][k] *= 0x1p-16F;  // or the squares could overflow
@@ -23,7 +30,7 @@ Centred::Centred(const ProblemView& problem, const void* matrices)
   }
 }
 
-// Off the diagonal, term 0 is M'[i][j] + a[i] + a[j] and term 1 is M'[i][j] + a[i] - a[j]. This
+// Off the diagonal, a term is M'[i][j] + a[i] + a[j], or with - a[j] if it is antisymmetric. This
 // finds the a that leaves each row of M' a sum of zero.
 template <class Entry>
 void Centred::take_means(const Entry* matrix, int term) {
@@ -35,7 +42,7 @@ void Centred::take_means(const Entry* matrix, int term) {
         std::accumulate(row_of(matrix, i, n), row_of(matrix, i + 1, n), Sum{0}));
   }
   const double all = std::accumulate(sums.begin(), sums.end(), 0.0) / (2 * (n - 1));
-  const double count = term == 0 ? greater(n - 2, 1) : n;
+  const double count = side_.is_symmetric(term) ? greater(n - 2, 1) : n;
   for (const double sum : sums) {
     means_.push_back((sum - all) / count);
     weights_.push_back(static_cast<float>((means_.back() - all / n) * std::sqrt(count)));
@@ -45,12 +52,14 @@ void Centred::take_means(const Entry* matrix, int term) {
 void Centred::write_row(int term, int row, float* out) const {
   const int n = size();
   const double* const means = row_of(means_.data(), term, n);
-  const double sign = term == 0 ? 1 : -1;
+  const double sign = side_.is_symmetric(term) ? 1 : -1;
+  const double factor = factors_[term];
   const double own = means[row];
   with_matrices(side_, [&](const auto& m) {
     const auto* const entries = m.flow(term, row);
     for (int k = 0; k < n; ++k) {
-      out[k] = static_cast<float>(static_cast<double>(entries[k]) - own - sign * means[k]);
+      out[k] =
+          static_cast<float>(factor * (static_cast<double>(entries[k]) - own - sign * means[k]));
     }
   });
   out[row] = 0;

@@ -33,7 +33,8 @@ void orthonormalise(cpu::FloatRows& vectors) {
 LowRank low_rank_copy(const Centred& side, const StopFlag& stop) {
   const int n = side.size();
   LowRank copy(n);
-  const double all_squares = side.squares_of_term(0) + side.squares_of_term(1);
+  double all_squares = 0;
+  for (int t = 0; t < side.terms(); ++t) all_squares += side.squares_of_term(t);
   if (all_squares == 0) return copy;
   copy.unit = std::sqrt(all_squares);
   for (int k = 0; k < kRank; ++k) {

@@ -35,6 +35,19 @@ void set_row(ShortPair* matrix, Strips strips, int row, const float* values, int
   }
 }
 
+// All terms share one scale of 16 bits, so each gets flows and distances of equal size.
+void balance(Centred& flows, Centred& distances) {
+  std::vector<double> of_flows(flows.terms());
+  std::vector<double> of_distances(flows.terms());
+  for (int t = 0; t < flows.terms(); ++t) {
+    if (flows.squares_of_term(t) == 0 || distances.squares_of_term(t) == 0) continue;
+    of_flows[t] = std::sqrt(std::sqrt(distances.squares_of_term(t) / flows.squares_of_term(t)));
+    of_distances[t] = 1 / of_flows[t];
+  }
+  flows.rescale(std::move(of_flows));
+  distances.rescale(std::move(of_distances));
+}
+
 class Modeller {
  public:
   Modeller(const ProblemView& problem, const Centred& rows, const Centred& columns, Model& model)
@@ -162,10 +175,10 @@ class Modeller {
       Short* const flows = row_of(model_.flows(), i * shape.terms + t, shape.depth);
       const auto factor = static_cast<float>(flow_scale);
       for (int k = 0; k < n_; ++k) flows[k] = nearest_short(row_[k] * factor);
-      // The product needs the transpose, which for term 1 is the negative.
+      // The product needs the transpose, which for an antisymmetric term is the negative.
       columns_.write_row(t, i, row_.data());
       set_row(model_.distances(t), Strips(shape.depth), i, row_.data(), n_,
-              t == 0 ? distance_scale_ : -distance_scale_);
+              problem_.is_symmetric(t) ? distance_scale_ : -distance_scale_);
     }
   }
 
@@ -189,11 +202,13 @@ class Modeller {
 }  // namespace
 
 std::optional<OwnedModel> make_model(const ProblemView& problem, const StopFlag& stop) {
-  const Centred flows(problem, problem.flows);
+  Centred flows(problem, problem.flows);
   if (stop) return std::nullopt;
-  const Centred distances(problem, problem.distances);
+  Centred distances(problem, problem.distances);
+  const bool is_a_sum = problem.symmetric_terms > 1;
+  if (is_a_sum) balance(flows, distances);
   const auto copy_of = [&](const Centred& side) {
-    return problem.n < kLeastForLowRank ? LowRank(0) : low_rank_copy(side, stop);
+    return problem.n < kLeastForLowRank || is_a_sum ? LowRank(0) : low_rank_copy(side, stop);
   };
   const LowRank of_flows = copy_of(flows);
   const LowRank of_distances = copy_of(distances);

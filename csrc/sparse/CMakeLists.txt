@@ -4,8 +4,8 @@ add_library(qap_sparse STATIC
   table_space.cpp thermostat.cpp tree_space.cpp
   mapping/breeder.cpp mapping/cut.cpp mapping/cut_moves.cpp mapping/hierarchy.cpp
   mapping/multilevel.cpp mapping/smoothing.cpp
-  matching/breeder.cpp matching/candidates.cpp matching/evidence.cpp matching/founding.cpp
-  matching/landmarks.cpp matching/overlap.cpp matching/overlap_annealing.cpp
+  matching/breeder.cpp matching/candidates.cpp matching/confidence.cpp matching/evidence.cpp
+  matching/founding.cpp matching/landmarks.cpp matching/overlap.cpp matching/overlap_annealing.cpp
   matching/percolation.cpp matching/seeding.cpp matching/soft_matching.cpp matching/unsettled.cpp)
 target_link_libraries(qap_sparse PUBLIC qap_simd)
 qap_add_dispatch(qap_sparse matching/dispatch.cpp)

@@ -221,10 +221,10 @@ class Backtracking {
   }
 
   bool carries(int entry, int here, int there) const {
-    if (!level_.is_directed() || longest_ >= 0)
-      return level_.space->distance(here, there) <= longest_;
-    return (flows_.values[entry] == 0 || level_.outward->distance(here, there) < 0) &&
-           (level_.incoming[entry] == 0 || level_.inward->distance(here, there) < 0);
+    if (level_.is_plain() || longest_ >= 0) return level_.space->distance(here, there) <= longest_;
+    return std::all_of(level_.strands.begin(), level_.strands.end(), [&](const Strand& strand) {
+      return strand.weights[entry] == 0 || strand.space->distance(here, there) < 0;
+    });
   }
 
   // Keeps those of its locations that can carry a flow of its own to `there`.

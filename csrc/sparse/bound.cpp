@@ -27,19 +27,17 @@ Cost least_pairing(std::vector<Cost> a, std::vector<Cost> b) {
   return sum;
 }
 
-Cost flow_bound(const Level& level) {
+// Of the strands from `first` to `last`, which are those of one term.
+Cost term_bound(const Level& level, const Strand* first, const Strand* last) {
   std::vector<Cost> weights;
-  append_upper(level.flows, level.flows.values, level.size, weights);
-  if (level.is_directed()) append_upper(level.flows, level.incoming, level.size, weights);
-  const Space& space = level.is_directed() ? *level.outward : *level.space;
-  if (const Rows* links = space.links()) {
-    std::vector<Cost> lengths;
-    append_upper(*links, links->values, level.size, lengths);
-    if (const Rows* back = level.is_directed() ? level.inward->links() : nullptr) {
-      append_upper(*back, back->values, level.size, lengths);
-    }
-    return least_pairing(std::move(weights), std::move(lengths));
+  std::vector<Cost> lengths;
+  for (const Strand* strand = first; strand <= last; ++strand) {
+    append_upper(level.flows, strand->weights, level.size, weights);
+    if (const Rows* links = strand->space->links())
+      append_upper(*links, links->values, level.size, lengths);
   }
+  const Space& space = *first->space;
+  if (space.links() != nullptr) return least_pairing(std::move(weights), std::move(lengths));
   const Cost least = space.least();
   const Cost farthest = space.farthest();
   Cost sum = 0;
@@ -47,12 +45,28 @@ Cost flow_bound(const Level& level) {
   return sum;
 }
 
+Cost flow_bound(const Level& level) {
+  const std::vector<Strand> plain{
+      {level.is_plain() ? level.flows.values : std::vector<Cost>{}, level.space, 0}};
+  const std::vector<Strand>& strands = level.is_plain() ? plain : level.strands;
+  Cost sum = 0;
+  for (std::size_t s = 0; s < strands.size(); s = strands[s].back + 1)
+    sum += term_bound(level, &strands[s], &strands[strands[s].back]);
+  for (const Crowding& crowding : level.crowdings) {
+    std::vector<Cost> costs;
+    append_upper(crowding.costs.rows(), crowding.costs.rows().values, level.size, costs);
+    for (const Cost cost : costs) sum += lesser<Cost>(cost, 0);
+  }
+  return sum;
+}
+
 Cost placement_bound(const Level& level) {
-  std::vector<Cost> loops = level.loops;
-  std::vector<Cost> location_loops = level.location_loops;
-  std::sort(loops.begin(), loops.end());
-  std::sort(location_loops.begin(), location_loops.end());
-  Cost sum = std::inner_product(loops.begin(), loops.end(), location_loops.rbegin(), Cost{0});
+  Cost sum = 0;
+  for (auto [own, theirs] : level.loops) {
+    std::sort(own.begin(), own.end());
+    std::sort(theirs.begin(), theirs.end());
+    sum += std::inner_product(own.begin(), own.end(), theirs.rbegin(), Cost{0});
+  }
   const Rows& linear = level.linear.rows();
   for (int i = 0; i < linear.size(); ++i) {
     Cost least = linear.degree(i) < level.size ? 0 : kNoCost;

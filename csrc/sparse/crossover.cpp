@@ -38,7 +38,7 @@ Cost absorb_parts(const Level& level, const Places& donor, bool closed, Workers&
       if (j == i) continue;
       if (workers.stopped()) break;
       work += 10 * (level.flows.degree(i) + level.flows.degree(j));
-      change += level.swap_cost(places, i, j);
+      change += level.swap_cost(places, holders, i, j);
       trade(i, j);
       trades.emplace_back(i, j);
     }

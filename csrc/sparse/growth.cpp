@@ -61,7 +61,7 @@ std::optional<Classes> classify(const Level& level, const Rows& links, Workers& 
   if (needs != offers) return alike;
 
   // Every link is needed, so the two graphs must be the same. Weights help if both have them.
-  Rows flows = level.undirected_flows();
+  Rows flows = level.flows;
   Rows places = links;
   places.keep_first(level.size);
   for (int attempt = 0; attempt < 2; ++attempt) {

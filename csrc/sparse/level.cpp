@@ -30,11 +30,19 @@ Cost Level::cost(const Places& places) const {
       if (partner > i) sum += flow_cost(e, places[i], place_of(partner, places));
     }
   }
+  for (const Crowding& crowding : crowdings)
+    sum += crowding.cost(crowding.of_locations ? inverse(places) : places);
   return sum;
 }
 
-Cost Level::swap_cost(const Places& places, int i, int j) const {
+Cost Level::swap_cost(const Places& places, const Indices& holders, int i, int j) const {
   Cost change = 0;
+  for (const Crowding& crowding : crowdings) {
+    const Indices& partners = crowding.of_locations ? holders : places;
+    const auto [a, b] = crowding.of_locations ? std::pair(places[i], places[j]) : std::pair(i, j);
+    change +=
+        crowding.change(partners, a, b, [&](int node) { return crowding.burden(partners, node); });
+  }
   for (const auto& [mover, other] : {std::pair(i, j), std::pair(j, i)}) {
     const int from = places[mover];
     const int to = places[other];
@@ -47,12 +55,6 @@ Cost Level::swap_cost(const Places& places, int i, int j) const {
     }
   }
   return change;
-}
-
-Rows Level::undirected_flows() const {
-  Rows rows = flows;
-  for (int e = 0; e < rows.entries(); ++e) rows.values[e] = weight(e);
-  return rows;
 }
 
 }  // namespace qap::sparse

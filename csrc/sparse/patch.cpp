@@ -16,7 +16,7 @@ Patch::Patch(const Level& level, const Places& places, const Indices& holders,
     : level_(level),
       holders_(holders),
       size_(static_cast<int>(movers.size())),
-      is_plain_(!level.is_directed() && !level.has_preferences()),
+      is_plain_(level.is_plain() && !level.has_preferences()),
       roaming_mask_(size_ <= kLargestRoaming ? 3 : 127),
       facilities_(movers),
       slot_of_(level.size + level.anchors.size(), -1) {
@@ -27,10 +27,13 @@ Patch::Patch(const Level& level, const Places& places, const Indices& holders,
     if (level.cares(movers[i])) active_.push_back(i);
   }
   sort_by(active_, degrees);  // so that the processor foresees the loops' lengths
+  level.each_strand([&](const std::vector<Cost>& weights, const Space& space, int back) {
+    strands_.push_back({&space, &weights, back != static_cast<int>(strands_.size())});
+  });
   copy_flows();
   for (const int facility : facilities_) {
     locations_.push_back(level.place_of(facility, places));
-    keys_.push_back(level.space->key(locations_.back()));
+    for (Copy& strand : strands_) strand.keys.push_back(strand.space->key(locations_.back()));
   }
   at_ = tenants_ = identity(static_cast<int>(facilities_.size()));
   // Facilities that repel each other gain nothing from standing near their partners.
@@ -50,7 +53,7 @@ void Patch::copy_flows() {
         facilities_.push_back(flows.columns[e]);
       }
       flows_.add(slot, flows.values[e]);
-      if (level_.is_directed()) incoming_.push_back(level_.incoming[e]);
+      for (Copy& strand : strands_) strand.weights.push_back((*strand.source)[e]);
     }
     flows_.end_row();
   }
@@ -99,16 +102,11 @@ void Patch::write(Places& places) const {
 }
 
 void Patch::weigh(Step* steps, int count) {
-  Steps batch{flows_.starts.data(),
-              flows_.columns.data(),
-              flows_.values.data(),
-              keys_.data(),
-              steps,
-              count};
-  (level_.is_directed() ? level_.outward : level_.space)->weigh(batch);
+  for (const Copy& strand : strands_) {
+    strand.space->weigh({flows_.starts.data(), flows_.columns.data(), strand.weights.data(),
+                         strand.keys.data(), steps, count});
+  }
   if (is_plain_) return;
-  batch.weights = incoming_.data();
-  if (level_.is_directed()) level_.inward->weigh(batch);
   for (Step* step = steps; level_.has_placement_costs() && step != steps + count; ++step) {
     const int facility = facilities_[step->facility];
     step->change += level_.placement_cost(facility, locations_[at_[step->other]]) -
@@ -127,12 +125,14 @@ Cost Patch::swap_cost(int i, int j) {
   Step steps[] = {{i, j, 0}, {j, i, 0}};
   weigh(steps, 2);
   Cost change = steps[0].change + steps[1].change;
-  for (int e = flows_.begin(i); level_.is_directed() && e < flows_.end(i); ++e) {
-    if (flows_.columns[e] != j) continue;
-    const int here = locations_[at_[i]];
-    const int there = locations_[at_[j]];
-    change += (flows_.values[e] - incoming_[e]) *
-              (level_.outward->distance(there, here) - level_.outward->distance(here, there));
+  for (const Copy& strand : strands_) {
+    for (int e = flows_.begin(i); strand.is_one_way && e < flows_.end(i); ++e) {
+      if (flows_.columns[e] != j) continue;
+      const int here = locations_[at_[i]];
+      const int there = locations_[at_[j]];
+      change += strand.weights[e] *
+                (strand.space->distance(there, here) - strand.space->distance(here, there));
+    }
   }
   return change;
 }
@@ -175,7 +175,7 @@ void Patch::try_batch(const int* batch, int count, double temperature, double pe
     const int added = has_mask ? violations({i, j, 0}) + violations({j, i, 0}) : 0;
     const double rise = static_cast<double>(change) + added * penalty;
     if (rise > allowances[k]) continue;
-    std::swap(keys_[i], keys_[j]);
+    for (Copy& strand : strands_) std::swap(strand.keys[i], strand.keys[j]);
     std::swap(at_[i], at_[j]);
     tenants_[at_[i]] = i;
     tenants_[at_[j]] = j;
@@ -239,7 +239,10 @@ double Patch::anneal(const Schedule& schedule, int first, int last, double tempe
       best = at_;
       best_standing = standing_;
     }
-    work_ += 12 * actives + (is_plain_ ? 3 : 6) * std::int64_t{flows_.entries()} + 300;
+    work_ += 12 * actives +
+             3 * std::int64_t{flows_.entries()} *
+                 greater(static_cast<int>(strands_.size()), is_plain_ ? 1 : 2) +
+             300;
   }
   if (!best.empty()) at_ = std::move(best);
   workers.spend(std::exchange(work_, 0));

@@ -1,4 +1,5 @@
-// Anneals some facilities among their own locations, while all others stand still.
+// Anneals some facilities among their own locations, while all others stand still. It does not see
+// crowdings, which only two graphs have.
 #pragma once
 
 #include "common/random.hpp"
@@ -22,6 +23,15 @@ class Patch {
   void write(Places& places) const;
 
  private:
+  // A strand's weights for the entries of `flows_`, and the key of each slot's present location.
+  struct Copy {
+    const Space* space;
+    const std::vector<Cost>* source;
+    bool is_one_way;
+    std::vector<Cost> weights = {};
+    Indices keys = {};
+  };
+
   void copy_flows();
   void copy_near();
   int target(int i, std::uint64_t bits) const;
@@ -35,7 +45,7 @@ class Patch {
   const Level& level_;
   const Indices& holders_;
   int size_;
-  bool is_plain_;  // only undirected flows count
+  bool is_plain_;  // only the flows of one strand count
   std::uint64_t roaming_mask_;
 
   // The movers, and then their partners outside.
@@ -43,12 +53,11 @@ class Patch {
   Indices locations_;
   Indices slot_of_;  // a facility of the level, or -1
   Indices at_;       // the slot whose location each has now
-  Indices keys_;     // of that location
   Indices tenants_;  // the inverse of at_
 
   Indices active_;  // the movers that care where they are, by degree
   Rows flows_;
-  std::vector<Cost> incoming_;
+  std::vector<Copy> strands_;
   Rows near_;
   std::pair<int, Cost> standing_;  // the violations of the mask and the cost, that it has added
   // In this sweep. Proposals that change nothing do not count, or clusters would have to melt.

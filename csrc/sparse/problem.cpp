@@ -108,40 +108,131 @@ Entries checked_entries(Rows rows, int size) {
   return {std::move(rows), size};
 }
 
+// A term's flows in the rows of both their ends.
+struct Weave {
+  Weave(Term& term, int movable, const std::function<void()>& pause) {
+    const int n = term.flow.size();
+    check_rows(term.flow, n, n);
+    const Rows back = transposed(term.flow, n);
+    const bool has_directed_flows = !(back == term.flow);
+    pause();
+    spaces = std::visit(SpaceMaker(n, has_directed_flows, pause), term.distances);
+    pause();
+    // A symmetric side lets the other be added to its own transpose.
+    const auto add = [&](Rows flows, SpacePtr space) {
+      flows.keep_first(movable);
+      for (Cost& flow : flows.values) flow *= spaces.unit;
+      strands.emplace_back(std::move(flows), std::move(space));
+    };
+    add(combined(term.flow, back, spaces.is_symmetric ? 1 : 0),
+        spaces.outward ? spaces.outward : spaces.both_ways);
+    if (spaces.inward) add(combined(back, term.flow, 0), spaces.inward);
+    pause();
+  }
+
+  double weight() const {
+    double sum = 0;
+    for (const auto& [flows, space] : strands) {
+      for (const Cost flow : flows.values) sum += std::abs(static_cast<double>(flow));
+    }
+    return sum * static_cast<double>(spaces.both_ways->farthest() - spaces.both_ways->least());
+  }
+
+  Spaces spaces;
+  std::vector<std::pair<Rows, SpacePtr>> strands;
+};
+
+// The graph of all the terms' links, if they have nothing else. Otherwise the heaviest distances.
+Spaces guide_of(const std::vector<Weave>& weaves) {
+  if (weaves.size() == 1) return weaves[0].spaces;
+  const Weave* heaviest = nullptr;
+  Rows all{Indices(weaves[0].spaces.both_ways->size() + 1), {}, {}};
+  for (const Weave& weave : weaves) {
+    if (const Rows* links = weave.spaces.both_ways->links()) {
+      all = combined(all, *links, 1);
+    } else if (heaviest == nullptr || weave.weight() > heaviest->weight()) {
+      heaviest = &weave;
+    }
+  }
+  return heaviest != nullptr ? heaviest->spaces
+                             : Spaces{link_space(std::move(all)), true, nullptr, nullptr};
+}
+
+// How much a space's distances grow with the guide's, from near locations to any.
+double slope_of(const Space& space, const Level& level) {
+  constexpr int kSamples = 256;
+  if (&space == level.space.get() || level.space->links() != nullptr) return 1;
+  double rise = 0;
+  double run = 1;
+  for (int k = 0; k < kSamples; ++k) {
+    const int a = Random(k)[0].below(level.size);
+    const int any = (a + 1 + Random(k)[1].below(level.size - 1)) % level.size;
+    const int beside = level.near->columns[level.near->begin(a)];
+    rise += static_cast<double>(space.distance(a, any) - space.distance(a, beside));
+    run += static_cast<double>(level.space->distance(a, any) - level.space->distance(a, beside));
+  }
+  const double steepest = static_cast<double>(space.farthest() - space.least()) /
+                          static_cast<double>(level.space->farthest() + 1);
+  return clamped(rise / run, -steepest, steepest);
+}
+
+// Gives all strands one pattern, whose values stand for them all in the guide.
+void weave_together(std::vector<Weave>& weaves, Level& level) {
+  level.flows = {Indices(level.size + 1), {}, {}};
+  for (const Weave& weave : weaves) level.flows = combined(level.flows, weave.strands[0].first, 0);
+  const Rows pattern = level.flows;
+  for (Weave& weave : weaves) {
+    const double slope = slope_of(*weave.spaces.both_ways, level);
+    int back = static_cast<int>(level.strands.size() + weave.strands.size());
+    for (auto& [flows, space] : weave.strands) {
+      const Strand& strand = level.strands.emplace_back(
+          Strand{combined(pattern, flows, 1).values, std::move(space), --back});
+      for (int e = 0; e < pattern.entries(); ++e) {
+        const Cost weight = strand.weights[e];
+        level.flows.values[e] +=
+            slope == 1 ? weight : std::llround(slope * static_cast<double>(weight));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Problem::Problem(Input input, const std::function<void()>& pause) : is_flipped_(input.is_flipped) {
-  const int n = input.flow.size();
-  const int movable = input.movable;
+  require(!input.terms.empty(), "a problem needs a term");
+  const int n = input.terms[0].flow.size();
+  const int movable = level_.size = input.movable;
   require(2 <= movable && movable <= n && n <= kMaxSparseSize, "the size is out of range");
-  check_rows(input.flow, n, n);
-  require(input.loops.size() == input.location_loops.size() &&
-              (input.loops.empty() || static_cast<int>(input.loops.size()) == movable),
-          "the diagonals have another size");
-  const Rows back = transposed(input.flow, n);
-  const bool has_directed_flows = !(back == input.flow);
-  pause();
-  const Spaces spaces = std::visit(SpaceMaker(n, has_directed_flows, pause), input.distances);
-  pause();
-
-  // A symmetric side lets the other be added to its own transpose.
-  level_.space = spaces.both_ways;
-  level_.points = spaces.points;
-  level_.outward = spaces.outward;
-  level_.inward = spaces.inward;
-  if (level_.is_directed()) level_.incoming = combined(back, input.flow, 0).values;
-  Rows& flows = level_.flows = combined(input.flow, back, spaces.is_symmetric ? 1 : 0);
-  flows.keep_first(movable);
-  for (Cost& flow : flows.values) flow *= spaces.unit;
-  pause();
-
-  level_.size = movable;
-  for (int location = movable; location < n; ++location) level_.anchors.push_back(location);
+  for (const auto& [own, theirs] : input.loops) {
+    require(own.size() == theirs.size() && static_cast<int>(own.size()) == movable,
+            "the diagonals have another size");
+  }
+  std::vector<Weave> weaves;
+  for (Term& term : input.terms) {
+    require(term.flow.size() == n, "the terms differ in size");
+    weaves.emplace_back(term, movable, pause);
+  }
+  const Spaces guide = guide_of(weaves);
+  level_.space = guide.both_ways;
+  level_.points = guide.points;
   level_.near = std::make_shared<Rows>(level_.space->nearest(movable));
+  if (weaves.size() == 1 && weaves[0].strands.size() == 1) {
+    level_.flows = std::move(weaves[0].strands[0].first);
+  } else {
+    weave_together(weaves, level_);
+  }
+  for (auto& [costs, counts, of_locations] : input.crowdings) {
+    check_rows(costs, n, n);
+    require(is_matching() && static_cast<int>(counts.size()) == n,
+            "a crowding needs two graphs of its size");
+    level_.crowdings.push_back(
+        {{combined(costs, transposed(costs, n), 1), n}, std::move(counts), of_locations});
+  }
+  for (int location = movable; location < n; ++location) level_.anchors.push_back(location);
   level_.linear = checked_entries(std::move(input.linear), movable);
   level_.allowed = checked_entries(std::move(input.allowed), movable);
   level_.loops = std::move(input.loops);
-  level_.location_loops = std::move(input.location_loops);
+  level_.refuges = std::move(input.refuges);
   pause();
   bound_ = bound_of(level_);
 }

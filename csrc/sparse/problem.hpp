@@ -19,18 +19,30 @@ struct DenseDistances {
   int sign;
 };
 
-// To be minimised: flow[i, j] * distance[p[i], p[j]] for i != j, plus loops[i] *
-// location_loops[p[i]], plus linear[i, p[i]]. Facilities from `movable` on stay at the locations of
-// their own numbers. Columns are in order, and the flows and links have no diagonal.
-struct Input {
-  int movable;
+// It costs flow[i, j] * distance[p[i], p[j]] for i != j.
+struct Term {
   Rows flow;
   std::variant<DenseDistances, Rows, Points, Tiers> distances;
-  std::vector<Cost> loops;  // these four cover what moves, or are empty
-  std::vector<Cost> location_loops;
+};
+
+// As a Crowding, but each way between two counts on its own.
+struct GivenCrowding {
+  Rows costs;
+  std::vector<std::uint8_t> counts;
+  bool of_locations;
+};
+
+// The sum of all its parts is to be minimised. Facilities from `movable` on stay at the locations
+// of their own numbers. Columns are in order, and only `linear` and `allowed` have a diagonal.
+struct Input {
+  int movable = 0;
+  std::vector<Term> terms;
+  std::vector<GivenCrowding> crowdings;  // only if all the distances are links
+  std::vector<Loops> loops;              // these three cover what moves, or are empty
   Rows linear;
-  Rows allowed;     // a facility with an empty row may go anywhere
-  bool is_flipped;  // the caller's facilities are the locations here
+  Rows allowed;  // a facility with an empty row may go anywhere
+  Indices refuges;
+  bool is_flipped = false;  // the caller's facilities are the locations here
 };
 
 // The locations of a level merged in pairs.

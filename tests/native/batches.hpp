@@ -24,8 +24,11 @@ class Samples {
                             kBytes};
     };
     const Input input = kept.input();
-    request_.flows.listed.push_back(matrix(input.flow, 'i'));
-    request_.distances.listed.push_back(matrix(input.distance, 'i'));
+    request_.terms.resize(input.terms);  // which all samples must share
+    for (int t = 0; t < input.terms; ++t) {
+      request_.terms[t].flow.listed.push_back(matrix(row_of(input.flow, t * n, n), 'i'));
+      request_.terms[t].distance.listed.push_back(matrix(row_of(input.distance, t * n, n), 'i'));
+    }
     request_.linear.listed.push_back(matrix(input.linear, 'i'));
     request_.allowed.listed.push_back(matrix(input.allowed, 'b'));
     ++request_.count;

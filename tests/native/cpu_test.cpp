@@ -52,6 +52,28 @@ TEST(deltas_are_true_for_every_width_and_instruction_set) {
   EXPECT(seen.size() == kWidths);
 }
 
+TEST(deltas_are_true_for_any_number_of_terms) {
+  for (int terms = 2; terms <= kMaxTerms; ++terms) {
+    for (const Cost range : {1, 60, 3000, 17000, 1000000}) {
+      const Sample sample = of_terms(terms, 9 + 4 * terms, kKinds[terms % 3], range);
+      for (const std::string& isa : instruction_sets())
+        expect_true_deltas(sample, sample.problem(), isa);
+    }
+  }
+  const Sample few_flows = sum_of(Sample(300, Kind::kSparse), Sample(300, Kind::kSparse, 4, 1));
+  expect_true_deltas(few_flows, few_flows.problem(), instruction_sets().front());
+}
+
+TEST(twins_and_mirror_images_must_hold_in_every_term) {
+  const Sample twins = with_twins(Sample(12, Kind::kSymmetric, 9), 3);
+  EXPECT(
+      sum_of(twins, with_twins(Sample(12, Kind::kSymmetric, 99), 6)).problem().view().kind_count ==
+      6);
+  const Sample torus = mesh_on_torus(3, 4, 99);
+  EXPECT(sum_of(torus, torus).problem().view().symmetry_count > 0);
+  EXPECT(sum_of(torus, Sample(12, Kind::kSymmetric)).problem().view().symmetry_count == 0);
+}
+
 TEST(every_simd_table_follows_the_plain_one) {
   for (const Method method : kMethods) {
     for (const Kind kind : kKinds) {
@@ -74,13 +96,8 @@ TEST(every_simd_table_follows_the_plain_one) {
 
 TEST(both_methods_find_the_optimum_of_small_problems) {
   for (int n = 2; n <= 8; ++n) {
-    const Sample sample(n, Kind::kGeneral, 50, n);
-    std::vector<Gene> p(n);
-    std::iota(p.begin(), p.end(), Gene{0});
-    Cost optimum = kNoCost;
-    do {
-      optimum = lesser(optimum, sample.cost(p.data()));
-    } while (std::next_permutation(p.begin(), p.end()));
+    const Sample sample = of_terms(1 + n % 3, n, Kind::kGeneral, 50);
+    const Cost optimum = least_cost_of(sample);
     const Problem problem = sample.problem();
     for (const Method method : kMethods) {
       Search search(cellular_engine(problem, on_cpu(problem, settings_for(method, {6, 6}))));
@@ -156,9 +173,9 @@ TEST(all_symmetries_of_a_grid_are_found) {
       const int b = k % n;
       distance.push_back(std::abs(a / columns - b / columns) + std::abs(a % columns - b % columns));
     }
-    EXPECT(static_cast<int>(find_symmetries(distance.data(), n).size()) == count * n);
+    EXPECT(static_cast<int>(find_symmetries({distance.data()}, n).size()) == count * n);
   }
-  EXPECT(find_symmetries(Sample(12, Kind::kSymmetric, 50).distance.data(), 12).empty());
+  EXPECT(find_symmetries({Sample(12, Kind::kSymmetric, 50).distance.data()}, 12).empty());
 }
 
 TEST(a_damaged_island_is_refused) {

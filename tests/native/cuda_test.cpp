@@ -218,6 +218,13 @@ TEST(batches_of_every_width_agree_in_warps_and_in_blocks) {
 }
 
 // Problems leave a tray in different rounds, and others of other sizes take their room.
+TEST(batches_of_sums_agree_in_warps_and_in_blocks) {
+  Samples samples;
+  for (const Cost range : {3, 900, 1000000}) samples.add(of_terms(3, 7, Kind::kGeneral, range));
+  samples.add(of_terms(3, 34, Kind::kSymmetric, 9));
+  EXPECT(agrees(samples, 1));
+}
+
 TEST(a_batch_of_many_sizes_agrees_across_launches) {
   Samples samples;
   for (const int n : {17, 2, 3, 12, 1, 5, 6, 11, 4, 13}) samples.add(Sample(n, kKinds[n % 3], 50));
@@ -281,6 +288,35 @@ TEST(placements_agree_at_every_width) {
         EXPECT(agrees(problem, brief(method, {2, 2}), 2, placement));
       }
     }
+  }
+}
+
+// An odd count leaves the last word of packed factors half empty.
+TEST(sums_of_terms_agree_in_every_kernel) {
+  int turn = 0;
+  for (int width = 0; width < kWidths; ++width) {
+    for (cuda::Overrides placement : kPlacements) {
+      const Sample sample = of_terms(2 + turn % 4, 10, kKinds[turn / 4 % 3], 3);
+      placement.slice = 3 + turn++ % 5;
+      EXPECT(agrees(sample.problem(static_cast<Width>(width)), brief(Method::kMemetic, {1, 2}), 2,
+                    placement));
+    }
+  }
+  const Problem most = of_terms(kMaxTerms, 35, Kind::kGeneral, 9).problem();
+  EXPECT(agrees_on_a_descent(most));
+  for (const cuda::Overrides& way : kSoftWays)
+    EXPECT(agrees(of_terms(3, 18, Kind::kGeneral, 99).problem(), all_soft({1, 1}), 1, way));
+}
+
+TEST(the_kernels_find_the_optimum_of_a_sum_of_terms) {
+  for (const int terms : {2, 5, 8}) {
+    next_order();
+    const Sample sample = of_terms(terms, 7, Kind::kGeneral, 50);
+    const Problem problem = sample.problem();
+    Search gpu(cellular_engine(
+        problem, cuda::make_backend(problem, settings_for(Method::kMemetic, {3, 3}), {}, 0)));
+    trace(gpu, 4);
+    EXPECT(sample.cost(gpu.engine().best(0).places.data()) == least_cost_of(sample));
   }
 }
 

@@ -80,8 +80,7 @@ TEST(a_window_ends_where_no_swap_of_its_members_gains) {
 }
 
 // With parts of one member each, nothing is averaged.
-TEST(a_quotient_ranks_arrangements_as_the_whole_problem_does) {
-  const Sample sample(12, Kind::kGeneral, 50);
+static void expect_a_quotient_to_rank_alike(const Sample& sample) {
   const Problem problem = sample.problem();
   const std::vector<Gene> genes = shuffled(12, 2);
   cpu::Cut cut{{{1}, {4}, {5}, {9}}, {}};
@@ -98,6 +97,11 @@ TEST(a_quotient_ranks_arrangements_as_the_whole_problem_does) {
   const Cost rounding = (costs.back().second - costs.front().second) / 100;
   for (std::size_t k = 1; k < costs.size(); ++k)
     EXPECT(costs[k].second >= costs[k - 1].second - rounding);
+}
+
+TEST(a_quotient_ranks_arrangements_as_the_whole_problem_does) {
+  expect_a_quotient_to_rank_alike(Sample(12, Kind::kGeneral, 50));
+  expect_a_quotient_to_rank_alike(of_terms(2, 12, Kind::kSymmetric, 50));
 }
 
 TEST(regrouping_leaves_local_optima_and_never_raises_the_cost) {

@@ -60,13 +60,14 @@ class PlainTable final : public cpu::SwapTable {
   Cost delta(Pair pair) override {
     const auto [i, j] = pair;
     const Gene* p = genes();
-    Cost change = m_.placing(i, p[j]) + m_.placing(j, p[i]) - m_.placing(i, p[i]) -
-                  m_.placing(j, p[j]) + 2 * Cost{m_.flow(0, i)[j]} * m_.distance(0, p[i])[p[j]];
+    Cost change =
+        m_.placing(i, p[j]) + m_.placing(j, p[i]) - m_.placing(i, p[i]) - m_.placing(j, p[j]);
     for (int t = 0; t < m_.terms; ++t) {
       const Entry* flow_i = m_.flow(t, i);
       const Entry* flow_j = m_.flow(t, j);
       const Entry* from = m_.distance(t, p[i]);
       const Entry* to = m_.distance(t, p[j]);
+      if (m_.is_symmetric(t)) change += 2 * Cost{flow_i[j]} * from[p[j]];
       for (int k = 0; k < m_.n; ++k)
         change += Cost{flow_i[k] - flow_j[k]} * (to[p[k]] - from[p[k]]);
     }

@@ -72,7 +72,16 @@ static Matrix distances_of(int n, Random random) {
 static Given given_of(Random random, Indices& lawful) {
   const int n = 4 + random[0].below(40);
   const int count = n - random[1].below(2) * random[2].below(3);
-  Given given{table_of(count, count, random[3]), distances_of(n, random[4]), {}, {}, {}, {}};
+  Given given{{{table_of(count, count, random[3]), distances_of(n, random[4])}}, {}, {}, {}, {}};
+  for (int t = random[12].below(6); t > 2; --t) {
+    Term& term = given.terms.emplace_back(
+        Term{table_of(count, count, random[13][t]), distances_of(n, random[14][t])});
+    if (!term.distance.is_table() || t == 3) continue;
+    Matrix& side = t == 4 ? term.flow : term.distance;
+    side.storage = Storage::kClique;
+    side.values = array_of<Cost>({3});
+    side.indices = array_of<int>({side.rows - 1});
+  }
   given.sign = random[5].below(2) == 0 ? 1 : -1;
   if (random[6].below(2) == 0) given.linear = table_of(count, n, random[7]);
   lawful = sparse::shuffled(n, random[8]);
@@ -89,13 +98,15 @@ static Given given_of(Random random, Indices& lawful) {
 }
 
 static long double plain_cost(const Given& given, const Indices& places) {
-  std::vector<double> flows(given.flow.rows);
-  std::vector<double> row(given.distance.rows);
+  std::vector<double> flows(given.facility_count());
+  std::vector<double> row(given.location_count());
   long double cost = 0;
-  for (int i = 0; i < given.flow.rows; ++i) {
-    given.flow.read_row(i, flows.data());
-    given.distance.read_row(places[i], row.data());
-    for (int j = 0; j < given.flow.rows; ++j) cost += 1.0L * flows[j] * row[places[j]];
+  for (int i = 0; i < given.facility_count(); ++i) {
+    for (const auto& [flow, distance] : given.terms) {
+      flow.read_row(i, flows.data());
+      distance.read_row(places[i], row.data());
+      for (int j = 0; j < flow.rows; ++j) cost += 1.0L * flows[j] * row[places[j]];
+    }
     if (given.linear) given.linear->read_row(i, row.data());
     cost += given.linear ? row[places[i]] : 0;
   }
@@ -129,7 +140,11 @@ TEST(both_forms_of_a_presolved_problem_cost_what_the_given_one_does) {
       const Squares<Cost>& m = full.matrices;
       Cost cost = 0;
       for (int i = 0; i < n; ++i) {
-        for (int j = 0; j < n; ++j) cost += m.flow[i * n + j] * m.distance[genes[i] * n + genes[j]];
+        for (std::size_t first = 0; first < m.flow.size; first += std::size_t{1} * n * n) {
+          for (int j = 0; j < n; ++j)
+            cost += row_of(m.flow.data + first, i, n)[j] *
+                    row_of(m.distance.data + first, genes[i], n)[genes[j]];
+        }
         cost += m.linear.size != 0 ? m.linear[i * n + genes[i]] : 0;
       }
       return cost;
@@ -150,7 +165,7 @@ TEST(a_repair_obeys_every_rule_and_leaves_a_lawful_assignment_alone) {
     const Given& given = presolved.given();
     const Indices feasible = presolved.decode(presolved.feasible(Random(0)).locations);
     EXPECT(repaired(given, lawful, feasible) == lawful);
-    const Indices mended = repaired(given, sparse::identity(given.flow.rows), feasible);
+    const Indices mended = repaired(given, sparse::identity(given.facility_count()), feasible);
     EXPECT(presolved.decode(presolved.encode(mended)) == mended);
     EXPECT(presolved.obeys(presolved.encode(mended)));
   }
@@ -176,7 +191,7 @@ TEST(the_cheapest_placing_is_found_once_more_than_half_of_them_have_a_cost) {
   const Matrix none{Storage::kFull, 2, 2, array_of<Cost>({0, 0, 0, 0})};
   const auto placing = [&](std::vector<Cost> costs, int sign) {
     const Matrix linear{Storage::kFull, 2, 2, array_of(std::move(costs))};
-    return cheapest_placing(Presolved({none, none, linear, {}, {}, {}, sign}), no_pause);
+    return cheapest_placing(Presolved({{{none, none}}, linear, {}, {}, {}, sign}), no_pause);
   };
   EXPECT(!placing({5, 0, 0, 5}, 1));
   EXPECT(placing({5, 1, 0, 5}, 1) == Indices({1, 0}) &&
@@ -191,8 +206,9 @@ TEST(a_placing_that_takes_too_long_is_finished_greedily) {
     const std::size_t count = std::size_t{1} * n * n;
     const Matrix none{Storage::kFull, n, n, array_of(std::vector<Cost>(count))};
     const Matrix linear{Storage::kFull, n, n, made<Cost>(count, no_pause, product)};
-    const Indices genes = cheapest_placing(Presolved({none, none, linear, {}, {}, {}, 1}), no_pause)
-                              .value_or(Indices{});
+    const Indices genes =
+        cheapest_placing(Presolved({{{none, none}}, linear, {}, {}, {}, 1}), no_pause)
+            .value_or(Indices{});
     EXPECT(static_cast<int>(genes.size()) == n && is_permutation(genes.data(), n));
     EXPECT(std::is_sorted(genes.rbegin(), genes.rend()) == (n == 300));
   }

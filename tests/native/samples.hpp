@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "cellular_host/engine.hpp"
@@ -36,8 +37,10 @@ struct Sample {
     }
   }
 
+  int terms() const { return static_cast<int>(flow.size()) / (n * n); }
   Input input() const {
-    return {n, flow.data(), distance.data(), linear.empty() ? nullptr : linear.data()};
+    return {n,       flow.data(), distance.data(), linear.empty() ? nullptr : linear.data(),
+            nullptr, terms()};
   }
   Problem problem(Width at_least = Width::k8x16) const { return {input(), false, at_least}; }
 
@@ -47,8 +50,11 @@ struct Sample {
     Cost total = 0;
     for (int i = 0; i < n; ++i) {
       if (!linear.empty()) total += row_of(linear.data(), i, n)[p[i]];
-      for (int j = 0; j < n; ++j)
-        total += row_of(flow.data(), i, n)[j] * row_of(distance.data(), p[i], n)[p[j]];
+      for (int first = 0; first < terms() * n; first += n) {
+        for (int j = 0; j < n; ++j)
+          total +=
+              row_of(flow.data(), first + i, n)[j] * row_of(distance.data(), first + p[i], n)[p[j]];
+      }
     }
     return total;
   }
@@ -58,6 +64,21 @@ struct Sample {
   std::vector<Cost> distance;
   std::vector<Cost> linear;
 };
+
+// The sum of the samples' terms, with the first one's linear costs.
+inline Sample sum_of(Sample sum, const Sample& more) {
+  sum.flow.insert(sum.flow.end(), more.flow.begin(), more.flow.end());
+  sum.distance.insert(sum.distance.end(), more.distance.begin(), more.distance.end());
+  return sum;
+}
+
+// So many terms, of which the first is of that kind and the others of each in turn.
+inline Sample of_terms(int terms, int n, Kind kind, Cost range) {
+  Sample sum(n, kind, range);
+  for (int t = 1; t < terms; ++t)
+    sum = sum_of(sum, Sample(n, static_cast<Kind>((t + 2) % 3), range, t));
+  return sum;
+}
 
 // A mesh of facilities, some left out and the rest weighted up to `range`, on a torus of locations.
 inline Sample mesh_on_torus(int rows, int columns, int range) {
@@ -138,6 +159,16 @@ struct Masked {
   Sample sample;
   std::unique_ptr<bool[]> allowed;
 };
+
+inline Cost least_cost_of(const Sample& sample) {
+  std::vector<Gene> p(sample.n);
+  std::iota(p.begin(), p.end(), Gene{0});
+  Cost optimum = kNoCost;
+  do {
+    optimum = lesser(optimum, sample.cost(p.data()));
+  } while (std::next_permutation(p.begin(), p.end()));
+  return optimum;
+}
 
 constexpr Kind kKinds[] = {Kind::kSymmetric, Kind::kGeneral, Kind::kSparse};
 constexpr Method kMethods[] = {Method::kPaper, Method::kMemetic};

@@ -57,6 +57,15 @@ TEST(a_run_finds_a_planted_optimum_at_any_scale) {
   }
 }
 
+// The second term has the most weight, and distances that are tiny beside the first one's.
+TEST(a_run_follows_each_term_whatever_its_scale) {
+  Sample noise(40, Kind::kSymmetric, 4'000'000);
+  noise.flow = Sample(40, Kind::kSymmetric, 1, 1).flow;
+  Sample signal = planted(Sample(40, Kind::kGeneral, 9, 2));
+  for (Cost& flow : signal.flow) flow *= 100'000;
+  EXPECT(run_on(sum_of(noise, signal).problem(), 200) == identity(40));
+}
+
 TEST(a_run_follows_the_antisymmetric_term_alone) {
   Sample sample(40, Kind::kGeneral, 99);
   const Sample given = sample;

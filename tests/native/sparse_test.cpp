@@ -33,7 +33,8 @@ enum Option : std::uint8_t {
   kMask = 4,
   kSpare = 8,
   kLoops = 16,
-  kAll = 31
+  kSecondTerm = 32,  // of another kind
+  kAll = 63
 };
 
 // Up to `degree` entries a row, from `low` up to `high`.
@@ -57,9 +58,13 @@ class Sample {
   Sample(int rows, int columns, Kind kind, int options, Random random) : n_(rows * columns) {
     const int movable = input_.movable = n_ - ((options & kPins) != 0 ? 1 + n_ / 40 : 0);
     const int real = (options & kSpare) != 0 ? n_ - n_ / 3 : n_;
-    input_.flow = random_rows(real, n_ - (real < n_ ? n_ / 3 : 0), 3, 1, 20, random[0]);
-    input_.flow.starts.resize(n_ + 1, input_.flow.entries());
-    make_distances(rows, columns, kind, random[1]);
+    for (int t = 0; t < ((options & kSecondTerm) != 0 ? 2 : 1); ++t) {
+      Rows& flow = input_.terms.emplace_back().flow =
+          random_rows(real, real, 3, 1, 20, random[10 * t]);
+      flow.starts.resize(n_ + 1, flow.entries());
+      make_distances(rows, columns, kKinds[(static_cast<int>(kind) + t * (1 + options % 3)) % 8],
+                     random[10 * t + 1]);
+    }
     if ((options & kLinear) != 0)
       input_.linear = random_rows(movable, movable, 3, -40, 40, random[2]);
     if ((options & kMask) != 0) {
@@ -70,9 +75,11 @@ class Sample {
       }
       input_.allowed = combined(own, random_rows(movable, movable, 5, 1, 2, random[3]), 1);
     }
-    for (int i = 0; i < movable && (options & kLoops) != 0; ++i) {
-      input_.loops.push_back(random[4][i].below(9) - 2);
-      input_.location_loops.push_back(random[5][i].below(9) - 2);
+    if ((options & kLoops) == 0) return;
+    Loops& loops = input_.loops.emplace_back();
+    for (int i = 0; i < movable; ++i) {
+      loops.of_facility.push_back(random[4][i].below(9) - 2);
+      loops.of_location.push_back(random[5][i].below(9) - 2);
     }
   }
 
@@ -92,19 +99,23 @@ class Sample {
     const auto place = [&](int i) { return i < input_.movable ? static_cast<int>(p[i]) : i; };
     Cost sum = 0;
     for (int i = 0; i < n_; ++i) {
-      input_.flow.each(i, [&](int j, Cost flow) { sum += flow * distance_(place(i), place(j)); });
+      for (std::size_t t = 0; t < distances_.size(); ++t)
+        input_.terms[t].flow.each(
+            i, [&](int j, Cost flow) { sum += flow * distances_[t](place(i), place(j)); });
       if (i < input_.linear.size()) {
         input_.linear.each(
             i, [&](int location, Cost cost) { sum += location == place(i) ? cost : 0; });
       }
-      if (i < static_cast<int>(input_.loops.size()))
-        sum += input_.loops[i] * input_.location_loops[p[i]];
+      if (i < input_.movable && !input_.loops.empty())
+        sum += input_.loops[0].of_facility[i] * input_.loops[0].of_location[p[i]];
     }
     return sum;
   }
 
  private:
   void make_distances(int rows, int columns, Kind kind, Random random) {
+    auto& stored = input_.terms.back().distances;
+    auto& distance = distances_.emplace_back();
     Points points{{rows, columns}, {}, false};
     Tiers tiers{{{}, identity(n_)}, {9, 2}};
     for (int a = 0; a < n_; ++a) {
@@ -115,32 +126,33 @@ class Sample {
       points = {{0, 0}, points.coordinates, true};
       for (int k = 0; k < 2 * n_; ++k) points.coordinates[k] = random[k].below(100'000);
     }
-    input_.distances = points;
-    distance_ = [points](int a, int b) { return points.distance(a, b); };
+    stored = points;
+    distance = [points](int a, int b) { return points.distance(a, b); };
     if (kind == Kind::kTiers) {
-      input_.distances = tiers;
-      distance_ = [columns](int a, int b) { return a / columns == b / columns ? 2 : 9; };
+      stored = tiers;
+      distance = [columns](int a, int b) { return a / columns == b / columns ? 2 : 9; };
     } else if (kind == Kind::kLinks || kind == Kind::kOneWayLinks) {
       Rows links = random_rows(n_, n_, 3, -9, 2, random);
       if (kind == Kind::kLinks) links = combined(links, transposed(links, n_), 1);
-      input_.distances = links;
-      distance_ = Entries(links, n_);
+      stored = links;
+      distance = Entries(links, n_);
     } else if (kind == Kind::kTable || kind == Kind::kOneWayTable) {
-      distance_ = [random, kind](int a, int b) {
+      distance = [random, kind](int a, int b) {
         return (kind == Kind::kTable ? random[lesser(a, b)][greater(a, b)] : random[a][b])
                    .below(50) -
                5;
       };
     }
     if (kind != Kind::kTable && kind != Kind::kOneWayTable && kind != Kind::kTorusTable) return;
-    for (int k = 0; k < n_ * n_; ++k) table_.push_back(-distance_(k / n_, k % n_));
-    input_.distances = DenseDistances{table_.data(), identity(n_), -1};
+    std::vector<Cost>& table = tables_.emplace_back();
+    for (int k = 0; k < n_ * n_; ++k) table.push_back(-distance(k / n_, k % n_));
+    stored = DenseDistances{table.data(), identity(n_), -1};
   }
 
   int n_;
   Input input_{};
-  std::vector<Cost> table_;
-  std::function<Cost(int, int)> distance_;
+  std::vector<std::vector<Cost>> tables_;
+  std::vector<std::function<Cost(int, int)>> distances_;
 };
 
 Permutation unmoved(int n) {
@@ -212,12 +224,13 @@ TEST(pins_spread_through_a_large_matching_on_any_threads) {
   constexpr int kSize = 4500;
   constexpr int kMovable = 4200;
   Input input{};
+  Term& term = input.terms.emplace_back();
   input.movable = kMovable;
-  input.flow = random_rows(kSize, kSize, 4, 1, 3, Random(3));
+  term.flow = random_rows(kSize, kSize, 4, 1, 3, Random(3));
   // Some more links, so that growth has no copy to find.
-  const Rows links = combined(random_rows(kSize, kSize, 1, -2, -1, Random(4)), input.flow, -1);
-  input.flow = combined(input.flow, random_rows(kSize, kSize, 1, 1, 2, Random(5)), 1);
-  input.distances = links;
+  const Rows links = combined(random_rows(kSize, kSize, 1, -2, -1, Random(4)), term.flow, -1);
+  term.flow = combined(term.flow, random_rows(kSize, kSize, 1, 1, 2, Random(5)), 1);
+  term.distances = links;
   const Problem problem(input, [] {});
   const Solution found = search(problem, 1, 3);
   int right = 0;
@@ -260,9 +273,10 @@ TEST(a_shuffled_lattice_is_recognised_and_a_near_miss_is_not) {
     std::vector<Cost> table(static_cast<std::size_t>(n) * n);
     for (int k = 0; k < n * n; ++k) table[k] = 4 + 3 * points.distance(k / n, k % n);
     Input input{};
+    Term& term = input.terms.emplace_back();
     input.movable = n;
-    input.flow = random_rows(n, n, 2, 1, 5, Random(1));
-    input.distances = DenseDistances{table.data(), identity(n), 1};
+    term.flow = random_rows(n, n, 2, 1, 5, Random(1));
+    term.distances = DenseDistances{table.data(), identity(n), 1};
     EXPECT(Problem(input, [] {}).level().points != nullptr);
     table[n * n - 2] = ++table[n * n - 1 - n];
     EXPECT(Problem(input, [] {}).level().points == nullptr);

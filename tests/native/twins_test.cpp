@@ -48,6 +48,12 @@ TEST(it_ends_on_a_local_optimum_at_every_width_and_on_every_instruction_set) {
   }
 }
 
+TEST(it_ends_on_a_local_optimum_of_a_sum_of_terms) {
+  const Sample sample = sum_of(with_twins(Sample(23, Kind::kGeneral, 60), 4),
+                               with_twins(Sample(23, Kind::kSymmetric, 50, 1), 2));
+  EXPECT(is_a_local_optimum(sample, annealed(sample.problem(), 200'000)));
+}
+
 TEST(annealing_beats_its_own_first_descent) {
   const Sample sample = with_twins(Sample(90, Kind::kSymmetric, 99), 3);
   const Problem problem = sample.problem();

@@ -33,7 +33,7 @@ class MappingBreeder final : public Breeder {
         problem_(problem),
         active_(greater(level().active(), 1)),
         children_(active_ > kLargestSinglePatch ? 1 : 4),
-        only_flows_count_(!level().has_placement_costs() && level().allowed.empty()) {
+        only_flows_count_(!level().has_preferences() && level().is_plain()) {
     const Tiers* tiers = level().space->tiers();
     const std::vector<Cost>& flows = level().flows.values;
     has_tiers_ = tiers != nullptr && std::is_sorted(tiers->costs.rbegin(), tiers->costs.rend()) &&

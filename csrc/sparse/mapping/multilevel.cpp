@@ -35,15 +35,14 @@ Rows wishes_of(const Level& level) {
   const Rows& linear = level.linear.empty() ? none : level.linear.rows();
   if (level.allowed.empty()) return linear;
   Cost weight = 0;
-  for (int e = 0; e < level.flows.entries(); ++e) weight += std::abs(level.weight(e));
+  for (int e = 0; e < level.flows.entries(); ++e) weight += std::abs(level.flows.values[e]);
   return combined(linear, level.allowed.rows(),
                   -1 - weight / level.size * (level.space->farthest() / 2));
 }
 
 // Where the level has anchors, the coarse one has one at each of its locations.
 Rung coarsen(const Level& fine, const Problem& problem, int depth, Random random) {
-  const Rows summed = fine.is_directed() ? fine.undirected_flows() : Rows{};
-  const Rows& flows = fine.is_directed() ? summed : fine.flows;
+  const Rows& flows = fine.flows;
   Rung rung{{}, pair_facilities(flows, random), &problem.coarse_locations(depth)};
   const CoarseLocations& locations = *rung.locations;
   Level& coarse = rung.level;
@@ -60,7 +59,8 @@ Rung coarsen(const Level& fine, const Problem& problem, int depth, Random random
 
   if (!fine.linear.empty() || !fine.allowed.empty()) {
     Rows linear = contracted(wishes_of(fine), pairs, locations.pair_of, size, true);
-    const Cost scale = locations.coarse.scale * (fine.is_directed() ? 2 : 1);
+    const Cost scale =
+        locations.coarse.scale * (fine.is_plain() || fine.strands[0].back == 0 ? 1 : 2);
     for (Cost& value : linear.values) value = value * scale / 2;
     coarse.linear = Entries(in_order(linear, size), size);
   }

@@ -25,7 +25,7 @@ class Smoothing {
       }
     }
     for (int e = 0; e < level.flows.entries(); ++e) {
-      pulls_.push_back(std::sqrt(static_cast<float>(greater<Cost>(level.weight(e), 0))));
+      pulls_.push_back(std::sqrt(static_cast<float>(greater<Cost>(level.flows.values[e], 0))));
     }
   }
 

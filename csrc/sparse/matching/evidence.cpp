@@ -34,15 +34,21 @@ WeightedGraph weighted(const Rows& rows, const std::vector<Cost>& values, int si
 
 Evidence::Evidence(const Level& level) {
   constexpr double kBitsPerEdge = 8;
-  const auto add = [&](const std::vector<Cost>& weights, const Space& space) {
+  int flow_count = 0;
+  int link_count = 0;
+  double edge_gain = 0;
+  level.each_strand([&](const std::vector<Cost>& weights, const Space& space, int back) {
     const Rows& links = *space.links();
-    directions.push_back({weighted(level.flows, weights, 1), weighted(links, links.values, -1)});
-  };
-  add(level.flows.values, level.is_directed() ? *level.outward : *level.space);
-  if (level.is_directed()) add(level.incoming, *level.inward);
-  edge_ratio = static_cast<float>(greater(directions[0].flows.edges.entries(), 1)) /
-               static_cast<float>(greater(directions[0].links.edges.begin(level.size), 1));
-  const double edge_gain = directions[0].flows.mean_value * directions[0].links.mean_value;
+    directions.push_back(
+        {weighted(level.flows, weights, 1), weighted(links, links.values, -1), back});
+    const Direction& added = directions.back();
+    if (back + 1 < static_cast<int>(directions.size())) return;  // it has the edges of the last
+    flow_count += added.flows.edges.entries();
+    link_count += added.links.edges.begin(level.size);
+    edge_gain = greater(edge_gain, added.flows.mean_value * added.links.mean_value);
+  });
+  edge_ratio =
+      static_cast<float>(greater(flow_count, 1)) / static_cast<float>(greater(link_count, 1));
   bits_per_cost = static_cast<float>(kBitsPerEdge / greater(edge_gain, 1.0));
 }
 

@@ -22,19 +22,20 @@ struct WeightedGraph {
 struct Direction {
   WeightedGraph flows;
   WeightedGraph links;
+  int back;  // as that of a Strand
 };
 
 struct Evidence {
   explicit Evidence(const Level& level);
 
-  // One, or the outgoing and the incoming edges.
+  // One for each strand.
   std::vector<Direction> directions;
   float bits_per_cost = 0;  // of a placement
   float edge_ratio = 1;     // of the flows to the links, leaving out the anchors'
 
   // The links that lead to a location, where those of a direction lead from it.
   const Graph& links_back(std::size_t direction) const {
-    return directions[directions.size() - 1 - direction].links.edges;
+    return directions[directions[direction].back].links.edges;
   }
 
   // What a placement's cost says for it.

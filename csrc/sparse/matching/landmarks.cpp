@@ -14,15 +14,16 @@ Level with_flows_among(const Level& level, const std::vector<bool>& is_kept) {
   part.anchors = level.anchors;
   part.space = level.space;
   part.near = level.near;
-  part.outward = level.outward;
-  part.inward = level.inward;
+  for (const Strand& strand : level.strands)
+    part.strands.push_back({{}, strand.space, strand.back});
   part.allowed = level.allowed;
   for (int i = 0; i < level.size; ++i) {
     for (int e = level.flows.begin(i); is_kept[i] && e < level.flows.end(i); ++e) {
       const int j = level.flows.columns[e];
       if (j < level.size && !is_kept[j]) continue;
       part.flows.add(j, level.flows.values[e]);
-      if (level.is_directed()) part.incoming.push_back(level.incoming[e]);
+      for (std::size_t s = 0; s < part.strands.size(); ++s)
+        part.strands[s].weights.push_back(level.strands[s].weights[e]);
     }
     part.flows.end_row();
   }

@@ -11,16 +11,14 @@ constexpr std::size_t kWishes = 16;  // of a facility's linear costs, the least
 constexpr double kFirstHeat = 2;     // in gains of a heavy edge; hubs settle there
 constexpr double kLastHeat = 0.08;   // in gains of a light one
 
-std::vector<Reach> reaches(const Rows& rows, const std::vector<Cost>& values,
-                           std::vector<Reach> known = {}) {
+void add_reaches(const Rows& rows, const std::vector<Cost>& values, std::vector<Reach>& known) {
   known.resize(rows.size());
-  for (int node = 0; node < rows.size() && !values.empty(); ++node) {
+  for (int node = 0; node < rows.size(); ++node) {
     for (int e = rows.begin(node); e < rows.end(node); ++e) {
       const auto size = static_cast<double>(std::abs(values[e]));
       known[node] = {known[node].sum + size, greater(known[node].most, size)};
     }
   }
-  return known;
 }
 
 struct Sizes {
@@ -103,29 +101,29 @@ LinkFilter::LinkFilter(const Rows& links) {
 }
 
 Overlap::Overlap(const Level& level)
-    : filter(*level.space->links()),
-      twins(twins_of(level.flows)),
-      of_facility(reaches(level.flows, level.incoming, reaches(level.flows, level.flows.values))),
-      wishes(own_choices(level)) {
-  const Rows& links = *(level.is_directed() ? level.outward : level.space)->links();
-  of_location = reaches(links, links.values);
-  if (const Rows* back = level.is_directed() ? level.inward->links() : nullptr)
-    of_location = reaches(*back, back->values, std::move(of_location));
-
+    : filter(*level.space->links()), twins(twins_of(level.flows)), wishes(own_choices(level)) {
+  double heavy = 0;  // these two are gains of an edge
+  double light = HUGE_VAL;
+  level.each_strand([&](const std::vector<Cost>& weights, const Space& space, int) {
+    const Rows& links = *space.links();
+    add_reaches(level.flows, weights, of_facility);
+    add_reaches(links, links.values, of_location);
+    const Sizes flow = sizes_of(weights);
+    const Sizes link = sizes_of(links.values);
+    heavy = greater(heavy, flow.heavy * link.heavy);
+    light = lesser(light, flow.light * link.light);
+    if (flow.is_even && link.is_even && filter.is_exact() && level.is_plain())
+      even_gain = -static_cast<double>(weights[0] * links.values[0]);
+  });
   // A hub has more to gain, and more places to try.
   for (int i = 0; i < level.size; ++i) {
     const double count = 2 * std::sqrt(greater(level.flows.degree(i), 1));
     proposals.push_back(level.cares(i) ? static_cast<int>(std::lround(count)) : 0);
   }
 
-  const Sizes flow = sizes_of(level.flows.values);
-  const Sizes link = sizes_of(links.values);
-  if (flow.is_even && link.is_even && filter.is_exact() && !level.is_directed())
-    even_gain = -static_cast<double>(level.flows.values[0] * links.values[0]);
-
   // Roots are rounded alike on every machine, and powers are not.
-  temperatures.push_back(greater(kFirstHeat * flow.heavy * link.heavy, spread_of_placings(level)));
-  double factor = kLastHeat * flow.light * link.light / temperatures[0];
+  temperatures.push_back(greater(kFirstHeat * heavy, spread_of_placings(level)));
+  double factor = kLastHeat * light / temperatures[0];
   for (int stages = 1; stages < kStages; stages *= 2) factor = std::sqrt(factor);
   while (temperatures.size() < kStages) temperatures.push_back(temperatures.back() * factor);
 }

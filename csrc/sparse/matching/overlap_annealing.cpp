@@ -24,6 +24,11 @@ class OverlapAnnealing {
         is_free_(level.size),
         gains_(level.size + level.anchors.size()),
         edge_gains_(flows_.entries() + 1) {
+    for (const Crowding& crowding : level.crowdings) {
+      std::vector<Cost>& burdens = burdens_.emplace_back(crowding.costs.rows().size());
+      for (int node = 0; node < level.size; ++node)
+        burdens[node] = crowding.burden(partners_in(crowding), node);
+    }
     places_.insert(places_.end(), level.anchors.begin(), level.anchors.end());
     std::vector<Cost> degrees(level.size);
     for (int i = 0; i < level.size; ++i) {
@@ -68,7 +73,37 @@ class OverlapAnnealing {
  private:
   using Standing = std::pair<int, double>;  // the breaches of the mask, and the rise in cost
 
+  const Indices& partners_in(const Crowding& crowding) const {
+    return crowding.of_locations ? holders_ : places_;
+  }
+  int node_in(const Crowding& crowding, int facility) const {
+    return crowding.of_locations ? places_[facility] : facility;
+  }
+
+  double change_in_crowding(int i, int j) const {
+    Cost change = 0;
+    for (std::size_t k = 0; k < burdens_.size(); ++k) {
+      const Crowding& crowding = level_.crowdings[k];
+      change += crowding.change(partners_in(crowding), node_in(crowding, i), node_in(crowding, j),
+                                [&](int node) { return burdens_[k][node]; });
+    }
+    return static_cast<double>(change);
+  }
+
   void trade(int i, int j) {
+    for (std::size_t k = 0; k < burdens_.size(); ++k) {
+      const Crowding& crowding = level_.crowdings[k];
+      const auto is_in = [&](int facility) {
+        return crowding.is_in(partners_in(crowding), node_in(crowding, facility));
+      };
+      if (is_in(i) == is_in(j)) continue;
+      for (const int facility : {i, j}) {
+        const Cost sign = is_in(facility) ? -1 : 1;
+        crowding.costs.rows().each(node_in(crowding, facility), [&](int other, Cost cost) {
+          burdens_[k][other] += sign * cost;
+        });
+      }
+    }
     std::swap(places_[i], places_[j]);
     holders_[places_[i]] = i;
     holders_[places_[j]] = j;
@@ -92,7 +127,7 @@ class OverlapAnnealing {
     }
     if constexpr (kIsEven) return count * overlap_.even_gain;
     const double most = overlap_.of_facility[i].most * overlap_.of_location[here].most *
-                        (level_.is_directed() ? 2 : 1);
+                        static_cast<double>(greater<std::size_t>(level_.strands.size(), 1));
     double gain = 0;
     while (count > 0 && gain + count * most >= needed) gain += gain_of_edge(hits_[--count], here);
     return count > 0 ? -HUGE_VAL : gain;
@@ -131,7 +166,7 @@ class OverlapAnnealing {
 
   // Both ends have counted the change in an edge between them. It has none unless it has turned.
   double counted_twice(int i, int j) const {
-    for (int e = flows_.begin(j); !kIsEven && level_.is_directed() && e < flows_.end(j); ++e) {
+    for (int e = flows_.begin(j); !kIsEven && !level_.is_plain() && e < flows_.end(j); ++e) {
       if (flows_.columns[e] == i) return gain_of_edge(e, places_[j]) - edge_gains_[e];
     }
     return 0;
@@ -142,7 +177,8 @@ class OverlapAnnealing {
     const int to = target(i, bits);
     const int j = holders_[to];
     if (j == i || is_free_[j] == 0) return;
-    const Standing own = preference(i, from, to);
+    Standing own = preference(i, from, to);
+    if (!burdens_.empty()) own.second += change_in_crowding(i, j);
     const double own_need = gains_[i] + own.second + own.first * penalty_ - heat_ * luck(bits);
     const double own_most = overlap_.most_gain(i, to);
     if (own_most < own_need) return;
@@ -178,6 +214,7 @@ class OverlapAnnealing {
   std::vector<std::uint8_t> is_free_;
   std::vector<double> gains_;  // right only for those that are free
   std::vector<double> edge_gains_;
+  std::vector<std::vector<Cost>> burdens_;  // of each node, in each crowding
   Indices hits_;
   Standing standing_;
   double heat_ = 0;

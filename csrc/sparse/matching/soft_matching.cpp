@@ -14,6 +14,7 @@ constexpr int kBalancingSweeps = 4;
 constexpr float kKept = 0.35F;  // of the last step's chances
 constexpr float kEchoOdds = 10;
 constexpr float kImpossible = -1e9F;
+constexpr float kDoubtOfARefuge = 6;  // in bits, of all together against the best other location
 
 using Floats = std::vector<float>;
 
@@ -235,11 +236,20 @@ class SoftMatching final : public SoftRun {
       level.linear.rows().each(
           facility, [&](int location, Cost cost) { bits_at(location) += evidence.bits_for(cost); });
     }
-    if (!level.loops.empty() && level.loops[facility] != 0) {
+    if (level.has_loops(facility)) {
+      for (const int i : movers)
+        bits_at(places_[i]) += evidence.bits_for(level.loop_cost(facility, places_[i]));
+    }
+    // Until edges speak for a pair, a refuge would look better, and all would stay in one.
+    if (!level.refuges.empty()) {
+      float best = 0.5F * kImpossible;
+      for (const int location : level.refuges) bits_at(location) = kImpossible;
       for (const int i : movers) {
-        bits_at(places_[i]) +=
-            evidence.bits_for(level.loops[facility] * level.location_loops[places_[i]]);
+        if (locations[places_[i]] >= 0) best = greater(best, bits_at(places_[i]));
       }
+      const float doubt = kDoubtOfARefuge + log2_of(static_cast<float>(level.refuges.size()));
+      for (const int location : level.refuges)
+        bits_at(location) = (best > 0.5F * kImpossible ? best : 0) - doubt;
     }
     for (std::size_t d = 0; d < parts_.size(); ++d) {
       const float bits = log2_of(1 + parts_[d].odds);

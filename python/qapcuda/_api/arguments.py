@@ -10,13 +10,15 @@ from qapcuda import _core
 from qapcuda._errors import check_flag, listed, term
 from qapcuda._problem.counts import given_counts, names_counted, warn_of_missing
 from qapcuda._problem.floor import Floor
-from qapcuda._problem.idle import idle_among, named_in, with_idle
-from qapcuda._problem.labels import Labels, labelled
+from qapcuda._problem.graphs import graph_table
+from qapcuda._problem.idle import idle_among, named_in, with_idle, with_names_of
+from qapcuda._problem.labels import Labels, is_networkx, labelled, stored_table
 from qapcuda._problem.matrices import stored
 from qapcuda._problem.names import Lookup, Table
 from qapcuda._problem.pair_tables import by_pair
 from qapcuda._problem.places import Located, Places, located
 from qapcuda._problem.problem import Problem, Term
+from qapcuda._problem.terms import check_pairs_of_matrices, folded, in_order
 from qapcuda._transforms.transform import Transform
 
 
@@ -24,6 +26,7 @@ def check_problem(
     flow: Any,
     distance: Any,
     *,
+    terms: Any = None,
     plans: Any = None,
     fixed: Any = None,
     sizes: Any = None,
@@ -33,11 +36,15 @@ def check_problem(
     maximize: bool = False,
 ) -> Transform:
     """`plans` are looked at only for the names of facilities that a file of flows leaves out."""
+    further = check_pairs_of_matrices("terms", terms)
+    flow = graph_table(term("F"), flow) if is_networkx(flow) else flow
+    flow = with_names_of(flow, [other for other, _ in further])
     flow = with_all_named(flow, distance, sizes, named_in(fixed, plans))
     flows, distances, labels = labelled(flow, distance)
     names = labels.facilities, labels.locations
+    first = Term(stored(flows.values), stored(distances.values))
     problem = Problem(
-        (Term(stored(flows.values), stored(distances.values)),),
+        folded([first, *(_further_term(k, *pair, labels) for k, pair in enumerate(further))]),
         None if linear is None else by_pair(term("linear"), linear, *names, is_mask=False),
         None if allowed is None else by_pair(term("allowed"), allowed, *names, is_mask=True),
         fixed={},
@@ -49,6 +56,16 @@ def check_problem(
         more = [] if fixed is None else located(term("fixed"), fixed, *names)
         fixed = [(labels.facilities[i], labels.locations[k]) for i, k in drawn + more]
     return stated if fixed is None else stated.pinned(fixed)
+
+
+def _further_term(index: int, flow: Any, distance: Any, labels: Labels) -> Term:
+    """Its flows may leave facilities out."""
+    of_flow, of_distance = (f"terms[{index}][{side}]" for side in (0, 1))
+    flows, distances = graph_table(of_flow, flow), stored_table(of_distance, distance)
+    return Term(
+        in_order(of_flow, flow, flows, labels.facilities, partial=True),
+        in_order(of_distance, distance, distances, labels.locations, partial=False),
+    )
 
 
 def with_all_named(flow: Any, distance: Any, sizes: Any, names: Iterable[Hashable]) -> Any:
@@ -131,6 +148,11 @@ def _transform(
 
 def _check_sizes(problem: Problem, sizes: Places, capacity: Places | None) -> None:
     n = problem.location_count
+    if len(problem.terms) > 1:
+        raise ValueError(
+            f"{term('sizes')} and {term('terms')} do not go together, unless all the terms share "
+            "their distances or their flows"
+        )
     if capacity is not None:
         raise ValueError(
             f"{term('sizes')} and {term('capacity')} do not go together: a facility may take "

@@ -45,6 +45,7 @@ def check(
     D: Any,
     plan: Any,
     *,
+    terms: Any = None,
     linear: Any = None,
     fixed: Any = None,
     allowed: Any = None,
@@ -60,7 +61,7 @@ def check(
     """
     rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
     plans = [plan, *initial] if isinstance(initial, list | tuple) else [plan, initial]
-    stated = check_problem(F, D, plans=plans, sizes=sizes, capacity=capacity, **rules)
+    stated = check_problem(F, D, terms=terms, plans=plans, sizes=sizes, capacity=capacity, **rules)
     start, initial_cost = stated.best_of(stated.starts(initial)) or (None, None)
     given, names = stated.read("plan", plan), stated.labels.facilities_at
     faults = names(stated.offenders(given)), names(stated.split(given))
@@ -68,12 +69,21 @@ def check(
 
 
 def cost(
-    F: Any, D: Any, permutation: Any, *, linear: Any = None, sizes: Any = None, capacity: Any = None
+    F: Any,
+    D: Any,
+    permutation: Any,
+    *,
+    terms: Any = None,
+    linear: Any = None,
+    sizes: Any = None,
+    capacity: Any = None,
 ) -> int | float:
     """The sum of `F[i, j] * D[p[i], p[j]] + linear[i, p[i]]`; an exact int for integer input.
 
+    Each pair of `terms` adds its own products.
     `permutation` may also map facilities to locations by name, as `Result.assignment` does.
     With `sizes` it gives all the locations of each, as `Result.places` does.
     """
-    stated = check_problem(F, D, plans=permutation, linear=linear, sizes=sizes, capacity=capacity)
+    rules = {"terms": terms, "linear": linear, "sizes": sizes, "capacity": capacity}
+    stated = check_problem(F, D, plans=permutation, **rules)
     return stated.cost(stated.read("permutation", permutation))

@@ -12,6 +12,7 @@ from qapcuda._api.solve import run_of
 from qapcuda._errors import check_flag
 from qapcuda._problem.reduction import Reduction
 from qapcuda._problem.stacks import stacks_of
+from qapcuda._problem.terms import check_pairs_of_matrices
 from qapcuda._problem.units import warn_of_blindness
 from qapcuda._proof import prover
 from qapcuda._runtime.batches import BatchRun
@@ -23,6 +24,7 @@ def solve_many(
     F: Any,
     D: Any,
     *,
+    terms: Sequence[tuple[Any, Any]] | None = None,
     linear: Any = None,
     allowed: Any = None,
     maximize: bool = False,
@@ -36,7 +38,7 @@ def solve_many(
 ) -> Results:
     """Solves many problems of up to 128 locations each, far sooner than a loop over `solve`.
 
-    Each of the four matrix arguments is an array with a matrix for each problem, a list of such
+    Each matrix argument is an array with a matrix for each problem, a list of such
     matrices, or one matrix that all share. A problem's answer depends only on its own numbers and
     the seed, unless it is stopped early. An exception that ends the search, KeyboardInterrupt
     included, carries a valid answer for every problem as `.result`.
@@ -44,6 +46,7 @@ def solve_many(
     Args:
         F: Flows between facilities.
         D: Distances between locations, of which there may be more than facilities.
+        terms: Up to seven more pairs of flows and distances, whose products add to the cost.
         linear: The cost of each facility (row) at each location (column). A list may hold None.
         allowed: A mask of the locations that each facility may take. A list may hold None.
         maximize: Look for the highest sums instead.
@@ -62,14 +65,14 @@ def solve_many(
     )
     sign = -1 if check_flag("maximize", maximize) else 1
     with run.monitor.watching():
-        stacks = stacks_of(F, D, linear, allowed)
+        stacks = stacks_of([(F, D), *check_pairs_of_matrices("terms", terms)], linear, allowed)
         run.placement.check_devices_exist()
 
         def sample(count: int, generations: int | None) -> _core.Batch:
             threads = run.placement.local_threads
             return _core.Batch(stacks.last(count), sign, run.algorithm.seed, generations, threads)
 
-        count = len(stacks.flows)
+        count = len(stacks.terms[0])
         batch = sample(count, run.limits.generations)
         permutations, costs, searched, agreed, finished = batch.answers()
         usual_end = "converged" if generations is None else "generations"
@@ -118,7 +121,8 @@ def _prove_each(results: Results, run: Run) -> None:
         if found.places is not outcome.places:
             results.permutations[index, : sizes[index]] = found.places
             results.costs[index], results._confirmations[index] = found.cost, 0
-        results.optimal[index] = results._are_finished[index] = found.optimal
+        results.optimal[index] = found.optimal
+        results._are_finished[index] = found.optimal or len(stated.inner.terms) > 1
         if found.bound is not None and not found.optimal:
             results._bounds[index] = found.bound
         if found.error:

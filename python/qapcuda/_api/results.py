@@ -112,8 +112,8 @@ def _recosted(problem: Problem, places: Places, reported: int | float) -> int | 
     """
     if isinstance(reported, int):
         return reported
-    flow, distance = (float(largest(matrix.in_full())) for matrix in problem.only_term)
+    pair = sum(float(largest(f.in_full())) * largest(d.in_full()) for f, d in problem.terms)
     placing = 0 if problem.linear is None else float(largest(problem.linear.in_full()))
     cost, count = problem.cost(places), problem.facility_count
-    noise = (flow * distance * count + placing) * count * float(FLOAT_NOISE)
+    noise = (pair * count + placing) * count * float(FLOAT_NOISE)
     return cost if abs(cost - reported) <= noise else reported

@@ -29,6 +29,7 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     progress: bool | None = None,
     parameters: Parameters | None = None,
+    terms: Sequence[tuple[Any, Any]] | None = None,
     linear: Any = None,
     fixed: Any = None,
     allowed: Any = None,
@@ -48,7 +49,8 @@ def solve(
     included, carries the best so far as `.result`.
 
     Args:
-        F: Flows between facilities: a square array, list, sparse matrix, frame or `Table`.
+        F: Flows between facilities: a square array, list, sparse matrix, frame, `Table` or
+            networkx graph.
         D: Distances between locations, of which there may be more than facilities. It may also
             come from `qapcuda.distances` or `read_floor`.
         topology: Where a cell of the grid finds its mates.
@@ -64,6 +66,7 @@ def solve(
         callback: Gets a `Progress` after each generation, and stops the search by returning True.
         progress: Forces the live progress line on or off.
         parameters: Fixes settings of the algorithm.
+        terms: Up to seven more pairs of flows and distances, whose products add to the cost.
         linear: The cost of each facility (row) at each location (column). With labels, it and
             `allowed` may leave some out.
         fixed: Pins facilities: `{facility: location}`, or pairs.
@@ -85,7 +88,8 @@ def solve(
     run = run_of({name: given[name] for name in SEARCH_DEFAULTS})
     with run.monitor.watching():
         rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
-        stated = check_problem(F, D, plans=initial, sizes=sizes, capacity=capacity, **rules)
+        rules |= {"terms": terms, "sizes": sizes, "capacity": capacity}
+        stated = check_problem(F, D, plans=initial, **rules)
         return answer([stated], stated.starts(initial), run, Result)
 
 

@@ -84,7 +84,7 @@ def compare_batches(device: int) -> None:
     """The same for `solve_many`, with a warp and a block for each width of entries."""
     sizes_and_scales = itertools.product(_BATCH_SIZES, (1, 10**3, 10**5, 10**7))
     pairs = [_matrices(n, 7 * scale) for n, scale in sizes_and_scales]
-    stacks = *zip(*pairs, strict=True), None, None
+    stacks = tuple(zip(*pairs, strict=True)), None, None
     searcher = searcher_on(f"cuda:{device}", 1)
     check_against_the_cpu(searcher, lambda: _core.Batch(stacks, 1, 0, 2, 1))
 

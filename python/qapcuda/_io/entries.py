@@ -10,7 +10,7 @@ from qapcuda._errors import term
 from qapcuda._io.cells import Mask
 from qapcuda._io.decimals import exact_numbers
 from qapcuda._io.layouts.fit import Fit, Positions
-from qapcuda._problem.graphs import summed
+from qapcuda._problem.arithmetic import summed
 from qapcuda._problem.matrices import SparseMatrix, check_compact_size
 from qapcuda._problem.numbers import Matrix, check_size, in_standard_type
 from qapcuda._problem.pair_tables import open_rows

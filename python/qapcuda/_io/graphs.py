@@ -12,7 +12,8 @@ import numpy as np
 from qapcuda._errors import import_extra, listed
 from qapcuda._io.amounts import readings_of
 from qapcuda._io.text import PathLike, read_content
-from qapcuda._problem.graphs import as_weights, edge_table, is_symmetric, summed
+from qapcuda._problem.arithmetic import summed
+from qapcuda._problem.graphs import as_weights, edge_table, is_symmetric
 from qapcuda._problem.matrices import Indices, as_stored, check_compact_size, stored
 from qapcuda._problem.names import Table
 from qapcuda._problem.numbers import Matrix, check_size, largest

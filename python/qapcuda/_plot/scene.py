@@ -51,7 +51,7 @@ def scenes(result: Result, coordinates: Any, plans: list[Plan]) -> list[Scene]:
     stated = result._stated
     if stated.outer.is_large or (result.permutation < 0).any():
         raise ValueError("a layout needs a place for every facility, and at most 4096 locations")
-    flow, distance = (matrix.in_full() for matrix in stated.outer.only_term)
+    flow, distance = (matrix.in_full() for matrix in stated.outer.terms[0])
     labels, pins = stated.labels, stated.pinned_pairs()
     is_bare = coordinates is None and type(stated) is Transform and not labels.has_names
     if is_bare and _has_distances_first(flow, distance):

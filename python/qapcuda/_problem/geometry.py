@@ -5,7 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._problem.matrices import EUCLIDEAN, MANHATTAN, TIERS, Indices, NativeMatrix, Stored
+from qapcuda._problem.matrices import (
+    CLIQUE,
+    EUCLIDEAN,
+    MANHATTAN,
+    TIERS,
+    Indices,
+    NativeMatrix,
+    Stored,
+)
 from qapcuda._problem.numbers import Matrix, as_floats, largest
 
 
@@ -80,3 +88,25 @@ class Hierarchy(Stored):
 
     def __repr__(self) -> str:
         return f"<distances between {len(self)} locations in a hierarchy>"
+
+
+@dataclass(frozen=True, eq=False)
+class Clique(Stored):
+    """One among the first `members`, on the diagonal too, and else zero."""
+
+    shape: tuple[int, int]
+    members: int
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(np.int64)
+
+    def at(self, rows: Indices, columns: Indices) -> Matrix:
+        return np.asarray(np.maximum(rows, columns) < self.members, np.int64)
+
+    def contents(self) -> tuple[Matrix, ...]:
+        return (np.array([len(self), self.members]),)
+
+    def for_native(self) -> NativeMatrix:
+        members = np.array([self.members], np.int32)
+        return NativeMatrix(CLIQUE, *self.shape, np.ones(1, np.int64), indices=members)

@@ -2,32 +2,58 @@
 
 import math
 import numbers
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from qapcuda._errors import warn
+from qapcuda._problem.arithmetic import summed
 from qapcuda._problem.costing import factors
-from qapcuda._problem.labels import stored_table
+from qapcuda._problem.labels import is_networkx, stored_table
 from qapcuda._problem.matrices import Indices, SparseMatrix, Stored, check_compact_size
 from qapcuda._problem.names import Table
-from qapcuda._problem.numbers import Matrix, in_standard_type, largest
+from qapcuda._problem.numbers import Matrix, in_standard_type
 from qapcuda._problem.places import Places
 from qapcuda._problem.problem import Term
 
 
-def graph_table(name: str, graph: Any, weight: str | None) -> Table:
-    """Checks a networkx graph, or any matrix that `solve` takes."""
+def graph_table(
+    name: str, graph: Any, weight: str | None = "weight", edges: Sequence[Any] | None = None
+) -> Table:
+    """Checks a networkx graph, perhaps with only some of its `edges`, or any square matrix."""
     if not is_networkx(graph):
         return stored_table(name, graph)
     check_compact_size(name, len(graph))
     number = {node: i for i, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
+    edges = list(graph.edges(data=True)) if edges is None else edges
     first, second = (np.array([number[edge[k]] for edge in edges], np.intp) for k in (0, 1))
     given = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
     weights = as_weights(given, lambda k: f"the edge {edges[k][:2]!r} of {name}")
     return edge_table(name, list(number), first, second, weights, directed=graph.is_directed())
+
+
+def split_by_label(
+    a: Any, b: Any, label: Hashable, weight: str | None
+) -> list[tuple[Table, Table]]:
+    """A pair of graphs for each value of an attribute of the edges. To lack it is a value too."""
+    if not (is_networkx(a) and is_networkx(b)):
+        raise TypeError(
+            "edge_label needs networkx graphs; give other graphs' kinds of edge as layers"
+        )
+    groups: dict[Hashable, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
+    for side, graph in enumerate((a, b)):
+        edges = list(graph.edges(data=True))
+        if edges and not any(label in data for _, _, data in edges):
+            raise ValueError(f"no edge of {'AB'[side]} has an attribute {label!r}")
+        for edge in edges:
+            groups[edge[2].get(label)][side].append(edge)
+    check_compact_size(f"a layer for each value of {label!r}", 0, len(groups) * (len(a) + len(b)))
+    return [
+        (graph_table("A", a, weight, of_a), graph_table("B", b, weight, of_b))
+        for of_a, of_b in groups.values() or [([], [])]
+    ]
 
 
 def check_weight_name(weight: str | None, *graphs: Any) -> None:
@@ -37,10 +63,6 @@ def check_weight_name(weight: str | None, *graphs: Any) -> None:
         return
     if not any(weight in data for view in views for _, _, data in view):
         warn(f"no edge has an attribute {weight!r}, so all edges weigh 1")
-
-
-def is_networkx(graph: Any) -> bool:
-    return hasattr(graph, "is_directed") and hasattr(graph, "edges")
 
 
 def as_weights(given: Sequence[Any], describe: Callable[[int], str]) -> Matrix:
@@ -73,14 +95,6 @@ def edge_table(
     return Table(matrix, nodes, nodes)
 
 
-def summed(shape: tuple[int, int], rows: Indices, columns: Indices, values: Matrix) -> SparseMatrix:
-    keys, positions = np.unique(rows.astype(np.int64) * shape[1] + columns, return_inverse=True)
-    may_overflow = values.dtype.kind == "i" and largest(values) * len(values) >= 2**63
-    sums = np.zeros(len(keys), object if may_overflow else values.dtype)
-    np.add.at(sums, positions, values.astype(sums.dtype))
-    return SparseMatrix.of_entries(shape, *np.divmod(keys, max(shape[1], 1)), sums)
-
-
 def is_symmetric(matrix: Stored) -> bool:
     if isinstance(matrix, SparseMatrix):
         return bool(np.array_equal(matrix.at(matrix.columns, matrix.rows), matrix.values))
@@ -94,8 +108,12 @@ def count_edges(graph: Stored, *, is_undirected: bool) -> int:
     return int((ways + np.count_nonzero(graph.at(nodes, nodes))) // 2 if is_undirected else ways)
 
 
-def count_matched(graphs: Term, places: Places, *, is_undirected: bool) -> int:
-    """The edges of the first graph that land on one of the second."""
+def count_matched(graphs: Term, partners: Places, *, is_undirected: bool) -> int:
+    """The edges of the first graph that land on one of the second. A partner may be -1."""
+    paired = np.flatnonzero(partners >= 0)
+    if len(paired) < len(partners):
+        graphs = Term(graphs.flow.among(paired, "A"), graphs.distance)
+    places = partners[paired]
     ways = sum(np.count_nonzero((a != 0) & (b != 0)) for a, b in factors(*graphs, places))
     nodes = np.arange(len(places))
     loops = (graphs.flow.at(nodes, nodes) != 0) & (graphs.distance.at(places, places) != 0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,18 +14,19 @@ from qapcuda._problem.problem import Problem
 _DOMINANCE = 16  # of the typical entry over what is left of it, for a common part to be taken out
 
 
-def within_64_bits(problem: Problem) -> tuple[list[NativeMatrix | None], bool]:
-    """The flows, distances and linear costs, and whether all costs have changed by some amount."""
-    flow, distance = problem.only_term
+def within_64_bits(problem: Problem) -> tuple[tuple[Any, NativeMatrix | None], bool]:
+    """The terms and the linear costs, and whether all costs have changed by some amount."""
     # With spare locations, what all flows or a column's costs share bears on the choice.
     is_square = problem.facility_count == problem.location_count
-    given = flow, distance, problem.linear
-    levelled = (
-        _levelled(flow, _level_pairs) if is_square else flow,
-        _levelled(distance, _level_pairs),
-        _levelled(problem.linear, _level_lines if is_square else _level_rows),
+    level = _level_lines if is_square else _level_rows
+    terms = tuple(
+        (_levelled(flow, _level_pairs) if is_square else flow, _levelled(distance, _level_pairs))
+        for flow, distance in problem.terms
     )
-    return [None if m is None else _narrowed(m.for_native()) for m in levelled], levelled != given
+    linear = None if problem.linear is None else _levelled(problem.linear, level)
+    native = [(_narrowed(flow.for_native()), _narrowed(to.for_native())) for flow, to in terms]
+    is_shifted = (terms, linear) != (problem.terms, problem.linear)
+    return (native, None if linear is None else _narrowed(linear.for_native())), is_shifted
 
 
 def _narrowed(native: NativeMatrix) -> NativeMatrix:
@@ -35,9 +37,9 @@ def _narrowed(native: NativeMatrix) -> NativeMatrix:
     return native._replace(values=as_floats(native.values))
 
 
-def _levelled(matrix: Stored | None, level: Callable[[Matrix], Matrix]) -> Stored | None:
+def _levelled(matrix: Stored, level: Callable[[Matrix], Matrix]) -> Stored:
     """The presolve does this for other numbers, but in floats it would come too late."""
-    if matrix is None or matrix.dtype != object or not _is_mostly_filled(matrix):
+    if matrix.dtype != object or not _is_mostly_filled(matrix):
         return matrix
     left = level(entries := matrix.in_full())
     before, after = (np.median(abs(as_floats(m))) for m in (entries, left))

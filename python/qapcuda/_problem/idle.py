@@ -1,13 +1,14 @@
 """Facilities that a plan or a pin names, but a file of flows does not."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qapcuda._errors import listed, warn
-from qapcuda._problem.matrices import SparseMatrix
+from qapcuda._problem.arithmetic import padded
+from qapcuda._problem.matrices import stored
 from qapcuda._problem.names import Lookup, Table, look_alike, spelling
 
 
@@ -53,17 +54,22 @@ def with_idle(flow: Any, names: Iterable[Hashable]) -> Any:
         return flow
     message = f"{flow.reading._source} has no flows for {listed(idle)}, which will still be placed"
     warn(message)
-    index = [*flow.index, *idle]
-    everyone = np.arange(len(index))
-    is_sparse = isinstance(flow.values, SparseMatrix)
-    values = (
-        flow.values.part(everyone, everyone) if is_sparse else np.pad(flow.values, (0, len(idle)))
-    )
-    return replace(
-        flow,
-        values=values,
-        index=index,
-        columns=index,
-        _listed_order=None,
-        _idle=flow._idle + len(idle),
-    )
+    return replace(_extended(flow, idle), _idle=flow._idle + len(idle))
+
+
+def with_names_of(flow: Any, others: Iterable[Any]) -> Any:
+    """A file of flows, with the facilities that only the files of other terms name."""
+    for other in others:
+        if all(isinstance(table, Table) and table.reading for table in (flow, other)):
+            known = Lookup("facility", flow.index)
+            new = [name for name in other.index if not known.matches(name)]
+            if new and not any(isinstance(table.index, range) for table in (flow, other)):
+                flow = _extended(flow, new)
+    return flow
+
+
+def _extended(flow: Table, names: Sequence[Hashable]) -> Table:
+    index = [*flow.index, *names]
+    values: Any = padded(stored(flow.values), (len(index),) * 2)
+    values = values.in_full() if isinstance(flow.values, np.ndarray) else values
+    return replace(flow, values=values, index=index, columns=index, _listed_order=None)

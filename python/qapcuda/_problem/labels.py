@@ -61,8 +61,14 @@ def labelled(flow: Any, distance: Any) -> tuple[Table, Table, Labels]:
     return flows, distances, labels
 
 
+def is_networkx(graph: Any) -> bool:
+    return hasattr(graph, "is_directed") and hasattr(graph, "edges")
+
+
 def stored_table(name: str, value: Any) -> Table:
     """A square table whose values stay compact if they are."""
+    if is_networkx(value):
+        raise TypeError(f"{name} is a graph; qapcuda.distances.paths({name}) gives its distances")
     if isinstance(value, Table) and isinstance(value.values, Stored):
         if list(value.index) == list(value.columns) and len(value.index) == len(value.values):
             names = as_labels(name, value.index)

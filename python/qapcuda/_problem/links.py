@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapcuda._problem.graphs import as_weights, is_networkx
-from qapcuda._problem.labels import stored_table
+from qapcuda._problem.graphs import as_weights
+from qapcuda._problem.labels import is_networkx, stored_table
 from qapcuda._problem.matrices import Indices, stored
 from qapcuda._problem.names import Names
 from qapcuda._problem.numbers import Matrix

@@ -45,7 +45,7 @@ class NativeMatrix(NamedTuple):
     indices: NDArray[np.int32] | None = None
 
 
-FULL, ROWS, MANHATTAN, EUCLIDEAN, TIERS = range(5)
+FULL, ROWS, MANHATTAN, EUCLIDEAN, TIERS, CLIQUE = range(6)
 
 
 class Stored(abc.ABC):

@@ -1,7 +1,7 @@
 """A problem as numbers alone, with one facility at each location."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,9 @@ class Problem:
         allowed: A mask of the same shape.
         fixed: The location of each pinned facility.
         sign: 1 to minimise, and -1 to maximise.
+        refuges: So many of the last locations stand for no location at all.
+        costing: If set, it gives the cost, which is the terms' and a constant, with less rounding.
+        least: A cost that is known not to be beaten.
     """
 
     terms: tuple[Term, ...]
@@ -36,6 +39,9 @@ class Problem:
     allowed: Stored | None
     fixed: Mapping[int, int]
     sign: int
+    refuges: int = 0
+    costing: Callable[[Places], int | float] | None = None
+    least: int | None = None
 
     @property
     def only_term(self) -> Term:
@@ -67,6 +73,8 @@ class Problem:
         return has_floats(self.linear, *(matrix for term in self.terms for matrix in term))
 
     def cost(self, places: Places) -> int | float:
+        if self.costing:
+            return self.costing(places)
         return assignment_cost(self.terms, self.linear, places)
 
     def allows(self, facilities: Places, places: Places) -> NDArray[np.bool_]:
@@ -85,4 +93,4 @@ class Problem:
         """A copy that later changes to the caller's arrays do not reach."""
         terms = tuple(Term(flow.detached(), distance.detached()) for flow, distance in self.terms)
         linear = None if self.linear is None else self.linear.detached()
-        return Problem(terms, linear, self.allowed, self.fixed, self.sign)
+        return replace(self, terms=terms, linear=linear)

@@ -29,12 +29,17 @@ def never_pause() -> None:
 
 
 class Squares(NamedTuple):
-    """A square problem in whole numbers, to be minimised."""
+    """A square problem in whole numbers, to be minimised. Each term has a square of rows."""
 
     flow: Integers
     distance: Integers
     linear: Integers | None
     allowed: NDArray[np.bool_] | None = None
+
+    @property
+    def terms(self) -> list[tuple[Integers, Integers]]:
+        shape = -1, self.flow.shape[1], self.flow.shape[1]
+        return list(zip(self.flow.reshape(shape), self.distance.reshape(shape), strict=True))
 
 
 class Reduction:
@@ -58,7 +63,7 @@ class Reduction:
         matrices, self._is_shifted = within_64_bits(problem)
         mask = None if problem.allowed is None else problem.allowed.for_native()
         rules = mask, self.pinned, self.pins, problem.sign, _core.MAX_SIZE
-        native = _core.Presolved((*matrices, *rules, *(order or _OWN_ORDER)))
+        native = _core.Presolved((*matrices, *rules, *(order or _OWN_ORDER), problem.refuges))
         self._native = native
         self._structure: _core.Structure | None = None
         self.encode, self.decode, self.polished = native.encode, native.decode, native.polished
@@ -115,15 +120,16 @@ class Reduction:
 
     def in_full(self, pause: Pause) -> tuple[Squares, Rounding]:
         flow, distance, linear, rounding, constant = self._native.in_full(pause)
-        known = None if self._is_shifted else constant
+        known = None if self._is_shifted or self.problem.costing else constant
         return Squares(flow, distance, linear, self.mask), Rounding(*rounding, known)
 
     def units_of(self, squares: Squares, rounding: Rounding) -> Units:
         def sample() -> tuple[float, int]:
-            places, (flow, distance, linear, _) = self.feasible_places(0), squares
+            places = self.feasible_places(0)
             genes = self.encode(places).astype(np.intp)
-            placing = None if linear is None else Dense(linear)
-            cost = assignment_cost([(Dense(flow), Dense(distance))], placing, genes)
+            terms = [(Dense(flow), Dense(distance)) for flow, distance in squares.terms]
+            placing = None if squares.linear is None else Dense(squares.linear)
+            cost = assignment_cost(terms, placing, genes)
             return self.problem.cost(places), int(cost)
 
         return rounding.units(self.problem, sample)

@@ -1,5 +1,6 @@
 """The matrices of many problems, in a form that the native batch reads where they lie."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -12,36 +13,33 @@ from qapcuda._problem.numbers import Matrix
 
 Stack = Matrix | tuple[Matrix | None, ...]  # with three dimensions, or a matrix for each problem
 
-_NAMES = "F", "D", "linear", "allowed"
-
 
 class Stacks(NamedTuple):
     """They have one length. Only their types are checked; the native batch checks the rest."""
 
-    flows: Stack
-    distances: Stack
+    terms: tuple[Stack, ...]  # the flows and the distances of each, in turn
     linear: Stack | None
     allowed: Stack | None
 
     def last(self, count: int) -> "Stacks":
-        return Stacks(*(None if stack is None else stack[-count:] for stack in self))  # type: ignore[arg-type]
+        rules = (None if stack is None else stack[-count:] for stack in (self.linear, self.allowed))
+        return Stacks(tuple(stack[-count:] for stack in self.terms), *rules)
 
     def of_problem(self, index: int) -> dict[str, Any]:
         """As the arguments of `check_problem`."""
-        keys = "flow", "distance", "linear", "allowed"
-        return {
-            key: stack[index] for key, stack in zip(keys, self, strict=True) if stack is not None
-        }
+        flow, distance, *more = (stack[index] for stack in self.terms)
+        rules = {"linear": self.linear, "allowed": self.allowed}
+        given = {key: stack[index] for key, stack in rules.items() if stack is not None}
+        terms = list(zip(more[::2], more[1::2], strict=True))
+        return given | {"flow": flow, "distance": distance, "terms": terms}
 
 
-def stacks_of(flows: Any, distances: Any, linear: Any, allowed: Any) -> Stacks:
-    """Each argument is a stack, a list of matrices, or one matrix that all problems share."""
-    given = dict(zip(_NAMES, (flows, distances, linear, allowed), strict=True))
-    found = {
-        name: _stack_or_matrix(name, value)
-        for name, value in given.items()
-        if value is not None or name in ("F", "D")
-    }
+def stacks_of(terms: Sequence[tuple[Any, Any]], linear: Any, allowed: Any) -> Stacks:
+    """Each matrix is a stack, a list of matrices, or one matrix that all problems share."""
+    names = ["F", "D", *(f"terms[{k}][{side}]" for k in range(len(terms) - 1) for side in (0, 1))]
+    given = dict(zip(names, itertools.chain(*terms), strict=True))
+    given |= {name: m for name, m in (("linear", linear), ("allowed", allowed)) if m is not None}
+    found = {name: _stack_or_matrix(name, value) for name, value in given.items()}
     counts = {name: len(stack) for name, stack in found.items() if not _is_shared(stack)}
     if len(set(counts.values())) > 1:
         each = " and ".join(f"{name} has {count}" for name, count in counts.items())
@@ -50,7 +48,7 @@ def stacks_of(flows: Any, distances: Any, linear: Any, allowed: Any) -> Stacks:
     for name, stack in found.items():
         if _is_shared(stack):
             found[name] = np.broadcast_to(stack, (count, *np.shape(stack)))  # type: ignore[arg-type]
-    return Stacks(found["F"], found["D"], found.get("linear"), found.get("allowed"))
+    return Stacks(tuple(found[name] for name in names), found.get("linear"), found.get("allowed"))
 
 
 def _is_shared(stack: Stack) -> bool:

@@ -49,8 +49,10 @@ class Bound:
             else:
                 bound, noise = _dense_bound(problem)
         quick = rounded_outwards(bound, noise, problem.sign, self._cost)
-        tighter = max if problem.sign > 0 else min
-        return quick if self._reached is None else tighter(quick, self._reached)
+        known = [
+            type(quick)(other) for other in (self._reached, problem.least) if other is not None
+        ]
+        return (max if problem.sign > 0 else min)([quick, *known])
 
 
 def rounded_outwards(bound: Fraction, noise: Fraction, sign: int, like: float) -> int | float:
@@ -67,11 +69,10 @@ def _dense_bound(problem: Problem) -> tuple[Fraction, Fraction]:
     bound = reduction.units_of(squares, rounding).to_bound(best_bound(squares))
     if not problem.has_floats:
         return bound, Fraction(0)
-    flow, distance = (matrix.in_full() for matrix in problem.only_term)
-    top, placing = (
-        largest(flow) or 1,
-        0 if problem.linear is None else largest(problem.linear.in_full()),
-    )
-    flows = Fraction(float(abs(as_floats(flow) / top).sum())) * Fraction(top)
-    magnitude = flows * Fraction(largest(distance)) + len(flow) * Fraction(placing)
+    placing = 0 if problem.linear is None else largest(problem.linear.in_full())
+    magnitude = problem.facility_count * Fraction(placing)
+    for flow, distance in ((f.in_full(), d.in_full()) for f, d in problem.terms):
+        top = largest(flow) or 1
+        flows = Fraction(float(abs(as_floats(flow) / top).sum())) * Fraction(top)
+        magnitude += flows * Fraction(largest(distance))
     return bound, magnitude * FLOAT_NOISE

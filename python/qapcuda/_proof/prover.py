@@ -27,7 +27,7 @@ _DENSE_DEGREE = 4
 
 
 def is_provable(reduction: Reduction) -> bool:
-    return reduction.size <= _core.MAX_PROVED_SIZE
+    return reduction.size <= _core.MAX_PROVED_SIZE and len(reduction.problem.terms) == 1
 
 
 def has_a_chance(reduction: Reduction) -> bool:
@@ -38,6 +38,9 @@ def has_a_chance(reduction: Reduction) -> bool:
 def warn_if_hopeless(reduction: Reduction) -> None:
     size, free = reduction.size, reduction.facilities
     if reduction.problem.is_trivial:
+        return
+    if len(reduction.problem.terms) > 1:
+        warn_of_no_proof("with a cost of several terms")
         return
     if not is_provable(reduction):
         warn_of_no_proof(f"with {size} free locations, as the limit is {_core.MAX_PROVED_SIZE}")

@@ -1,5 +1,6 @@
 """Costs that no assignment of a square problem in whole numbers is below."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -29,50 +30,50 @@ def folded(flow: Matrix, distance: Matrix) -> tuple[Matrix, Matrix, bool]:
 
 def best_bound(given: Squares) -> int:
     bound = gilmore_lawler(given)
-    return max(bound, eigenvalue(given)) if 2 < len(given.flow) <= _LARGEST_DECOMPOSED else bound
+    return (
+        max(bound, eigenvalue(given)) if 2 < given.flow.shape[1] <= _LARGEST_DECOMPOSED else bound
+    )
 
 
 def gilmore_lawler(given: Squares) -> int:
     """Wherever a facility goes, its heaviest flows at best cover the shortest distances."""
-    flow, distance, linear = _without_diagonals(given)
-    n = len(flow)
-    magnitude = _magnitude(flow, distance, linear)
-    flow, distance, is_folded = folded(flow, distance)
+    terms, linear = _without_diagonals(given)
+    n = len(linear)
+    magnitude = n * largest(linear) + sum(float(abs(f).sum() * largest(d)) for f, d in terms)
     doubled = 2 * linear
-    for flows, distances in [(flow, distance), (flow.T, distance.T)][: 1 if is_folded else 2]:
-        doubled -= _sorted_rows(flows) @ _sorted_rows(-distances).T
+    for flow, distance, is_folded in (folded(*term) for term in terms):
+        for flows, distances in [(flow, distance), (flow.T, distance.T)][: 1 if is_folded else 2]:
+            doubled -= _sorted_rows(flows) @ _sorted_rows(-distances).T
     is_exact = max(magnitude, largest(given.flow), largest(given.distance)) < 2**50
-    noise = 0 if is_exact else (n + 8) * _EPSILON * magnitude
+    noise = 0 if is_exact else (n + 8 * len(terms)) * _EPSILON * magnitude
     return math.ceil(_least_assignment(doubled, given) / 2 - Fraction(noise))
 
 
 def eigenvalue(given: Squares) -> int:
     """Row and column sums give a linear cost, and eigenvalues bound what the rest can add."""
-    flow, distance, linear = _without_diagonals(given)
-    n = len(flow)
-    size = math.sqrt(np.square(flow).sum() * np.square(distance).sum()) + n * largest(linear)
-    for axis in (0, 1):
-        linear = linear + np.outer(flow.sum(axis), distance.sum(axis)) / n
-    rest = -flow.sum() * distance.sum() / n**2
-    a, b = _projected(flow), _projected(distance)
-    rest += np.linalg.eigvalsh(a + a.T) @ np.linalg.eigvalsh(b + b.T)[::-1] / 4
-    if not folded(flow, distance)[2]:
-        first, second = (np.linalg.svd(m - m.T, compute_uv=False) for m in (a, b))
-        rest -= first @ second / 4
+    terms, linear = _without_diagonals(given)
+    n = len(linear)
+    size, rest = n * largest(linear), 0.0
+    for flow, distance in terms:
+        size += math.sqrt(np.square(flow).sum() * np.square(distance).sum())
+        for axis in (0, 1):
+            linear = linear + np.outer(flow.sum(axis), distance.sum(axis)) / n
+        rest -= flow.sum() * distance.sum() / n**2
+        a, b = _projected(flow), _projected(distance)
+        rest += np.linalg.eigvalsh(a + a.T) @ np.linalg.eigvalsh(b + b.T)[::-1] / 4
+        if not folded(flow, distance)[2]:
+            first, second = (np.linalg.svd(m - m.T, compute_uv=False) for m in (a, b))
+            rest -= first @ second / 4
     noise = 64 * n**1.5 * _EPSILON * size
     return math.ceil(_least_assignment(linear, given) + Fraction(float(rest)) - Fraction(noise))
 
 
-def _without_diagonals(given: Squares) -> tuple[Reals, Reals, Reals]:
-    flow, distance = given.flow.astype(np.float64), given.distance.astype(np.float64)
-    linear = np.outer(given.flow.diagonal(), given.distance.diagonal())
-    np.fill_diagonal(flow, 0)
-    np.fill_diagonal(distance, 0)
-    return flow, distance, as_floats(linear if given.linear is None else linear + given.linear)
-
-
-def _magnitude(flow: Reals, distance: Reals, linear: Reals) -> float:
-    return float(abs(flow).sum() * largest(distance) + len(flow) * largest(linear))
+def _without_diagonals(given: Squares) -> tuple[list[tuple[Reals, Reals]], Reals]:
+    terms = [(flow.astype(np.float64), to.astype(np.float64)) for flow, to in given.terms]
+    linear = sum(np.outer(flow.diagonal(), distance.diagonal()) for flow, distance in given.terms)
+    for matrix in itertools.chain(*terms):
+        np.fill_diagonal(matrix, 0)
+    return terms, as_floats(np.asarray(linear if given.linear is None else linear + given.linear))
 
 
 def _sorted_rows(matrix: Reals) -> Reals:

@@ -7,6 +7,12 @@ import time
 from qapcuda._errors import check_integer, check_number
 
 
+def meets(cost: float, target: float, sign: int) -> bool:
+    """`sign` makes the lower cost the better."""
+    is_close = isinstance(cost, float) and math.isclose(cost, target, rel_tol=2**-48)
+    return is_close or sign * cost <= sign * target
+
+
 class Limits:
     """The clock starts when this is made."""
 
@@ -39,11 +45,7 @@ class Limits:
         return time.monotonic() >= self.deadline
 
     def is_met_by(self, cost: float, sign: int) -> bool:
-        """Whether a cost meets the target. `sign` makes the lower cost the better."""
-        if self.target is None:
-            return False
-        is_close = isinstance(cost, float) and math.isclose(cost, self.target, rel_tol=2**-48)
-        return is_close or sign * cost <= sign * self.target
+        return self.target is not None and meets(cost, self.target, sign)
 
     def after(self, generations: int) -> "Limits":
         """For a further search, whose costs are not the caller's."""

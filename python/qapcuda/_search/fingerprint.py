@@ -70,8 +70,11 @@ def _reordered(problem: Problem, order: Order) -> Problem:
     def table(matrix: Stored | None) -> Stored | None:
         return None if matrix is None else Dense(matrix.block(*order))
 
-    (flow, distance), (who, where) = problem.only_term, order
-    term = Term(Dense(flow.block(who, who)), Dense(distance.block(where, where)))
+    who, where = order
+    terms = tuple(
+        Term(Dense(flow.block(who, who)), Dense(distance.block(where, where)))
+        for flow, distance in problem.terms
+    )
     return replace(
-        problem, terms=(term,), linear=table(problem.linear), allowed=table(problem.allowed)
+        problem, terms=terms, linear=table(problem.linear), allowed=table(problem.allowed)
     )

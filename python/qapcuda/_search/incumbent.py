@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,20 @@ from qapcuda._problem.places import Places
 from qapcuda._problem.problem import Problem
 from qapcuda._runtime.findings import Improvement
 from qapcuda._runtime.islands import Islands
-from qapcuda._runtime.limits import Limits
+from qapcuda._runtime.limits import Limits, meets
 from qapcuda._runtime.prepared import Prepared
 from qapcuda._search.outcome import Outcome, as_history
 
 _POLISH_GRACE_SECONDS = 0.015  # within the time limit's tolerance
 _HURRIED_POLISH_MAX_SIZE = 512
+
+
+@dataclass
+class _Aim:
+    """A cost of the caller's to stop at, and the highest of the engine's that may reach it."""
+
+    cost: float | None
+    engine_cost: int
 
 
 class Incumbent:
@@ -41,17 +50,17 @@ class Standings:
     ) -> None:
         self._best, self._prepared, self._islands, self._limits = best, prepared, islands, limits
         self._better = min if best.problem.sign > 0 else max
-        target = limits.target
-        self._target = _core.NO_TARGET if target is None else prepared.units.to_engine(target)
+        self._target = self._aim_at(limits.target)
         # A given number of generations is run in full.
         self._bound = prepared.bound if limits.generations is None else _core.NO_TARGET
+        self._least = self._aim_at(best.problem.least if limits.generations is None else None)
         self._hit: Improvement | None = None  # what met the target or the bound
         self._confirmations = 0
 
     @property
     def engine_goal(self) -> int:
         """The cost at which the islands are to stop."""
-        return max(self._target, self._bound)
+        return max(self._target.engine_cost, self._least.engine_cost, self._bound)
 
     def estimate(self) -> tuple[int, int | float]:
         """The generation and the best cost, which is exact unless the problem had to be rounded."""
@@ -67,20 +76,12 @@ class Standings:
 
     def meets_target(self) -> bool:
         """Whether the caller's own cost has met the target by the time all islands have reached."""
-        problem, target = self._best.problem, self._limits.target
-        if target is None:
-            return False
-        if problem.sign * self._best.first_cost <= problem.sign * target:
-            return True
-        while (found := self._islands.findings.winner(self._target)) and found.cost <= self._target:
-            places = self._places_of(found)
-            if places is not None and self._limits.is_met_by(problem.cost(places), problem.sign):
-                return self._is_hit(found)
-            self._target = found.cost - 1  # it only looked like a hit, through rounding
-        return False
+        return self._has_reached(self._target)
 
     def is_unbeatable(self) -> bool:
-        """Whether an island was at the bound by the generation that all have reached."""
+        """Whether an island was at a bound by the generation that all have reached."""
+        if self._has_reached(self._least):
+            return True
         found = self._bound != _core.NO_TARGET and self._islands.findings.winner(self._bound)
         return self._is_hit(found) if found and found.cost <= self._bound else False
 
@@ -119,8 +120,24 @@ class Standings:
             device=islands.device,
             confirmations=self._confirmations,
             is_unbeatable=self._hit is not None and self._hit.cost <= self._bound,
-            optimal=prepared.is_optimal(outcome.places),
+            optimal=outcome.optimal or prepared.is_optimal(outcome.places),
         )
+
+    def _aim_at(self, cost: float | None) -> _Aim:
+        return _Aim(cost, _core.NO_TARGET if cost is None else self._prepared.units.to_engine(cost))
+
+    def _has_reached(self, aim: _Aim) -> bool:
+        problem, findings = self._best.problem, self._islands.findings
+        if aim.cost is None:
+            return False
+        if problem.sign * self._best.first_cost <= problem.sign * aim.cost:
+            return True
+        while (found := findings.winner(aim.engine_cost)) and found.cost <= aim.engine_cost:
+            places = self._places_of(found)
+            if places is not None and meets(problem.cost(places), aim.cost, problem.sign):
+                return self._is_hit(found)
+            aim.engine_cost = found.cost - 1  # it only looked like a hit, through rounding
+        return False
 
     def _is_hit(self, found: Improvement) -> bool:
         self._hit = found if found.generation <= self._islands.generation else None

@@ -180,7 +180,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
             self._request.algorithm,
             as_history([best.cost]),
             grids={},
-            optimal=best.problem.is_trivial,
+            optimal=best.problem.is_trivial or best.cost == best.problem.least,
             bound=after.bound if after else None,
         )
         return self._standings.completed(outcome) if self._standings else outcome
