@@ -260,8 +260,8 @@ class Finder {
     double total = is_mixed ? 0 : above - below;
     if (is_mixed)
       each_pair(table, value, [&](auto entry, auto common) { total += difference(entry, common); });
-    return {value, (above + below) / (static_cast<double>(n_) * (n_ - 1)), total < 0 ? -1 : 1,
-            is_mixed};
+    const double real = greater(n_ - given_.refuges, 2);
+    return {value, (above + below) / (real * (real - 1)), total < 0 ? -1 : 1, is_mixed};
   }
 
   const Given& given_;

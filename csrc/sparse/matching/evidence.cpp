@@ -1,5 +1,8 @@
 #include "sparse/matching/evidence.hpp"
 
+#include <cmath>
+#include <numeric>
+
 namespace qap::sparse {
 namespace {
 
@@ -30,6 +33,24 @@ WeightedGraph weighted(const Rows& rows, const std::vector<Cost>& values, int si
   return graph;
 }
 
+// In a squared difference, a flow w costs w * d + k * d^2 on a link d, so the best link is -w / 2k.
+// Of several terms, the crowding does not tell each one's k.
+float literal_scale_of(const Level& level, const std::vector<Direction>& directions) {
+  if (level.crowdings.empty() || !level.crowdings[0].of_locations ||
+      directions[0].back + 1 < static_cast<int>(directions.size()))
+    return 0;
+  const std::vector<Cost>& costs = level.crowdings[0].costs.rows().values;
+  double squares = 0;
+  level.each_strand([&](const std::vector<Cost>&, const Space& space, int) {
+    for (const Cost link : space.links()->values)
+      squares += static_cast<double>(link) * static_cast<double>(link);
+  });
+  const double k = std::accumulate(costs.begin(), costs.end(), 0.0) / greater(squares, 1.0);
+  const double ratio =
+      2 * k * directions[0].links.mean_value / greater(directions[0].flows.mean_value, 1.0);
+  return static_cast<float>(std::sqrt(greater(ratio, 0.0)));
+}
+
 }  // namespace
 
 Evidence::Evidence(const Level& level) {
@@ -47,6 +68,7 @@ Evidence::Evidence(const Level& level) {
     link_count += added.links.edges.begin(level.size);
     edge_gain = greater(edge_gain, added.flows.mean_value * added.links.mean_value);
   });
+  literal_scale = literal_scale_of(level, directions);
   edge_ratio =
       static_cast<float>(greater(flow_count, 1)) / static_cast<float>(greater(link_count, 1));
   bits_per_cost = static_cast<float>(kBitsPerEdge / greater(edge_gain, 1.0));

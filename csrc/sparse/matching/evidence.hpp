@@ -31,6 +31,7 @@ struct Evidence {
   // One for each strand.
   std::vector<Direction> directions;
   float bits_per_cost = 0;  // of a placement
+  float literal_scale = 0;  // if weights are to be equal: from a link's to a flow's
   float edge_ratio = 1;     // of the flows to the links, leaving out the anchors'
 
   // The links that lead to a location, where those of a direction lead from it.

@@ -113,11 +113,10 @@ void Percolation::tally_matches(int i) {
   int fewest = level_.space->size();
   for (const Witness& witness : witnesses_) fewest = lesser(fewest, degree(witness));
   const auto is_a_hub = [&](const Witness& one) { return degree(one) > kHubRatio * (fewest + 1); };
-  const auto agreement = [](float a, float b) { return lesser(a, b) / greater(a, b); };
   for (const Witness& witness : witnesses_) {
     if (is_a_hub(witness)) continue;
     witness.links->each(witness.location, [&](int location, float link) {
-      if (holders_[location] < 0) tally_.add(location, agreement(witness.flow, link));
+      if (holders_[location] < 0) tally_.add(location, judgement_.agreement(witness.flow, link));
     });
     work_ += 4 * degree(witness);
   }
@@ -125,7 +124,8 @@ void Percolation::tally_matches(int i) {
     if (!is_a_hub(witness)) continue;
     for (std::size_t k = 0; k < tally_.locations.size(); ++k) {
       const int entry = witness.links->find(witness.location, tally_.locations[k]);
-      if (entry >= 0) tally_.sums[k] += agreement(witness.flow, witness.links->values[entry]);
+      if (entry >= 0)
+        tally_.sums[k] += judgement_.agreement(witness.flow, witness.links->values[entry]);
       work_ += 30;
     }
   }

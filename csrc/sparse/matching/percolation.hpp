@@ -19,7 +19,16 @@ struct Judgement {
   float too_many;    // or more
   float root_scale;  // from a facility's root to a location's
   float noise;
-  float lead;  // for taking a hub early, by its root
+  float lead;            // for taking a hub early, by its root
+  float link_scale = 1;  // from a link's weight to a flow's
+  int squarings = 0;     // of the ratio of two weights, which make it fall off faster
+
+  // From 0 to 1.
+  float agreement(float flow, float link) const {
+    float ratio = lesser(flow, link * link_scale) / greater(flow, link * link_scale);
+    for (int k = 0; k < squarings; ++k) ratio = greater(ratio * ratio, 1e-6F);
+    return ratio;
+  }
 };
 
 // A pair to start from, and the stream that breaks the ties after it.

@@ -9,6 +9,7 @@ constexpr std::int64_t kSeedingWork = 40'000'000;
 constexpr std::int64_t kSeedingWorkForAnEdge = 8000;  // if that is less
 constexpr std::size_t kFirstHorizon = 12;             // facilities; each round goes thrice as far
 constexpr std::size_t kFacilitiesAtAnEnd = 16;
+constexpr int kMostSquarings = 6;
 
 Judgement judgement_for(const Evidence& evidence, Random random) {
   const Direction& direction = evidence.directions[0];
@@ -16,14 +17,47 @@ Judgement judgement_for(const Evidence& evidence, Random random) {
   const bool is_thinned = random[0].below(2) == 0;
   const float too_few = between(1, 8, random[1]);
   constexpr float kShares[] = {0, 0.1F, 1};
-  return {between(2, 5.5F, random[2]),
-          between(1, 5, random[3]),
-          between(0.5F, 4, random[4]),
-          too_few,
-          too_few * kShares[random[5].below(3)],
-          is_thinned ? direction.links.mean_root / direction.flows.mean_root : 1,
-          between(0, 2, random[6]),
-          between(0, 1.5F, random[7])};
+  Judgement judgement{between(2, 5.5F, random[2]),
+                      between(1, 5, random[3]),
+                      between(0.5F, 4, random[4]),
+                      too_few,
+                      too_few * kShares[random[5].below(3)],
+                      is_thinned ? direction.links.mean_root / direction.flows.mean_root : 1,
+                      between(0, 2, random[6]),
+                      between(0, 1.5F, random[7])};
+  if (evidence.literal_scale > 0) {
+    judgement.link_scale = evidence.literal_scale;
+    judgement.squarings = 1 + random[8].below(kMostSquarings);
+  }
+  return judgement;
+}
+
+// The locations that have a link of about the weight of each of a facility's edges come first.
+Indices by_weights(const Evidence& evidence, const Judgement& judgement, int facility,
+                   Indices locations, Workers& workers) {
+  constexpr int kMostEdges = 16;
+  std::vector<Cost> keys(evidence.directions[0].links.edges.size());
+  for (const Direction& direction : evidence.directions) {
+    const Graph& flows = direction.flows.edges;
+    const int edges = lesser(flows.degree(facility), kMostEdges);
+    for (const int location : locations) {
+      float sum = 0;
+      for (int e = flows.begin(facility); e < flows.begin(facility) + edges; ++e) {
+        float best = 0;
+        direction.links.edges.each(location, [&](int, float link) {
+          best = greater(best, judgement.agreement(flows.values[e], link));
+        });
+        sum += best;
+      }
+      // A hub has a link of every weight.
+      const auto spare = static_cast<float>(
+          greater(direction.links.edges.degree(location) - flows.degree(facility), 0));
+      keys[location] += static_cast<Cost>(1e5F * (log2_of(1 + spare) / 4 - sum));
+    }
+    workers.spend(std::int64_t{5} * edges * direction.links.edges.entries());
+  }
+  sort_by(locations, keys);
+  return locations;
 }
 
 // From the hubs and the densest places down to the corners, by the walks that leave each node.
@@ -66,8 +100,8 @@ struct Try {
 Places seeded(const Level& level, const Evidence& evidence, const Kernel& kernel,
               const Places& places, const Indices& movers, Random random, Workers& workers) {
   if (workers.stopped()) return places;
-  Percolation percolation(level, evidence, kernel, judgement_for(evidence, random[0]), places,
-                          movers);
+  const Judgement judgement = judgement_for(evidence, random[0]);
+  Percolation percolation(level, evidence, kernel, judgement, places, movers);
   const int steps = percolation.has_pins() ? 0 : 1 << random[1].below(6);
   Indices facilities;
   Indices locations;
@@ -79,7 +113,13 @@ Places seeded(const Level& level, const Evidence& evidence, const Kernel& kernel
     if (facilities.empty() || locations.empty()) return places;
   }
   // One end for all tries, since those from the top would always score more.
-  const bool is_the_top = random[3].below(2) == 0;
+  const bool goes_by_weights =
+      !percolation.has_pins() && evidence.literal_scale > 0 && random[4].below(4) > 0;
+  const bool is_the_top = goes_by_weights || random[3].below(2) == 0;
+  if (goes_by_weights) {
+    facilities = {near_an_end(facilities, facilities.size(), true, random[5])};
+    locations = by_weights(evidence, judgement, facilities[0], std::move(locations), workers);
+  }
   const auto draw_seed = [&](Random draws) -> Seed {
     if (percolation.has_pins()) return {-1, -1, draws};
     return {near_an_end(facilities, kFacilitiesAtAnEnd, is_the_top, draws[1]),
