@@ -26,6 +26,7 @@ import reading
 import soft
 import sparse
 import sweep
+import terms
 from common import BUILD, ROOT, Section
 
 
@@ -79,6 +80,9 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "matching": matching.like_graphs,
     "uneven": matching.uneven_graphs,
     "full-matrices": matching.full_matrices,
+    "terms": terms.time_by_terms,
+    "objectives": terms.objectives,
+    "confidence": terms.confidence,
     "sweep": sweep.sweep,
     "mapping": sparse.mapping,
     "largest": sparse.largest,

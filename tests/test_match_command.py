@@ -128,3 +128,72 @@ def test_a_slip_is_one_line(command, files, arguments, message):
     status, output, errors = command("match", *arguments.split())
     assert (status, output, errors.count("\n")) == (1, "", 1)
     assert message in errors
+
+
+@pytest.fixture
+def weighted(files):
+    for name, content in {
+        "a.txt": "ann bob 1\nbob cy 2\ncy di 3\ndi bob 4\n",
+        "b.txt": "1 2 3\n2 3 4\n3 1 2\n3 4 1\n4 5 9\n",
+        "a2.txt": "ann eve\n",
+        "b2.txt": "4 6\n",
+        "x.csv": "node,type\nann,z\nbob,y\ncy,x\ndi,x\n",
+        "y.csv": "1 x\n2 x\n3 y\n4 x\n5 w\n",
+        "u.csv": "ann,0,0\nbob,1,0\ncy,2,0\ndi,3,0\n",
+        "v.csv": "1,0,0\n2,100,0\n3,2,0\n4,3,0\n5,1,0.5\n",
+        "scores.txt": "query subject bits\nann 5 300\nzed 4 2.5\n",
+        "twice.txt": "ann 5 1\nann 5 2\n",
+    }.items():
+        (files / name).write_text(content)
+    return files
+
+
+def pairs_of(command, flags):
+    arguments = "match", "a.txt", "b.txt", "--objective", "difference", "--json", *flags.split()
+    status, output, errors = command(*arguments)
+    assert (status, errors) == (0, "")
+    return json.loads(output)["assignment"]
+
+
+@pytest.mark.filterwarnings("always")
+def test_weights_that_vary_on_graphs_of_two_sizes_point_to_the_difference(command, weighted):
+    assert "use --objective difference" in command("match", "a.txt", "b.txt")[2]
+    assert command("match", "a.txt", "a.txt")[2] == ""
+    assert pairs_of(command, "") == {"ann": 4, "bob": 3, "cy": 1, "di": 2}
+
+
+def test_layers_features_and_scores_come_from_files(command, weighted):
+    assert pairs_of(command, "--layers a2.txt b2.txt")["eve"] == 6
+    assert pairs_of(command, "--features x.csv y.csv --unmatched 3") == {"bob": 3, "cy": 1, "di": 2}
+    assert pairs_of(command, "--features u.csv v.csv")["ann"] == 1
+    assert pairs_of(command, "--similarity scores.txt")["ann"] == 5
+
+
+def test_confidence_goes_to_every_output(command, weighted):
+    arguments = "match", "a.txt", "b.txt", "--objective", "difference", "--confidence"
+    assert "ann  ->  4  1.00" in command(*arguments)[1]
+    assert json.loads(command(*arguments, "--json")[1])["confidence"]["ann"] == 1
+    command(*arguments, "-o", "pairs.csv")
+    assert (weighted / "pairs.csv").read_text().split()[:2] == [
+        "facility,location,confidence",
+        "ann,4,1.0",
+    ]
+    assert pairs_of(command, "--fixed pairs.csv")["di"] == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--features x.csv y.csv", "'z' is on 1 nodes of a.txt and 0 of b.txt"),
+        ("--features y.csv x.csv", "y.csv has no features for 'ann'"),
+        ("--features u.csv y.csv", "must be all labels or all numbers"),
+        ("--similarity a2.txt", "a2.txt, line 1: expected two nodes and a score"),
+        ("--similarity b.txt", "b.txt has no line with a node of the first graph"),
+        ("--similarity twice.txt", "twice.txt, line 2: this pair has had another score"),
+        ("--features x.csv y.csv -o y.csv", "would replace the input --features"),
+    ],
+)
+def test_a_slip_in_a_file_of_nodes_is_named(command, weighted, flags, message):
+    status, _, errors = command("match", "a.txt", "b.txt", "--objective=difference", *flags.split())
+    assert status == 1
+    assert message in errors

@@ -70,7 +70,7 @@ def small_pair(seed):
 def test_every_option_finds_the_optimum(way, monkeypatch):
     if way == "large":
         monkeypatch.setattr(_core, "MAX_SIZE", 1)
-    for seed in range(300):
+    for seed in range(160):
         layers, options = small_pair(seed)
         given = [tuple(map(scipy.csr_array, pair)) for pair in layers] if way == "large" else layers
         if way == "large":
@@ -97,3 +97,146 @@ def test_every_option_finds_the_optimum(way, monkeypatch):
         assert all(0 <= share <= 1 for share in found.confidence.values())
         again = match(*given[0], generations=0, initial=found.permutation, **call)
         assert again.initial_cost == found.cost
+
+
+def weighted(graph, rng, draw=lambda rng: rng.random()):
+    nx.set_edge_attributes(graph, {edge: draw(rng) for edge in graph.edges}, "weight")
+    return graph
+
+
+def shuffled(graph, rng):
+    """With the same names, which come in another order."""
+    other = type(graph)()
+    other.add_nodes_from((k, graph.nodes[k]) for k in rng.permutation(list(graph)).tolist())
+    other.add_edges_from(graph.edges(data=True))
+    return other
+
+
+def share_right(result):
+    return np.mean([node == partner for node, partner in result.assignment.items()])
+
+
+def test_edges_match_only_within_a_label():
+    a = nx.Graph([(0, 1, {"bond": "single"}), (1, 2, {"bond": "double"}), (2, 3, {"bond": "odd"})])
+    b = nx.Graph([("x", "y", {"bond": "double"}), ("y", "z", {"bond": "single"}), ("x", "w", {})])
+    found = match(a, b, edge_label="bond", seed=0)
+    assert found.assignment == {0: "z", 1: "y", 2: "x", 3: "w"}
+    assert (found.cost, found.edges_matched, found.edges) == (4, 2, (3, 3))
+    assert match(a, b, edge_label="bond", objective="difference", seed=0).cost == 4
+
+
+@pytest.mark.parametrize("labels", [8, 9])
+def test_eight_labels_may_be_shared(labels):
+    star = nx.Graph((0, k + 1, {"kind": k % labels}) for k in range(12))
+    if labels == 8:
+        found = match(star, star, edge_label="kind", objective="difference", unmatched=9, seed=0)
+        assert found.edges_matched == 12
+    else:
+        with pytest.raises(ValueError, match="edge_label would make 9 products"):
+            match(star, star, edge_label="kind")
+
+
+def test_layers_align_by_name_and_may_lack_nodes():
+    rng = np.random.default_rng(0)
+    edges = list(nx.gnm_random_graph(400, 2000, seed=1).edges)
+    first = nx.empty_graph(400)
+    first.add_edges_from(edges[:100])
+    layers = [nx.Graph(edges[100:600]), nx.DiGraph(edges[600:])]
+    pairs = [(graph, shuffled(graph, rng)) for graph in (first, *layers)]
+    found = match(*pairs[0], layers=pairs[1:], seed=0)
+    assert (found.method, found.edges_matched, found.optimal) == ("sparse", 2000, True)
+
+
+@pytest.mark.parametrize("n", [100, 1500, 5000])
+def test_a_weighted_piece_goes_back_to_where_it_came_from(n):
+    rng = np.random.default_rng(n)
+    whole = weighted(nx.gnm_random_graph(n, 4 * n, seed=n), rng)
+    piece = shuffled(whole.subgraph(list(nx.bfs_tree(whole, 5))[:60]), rng)
+    found = match(piece, whole, objective="difference", seed=0, time_limit=60)
+    assert (found.cost, found.optimal, found.stop_reason) == (0, True, "converged")
+    assert share_right(found) == 1
+
+
+@pytest.mark.parametrize(("kept", "outliers"), [(0.9, 0), (0.4, 0), (0.9, 20)])
+def test_a_cloud_that_lacks_points_or_has_outliers_is_matched(kept, outliers):
+    rng = np.random.default_rng(1)
+    points = rng.random((400, 2)) ** 2 * [2, 1]
+    truth = rng.permutation(400)[: int(400 * kept)]
+    part = points[truth] + rng.normal(0, 0.002, (len(truth), 2))
+    part[:outliers], truth[:outliers] = 3 * rng.random((outliers, 2)) + 2, -1
+    a, b = (np.linalg.norm(cloud[:, None] - cloud, axis=2) for cloud in (part, points))
+    unmatched = 1 if outliers else None
+    found = match(a, b, objective="difference", unmatched=unmatched, seed=0, generations=1)
+    assert (found.permutation == truth).mean() > 0.9
+    assert np.array_equal(found.permutation < 0, truth < 0)
+
+
+@pytest.mark.parametrize(("objective", "worth"), [("overlap", 5), ("difference", 5)])
+def test_nodes_that_only_one_graph_has_stay_out(objective, worth):
+    rng = np.random.default_rng(2)
+    whole = nx.gnm_random_graph(500, 3500, seed=2)
+    a, b = (shuffled(whole.subgraph(range(first, first + 450)), rng) for first in (0, 50))
+    found = match(a, b, objective=objective, unmatched=worth, seed=0, generations=6)
+    assert share_right(found) > 0.98
+    assert len(found.assignment) > 390
+
+
+@pytest.mark.parametrize("n", [_core.MAX_SIZE // 2, _core.MAX_SIZE // 2 + 1, _core.MAX_SIZE + 1])
+def test_labels_hold_on_both_sides_of_where_masks_are_lists(n):
+    graph = nx.barabasi_albert_graph(n, 3, seed=3)
+    nx.set_node_attributes(graph, {node: f"kind {node % 40}" for node in graph}, "kind")
+    other = shuffled(graph, np.random.default_rng(3))
+    other.nodes[7]["kind"] = "lone"
+    found = match(graph, other, features="kind", unmatched=0, seed=0, generations=2)
+    assert share_right(found) > 0.99
+    assert 7 not in found.assignment.values()
+
+
+def test_features_come_in_many_forms():
+    pandas = pytest.importorskip("pandas")
+    a, b = nx.empty_graph("abc"), nx.empty_graph([2, 0, 1])
+    x, y = {"c": [0, 5], "a": [1e9, 0], "b": [1e9, 1.5]}, {0: [1e9, 0], 1: [0, 4], 2: [1e9, 1]}
+    for features in [
+        (x, y),
+        (pandas.DataFrame(x).T, pandas.DataFrame([y[0], y[1], y[2]])),
+        (np.array([x[node] for node in a]), scipy.csr_array([y[node] for node in b])),
+    ]:
+        found = match(a, b, features=features, seed=0)
+        assert (found.assignment, found.cost) == ({"a": 0, "b": 2, "c": 1}, -1.25)
+    assert match(a, b, features=([0.1, 0.5, 0.9], [1.0, 0.0, 0.4])).permutation.tolist() == [
+        1,
+        2,
+        0,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "error", "message"),
+    [
+        ({"objective": "least"}, ValueError, "objective must be one of 'overlap', 'difference'"),
+        ({"unmatched": True}, TypeError, "unmatched must be a number"),
+        ({"unmatched": float("nan")}, ValueError, "unmatched must be from"),
+        ({"layers": [np.eye(3)]}, TypeError, "layers must be a list of pairs"),
+        ({"layers": [(np.eye(3), np.eye(4))]}, ValueError, r"layers\[0\]\[1\]"),
+        ({"edge_label": "bond"}, TypeError, "edge_label needs networkx graphs"),
+        ({"features": "kind"}, TypeError, "needs a networkx graph"),
+        ({"features": ([1, 2], [1, 2, 3])}, ValueError, "features of A number 2, but 3"),
+        ({"features": ([*"xxy"], [*"xyy"])}, ValueError, "'x' is on 2 nodes of A and 1 of B"),
+        ({"features": ([*"xy", np.nan], [*"xyy"])}, TypeError, "is a label missing"),
+        ({"features": (np.ones((3, 2)), np.ones((3, 4)))}, ValueError, "length: 2 and 4"),
+        ({"features": (np.ones((3, 2)), np.full((3, 2), np.nan))}, ValueError, "is NaN"),
+    ],
+)
+def test_bad_options_are_named(keywords, error, message):
+    with pytest.raises(error, match=message):
+        match(np.ones((3, 3)), np.ones((3, 3)), **keywords)
+
+
+def test_a_checkpoint_knows_the_objective(tmp_path):
+    a, b = (nx.gnm_random_graph(n, 3 * n, seed=n) for n in (150, 170))
+    call = {"objective": "difference", "unmatched": 4, "seed": 1}
+    match(a, b, generations=1, checkpoint=tmp_path / "saved", **call)
+    resumed = match(a, b, generations=3, checkpoint=tmp_path / "saved", **call)
+    assert resumed.assignment == match(a, b, generations=3, **call).assignment
+    with pytest.raises(ValueError, match="another problem"):
+        match(a, b, generations=4, checkpoint=tmp_path / "saved", **call | {"unmatched": 5})

@@ -229,3 +229,21 @@ def test_sizes_need_terms_that_fold_and_a_proof_says_that_there_is_none():
         solve(flow, grid, terms=[(flow.T, other)], sizes=2)
     with pytest.warns(RuntimeWarning, match="no proof is searched for with a cost of several"):
         assert not solve(flow, grid, terms=[(flow.T, other)], prove=True).optimal
+
+
+def test_the_command_takes_flows_and_distances_more_than_once(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, content in {
+        "carts.csv": "from,to,n\nA,B,3\nB,C,2\n",
+        "people.csv": "from,to,n\nD,A,5\n",
+        "road.csv": "from,to,m\np,q,1\np,r,2\np,s,3\nq,r,1\nq,s,2\nr,s,1\n",
+        "path.csv": "from,to,m\ns,q,4\np,r,2\np,s,1\nq,r,7\nq,p,2\nr,s,3\n",
+    }.items():
+        (tmp_path / name).write_text(content)
+    flows = "--flow", "carts.csv", "--flow", "people.csv"
+    both = *flows, "--distance", "road.csv", "--distance", "path.csv"
+    assert "cost         10\n" in command("solve", *both, "-o", "plan.csv")[1]
+    assert "cost         10\n" in command("check", *both, "plan.csv")[1]
+    assert "proved optimal" in command("solve", *flows, "--floor", "2x2", "--fixed", "D=A1")[1]
+    assert "would replace the input --distance" in command("solve", *both, "-o", "path.csv")[2]
+    assert "one --distance for each --flow" in command("solve", *both, "--flow", "carts.csv")[2]

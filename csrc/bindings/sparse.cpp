@@ -17,11 +17,12 @@ std::unique_ptr<Search> make_sparse_search(const sparse::Problem& problem, std::
 }
 
 Array<double> confidence(const sparse::Problem& problem, const Array<Place>& genes,
-                         double temperature, const py::function& poll) {
+                         const Array<double>& heats, const py::function& poll) {
   const Permutation start = to_vector(genes);
+  const std::vector<double> temperatures = to_vector(heats);
   std::vector<double> found;
   run_polling(INFINITY, poll, [&](const StopFlag& stop) {
-    found = sparse::confidence(problem, start, temperature, stop);
+    found = sparse::confidence(problem, start, temperatures, stop);
   });
   return to_array(found);
 }

@@ -221,7 +221,11 @@ def make_search(
     problem: Problem, settings: Settings, first: int, count: int, threads: int, isa: str, /
 ) -> Search: ...
 def confidence(
-    problem: SparseProblem, genes: _Genes, temperature: float, poll: Callable[[], bool], /
+    problem: SparseProblem,
+    genes: _Genes,
+    temperatures: NDArray[np.float64],
+    poll: Callable[[], bool],
+    /,
 ) -> NDArray[np.float64]: ...
 def make_sparse_search(
     problem: SparseProblem, seed: int, first: int, count: int, threads: int, isa: str, /

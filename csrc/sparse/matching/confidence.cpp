@@ -32,7 +32,7 @@ class Visitor {
     }
   }
 
-  std::vector<double> shares(double temperature, const StopFlag& stop) {
+  std::vector<double> shares(const std::vector<double>& heats, const StopFlag& stop) {
     const std::int64_t work =
         1 + level_.flows.entries() * static_cast<std::int64_t>(1 + level_.strands.size()) +
         8 * static_cast<std::int64_t>(homes_.size());
@@ -47,7 +47,7 @@ class Visitor {
     std::vector<double> visits(level_.size);
     for (int sweep = 0; sweep < sweeps; ++sweep) {
       for (const int a : homes_) {
-        if (!stop) propose(a, temperature, Random(1)[sweep][a]);
+        if (!stop) propose(a, heats, Random(1)[sweep][a]);
       }
       for (const int a : homes_) visits[a] += sweep >= unsettled && home_[holders_[a]] == a ? 1 : 0;
     }
@@ -82,7 +82,8 @@ class Visitor {
   // any.
   int stranger(int a, Random random) const {
     const int kind = random[0].below(8);
-    if (kind < 4) return beside(beside(a, random[1]), random[2]);
+    if (kind < 4 && level_.space->links() != nullptr)
+      return beside(beside(a, random[1]), random[2]);
     if (kind < 6) return rival_of(rival_of(a, random[1]), random[2]);
     const int i = holders_at_home_[a];
     const Entries& wishes = level_.is_confined(i) ? level_.allowed : level_.linear;
@@ -102,10 +103,12 @@ class Visitor {
     }
   }
 
-  void propose(int a, double temperature, Random random) {
+  void propose(int a, const std::vector<double>& heats, Random random) {
     constexpr double kLnOf2 = 0.693;
     const int b = random[0].below(4) > 0 ? rival_of(a, random[1]) : stranger(a, random[2]);
     const Cost change = change_of(a, b);
+    const double temperature =
+        heats[a] < 0 || heats[b] < 0 ? greater(heats[a], heats[b]) : (heats[a] + heats[b]) / 2;
     if (change == kNoCost ||
         static_cast<double>(change) > kLnOf2 * temperature * luck(random[3].bits()))
       return;
@@ -207,14 +210,17 @@ Indices counts_of_alike(const Level& level, const Places& places, const StopFlag
 
 }  // namespace
 
-std::vector<double> confidence(const Problem& problem, const Permutation& start, double temperature,
-                               const StopFlag& stop) {
+std::vector<double> confidence(const Problem& problem, const Permutation& start,
+                               const std::vector<double>& temperatures, const StopFlag& stop) {
   const int n = problem.size();
   require(static_cast<int>(start.size()) == n && is_permutation(start.data(), n),
           "not a permutation of the problem's size");
   const Places given(start.begin(), start.end());
   const Places places = problem.is_flipped() ? inverse(given) : given;
-  const std::vector<double> shares = Visitor(problem.level(), places).shares(temperature, stop);
+  require(temperatures.size() == start.size(), "each facility needs a temperature");
+  std::vector<double> heats(n);  // by location
+  for (int k = 0; k < n; ++k) heats[problem.is_flipped() ? k : given[k]] = temperatures[k];
+  const std::vector<double> shares = Visitor(problem.level(), places).shares(heats, stop);
   const Indices alike = counts_of_alike(problem.level(), places, stop);
   std::vector<double> found(n);
   for (int k = 0; k < n; ++k) {

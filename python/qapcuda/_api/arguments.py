@@ -150,8 +150,8 @@ def _check_sizes(problem: Problem, sizes: Places, capacity: Places | None) -> No
     n = problem.location_count
     if len(problem.terms) > 1:
         raise ValueError(
-            f"{term('sizes')} and {term('terms')} do not go together, unless all the terms share "
-            "their distances or their flows"
+            f"{term('sizes')} and {term('terms')} do not go together, unless all the products "
+            "share their distances or their flows"
         )
     if capacity is not None:
         raise ValueError(

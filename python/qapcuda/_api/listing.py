@@ -13,9 +13,18 @@ from qapcuda._transforms.transform import Plan, Transform
 _MOST_UNNAMED = 20  # moves that are shown where things have only numbers
 
 
-def describe_pairs(assignment: dict[Hashable, Hashable]) -> list[str]:
+def describe_pairs(
+    assignment: dict[Hashable, Hashable], confidence: dict[Hashable, float] | None = None
+) -> list[str]:
     width = max((len(str(name)) for name in assignment), default=0)
-    return [f"{name!s:{width}}  ->  {place}" for name, place in assignment.items()]
+    lines = [f"{name!s:{width}}  ->  {place}" for name, place in assignment.items()]
+    if confidence is None:
+        return lines
+    width = max(map(len, lines), default=0)
+    return [
+        f"{line:{width}}  {share:.2f}"
+        for line, share in zip(lines, confidence.values(), strict=True)
+    ]
 
 
 def describe_cost(cost: float, best_known: float | None = None) -> str:

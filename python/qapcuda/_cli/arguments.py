@@ -1,11 +1,13 @@
 """The command's arguments."""
 
 import argparse
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NoReturn, get_args
 
 import qapcuda
 from qapcuda import _core
+from qapcuda._api.graph_arguments import OBJECTIVES
 from qapcuda._io.marks import RATINGS
 from qapcuda._runtime.parameters import Method
 
@@ -76,11 +78,22 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         takes_files = options.command == "solve" and not any(word[:1] == "-" for word in rest)
         hint = "; give tables as --flow FILE with --distance or --locations FILE" * takes_files
         parser.error(f"unrecognized arguments: {' '.join(rest)}{hint}")
+    if options.command in ("solve", "check"):
+        _pair_terms(parser, options)
     if options.command == "check" and options.solution is None:
         if options.instance is None or not options.flow:
             parser.error("check needs an instance or --flow, and a plan")
         options.instance, options.solution = None, options.instance
     return options
+
+
+def _pair_terms(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    """Leaves the first flows and distances. In `further`, None stands for those again."""
+    options.flow, *flows = options.flow or [None]
+    options.distance, *distances = options.distance or [None]
+    if flows and distances and len(flows) != len(distances):
+        parser.error("give one --distance for each --flow, or one of either that all share")
+    options.further = list(itertools.zip_longest(flows, distances))
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -111,7 +124,8 @@ def make_parser() -> argparse.ArgumentParser:
     match = commands.add_parser("match", help="pair the nodes of two graphs", allow_abbrev=False)
     _add_graphs(match)
     _add_search(match)
-    _add_outputs(match, "write the pairs to a .csv or .xlsx file, and do not print them")
+    add = _add_outputs(match, "write the pairs to a .csv or .xlsx file, and do not print them")
+    add("--confidence", action="store_true", help="give each pair a number from 0 to 1")
     match.set_defaults(plot=None, plot_layout=None)
 
     check = commands.add_parser("check", help="cost a plan or a solution", allow_abbrev=False)
@@ -139,14 +153,29 @@ def terms(options: argparse.Namespace) -> dict[str, str]:
     }
     for matrix, names in files.items():
         flags[matrix] = next(filter(None, map(given.get, names)), matrix)
-    return flags | {"qapcuda.distances": "--locations"}
+    graphs = {"A": flags["F"], "B": flags["D"]}
+    return (
+        flags
+        | graphs
+        | {"qapcuda.distances": "--locations", "terms": "a repeated --flow or --distance"}
+    )
 
 
 def _add_problem(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("problem", _TABLES_HELP).add_argument
-    add("--flow", metavar="TABLE", help="flows: a matrix, or a from, to, amount list")
+    add(
+        "--flow",
+        action="append",
+        metavar="TABLE",
+        help="flows: a matrix, or a from, to, amount list; repeat it for each kind",
+    )
     add("--ratings", type=ratings, metavar="A=4,E=3,...", help="the worth of a chart's letters")
-    add("--distance", metavar="TABLE", help="distances, in the same forms")
+    add(
+        "--distance",
+        action="append",
+        metavar="TABLE",
+        help="distances, in the same forms; one for all flows, or one for each",
+    )
     add("--locations", metavar="TABLE", help="names and coordinates, in place of distances")
     add("--corridors", metavar="TABLE", help="links between places; distances are shortest paths")
     add("--floor", metavar="FLOOR", help="a grid such as 8x12, or a drawn floor, in their place")
@@ -184,6 +213,32 @@ def _add_graphs(match: argparse.ArgumentParser) -> None:
     add = match.add_argument_group("problem").add_argument
     add("--directed", action="store_true", help="an edge leads from its first node to its second")
     add("--fixed", action="append", metavar="NODE=NODE", help="a known pair, or a file of pairs")
+    add(
+        "--layers",
+        action="append",
+        nargs=2,
+        metavar=("A2", "B2"),
+        help="another kind of edge on the same nodes; may be repeated",
+    )
+    add(
+        "--objective",
+        choices=OBJECTIVES,
+        default="overlap",
+        help="default: overlap; take difference where sizes differ and weights vary",
+    )
+    add(
+        "--unmatched",
+        type=number,
+        metavar="WORTH",
+        help="let nodes stay out, and add this to the cost for each",
+    )
+    add(
+        "--features",
+        nargs=2,
+        metavar=("X", "Y"),
+        help="files with a label or a vector for each node",
+    )
+    add("--similarity", metavar="TABLE", help="a list of node of A, node of B, score")
     add("--encoding", help=_ENCODING_HELP)
 
 

@@ -16,11 +16,14 @@ from qapcuda._io.plans import PlanReader
 from qapcuda._io.reading import Reading
 from qapcuda._io.selection import file_and_part
 from qapcuda._io.tables import Kind, read_links, read_names
+from qapcuda._problem.idle import with_names_of
 from qapcuda._problem.labels import Labels, labelled
 from qapcuda._problem.pair_tables import facing
 from qapcuda._problem.paths import shortest_paths
 
 Readings = list[tuple[str, Reading]]  # each with its flag
+
+_SIDES: tuple[Kind, Kind] = "flow", "distance"
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,14 @@ class Inputs:
 def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     readings: Readings = []
     listed = _read_instance(options, readings)
+    further = [
+        [
+            _further(options, kind, source, readings)
+            for kind, source in zip(_SIDES, term, strict=True)
+        ]
+        for term in options.further
+    ]
+    listed = replace(listed, flow=with_names_of(listed.flow, [flow for flow, _ in further]))
     counts = _read_counts(options, readings)
     *_, labels = labelled(listed.flow, listed.distance)
     has_sizes = "sizes" in counts or bool(labels.drawing and labels.drawing.names)
@@ -83,6 +94,7 @@ def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
         "maximize": options.maximize,
         "sizes": sizes,
         "capacity": capacity,
+        "terms": [(own or flow, to or listed.distance) for own, to in further] or None,
     }
     for kind in ("linear", "allowed"):
         if getattr(options, kind) is not None:
@@ -136,6 +148,16 @@ def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:
     return Instance(flow, distance, Path(flow.reading.file).stem)
 
 
+def _further(
+    options: argparse.Namespace, kind: Kind, source: str | None, readings: Readings
+) -> Any:
+    if source is None:
+        return None
+    table = _table(options, kind, source)
+    readings.append((f"--{kind}", table.reading))
+    return table
+
+
 def _read_counts(options: argparse.Namespace, readings: Readings) -> dict[str, Any]:
     if options.cell_area is not None and not options.sizes:
         raise ValueError("--cell-area needs --sizes")
@@ -176,9 +198,9 @@ def _along_corridors(options: argparse.Namespace, readings: Readings) -> Table:
     return replace(table, coordinates=coordinates)
 
 
-def _table(options: argparse.Namespace, kind: Any) -> Any:
+def _table(options: argparse.Namespace, kind: Any, source: str | None = None) -> Any:
     return read_table(
-        getattr(options, kind),
+        source or getattr(options, kind),
         kind,
         metric=options.metric or "manhattan",
         encoding=options.encoding,

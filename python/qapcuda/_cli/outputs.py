@@ -107,9 +107,9 @@ class Outputs:
             for picture in self._pictures:
                 write_file(picture.path, _drawn(picture, result))
 
-    def write_plan(self, result: Result) -> None:
+    def write_plan(self, result: Result, confidence: Plan | None = None) -> None:
         if self._output:
-            self._write_plan(self._output, result.places)
+            self._write_plan(self._output, result.places, confidence)
 
     def _allow_or_refuse(self, output: _File, source: _File) -> None:
         is_book = output.flag == "output" and _suffix(output.path) in (".xlsx", ".xlsm")
@@ -144,12 +144,16 @@ class Outputs:
                 return not selection.area and not sketch.without_notes().left_out
         return bool((source.cells_read().filled.sum(axis=0) > 1).sum() <= len(PLAN_HEADER))
 
-    def _write_plan(self, output: _File, places: Plan, *, trial: bool = False) -> None:
+    def _write_plan(
+        self, output: _File, places: Plan, confidence: Plan | None = None, *, trial: bool = False
+    ) -> None:
         labels = self._labels
         plan = (
             drawn(places, labels.drawing, labels.locations) if labels and labels.drawing else places
         )
-        content = plan_content(output.path, plan, output.sheet, is_plan=self._is_initial)
+        content = plan_content(
+            output.path, plan, output.sheet, is_plan=self._is_initial, confidence=confidence
+        )
         write_file(output.path, content, trial=trial)
 
 
@@ -168,12 +172,20 @@ def _drawn(picture: _File, result: Result) -> bytes:
 def _inputs(options: argparse.Namespace) -> Iterator[_File]:
     sources = [("fixed", item) for item in options.fixed or [] if not is_pin(item)]
     if options.command == "match":
-        yield from (_File("graph", path) for path in (options.first, options.second))
+        graphs = itertools.chain([options.first, options.second], *options.layers or [])
+        yield from (_File("graph", path) for path in graphs)
+        yield from (_File("features", path) for path in options.features or [])
+        sources.append(("similarity", options.similarity))
     else:
         if options.instance:
             yield _File("instance", options.instance)
             yield from (_File("instance", str(path)) for path in local_files(options.instance))
         sources[:0] = [(kind, getattr(options, kind)) for kind in _TABLES]
+        sources += [
+            pair
+            for term in options.further
+            for pair in zip(("flow", "distance"), term, strict=True)
+        ]
         sources += [("initial", item) for item in options.initial or []]
     for flag, source in sources:
         if source and isinstance(source, str):

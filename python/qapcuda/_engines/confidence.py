@@ -7,16 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._problem.arithmetic import mapped
+from qapcuda._problem.arithmetic import mapped, squared
+from qapcuda._problem.difference import gaps_in
 from qapcuda._problem.matrices import Stored
 from qapcuda._problem.numbers import Matrix, as_floats
 from qapcuda._problem.places import Places
-from qapcuda._problem.problem import Term
+from qapcuda._problem.problem import Problem, Term
 from qapcuda._problem.reduction import Reduction, never_pause
 from qapcuda._transforms.pairing import Pairing
 from qapcuda._transforms.transform import Plan
 
-_HEAT = 0.25  # the temperature, over the misfit of a typical pair
+# A pair's temperature is this share of a misfit, which is mostly its own and partly the mean.
+# Hotter loses right pairs of real networks, and colder leaves pairs that are only chance in place.
+_HEAT, _OWN_SHARE = 0.22, 0.8
 
 
 class Confidence:
@@ -60,17 +63,31 @@ def _shares(evened: Pairing, places: Places) -> Matrix:
     paired = np.flatnonzero(places < evened.outer.location_count)
     if problem.is_trivial or len(paired) == 0:
         return shares
-    misfit = problem.cost(places)
-    if (linear := evened.outer.linear) is not None:
-        misfit -= _least_of_each_row(linear)[paired].sum()
+    misfits = _misfits(evened.outer, paired, places[paired])
+    heats = np.full(len(places), -1.0)
+    heats[paired] = _HEAT * (_OWN_SHARE * misfits + (1 - _OWN_SHARE) * misfits.mean())
     reduction = Reduction(problem)
     with warnings.catch_warnings():  # the search has said what rounding means for it
         warnings.simplefilter("ignore", RuntimeWarning)
         native, rounding, _ = reduction.in_rows(never_pause)
-    heat = math.ldexp(_HEAT * max(misfit, 0) / len(paired), rounding.shift) * 10**rounding.decimals
-    found = _core.confidence(native, reduction.encode(places), heat, lambda: False)
+    of_genes = np.full(reduction.size, -1.0)
+    of_genes[: len(reduction.facilities)] = heats[reduction.facilities]
+    of_genes = np.ldexp(of_genes, rounding.shift) * 10**rounding.decimals
+    found = _core.confidence(native, reduction.encode(places), of_genes, lambda: False)
     shares[reduction.facilities] = found[: len(reduction.facilities)]
     return shares
+
+
+def _misfits(problem: Problem, nodes: Places, partners: Places) -> Matrix:
+    """What each pair costs above a perfect one. An edge counts half for each of its ends."""
+    misfits = np.zeros(len(nodes))
+    for layer in problem.terms:
+        squares = squared(gaps_in(layer, nodes, partners)).as_sparse()
+        for ends in (squares.rows, squares.columns):
+            misfits += np.bincount(ends, squares.values, len(nodes)) / 2
+    if problem.linear is not None:
+        misfits += problem.linear.at(nodes, partners) - _least_of_each_row(problem.linear)[nodes]
+    return misfits
 
 
 def _least_of_each_row(linear: Stored) -> Matrix:

@@ -72,15 +72,23 @@ def read_graphs(
     """The graphs, and whether they are directed: all are, if one shows that it is."""
     files = []
     for path in paths:
-        content = read_content(path)
-        text = content.text(encoding, has_names=True)
-        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-        is_matrix = text.lstrip()[:14].lower() == "%%matrixmarket"
-        if not is_matrix:
-            content.check_count(sum(map(text.count, "\n\t ,;")), "fields", _MAX_FIELDS)
-        files.append((_matrix_market if is_matrix else _edge_list)(str(path), text))
+        text = text_of(path, encoding)
+        files.append((_matrix_market if _is_matrix(text) else _edge_list)(str(path), text))
     directed = directed or any(edges.shows_directions() for edges in files)
     return [edges.table(directed=directed) for edges in files], directed
+
+
+def text_of(path: PathLike, encoding: str | None) -> str:
+    content = read_content(path)
+    text = content.text(encoding, has_names=True)
+    text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    if not _is_matrix(text):
+        content.check_count(sum(map(text.count, "\n\t ,;")), "fields", _MAX_FIELDS)
+    return text
+
+
+def _is_matrix(text: str) -> bool:
+    return text.lstrip()[:14].lower() == "%%matrixmarket"
 
 
 def _matrix_market(path: str, text: str) -> _Edges:
@@ -102,8 +110,8 @@ def _matrix_market(path: str, text: str) -> _Edges:
 
 
 def _edge_list(path: str, text: str) -> _Edges:
-    rows = list(_rows(path, text))
-    if rows and _is_header([fields for _, fields in rows[:100]]):
+    rows = list(rows_of(path, text))
+    if rows and is_header([fields for _, fields in rows[:100]]):
         number, header = rows.pop(0)
         if any(map(_HEADING.fullmatch, header[2:])):
             raise ValueError(f"{path}, line {number}: the two nodes must be the first two columns")
@@ -127,12 +135,12 @@ def _edge_list(path: str, text: str) -> _Edges:
     first, second = (np.array([index[fields[k]] for _, fields in rows]) for k in (0, 1))
     weights = None
     if width == 3 and any(fields[2] != _NO_WEIGHT for _, fields in rows):
-        given = _weights([fields[2] for _, fields in rows])
+        given = numbers_of([fields[2] for _, fields in rows])
         weights = as_weights(given, lambda k: f"{path}, line {rows[k][0]}: the edge")
     return _Edges(path, [*map(int, names)] if is_numbered else names, first, second, weights)
 
 
-def _rows(path: str, text: str) -> Iterator[tuple[int, list[str]]]:
+def rows_of(path: str, text: str) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and fields. The first line with any sets the delimiter."""
     delimiter = None
     for number, whole in enumerate(text.split("\n"), 1):
@@ -167,7 +175,7 @@ def _delimiter(line: str) -> str:
     return next((mark for mark in "\t;," if mark in bare), " ")
 
 
-def _is_header(rows: list[list[str]]) -> bool:
+def is_header(rows: list[list[str]]) -> bool:
     first, rest = rows[0], rows[1:]
     if len(first) == 3 and first[2] != _NO_WEIGHT and not re.search(r"\d", first[2]):
         return first[2].lower() not in ("nan", "inf", "-inf")
@@ -179,7 +187,7 @@ def _is_header(rows: list[list[str]]) -> bool:
     return bool(rest) and not any(are_numbers[0]) and all(map(all, are_numbers[1:]))
 
 
-def _weights(texts: list[str]) -> list[int | float | str]:
+def numbers_of(texts: list[str]) -> list[int | float | str]:
     """One decimal mark holds for all. What is no number, or could be two, stays text."""
     readings = {text: readings_of("1" if text == _NO_WEIGHT else text) for text in set(texts)}
     marks = {".", ","}.intersection(*filter(None, readings.values()))

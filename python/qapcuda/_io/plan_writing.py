@@ -22,6 +22,8 @@ from qapcuda._problem.places import located
 
 Plan = Mapping[Hashable, Any]
 
+_WITH_CONFIDENCE = *PLAN_HEADER, "confidence"
+
 
 def write_plan(
     path: PathLike, assignment: Plan, *, sheet: str | None = None, floor: Table | None = None
@@ -48,7 +50,12 @@ def drawn(plan: Plan, drawing: Drawing, locations: Names) -> DrawnPlan:
 
 
 def plan_content(
-    path: PathLike, plan: Plan | DrawnPlan, sheet: str | None, *, is_plan: bool = False
+    path: PathLike,
+    plan: Plan | DrawnPlan,
+    sheet: str | None,
+    *,
+    is_plan: bool = False,
+    confidence: Plan | None = None,
 ) -> bytes:
     """`is_plan` vouches for a sheet that exists, whatever its header."""
     suffix = Path(path).suffix.lower()
@@ -59,7 +66,7 @@ def plan_content(
     if isinstance(plan, DrawnPlan) and suffix == ".txt" and not is_addition:
         return plan.as_text().encode()
     if suffix == ".csv" and not is_addition:
-        text = plan.as_csv() if isinstance(plan, DrawnPlan) else _as_csv(plan)
+        text = plan.as_csv() if isinstance(plan, DrawnPlan) else _as_csv(_rows(plan, confidence))
         # Excel takes a file for UTF-8 only if it has a byte-order mark.
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
@@ -74,23 +81,26 @@ def plan_content(
             )
     if isinstance(plan, DrawnPlan):
         return book.with_sheet(title, plan.rows(), plan.drawing.corner, plan.colours())
-    return book.with_sheet(title, _rows(plan))
+    return book.with_sheet(title, _rows(plan, confidence))
 
 
-def _rows(plan: Plan) -> list[tuple[object, object]]:
+def _rows(plan: Plan, confidence: Plan | None) -> list[tuple[object, ...]]:
     each = ((name, where if isinstance(where, list) else [where]) for name, where in plan.items())
-    return [PLAN_HEADER, *((name, place) for name, places in each for place in places)]
+    pairs = [(name, place) for name, places in each for place in places]
+    if confidence is None:
+        return [PLAN_HEADER, *pairs]
+    return [_WITH_CONFIDENCE, *((*pair, round(confidence[pair[0]], 3)) for pair in pairs)]
 
 
-def _as_csv(plan: Plan) -> str:
-    csv.writer(text := io.StringIO()).writerows(map(as_safe_text, row) for row in _rows(plan))
+def _as_csv(rows: list[tuple[object, ...]]) -> str:
+    csv.writer(text := io.StringIO()).writerows(map(as_safe_text, row) for row in rows)
     return text.getvalue()
 
 
 def _holds_a_plan(path: PathLike, title: str, plan: Plan | DrawnPlan) -> bool:
     source = read_content(path), Selection(title), "plan", None
     old = read_sheet(*source)
-    if old.span.startswith("A1:B") and old.width == 2 and tuple(old.row(0)) == PLAN_HEADER:
+    if old.span.startswith("A1:") and tuple(old.row(0)) in (PLAN_HEADER, _WITH_CONFIDENCE):
         return True
     return isinstance(plan, DrawnPlan) and is_plan_of(
         read_sketch(*source), plan.drawing, plan.facilities

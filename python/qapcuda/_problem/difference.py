@@ -49,7 +49,12 @@ class _Costing:
     def __call__(self, places: Places) -> int | float:
         matched = np.flatnonzero(places < self.real_locations)
         parts = [assignment_cost(self.others, self.linear, places)]
-        for flow, distance in self.layers:
-            gaps = added(flow.among(matched, "A"), times(distance.among(places[matched], "B"), -1))
+        for layer in self.layers:
+            gaps = gaps_in(layer, matched, places[matched])
             parts.append(assignment_cost([(gaps, gaps)], None, np.arange(len(matched))))
         return math.fsum(parts) if any(isinstance(part, float) for part in parts) else sum(parts)
+
+
+def gaps_in(layer: Term, nodes: Places, partners: Places) -> Stored:
+    """The first graph among these nodes, less the second among their partners."""
+    return added(layer.flow.among(nodes, "A"), times(layer.distance.among(partners, "B"), -1))

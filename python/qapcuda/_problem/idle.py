@@ -58,12 +58,11 @@ def with_idle(flow: Any, names: Iterable[Hashable]) -> Any:
 
 
 def with_names_of(flow: Any, others: Iterable[Any]) -> Any:
-    """A file of flows, with the facilities that only the files of other terms name."""
+    """A table that names what it holds, with the names that only other such tables have."""
     for other in others:
-        if all(isinstance(table, Table) and table.reading for table in (flow, other)):
+        if all(isinstance(t, Table) and not isinstance(t.index, range) for t in (flow, other)):
             known = Lookup("facility", flow.index)
-            new = [name for name in other.index if not known.matches(name)]
-            if new and not any(isinstance(table.index, range) for table in (flow, other)):
+            if new := [name for name in other.index if not known.matches(name)]:
                 flow = _extended(flow, new)
     return flow
 
