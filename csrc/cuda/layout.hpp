@@ -33,7 +33,7 @@ struct Tiles {
 
 // Byte offsets in the workspace of one block. All before `table` are its vectors.
 struct WorkspaceLayout {
-  unsigned genes, taken, list, mate, best, bans, operands, factors, products, ceilings, directs,
+  unsigned genes, taken, list, mate, ceilings, directs, best, bans, operands, factors, products,
       table, end;
 };
 

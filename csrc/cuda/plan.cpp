@@ -45,13 +45,15 @@ WorkspaceLayout make_layout(Shape shape, Tiles tiles) {
   layout.taken = append(layout.end, n * sizeof(Gene));
   layout.list = append(layout.end, n * sizeof(Gene));
   layout.mate = append(layout.end, n * sizeof(Gene));
+  layout.ceilings = append(layout.end, vector);
+  // A swap has no use for the last four.
+  layout.directs = layout.taken;
+  append(layout.end, std::max<std::size_t>(layout.directs + 2 * vector, layout.end) - layout.end);
   layout.best = append(layout.end, n * sizeof(Gene));
   layout.bans = append(layout.end, BanWheel::bytes(shape.n));
   layout.operands = append(layout.end, shape.terms * row);
   layout.factors = append(layout.end, vector * 2 * shape.terms);
   layout.products = append(layout.end, vector);
-  layout.ceilings = append(layout.end, vector);
-  layout.directs = append(layout.end, 2 * vector);
   layout.table = append(layout.end, word * Tiles::kSide * Tiles::kSide * tiles.count);
   return layout;
 }
