@@ -221,6 +221,7 @@ class Backtracking {
   }
 
   bool carries(int entry, int here, int there) const {
+    if (!level_.may_be_a_copy(entry, here, there)) return false;
     if (level_.is_plain() || longest_ >= 0) return level_.space->distance(here, there) <= longest_;
     return std::all_of(level_.strands.begin(), level_.strands.end(), [&](const Strand& strand) {
       return strand.weights[entry] == 0 || strand.space->distance(here, there) < 0;

@@ -178,7 +178,9 @@ class Growth {
       Cost cost = level_.placement_cost(i, location);
       for (const auto& [e, there] : entries_) {
         work_ += 8;
-        if (level_.space->distance(location, there) > longest) return;
+        if (level_.space->distance(location, there) > longest ||
+            !level_.may_be_a_copy(e, location, there))
+          return;
         cost += level_.flow_cost(e, location, there);
       }
       if (cost < least) choice.ties = 0;

@@ -21,6 +21,16 @@ int Level::active() const {
   return count;
 }
 
+// Where a = b, the flow's -2ab is twice the crowding's b^2.
+bool Level::may_be_a_copy(int entry, int here, int there) const {
+  constexpr Cost kPrecision = 10'000;  // well within that of rounded floats
+  return std::all_of(crowdings.begin(), crowdings.end(), [&](const Crowding& crowding) {
+    if (!crowding.of_locations) return true;
+    const Cost square = crowding.costs(here, there);
+    return std::abs(flow_cost(entry, here, there) + 2 * square) <= square / kPrecision;
+  });
+}
+
 Cost Level::cost(const Places& places) const {
   Cost sum = 0;
   for (int i = 0; i < size; ++i) {

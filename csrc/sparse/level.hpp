@@ -89,6 +89,8 @@ struct Level {
     });
     return cost;
   }
+  // False only if the cost is a squared difference, and the link has another weight than the flow.
+  bool may_be_a_copy(int entry, int here, int there) const;
   Cost loop_cost(int facility, int location) const {
     Cost cost = 0;
     for (const Loops& one : loops) cost += one.of_facility[facility] * one.of_location[location];

@@ -17,6 +17,7 @@ Level with_flows_among(const Level& level, const std::vector<bool>& is_kept) {
   for (const Strand& strand : level.strands)
     part.strands.push_back({{}, strand.space, strand.back});
   part.allowed = level.allowed;
+  part.crowdings = level.crowdings;
   for (int i = 0; i < level.size; ++i) {
     for (int e = level.flows.begin(i); is_kept[i] && e < level.flows.end(i); ++e) {
       const int j = level.flows.columns[e];
