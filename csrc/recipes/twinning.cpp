@@ -52,13 +52,14 @@ template <class Entry, class Word>
 struct Deltas {
   // Of swapping the facilities at two locations, which are that far apart in term 0. Twins get more
   // than any heat allows, since they are too common for a branch of their own.
+  template <bool MayBeASum = true>
   Cost of(std::size_t a, std::size_t b, Cost distance) const {
     const std::size_t c = classes_at[a];
     const std::size_t d = classes_at[b];
     const Word* const of_c = fields + c * pitch;
     const Word* const of_d = fields + d * pitch;
     Word between = static_cast<Word>(tensions[c * classes + d]) * static_cast<Word>(distance);
-    for (std::size_t t = 1; t < symmetric_terms; ++t) {
+    for (std::size_t t = 1; MayBeASum && t < symmetric_terms; ++t) {
       between += static_cast<Word>(tensions[(t * classes + c) * classes + d]) *
                  static_cast<Word>(distances[(t * n + a) * n + b]);
     }
@@ -246,13 +247,16 @@ class TwinAnnealer {
 
   template <class Judge>
   void try_batch(Reach reach, Random random, Judge judge) {
-    if (reach == kToNear) try_batch_of<kToNear>(random, judge);
-    if (reach == kToAMover) try_batch_of<kToAMover>(random, judge);
-    if (reach == kAnywhere) try_batch_of<kAnywhere>(random, judge);
+    const auto with = [&](auto is_a_sum) {
+      if (reach == kToNear) try_batch_of<kToNear, is_a_sum>(random, judge);
+      if (reach == kToAMover) try_batch_of<kToAMover, is_a_sum>(random, judge);
+      if (reach == kAnywhere) try_batch_of<kAnywhere, is_a_sum>(random, judge);
+    };
+    problem_.view.symmetric_terms > 1 ? with(std::true_type{}) : with(std::false_type{});
     tries_ += kBatch;
   }
 
-  template <Reach Which, class Judge>
+  template <Reach Which, bool IsASum, class Judge>
   __attribute__((noinline)) void try_batch_of(Random random, Judge judge) {
     const auto some = [&](int key) { return &problem_.draws[random[key].below(kDraws - kBatch)]; };
     const TwinProblem::Draw* const who = some(0);
@@ -266,7 +270,9 @@ class TwinAnnealer {
       const int b = Which == kToNear     ? beside.location
                     : Which == kToAMover ? genes[where[k].mover]
                                          : where[k].place / kNear;
-      judge(a, b, deltas.of(a, b, Which == kToNear ? beside.distance : fields_.distance(a, b)),
+      judge(a, b,
+            deltas.template of<IsASum>(a, b,
+                                       Which == kToNear ? beside.distance : fields_.distance(a, b)),
             where[k].level);
     }
   }
