@@ -29,9 +29,24 @@ def test_sure_pairs_are_right_and_most_right_pairs_are_sure():
     assert len(sure(found) & right) > max(0.95 * len(sure(found)), 0.8 * len(right))
 
 
-def test_no_pair_of_unrelated_graphs_is_sure():
-    a, b = (nx.gnm_random_graph(300, 1500, seed=seed) for seed in (1, 2))
-    assert max(match(a, b, seed=0, generations=4).confidence.values()) < 0.5
+@pytest.mark.parametrize(("n", "edges"), [(15, 30), (100, 200), (300, 1500)])
+def test_no_pair_of_unrelated_graphs_is_sure(n, edges):
+    a, b = (nx.gnm_random_graph(n, edges, seed=seed) for seed in (1, 2))
+    assert not sure(match(a, b, seed=0, generations=8))
+
+
+def test_no_pair_of_a_pattern_with_many_copies_is_sure():
+    assert not sure(match(nx.balanced_tree(2, 3), nx.gnm_random_graph(300, 1200, seed=1), seed=0))
+
+
+def test_a_node_that_is_linked_to_all_is_sure():
+    assert sure(match(nx.wheel_graph(7), nx.wheel_graph(7), seed=0)) == {0}
+
+
+def test_an_exact_piece_of_a_cloud_is_sure():
+    points = np.random.default_rng(0).random((200, 2))
+    lengths = np.linalg.norm(points[:, None] - points, axis=2)
+    assert sure(match(lengths[:20, :20], lengths, objective="difference", seed=0)) == set(range(20))
 
 
 def test_twins_and_mirror_images_get_their_share_until_something_tells_them_apart():

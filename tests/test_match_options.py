@@ -157,11 +157,11 @@ def test_a_weighted_piece_goes_back_to_where_it_came_from(n):
     assert share_right(found) == 1
 
 
-@pytest.mark.parametrize(("kept", "outliers"), [(0.9, 0), (0.4, 0), (0.9, 20)])
+@pytest.mark.parametrize(("kept", "outliers"), [(0.9, 0), (0.4, 0), (0.9, 12)])
 def test_a_cloud_that_lacks_points_or_has_outliers_is_matched(kept, outliers):
     rng = np.random.default_rng(1)
-    points = rng.random((400, 2)) ** 2 * [2, 1]
-    truth = rng.permutation(400)[: int(400 * kept)]
+    points = rng.random((240, 2)) ** 2 * [2, 1]
+    truth = rng.permutation(240)[: int(240 * kept)]
     part = points[truth] + rng.normal(0, 0.002, (len(truth), 2))
     part[:outliers], truth[:outliers] = 3 * rng.random((outliers, 2)) + 2, -1
     a, b = (np.linalg.norm(cloud[:, None] - cloud, axis=2) for cloud in (part, points))
@@ -169,6 +169,33 @@ def test_a_cloud_that_lacks_points_or_has_outliers_is_matched(kept, outliers):
     found = match(a, b, objective="difference", unmatched=unmatched, seed=0, generations=1)
     assert (found.permutation == truth).mean() > 0.9
     assert np.array_equal(found.permutation < 0, truth < 0)
+
+
+@pytest.mark.parametrize("outliers", [0, 8])
+def test_a_few_landmarks_are_found_among_many(outliers):
+    rng = np.random.default_rng(3)
+    points, truth = rng.random((300, 2)), rng.permutation(300)[:40]
+    part = points[truth] + rng.normal(0, 0.001, (40, 2))
+    part[:outliers], truth[:outliers] = 2 * rng.random((outliers, 2)) - 0.5, -1
+    a, b = (np.linalg.norm(cloud[:, None] - cloud, axis=2) for cloud in (part, points))
+    unmatched = 0.001 if outliers else None
+    found = match(a, b, objective="difference", unmatched=unmatched, seed=0, generations=1)
+    assert (found.permutation == truth).mean() > 0.9
+
+
+def test_an_exact_copy_of_a_small_layered_graph_ends_the_search():
+    molecule = nx.random_labeled_tree(30, seed=1)
+    nx.set_edge_attributes(molecule, {edge: sum(edge) % 3 for edge in molecule.edges}, "bond")
+    other = shuffled(molecule, np.random.default_rng(0))
+    found = match(molecule, other, edge_label="bond", seed=0, time_limit=60)
+    assert (found.optimal, found.stop_reason) == (True, "converged")
+
+
+def test_labels_that_cannot_agree_are_pointed_out():
+    a, b = (nx.Graph([(0, 1, {"bond": bond})]) for bond in (1, "1"))
+    with pytest.warns(UserWarning, match="share no value of 'bond': 1, '1'"):
+        match(a, b, edge_label="bond")
+    assert match(a, b, layers=[(nx.Graph(), nx.Graph())]).cost == 2
 
 
 @pytest.mark.parametrize(("objective", "worth"), [("overlap", 5), ("difference", 5)])
@@ -219,6 +246,8 @@ def test_features_come_in_many_forms():
         ({"layers": [np.eye(3)]}, TypeError, "layers must be a list of pairs"),
         ({"layers": [(np.eye(3), np.eye(4))]}, ValueError, r"layers\[0\]\[1\]"),
         ({"edge_label": "bond"}, TypeError, "edge_label needs networkx graphs"),
+        ({"terms": []}, TypeError, "graphs take layers"),
+        ({"features": ([*"xxy"],) * 2, "fixed": {0: 2}}, ValueError, "their labels differ"),
         ({"features": "kind"}, TypeError, "needs a networkx graph"),
         ({"features": ([1, 2], [1, 2, 3])}, ValueError, "features of A number 2, but 3"),
         ({"features": ([*"xxy"], [*"xyy"])}, ValueError, "'x' is on 2 nodes of A and 1 of B"),

@@ -245,5 +245,11 @@ def test_the_command_takes_flows_and_distances_more_than_once(command, tmp_path,
     assert "cost         10\n" in command("solve", *both, "-o", "plan.csv")[1]
     assert "cost         10\n" in command("check", *both, "plan.csv")[1]
     assert "proved optimal" in command("solve", *flows, "--floor", "2x2", "--fixed", "D=A1")[1]
+    corridors = [word.replace("--distance", "--corridors") for word in both]
+    assert command("solve", *corridors)[1].count("read         --corridors") == 2
+    assert (
+        "--floor may be given only once"
+        in command("solve", *flows, "--floor=2x2", "--floor=1x4")[2]
+    )
     assert "would replace the input --distance" in command("solve", *both, "-o", "path.csv")[2]
     assert "one --distance for each --flow" in command("solve", *both, "--flow", "carts.csv")[2]

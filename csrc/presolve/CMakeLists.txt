@@ -1,5 +1,5 @@
 add_library(qap_presolve STATIC
-  auction.cpp climb.cpp in_full.cpp in_rows.cpp matrix.cpp offsets.cpp placing.cpp presolved.cpp
+  anchoring.cpp auction.cpp climb.cpp in_full.cpp in_rows.cpp matrix.cpp offsets.cpp placing.cpp presolved.cpp
   repair.cpp scaling.cpp slope.cpp structure.cpp tiers.cpp values.cpp)
 target_link_libraries(qap_presolve PUBLIC qap_exact qap_sparse)
 if(NOT QAPCUDA_SANITIZE)

@@ -1,5 +1,6 @@
 #include "presolve/climb.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -73,6 +74,26 @@ double lead_of(const Matrix& matrix, int rows) {
   return lead;
 }
 
+// A difference with spare locations has several guesses. The closest that matches most of the
+// facilities is kept as it comes, since a pause may end the climb.
+void guess(const Given& given, Slope& slope, Indices& best) {
+  const auto is_a_crowding = [](const Term& term) { return term.flow.is_clique(); };
+  if (std::none_of(given.terms.begin(), given.terms.end(), is_a_crowding)) {
+    best = slope.first_guess();
+    return;
+  }
+  const int anchorings = given.refuges > 0 ? 4 : 2;
+  double closest = -HUGE_VAL;
+  for (int k = 0; k <= anchorings; ++k) {
+    Indices genes =
+        k < anchorings ? slope.anchored(Random(k)) : slope.step_from(slope.first_guess(), true);
+    const auto [cost, correlation, share] = slope.judged(genes);
+    const double closeness = 2 * share > 1 ? correlation : share - 2;
+    if (closeness > closest) best = std::move(genes);
+    closest = greater(closest, closeness);
+  }
+}
+
 }  // namespace
 
 bool Climb::run(const Pause& pause) {
@@ -96,12 +117,13 @@ bool Climb::run(const Pause& pause) {
   double closest = -1;  // of the correlations
   bool is_lenient = given.refuges > 0 && best_.empty();
   for (int step = 0; step < kMostClimbingSteps; ++step) {
-    genes = genes.empty() ? slope.first_guess() : slope.step_from(genes, is_lenient);
-    const auto [cost, correlation] = slope.judged(genes);
+    if (best_.empty()) guess(given, slope, best_);
+    genes = genes.empty() ? best_ : slope.step_from(genes, is_lenient);
+    const auto [cost, correlation, share] = slope.judged(genes);
     const bool gains = cost < least;
     if (gains) best_ = genes;
     least = lesser(least, cost);
-    if (step > 0 && correlation < kLeastCorrelation) return false;
+    if (step > 0 && correlation < kLeastCorrelation) return closest >= kLeastCorrelation;
     if (!gains && !is_lenient) break;
     is_lenient = is_lenient && correlation > closest;
     closest = greater(closest, correlation);

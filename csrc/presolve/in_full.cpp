@@ -131,6 +131,7 @@ FullForm in_full(const Presolved& presolved, const Pause& pause) {
     // With spare locations, what all flows share draws the facilities together.
     has_offsets |= flow.rows == distance.rows && level_pairs(flow, pause);
     has_offsets |= level_pairs(distance, pause);
+    unscaled.cancels |= term.flow.is_clique() || term.distance.is_clique();
     unscaled.terms.push_back({flow.values, distance.values});
   }
   if (given.linear) {

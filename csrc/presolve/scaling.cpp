@@ -181,7 +181,7 @@ class Scaler {
   Scaler(const Unscaled& given, int bits, const Pause& pause)
       : n_(given.locations),
         are_in_full_(given.are_in_full),
-        prefers_speed_(given.prefers_speed || n_ >= kFastFromSize),
+        prefers_speed_(!given.cancels && (given.prefers_speed || n_ >= kFastFromSize)),
         bits_(bits),
         c_(given.linear, are_in_full_ ? n_ : 1, are_in_full_, pause),
         linear_(c_.top + std::log2(n_)) {

@@ -35,6 +35,8 @@ struct Unscaled {
   bool are_in_full;
   // Small problems too are then rounded to narrow words, if their typical entries stay fine.
   bool prefers_speed = false;
+  // Its terms nearly cancel, so no problem is rounded to narrow words.
+  bool cancels = false;
 };
 
 struct Scaled {

@@ -21,8 +21,10 @@ double median_of(std::vector<double> values) {
   return *middle;
 }
 
-// The quartiles of each of the first rows, on the scale of a typical row. Outliers hardly move them.
-std::vector<std::array<double, 3>> profiles_of(const double* matrix, int n, int real, int sign, const Pause& pause) {
+// The quartiles of each of the first rows, on the scale of a typical row. Outliers hardly move
+// them.
+std::vector<std::array<double, 3>> profiles_of(const double* matrix, int n, int real, int sign,
+                                               const Pause& pause) {
   std::vector<std::array<double, 3>> profiles(real);
   std::vector<double> row(real);
   std::vector<double> middles;
@@ -65,6 +67,9 @@ Slope::Side::Side(const double* matrix, int n, int real, double lead, bool is_ce
       top = greater(top, sign * row[j]);
       has_pairs = has_pairs || row[j] != 0;
     }
+    // Two samples of unlike size differ in their nearest, but not in a diagonal that fits the
+    // trend.
+    if (!is_centred) top = greater(top, sign * row[i]);
     nearest += i < real ? sign * top / real : 0;
     diagonal.push_back(row[i]);
   }
@@ -150,7 +155,8 @@ Indices Slope::first_guess() {
       for (int l = 0; l < n_; ++l) row[l] = placing(i, l);
       for (const auto& [flow, distance] : terms_) {
         const auto [out, in] = flow.sums[i];
-        for (int l = 0; l < n_; ++l) row[l] += (out * distance.sums[l].first + in * distance.sums[l].second) / n_;
+        for (int l = 0; l < n_; ++l)
+          row[l] += (out * distance.sums[l].first + in * distance.sums[l].second) / n_;
       }
     };
     return cheapest(write, refuge);
@@ -170,13 +176,16 @@ Indices Slope::first_guess() {
 
 Indices Slope::step_from(const Indices& genes, bool is_lenient) {
   const auto real = static_cast<int>(locations_.size());
-  const Indices places(genes.begin(), genes.begin() + static_cast<std::ptrdiff_t>(facilities_.size()));
+  const Indices places(genes.begin(),
+                       genes.begin() + static_cast<std::ptrdiff_t>(facilities_.size()));
   using RealPulls = Pulls<double, double>;
   std::deque<std::pair<RealPulls, int>> all;  // each with the number of ways that it counts
   for (const auto& [flow, distance] : terms_) {
     if (!flow.has_pairs || !distance.has_pairs) continue;
     const int ways = flow.is_symmetric && distance.is_symmetric ? 1 : 2;
-    all.emplace_back(RealPulls({flow.entries.data, n_, facilities_, facilities_}, {distance.entries.data, n_, locations_, places}, ways, pause_), ways);
+    all.emplace_back(RealPulls({flow.entries.data, n_, facilities_, facilities_},
+                               {distance.entries.data, n_, locations_, places}, ways, pause_),
+                     ways);
   }
   std::vector<double> least;
   const auto write = [&](int i, double* row) {
@@ -196,7 +205,7 @@ Indices Slope::step_from(const Indices& genes, bool is_lenient) {
 }
 
 Slope::Verdict Slope::judged(const Indices& genes) const {
-  Verdict verdict{0, 0};
+  Verdict verdict{0, 0, 0};
   Indices matched;
   for (const int i : facilities_) {
     verdict.cost += placing(i, genes[i]);
@@ -221,6 +230,7 @@ Slope::Verdict Slope::judged(const Indices& genes) const {
     verdict.cost += products;
     if (&term != &terms_.front()) continue;
     const auto count = static_cast<double>(matched.size());
+    verdict.share = count / static_cast<double>(facilities_.size());
     const double pairs = greater(count * (count - 1), 1.0);
     const double spreads = (squares.flow - sums.flow * sums.flow / pairs) *
                            (squares.distance - sums.distance * sums.distance / pairs);

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "common/random.hpp"
 #include "presolve/in_full.hpp"
 
 namespace qap::presolve {
@@ -17,6 +18,9 @@ class Slope {
 
   // Genes that pair rows that look alike.
   Indices first_guess();
+  // Genes that grow from two facilities on two locations that are as far apart. This finds a small
+  // piece of a large cloud, whose rows look like no others.
+  Indices anchored(Random random) const;
   // Those that are best for the gradient at these. With `is_lenient`, a refuge costs at least a few
   // times what a typical facility does, since until most are near their places, all would take one.
   Indices step_from(const Indices& genes, bool is_lenient);
@@ -24,6 +28,7 @@ class Slope {
   struct Verdict {
     double cost;         // but for a constant
     double correlation;  // between the first term's flows and nearness, where both are real
+    double share;        // of the facilities that have a real location
   };
   Verdict judged(const Indices& genes) const;
 
@@ -40,7 +45,14 @@ class Slope {
     bool has_pairs = false;
   };
 
+  // The locations of the first few facilities of some order, or -1 for an outlier, and their cost.
+  struct Sprout {
+    double cost;
+    Indices places;
+  };
+
   double placing(int i, int l) const;
+  void grow(const Indices& order, std::size_t count, Sprout& sprout) const;
   // `write(i, row)` gives a facility's costs at the real locations, and `refuge(i)` that of its own
   // refuge once all are written.
   template <class Write, class Refuge>

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <unordered_map>
 
 #include "problem/checks.hpp"
-#include "sparse/colours.hpp"
+#include "sparse/matching/alike.hpp"
 #include "sparse/thermostat.hpp"
 
 namespace qap::sparse {
@@ -19,20 +18,21 @@ constexpr std::int64_t kMostVisitingSweeps = 4000;
 // A proposal is a pair of locations, whoever holds them, so the way back is as likely.
 class Visitor {
  public:
-  Visitor(const Level& level, const Places& home)
+  Visitor(const Level& level, const Places& home, const std::vector<double>& heats)
       : level_(level),
+        heats_(heats),
         home_(home),
         places_(home),
         holders_(inverse(home)),
         is_refuge_(level.size),
         rivals_(level.size) {
     for (const int location : level.refuges) is_refuge_[location] = true;
-    for (int i = 0; i < level.size; ++i) {
-      if (level.cares(i) && !is_refuge_[home[i]]) homes_.push_back(home[i]);
+    for (const int location : home) {
+      if (heats[location] >= 0) homes_.push_back(location);
     }
   }
 
-  std::vector<double> shares(const std::vector<double>& heats, const StopFlag& stop) {
+  std::vector<double> shares(const StopFlag& stop) {
     const std::int64_t work =
         1 + level_.flows.entries() * static_cast<std::int64_t>(1 + level_.strands.size()) +
         8 * static_cast<std::int64_t>(homes_.size());
@@ -47,7 +47,7 @@ class Visitor {
     std::vector<double> visits(level_.size);
     for (int sweep = 0; sweep < sweeps; ++sweep) {
       for (const int a : homes_) {
-        if (!stop) propose(a, heats, Random(1)[sweep][a]);
+        if (!stop) propose(a, Random(1)[sweep][a]);
       }
       for (const int a : homes_) visits[a] += sweep >= unsettled && home_[holders_[a]] == a ? 1 : 0;
     }
@@ -103,12 +103,11 @@ class Visitor {
     }
   }
 
-  void propose(int a, const std::vector<double>& heats, Random random) {
+  void propose(int a, Random random) {
     constexpr double kLnOf2 = 0.693;
     const int b = random[0].below(4) > 0 ? rival_of(a, random[1]) : stranger(a, random[2]);
     const Cost change = change_of(a, b);
-    const double temperature =
-        heats[a] < 0 || heats[b] < 0 ? greater(heats[a], heats[b]) : (heats[a] + heats[b]) / 2;
+    const double temperature = heats_[b] < 0 ? heats_[a] : (heats_[a] + heats_[b]) / 2;
     if (change == kNoCost ||
         static_cast<double>(change) > kLnOf2 * temperature * luck(random[3].bits()))
       return;
@@ -118,6 +117,7 @@ class Visitor {
   }
 
   const Level& level_;
+  const std::vector<double>& heats_;  // of each location, or negative
   const Places& home_;
   Places places_;
   Indices holders_;
@@ -126,87 +126,6 @@ class Visitor {
   std::vector<std::array<Ranked, kRivals>> rivals_;  // of each location
   Indices homes_;                                    // of the facilities that have a partner
 };
-
-Cost mixed(Cost hash, Cost value) {
-  return static_cast<Cost>(Random(static_cast<std::uint64_t>(hash))[value].bits() >> 8);
-}
-
-// What sets each facility, and each location, apart without any edge.
-std::pair<std::vector<Cost>, std::vector<Cost>> own_marks(const Level& level) {
-  std::vector<Cost> of_facility(level.size);
-  std::vector<Cost> of_location(level.size);
-  for (const Entries* table : {&level.linear, &level.allowed}) {
-    for (int i = 0; i < table->rows().size(); ++i) {
-      table->rows().each(i, [&](int location, Cost value) {
-        of_facility[i] = mixed(mixed(of_facility[i], location), value);
-        of_location[location] = mixed(mixed(of_location[location], i), value);
-      });
-    }
-  }
-  for (int k = 0; k < level.size; ++k) {
-    for (const auto& [own, theirs] : level.loops) {
-      of_facility[k] = mixed(of_facility[k], own[k]);
-      of_location[k] = mixed(of_location[k], theirs[k]);
-    }
-  }
-  return {of_facility, of_location};
-}
-
-// For each node, how many the edges cannot tell from it. `mark(node, entry)` names the kind of an
-// edge, or gives 0 to leave it out.
-template <class Mark>
-Indices counts_of_alike(const Rows& pattern, const std::vector<Cost>& own, Mark mark,
-                        const StopFlag& stop) {
-  Rows graph;
-  for (int node = 0; node < static_cast<int>(own.size()); ++node) {
-    for (int e = pattern.begin(node); e < pattern.end(node); ++e) {
-      if (const Cost kind = mark(node, e); kind != 0) graph.add(pattern.columns[e], kind);
-    }
-    graph.add(node, own[node]);
-    graph.end_row();
-  }
-  Workers workers(nullptr, stop);
-  const Colours colours = colours_of(graph, workers);
-  std::unordered_map<Colours::value_type, int> sizes;
-  for (const auto colour : colours) ++sizes[colour];
-  Indices counts;
-  for (const auto colour : colours) counts.push_back(sizes[colour]);
-  return counts;
-}
-
-// The most of the three graphs: the flows, the links, and the edges that they have in common.
-Indices counts_of_alike(const Level& level, const Places& places, const StopFlag& stop) {
-  const auto [of_facility, of_location] = own_marks(level);
-  const auto flow_mark = [&](int, int e) {
-    Cost mark = 1;
-    level.each_strand([&](const std::vector<Cost>& weights, const Space&, int) {
-      mark = mixed(mark, weights[e]);
-    });
-    return mark;
-  };
-  const auto link_mark = [&](int a, int b) {
-    Cost mark = 1;
-    level.each_strand([&](const std::vector<Cost>&, const Space& space, int) {
-      mark = mixed(mark, space.distance(a, b));
-    });
-    return mark;
-  };
-  const auto common_mark = [&](int i, int e) -> Cost {
-    const int there = level.place_of(level.flows.columns[e], places);
-    return level.flow_cost(e, places[i], there) == 0
-               ? 0
-               : mixed(flow_mark(i, e), link_mark(places[i], there));
-  };
-  Indices counts = counts_of_alike(level.flows, of_facility, flow_mark, stop);
-  const Rows* links = level.space->links();
-  if (links == nullptr) return counts;
-  const Indices in_common = counts_of_alike(level.flows, of_facility, common_mark, stop);
-  const Indices of_links = counts_of_alike(
-      *links, of_location, [&](int a, int e) { return link_mark(a, links->columns[e]); }, stop);
-  for (int i = 0; i < level.size; ++i)
-    counts[i] = std::max({counts[i], in_common[i], of_links[places[i]]});
-  return counts;
-}
 
 }  // namespace
 
@@ -220,7 +139,7 @@ std::vector<double> confidence(const Problem& problem, const Permutation& start,
   require(temperatures.size() == start.size(), "each facility needs a temperature");
   std::vector<double> heats(n);  // by location
   for (int k = 0; k < n; ++k) heats[problem.is_flipped() ? k : given[k]] = temperatures[k];
-  const std::vector<double> shares = Visitor(problem.level(), places).shares(heats, stop);
+  const std::vector<double> shares = Visitor(problem.level(), places, heats).shares(stop);
   const Indices alike = counts_of_alike(problem.level(), places, stop);
   std::vector<double> found(n);
   for (int k = 0; k < n; ++k) {

@@ -48,20 +48,25 @@ def check_graphs(a: Any, b: Any, **given: Any) -> Pairing:
             layers.append(Term(*(in_order(*side, partial=True) for side in sides)))
     check_count("edge_label", sum(all(map(_has_edges, layer)) for layer in layers))
 
+    fixed = (
+        {} if given["fixed"] is None else check_pairs(term("fixed"), given["fixed"], *nodes, NODES)
+    )
     gains = _by_pair("similarity", given["similarity"], *nodes)
     allowed = _by_pair("allowed", given["allowed"], *nodes)
     if given["features"] is not None:
         x, y = node_features.of_nodes(given["features"], (a, b), nodes)
         if node_features.are_labels(x, y):
+            for i, k in ((i, k) for i, k in fixed.items() if x[i] != y[k]):
+                raise ValueError(
+                    f"{term('fixed')} pairs {nodes[0][i]!r} with {nodes[1][k]!r}, "
+                    "but their labels differ"
+                )
             alike = node_features.agreement(x, y, needs_room=unmatched is None)
             allowed = alike if allowed is None else _both(alike, allowed)
         elif x and y:
             losses = times(node_features.squared_distances(x, y), -1)
             gains = losses if gains is None else added(losses, gains)
     linear = times(gains, -1) if is_difference and gains is not None else gains
-    fixed = (
-        {} if given["fixed"] is None else check_pairs(term("fixed"), given["fixed"], *nodes, NODES)
-    )
     problem = Problem(tuple(layers), linear, allowed, fixed, sign=1 if is_difference else -1)
     return Pairing(problem, labels, is_difference, unmatched)
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from qapcuda._api.confidence import Confidence
 from qapcuda._api.graph_arguments import check_graphs
 from qapcuda._api.listing import describe_pairs
 from qapcuda._api.result import Result, describe_proof, describe_search
 from qapcuda._api.solve import SEARCH_DEFAULTS, run_of
 from qapcuda._api.stages import answer
-from qapcuda._engines.confidence import Confidence
 from qapcuda._problem.graphs import count_edges, count_matched, is_symmetric
 from qapcuda._runtime.figures import format_cost
 from qapcuda._transforms.pairing import Pairing
@@ -49,7 +49,8 @@ def describe_match(result: Match) -> list[str]:
     return [
         f"matched      {result.edges_matched} of {fewer} edges{share}",
         *([] if stated.unmatched is None else [paired]),
-        f"{'difference' if stated.is_difference else 'overlap':13}{format_cost(result.cost)}",
+        f"{'difference' if stated.is_difference else 'overlap':13}{format_cost(result.cost)}"
+        + (", with the worth of the unmatched nodes" if stated.unmatched else ""),
         *describe_proof(result),
         describe_search(result),
     ]
@@ -98,7 +99,8 @@ def match(
         **search: The keywords of `solve` that limit or place a search, such as `time_limit`.
     """
     if unknown := sorted(set(search) - set(SEARCH_DEFAULTS)):
-        raise TypeError(f"match() got an unexpected keyword argument {unknown[0]!r}")
+        hint = "; graphs take layers" if unknown[0] == "terms" else ""
+        raise TypeError(f"match() got an unexpected keyword argument {unknown[0]!r}{hint}")
     run = run_of(search)
     rules = {"fixed": fixed, "similarity": similarity, "allowed": allowed, "features": features}
     edges = {"weight": weight, "layers": layers, "edge_label": edge_label}
@@ -111,7 +113,7 @@ def match(
             matched += count_matched(oriented, partners, is_undirected=is_undirected)
             for side, graph in enumerate(layer):
                 counts[side] += count_edges(graph, is_undirected=is_undirected)
-        confidence = Confidence(stated, fields["permutation"], fields["cost"])
+        confidence = Confidence(stated, fields["permutation"], fields["cost"], fields["seed"])
         return Match(
             **fields, edges_matched=matched, edges=(counts[0], counts[1]), _confidence=confidence
         )

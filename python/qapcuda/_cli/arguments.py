@@ -88,12 +88,24 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _pair_terms(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
-    """Leaves the first flows and distances. In `further`, None stands for those again."""
-    options.flow, *flows = options.flow or [None]
-    options.distance, *distances = options.distance or [None]
-    if flows and distances and len(flows) != len(distances):
-        parser.error("give one --distance for each --flow, or one of either that all share")
-    options.further = list(itertools.zip_longest(flows, distances))
+    """Leaves the first file of each flag. In `further`, None stands for that one again."""
+    more, has_one_flow = {}, len(options.flow or []) < 2
+    for flag in ("flow", "distance", "corridors", "locations", "floor"):
+        given = getattr(options, flag) or [None]
+        # As with any flag, the last one counts, and released scripts may rely on that.
+        first, *more[flag] = given[-1:] if has_one_flow and flag != "distance" else given
+        setattr(options, flag, first)
+    flows, kind = (
+        more.pop("flow"),
+        "corridors" if options.corridors else "locations" if options.locations else "distance",
+    )
+    for flag in (flag for flag in more if more[flag] and flag != kind):
+        parser.error(f"--{flag} may be given only once here")
+    if flows and more[kind] and len(flows) != len(more[kind]):
+        parser.error(f"give one --{kind} for each --flow, or one of either that all share")
+    options.further = [
+        {"flow": flow, kind: to} for flow, to in itertools.zip_longest(flows, more[kind])
+    ]
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -176,9 +188,24 @@ def _add_problem(command: argparse.ArgumentParser) -> None:
         metavar="TABLE",
         help="distances, in the same forms; one for all flows, or one for each",
     )
-    add("--locations", metavar="TABLE", help="names and coordinates, in place of distances")
-    add("--corridors", metavar="TABLE", help="links between places; distances are shortest paths")
-    add("--floor", metavar="FLOOR", help="a grid such as 8x12, or a drawn floor, in their place")
+    add(
+        "--locations",
+        action="append",
+        metavar="TABLE",
+        help="names and coordinates, in place of distances",
+    )
+    add(
+        "--corridors",
+        action="append",
+        metavar="TABLE",
+        help="links between places; distances are shortest paths",
+    )
+    add(
+        "--floor",
+        action="append",
+        metavar="FLOOR",
+        help="a grid such as 8x12, or a drawn floor, in their place",
+    )
     add(
         "--metric",
         type=str.lower,

@@ -23,8 +23,6 @@ from qapcuda._problem.paths import shortest_paths
 
 Readings = list[tuple[str, Reading]]  # each with its flag
 
-_SIDES: tuple[Kind, Kind] = "flow", "distance"
-
 
 @dataclass(frozen=True)
 class Inputs:
@@ -62,13 +60,7 @@ class Inputs:
 def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     readings: Readings = []
     listed = _read_instance(options, readings)
-    further = [
-        [
-            _further(options, kind, source, readings)
-            for kind, source in zip(_SIDES, term, strict=True)
-        ]
-        for term in options.further
-    ]
+    further = [_read_term(options, files, readings) for files in options.further]
     listed = replace(listed, flow=with_names_of(listed.flow, [flow for flow, _ in further]))
     counts = _read_counts(options, readings)
     *_, labels = labelled(listed.flow, listed.distance)
@@ -127,10 +119,20 @@ def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:
     if options.instance is not None or not options.flow or forms != 1:
         raise ValueError(
             "give an instance, or --flow with --distance, --locations, --corridors or --floor"
+            + (", and not two of those" if forms > 1 else "")
         )
 
+    flow = _read_flows(options, readings)
+    return Instance(flow, _read_distances(options, readings), Path(flow.reading.file).stem)
+
+
+def _read_flows(options: argparse.Namespace, readings: Readings) -> Any:
     flow = _table(options, "flow")
     readings.append(("--flow", flow.reading))
+    return flow
+
+
+def _read_distances(options: argparse.Namespace, readings: Readings) -> Any:
     distance: Any
     if options.floor:
         distance = read_floor(options.floor, encoding=options.encoding)
@@ -145,17 +147,14 @@ def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:
             remark = "distances along the axes, unless --metric euclidean"
             reading = replace(reading, remarks=(*reading.remarks, remark))
         readings.append((f"--{kind}", reading))
-    return Instance(flow, distance, Path(flow.reading.file).stem)
+    return distance
 
 
-def _further(
-    options: argparse.Namespace, kind: Kind, source: str | None, readings: Readings
-) -> Any:
-    if source is None:
-        return None
-    table = _table(options, kind, source)
-    readings.append((f"--{kind}", table.reading))
-    return table
+def _read_term(options: argparse.Namespace, files: dict[str, Any], readings: Readings) -> Any:
+    """Its flows and its distances, of which either is None if it has no file of its own."""
+    own = argparse.Namespace(**vars(options) | files)
+    of_flows, of_distances = files.values()
+    return of_flows and _read_flows(own, readings), of_distances and _read_distances(own, readings)
 
 
 def _read_counts(options: argparse.Namespace, readings: Readings) -> dict[str, Any]:
@@ -198,9 +197,9 @@ def _along_corridors(options: argparse.Namespace, readings: Readings) -> Table:
     return replace(table, coordinates=coordinates)
 
 
-def _table(options: argparse.Namespace, kind: Any, source: str | None = None) -> Any:
+def _table(options: argparse.Namespace, kind: Any) -> Any:
     return read_table(
-        source or getattr(options, kind),
+        getattr(options, kind),
         kind,
         metric=options.metric or "manhattan",
         encoding=options.encoding,

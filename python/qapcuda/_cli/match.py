@@ -17,12 +17,17 @@ from qapcuda._io.plans import PlanReader
 from qapcuda._problem.graphs import count_edges
 from qapcuda._problem.idle import with_names_of
 from qapcuda._problem.matrices import stored
+from qapcuda._problem.names import Lookup
 
 
 def run(options: argparse.Namespace) -> None:
     outputs, said = Outputs(options), list[str]()
     pairs = [(options.first, options.second), *(options.layers or [])]
     layers, directions = zip(*(_read_layer(options, paths, said) for paths in pairs), strict=True)
+    for paths, layer in zip(pairs, layers, strict=True):
+        for path, graph, own_path, own in zip(paths, layer, pairs[0], layers[0], strict=True):
+            if not any(map(Lookup("node", own.index).matches, graph.index)):
+                warn(f"{path} shares no node with {own_path}; are the files of --layers in order?")
     a, b = (with_names_of(first, others) for first, *others in zip(*layers, strict=True))
     rules: dict[str, Any] = {"objective": options.objective, "unmatched": options.unmatched}
     rules["fixed"] = read_pins(options, PlanReader(a.index, b.index, options.encoding))[0] or None

@@ -181,11 +181,7 @@ def _inputs(options: argparse.Namespace) -> Iterator[_File]:
             yield _File("instance", options.instance)
             yield from (_File("instance", str(path)) for path in local_files(options.instance))
         sources[:0] = [(kind, getattr(options, kind)) for kind in _TABLES]
-        sources += [
-            pair
-            for term in options.further
-            for pair in zip(("flow", "distance"), term, strict=True)
-        ]
+        sources += [pair for term in options.further for pair in term.items()]
         sources += [("initial", item) for item in options.initial or []]
     for flag, source in sources:
         if source and isinstance(source, str):

@@ -69,9 +69,14 @@ def _opening(request: Request) -> Opening | None:
     """Only where "auto" was free to choose the method."""
     asked, limits, *_ = request.run
     is_free = asked.method == "auto" and set(asked.choices) <= set(sparse.SPARSE.settings)
-    if not is_free or request.reduction.size <= _TINY or limits.generations == 0:
+    # With several terms there is no proof, so only the opening can show an answer to be the best.
+    is_tiny = request.reduction.size <= _TINY and len(request.reduction.problem.terms) == 1
+    if not is_free or is_tiny or limits.generations == 0:
         return None
-    return sparse.opening(request) or climbing.opening(request)
+    is_matching = request.reduction.structure(request.pause).is_matching()
+    first, second = (sparse, climbing) if is_matching else (climbing, sparse)
+    opening: Opening | None = first.opening(request) or second.opening(request)
+    return opening
 
 
 def _prepare(request: Request) -> Prepared:

@@ -49,7 +49,7 @@ def squared(matrix: Stored) -> Stored:
 def added(a: Stored, b: Stored) -> Stored:
     """It is sparse if both are. Short decimals stay short, and so are still searched exactly."""
     is_sparse = isinstance(a, SparseMatrix) and isinstance(b, SparseMatrix)
-    x, y = (m.as_sparse().values if is_sparse else m.in_full() for m in (a, b))
+    x, y = (m.as_sparse().values if is_sparse else _written_out(m) for m in (a, b))
     most = largest(x) + largest(y)
     x, y = (as_floats(m) if has_floats(x, y) else wide_enough(m, most) for m in (x, y))
     is_short = has_floats(x) and most < _LARGEST_DECIMAL and _is_short(x) and _is_short(y)
@@ -74,6 +74,15 @@ def padded(matrix: Stored, shape: tuple[int, int]) -> Stored:
 
 def is_zero(matrix: Stored) -> bool:
     return isinstance(matrix, Dense | SparseMatrix) and not matrix.values.any()
+
+
+def _written_out(matrix: Stored) -> Matrix:
+    """Beside a full matrix, a sparse one may be as large as that."""
+    if not isinstance(matrix, SparseMatrix):
+        return matrix.in_full()
+    values = np.zeros(matrix.shape, matrix.dtype)
+    values[matrix.rows, matrix.columns] = matrix.values
+    return values
 
 
 def _is_short(values: Matrix) -> bool:

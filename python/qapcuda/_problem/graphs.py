@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._errors import warn
+from qapcuda._errors import listed, warn
 from qapcuda._problem.arithmetic import summed
 from qapcuda._problem.costing import factors
 from qapcuda._problem.labels import is_networkx, stored_table
@@ -48,7 +48,13 @@ def split_by_label(
         if edges and not any(label in data for _, _, data in edges):
             raise ValueError(f"no edge of {'AB'[side]} has an attribute {label!r}")
         for edge in edges:
-            groups[edge[2].get(label)][side].append(edge)
+            if not isinstance(value := edge[2].get(label), Hashable):
+                raise TypeError(
+                    f"the edge {edge[:2]!r} has the {label!r} {value!r}, which cannot be a label"
+                )
+            groups[value][side].append(edge)
+    if a.number_of_edges() and b.number_of_edges() and not any(map(all, groups.values())):
+        warn(f"no edge can match, since the graphs share no value of {label!r}: {listed(groups)}")
     check_compact_size(f"a layer for each value of {label!r}", 0, len(groups) * (len(a) + len(b)))
     return [
         (graph_table("A", a, weight, of_a), graph_table("B", b, weight, of_b))

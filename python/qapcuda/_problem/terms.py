@@ -43,7 +43,8 @@ def in_order(name: str, value: Any, table: Table, names: Names, *, partial: bool
     is_numbered = isinstance(table.index, range) and hasattr(value, "columns")
     index = as_labels(name, value.index) if is_numbered else table.index
     source = table.reading._source if table.reading else name
-    order = positions(f"the rows of {source}", index, names, partial=partial)
+    is_empty = partial and len(index) == 0
+    order = [] if is_empty else positions(f"the rows of {source}", index, names, partial=partial)
     matrix = stored(table.values)
     if isinstance(order, range):
         return matrix

@@ -63,7 +63,10 @@ class Search(contextlib.AbstractContextManager["Search"]):
             self._best.offer(after.places if after else None)
             reason = self._search(by_own_rule=by_own_rule or self._run.limits.are_none)
             self._finish(self._run.limits.deadline)
-            if self._closing and reason not in ("target", "callback"):
+            is_done = (
+                reason in ("target", "callback") or self._best.cost == self._best.problem.least
+            )
+            if self._closing and not is_done:
                 reduction = self._request.reduction
                 genes = self._closing.improved(reduction.encode(self._best.places))
                 self._best.offer(None if genes is None else reduction.decode(genes))
@@ -91,6 +94,9 @@ class Search(contextlib.AbstractContextManager["Search"]):
             if self._best.problem.is_trivial:
                 return "trivial"
             try:
+                self._opening = self._engine.open(self._request)
+                if self._opens_at_the_least():
+                    return "converged"
                 self._standings = self._set_up()
             except OutOfTimeError:
                 return "time_limit"
@@ -104,9 +110,17 @@ class Search(contextlib.AbstractContextManager["Search"]):
             warn(message, NoWorkerWarning)
         return reason
 
+    def _opens_at_the_least(self) -> bool:
+        """A given number of generations is run in full."""
+        problem = self._best.problem
+        if not self._opening or problem.least is None or self._run.limits.generations is not None:
+            return False
+        places = self._request.reduction.decode(self._opening.genes)
+        return places is not None and problem.cost(places) == problem.least
+
     def _set_up(self) -> Standings:
         request, (_, limits, monitor, placement, *_) = self._request, self._run
-        opening = self._opening = self._engine.open(request)
+        opening = self._opening
         request.pause()
         prepared = self._prepared = self._engine.prepare(request._replace(opening=opening))
         request.pause()
@@ -163,10 +177,10 @@ class Search(contextlib.AbstractContextManager["Search"]):
 
     def _finish(self, deadline: float) -> None:
         if not self._is_final:
-            if self._opening and not (self._standings and self._islands.findings.bests):
-                self._best.offer(self._request.reduction.decode(self._opening.genes))
             if self._standings:
                 self._best.offer(self._standings.final_places(deadline))
+            if self._opening:  # rounding may have hidden its lead from the search
+                self._best.offer(self._request.reduction.decode(self._opening.genes))
         self._is_final = True
 
     def _outcome(self, reason: str, after: Outcome | None) -> Outcome:
