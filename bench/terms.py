@@ -53,7 +53,9 @@ def _part_of_a_cloud(n: int, share: float) -> Callable[[int], Pair]:
 
 def objectives() -> Section:
     cases = {
-        "An exact piece of 100 in 2000": Kind(n=2000, piece=100, weight_noise=0).draw,
+        "An exact piece of 100 in 2000, with few cycles": Kind(
+            n=2000, piece=100, weight_noise=0
+        ).draw,
         "The same with noisy weights": Kind(n=2000, piece=100, weight_noise=0.5).draw,
         "A noisy piece of 200 in a grid of 2000": Kind(
             pairs.lattice, 2000, piece=200, weight_noise=0.5

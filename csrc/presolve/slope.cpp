@@ -134,6 +134,7 @@ Indices Slope::cheapest(Write write, Refuge refuge) {
     const double most = i < count ? refuge(i) : 0;
     for (int l = 0; l < real; ++l) row[l] = lesser(row_of(costs.data, i, real)[l], most);
   });
+  std::fill(prices_.begin(), prices_.end(), 0);  // the last ones may be of another scale
   Indices genes = auction(capped.data, prices_, pause_);
   genes.resize(count);
   for (int i = 0; i < count; ++i) {
