@@ -217,7 +217,6 @@ TEST(batches_of_every_width_agree_in_warps_and_in_blocks) {
   EXPECT(agrees(of_every_width(9), 2, {MatrixPlace::kGlobal, TablePlace::kGlobal, 0, 2, 5}));
 }
 
-// Problems leave a tray in different rounds, and others of other sizes take their room.
 TEST(batches_of_sums_agree_in_warps_and_in_blocks) {
   Samples samples;
   for (const Cost range : {3, 900, 1000000}) samples.add(of_terms(3, 7, Kind::kGeneral, range));
@@ -225,6 +224,7 @@ TEST(batches_of_sums_agree_in_warps_and_in_blocks) {
   EXPECT(agrees(samples, 1));
 }
 
+// Problems leave a tray in different rounds, and others of other sizes take their room.
 TEST(a_batch_of_many_sizes_agrees_across_launches) {
   Samples samples;
   for (const int n : {17, 2, 3, 12, 1, 5, 6, 11, 4, 13}) samples.add(Sample(n, kKinds[n % 3], 50));

@@ -59,28 +59,27 @@ class Confidence:
         votes, total, is_paired = np.ones(len(plan)), 1.0, plan >= 0
         if not is_paired.any():
             return votes
-        misfit = _misfits(evened.outer, stated.partners(plan)).mean()
+        misfits, problem = _misfits(evened.outer, stated.partners(plan)), stated.inner
+        anywhere = np.random.default_rng(0).permutation(problem.location_count)
+        by_chance = problem.cost(Reduction(problem).repaired(anywhere[: problem.facility_count]))
         # The second is paid to differ, since a small problem's best is found every time.
-        for k, searched in enumerate((stated, _shunning(stated, plan, misfit / 2))):
+        for k, searched in enumerate((stated, _shunning(stated, plan, misfits.mean() / 2))):
             run = run_of(_RIVAL | {"seed": (self._seed + 1 + k) % 2**32})
             rival = answer([searched], [], run, Result).permutation
             agrees = rival == plan
+            closeness = self._closeness(evened, rival, misfits.sum(), by_chance)
             # One that differs in a few pairs only is the walk's business.
-            say = (self._closeness(evened, rival) * (1 - agrees[is_paired].mean())) ** _STEEPNESS
+            say = (closeness * (1 - agrees[is_paired].mean())) ** _STEEPNESS
             votes, total = votes + say * agrees, total + say
         return votes / total
 
-    def _closeness(self, evened: Pairing, rival: Plan) -> float:
+    def _closeness(self, evened: Pairing, rival: Plan, misfit: float, by_chance: float) -> float:
         """It is at least 1 for a rival that is as good, and less if either measure shows a lead."""
         stated, problem = self._stated, self._stated.inner
         costs = self._cost, stated.cost(rival)
         own, theirs = costs
         if problem.least is None:
-            own, theirs = (
-                _misfits(evened.outer, stated.partners(p)).sum() for p in (self._plan, rival)
-            )
-        anywhere = np.random.default_rng(0).permutation(problem.location_count)
-        by_chance = problem.cost(Reduction(problem).repaired(anywhere[: problem.facility_count]))
+            own, theirs = misfit, _misfits(evened.outer, stated.partners(rival)).sum()
         own_gain, their_gain = (max(problem.sign * (by_chance - cost), 0) for cost in costs)
         by_misfit, by_gain = _ratio(own, theirs), _ratio(their_gain, own_gain)
         return (max if their_gain >= own_gain else min)(by_misfit, by_gain)

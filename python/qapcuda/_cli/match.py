@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> None:
     outputs, said = Outputs(options), list[str]()
     pairs = [(options.first, options.second), *(options.layers or [])]
     layers, directions = zip(*(_read_layer(options, paths, said) for paths in pairs), strict=True)
-    for paths, layer in zip(pairs, layers, strict=True):
+    for paths, layer in zip(pairs[1:], layers[1:], strict=True):
         for path, graph, own_path, own in zip(paths, layer, pairs[0], layers[0], strict=True):
             if not any(map(Lookup("node", own.index).matches, graph.index)):
                 warn(f"{path} shares no node with {own_path}; are the files of --layers in order?")
@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> None:
     may_leave_out = len(a.index) != len(b.index) or options.unmatched is not None
     if options.objective == "overlap" and may_leave_out and any(map(_has_varied_weights, layers)):
         warn(
-            "the overlap draws nodes to the heaviest edges; where weights should agree, use "
+            "the overlap draws nodes to the heaviest edges; where weights should agree, use"
             " --objective difference"
         )
 
