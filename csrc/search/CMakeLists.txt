@@ -30,7 +30,7 @@ function(qap_add_dispatch library source)
     COMPILE_DEFINITIONS $<$<BOOL:${QAPCUDA_ONLY_ISA}>:QAP_ONLY_TARGET=${QAPCUDA_ONLY_ISA}>)
 endfunction()
 
-add_library(qap_search STATIC archipelago.cpp search.cpp thread_pool.cpp)
+add_library(qap_search STATIC archipelago.cpp populations.cpp search.cpp thread_pool.cpp)
 target_link_libraries(qap_search PUBLIC qap_problem Threads::Threads)
 set_target_properties(qap_search PROPERTIES UNITY_BUILD ON)
 qap_add_dispatch(qap_search instruction_sets.cpp)

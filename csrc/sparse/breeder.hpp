@@ -2,17 +2,12 @@
 #pragma once
 
 #include "common/random.hpp"
+#include "search/populations.hpp"
 #include "sparse/matching/accounts.hpp"
 #include "sparse/matching/soft_matching.hpp"
 #include "sparse/problem.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
-
-struct Individual {
-  Places places;
-  Cost cost = kNoCost;
-};
 
 // What a breeder knows of the generation that it makes.
 struct Generation {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "problem/rows.hpp"
-#include "sparse/workers.hpp"
+#include "search/workers.hpp"
 
 namespace qap::sparse {
 

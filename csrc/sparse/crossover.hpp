@@ -1,8 +1,8 @@
 // Takes from one assignment whatever it does better than another.
 #pragma once
 
+#include "search/workers.hpp"
 #include "sparse/level.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

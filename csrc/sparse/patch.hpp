@@ -3,9 +3,9 @@
 #pragma once
 
 #include "common/random.hpp"
+#include "search/workers.hpp"
 #include "sparse/level.hpp"
 #include "sparse/thermostat.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

@@ -3,7 +3,7 @@
 
 #include "common/random.hpp"
 #include "problem/rows.hpp"
-#include "sparse/workers.hpp"
+#include "search/workers.hpp"
 
 namespace qap::sparse {
 

@@ -1,8 +1,8 @@
 // Irons out twists that are too wide for swaps to undo, where locations have coordinates.
 #pragma once
 
+#include "search/workers.hpp"
 #include "sparse/level.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

@@ -1,8 +1,8 @@
 // Soft matching outwards from pins, with a few candidates for each node, in linear memory.
 #pragma once
 
+#include "search/workers.hpp"
 #include "sparse/matching/evidence.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

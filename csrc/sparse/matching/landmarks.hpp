@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "common/random.hpp"
+#include "search/workers.hpp"
 #include "sparse/level.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/random.hpp"
+#include "search/workers.hpp"
 #include "sparse/matching/overlap.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

@@ -4,9 +4,9 @@
 #include <queue>
 
 #include "common/random.hpp"
+#include "search/workers.hpp"
 #include "sparse/matching/evidence.hpp"
 #include "sparse/matching/tally.hpp"
-#include "sparse/workers.hpp"
 
 namespace qap::sparse {
 

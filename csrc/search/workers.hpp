@@ -4,7 +4,7 @@
 #include "search/engine.hpp"
 #include "search/thread_pool.hpp"
 
-namespace qap::sparse {
+namespace qap {
 
 // Tasks are cut up in the same way however many threads there are, so the results are the same.
 class Workers {
@@ -37,4 +37,4 @@ class Workers {
   std::atomic<std::int64_t> work_{0};
 };
 
-}  // namespace qap::sparse
+}  // namespace qap
