@@ -12,8 +12,8 @@ pytestmark = pytest.mark.usefixtures("search_alone")
 
 
 def path_problem(n=24):
-    """Its parents share genes, so its populations end quickly."""
-    places = np.arange(n)
+    """Its parents share genes, so its populations end quickly. Its steps are not equal."""
+    places = np.append(np.arange(n - 1), n)
     return random_problem(n)[0], abs(places[:, None] - places)
 
 

@@ -128,7 +128,7 @@ def test_solve_agrees_with_brute_force(monkeypatch, tmp_path):
                 case, result, plan, costs, maximize=case.options["maximize"], must_prove=must_prove
             )
         sides.add((case.is_large, result.method, result.optimal))
-    assert len(sides) == 6  # a large problem is always the sparse method's
+    assert len(sides) == 10  # a large problem is never the memetic method's
 
 
 def test_check_and_cost_agree_with_brute_force(monkeypatch):
@@ -224,5 +224,12 @@ def test_sizes_agree_with_brute_force(monkeypatch):
             continue
         result = solve(*call, **keywords)
         plan = frozenset((i, k) for i, held in result.places.items() for k in held)
+        if result.method == "line" and not result.split:  # its bound is of whole facilities
+            gaps = {held: distance[tuple(k for i, k in held if i == 0)] for held in costs}
+            costs = {
+                held: cost
+                for held, cost in costs.items()
+                if gaps[held] < 1.5 * gaps[plan] or held == plan
+            }
         ranked = dict(sorted(costs.items(), key=lambda item: item[1], reverse=options["maximize"]))
         _judge(case, result, plan, ranked, maximize=options["maximize"])

@@ -23,7 +23,8 @@ MAY_INCLUDE = {
     "cpu": {"common", "problem", "search", "cellular", "cellular_host", "simd", "recipes", "soft"},
     "sparse": {"common", "problem", "search"},
     "exact": {"common", "problem", "search", "simd"},
-    "presolve": {"common", "problem", "simd", "sparse", "exact"},
+    "line": {"common", "problem", "search"},
+    "presolve": {"common", "problem", "simd", "sparse", "line", "exact"},
     "blocks": {"problem", "presolve"},
     "batch": {
         *("common", "problem", "search", "cellular", "cellular_host", "simd", "cpu", "presolve"),

@@ -87,7 +87,9 @@ def test_a_floor_large_enough_to_be_rounded_weighs_linear_costs_against_flows_ri
         linear = np.zeros((3, 90))
         linear[1, 30:] = rent
         chain, row = np.eye(3, k=1), distances.grid(90)
-        result = solve(chain, row, sizes=30, linear=linear, seed=1, generations=30)
+        result = solve(
+            chain, row, sizes=30, linear=linear, method="memetic", seed=1, generations=30
+        )
         assert result.cost == pytest.approx(
             mean_cost(chain, np.asarray(row), result.places, linear)
         )
@@ -99,7 +101,8 @@ def test_a_floor_large_enough_to_be_rounded_weighs_linear_costs_against_flows_ri
 def test_flows_that_rounding_would_lose_still_count():
     flow = np.zeros((6, 6))
     flow[0, 1], flow[2, 3], flow[3, 4], flow[4, 5] = 100, 1, 1, 1
-    result = solve(flow, distances.grid(82), sizes=[1, 1, 20, 20, 20, 20], seed=1, generations=40)
+    sizes = [1, 1, 20, 20, 20, 20]
+    result = solve(flow, distances.grid(82), sizes=sizes, method="memetic", seed=1, generations=40)
     assert result.cost == pytest.approx(160)
 
 
@@ -119,7 +122,8 @@ def torn_apart(**options):
     linear = np.zeros((2, 12))
     linear[0, :7] = -100
     row = distances.grid(12)
-    return solve([[0, 1], [0, 0]], row, sizes=[6, 1], linear=linear, fixed={1: 3}, **options)
+    rules = {"sizes": [6, 1], "linear": linear, "fixed": {1: 3}}
+    return solve([[0, 1], [0, 0]], row, **rules, method="memetic", **options)
 
 
 def test_the_pull_rises_until_a_split_facility_is_whole():

@@ -1,7 +1,7 @@
 # pybind11 is slow to compile, so this is one unit, barely optimised: long loops belong elsewhere.
 # The made-up dependency has Ninja start it first, instead of running it last and alone.
 add_library(qap_bindings OBJECT
-  batch.cpp blocks.cpp core.cpp exact.cpp presolve.cpp probes.cpp search.cpp sparse.cpp text.cpp)
+  batch.cpp blocks.cpp core.cpp exact.cpp line.cpp presolve.cpp probes.cpp search.cpp sparse.cpp text.cpp)
 target_include_directories(qap_bindings PRIVATE ${PROJECT_SOURCE_DIR}/csrc)
 target_link_libraries(qap_bindings PRIVATE pybind11::headers Python::Module)
 target_compile_options(qap_bindings PRIVATE -Og)

@@ -80,6 +80,7 @@ inline std::vector<Gene> to_genes(const Array<Place>& array, int n) {
 void bind_batch(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_exact(py::module_& module);
+void bind_line(py::module_& module);
 void bind_presolve(py::module_& module);
 void bind_search(py::module_& module);
 void bind_sparse(py::module_& module);

@@ -75,6 +75,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("width", [](const Problem& problem) {
         return kWidthNames[static_cast<int>(problem.width())].first;
       });
+  bind_line(module);
   bind_presolve(module);
   bind_search(module);
   bind_batch(module);

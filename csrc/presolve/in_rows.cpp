@@ -6,7 +6,6 @@ namespace qap::presolve {
 namespace {
 
 constexpr int kSpareBits = 1;  // the engine measures distances from the least
-constexpr double kLargestWholeFloat = 0x1p14;
 
 using Distances = decltype(sparse::Term::distances);
 
@@ -104,15 +103,6 @@ UnscaledSpace space_of(const Product& product, const Indices& order, const Pause
           }};
 }
 
-// Whether sums and products of its entries are free of rounding.
-bool has_exact_entries(const Matrix& matrix) {
-  if (are_whole(matrix.values)) return true;
-  const auto& entries = std::get<Array<double>>(matrix.values);
-  return matrix.is_table() && std::all_of(entries.begin(), entries.end(), [](double entry) {
-           return std::abs(entry) <= kLargestWholeFloat && entry == std::rint(entry);
-         });
-}
-
 Indices followed_by(Indices first, const Indices& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
@@ -161,9 +151,9 @@ class RowMaker {
     Rounding rounding = scaled.rounding;
     rounding.error *= addends_;
     rounding.cost_bound *= addends_;
-    bool is_exact = rounding.error == 0 && (!given_.linear || has_exact_entries(*given_.linear));
+    bool is_exact = rounding.error == 0 && (!given_.linear || given_.linear->has_exact_entries());
     for (const auto& [flow, distance] : given_.terms)
-      is_exact = is_exact && has_exact_entries(flow) && has_exact_entries(distance);
+      is_exact = is_exact && flow.has_exact_entries() && distance.has_exact_entries();
     return {std::make_unique<sparse::Problem>(std::move(input_), pause_), rounding, is_exact};
   }
 

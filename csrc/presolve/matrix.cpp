@@ -10,21 +10,19 @@ namespace {
 
 using Storage = Matrix::Storage;
 
-template <class Entry, class T>
-void read_points(const Matrix& points, const Entry* coordinates, int i, T* row) {
-  const int axes = points.axes();
+constexpr double kLargestWholeFloat = 0x1p14;
+
+template <class T, class Entry>
+T between(const Matrix& points, const Entry* coordinates, int axes, int i, int j) {
   const bool is_euclidean = points.storage == Storage::kEuclidean;
   const Entry* periods = row_of(coordinates, points.rows, axes);
-  const Entry* own = row_of(coordinates, i, axes);
-  for (int j = 0; j < points.columns; ++j) {
-    Entry total = 0;
-    for (int axis = 0; axis < axes; ++axis) {
-      Entry gap = std::abs(own[axis] - row_of(coordinates, j, axes)[axis]);
-      if (periods[axis] != 0) gap = lesser(gap, periods[axis] - gap);
-      total += is_euclidean ? gap * gap : gap;
-    }
-    row[j] = is_euclidean ? static_cast<T>(std::sqrt(total)) : static_cast<T>(total);
+  Entry total = 0;
+  for (int axis = 0; axis < axes; ++axis) {
+    Entry gap = std::abs(row_of(coordinates, i, axes)[axis] - row_of(coordinates, j, axes)[axis]);
+    if (periods[axis] != 0) gap = lesser(gap, periods[axis] - gap);
+    total += is_euclidean ? gap * gap : gap;
   }
+  return is_euclidean ? static_cast<T>(std::sqrt(total)) : static_cast<T>(total);
 }
 
 template <class Entry, class T>
@@ -89,7 +87,8 @@ void Matrix::read_row(int i, T* row) const {
           for (int j = 0; j < columns; ++j)
             row[j] = static_cast<T>(greater(i, j) < indices[0] ? array[0] : 0);
         } else {
-          read_points(*this, array.data, i, row);
+          for (int j = 0, count = axes(); j < columns; ++j)
+            row[j] = between<T>(*this, array.data, count, i, j);
         }
       },
       values);
@@ -97,6 +96,19 @@ void Matrix::read_row(int i, T* row) const {
 
 template void Matrix::read_row(int i, Cost* row) const;
 template void Matrix::read_row(int i, double* row) const;
+
+double Matrix::between_points(int i, int j) const {
+  return std::visit(
+      [&](const auto& array) { return between<double>(*this, array.data, axes(), i, j); }, values);
+}
+
+bool Matrix::has_exact_entries() const {
+  if (are_whole(values)) return true;
+  const auto& entries = std::get<Array<double>>(values);
+  return is_table() && std::all_of(entries.begin(), entries.end(), [](double entry) {
+           return std::abs(entry) <= kLargestWholeFloat && entry == std::rint(entry);
+         });
+}
 
 Matrix Matrix::in_full(const Pause& pause) const {
   if (storage == Storage::kFull) return *this;

@@ -40,6 +40,11 @@ struct Matrix {
   template <class T>
   void read_row(int i, T* row) const;
 
+  double between_points(int i, int j) const;
+
+  // Whether sums and products of its entries are free of rounding.
+  bool has_exact_entries() const;
+
   Matrix in_full(const Pause& pause) const;
 
   // The diagonal entries of these rows, and zero for a row beyond the last.

@@ -24,35 +24,33 @@ Indices all_but(const Indices& taken, int count, const Indices& order) {
   return left;
 }
 
-void check(const Given& given) {
-  require(!given.terms.empty() && given.terms.size() <= kMaxTerms,
-          "the number of terms is out of range");
-  const int count = given.facility_count();
-  const int n = given.location_count();
+}  // namespace
+
+void Given::check() const {
+  require(!terms.empty() && terms.size() <= kMaxTerms, "the number of terms is out of range");
+  const int count = facility_count();
+  const int n = location_count();
   const auto has_shape = [](const Matrix& matrix, int rows, int columns) {
     return matrix.rows == rows && matrix.columns == columns;
   };
-  require(count <= n && given.pinned.size() == given.pins.size() &&
-              (!given.linear || has_shape(*given.linear, count, n)),
+  require(count <= n && pinned.size() == pins.size() && (!linear || has_shape(*linear, count, n)),
           "the parts of the problem differ in size");
-  for (const auto& [flow, distance] : given.terms) {
+  for (const auto& [flow, distance] : terms) {
     require(has_shape(flow, count, count) && has_shape(distance, n, n), "the terms differ in size");
     flow.check();
     distance.check();
   }
-  if (given.linear) given.linear->check();
-  if (!given.allowed) return;
-  const Mask& mask = *given.allowed;
+  if (linear) linear->check();
+  if (!allowed) return;
+  const Mask& mask = *allowed;
   const bool is_full = mask.starts.size == 0;
   const Array<Cost> stand_in{nullptr, is_full ? mask.in_full.size : mask.locations.size};
   const auto storage = is_full ? Matrix::Storage::kFull : Matrix::Storage::kRows;
   Matrix{storage, count, n, stand_in, mask.starts, mask.locations}.check();
 }
 
-}  // namespace
-
 Presolved::Presolved(Given given) : given_(std::move(given)) {
-  check(given_);
+  given_.check();
   facilities_ = all_but(given_.pinned, given_.facility_count(), given_.facility_order);
   locations_ = all_but(given_.pins, given_.location_count(), given_.location_order);
   rank_.assign(given_.location_count(), -1);

@@ -20,6 +20,7 @@ struct Mask {
 struct Given {
   int facility_count() const { return terms[0].flow.rows; }
   int location_count() const { return terms[0].distance.rows; }
+  void check() const;  // throws unless the parts fit each other
 
   std::vector<Term> terms;
   std::optional<Matrix> linear;

@@ -23,6 +23,9 @@ class Workers {
     for (int index = 0; index < count; ++index) task(index);
   }
 
+  // For one task, which is to count its own work.
+  Workers alone() const { return {nullptr, stop_}; }
+
   // Once it is true, every method hands back what it has, which is still a permutation.
   bool stopped() const { return stop_.load(std::memory_order_relaxed); }
 

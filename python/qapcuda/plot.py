@@ -13,7 +13,8 @@ _STRIP = 2.7  # inches, under a summary's layout
 def layout(result: Result, coordinates: Any = None, *, ax: Any = None) -> Any:
     """Draws each facility at its location, and the heaviest flows as lines of matching weight.
 
-    With sizes, or on a floor, it is a block plan. `coordinates` has a row (x, y) for each location.
+    With sizes, or on a floor, it is a block plan, and a long row is wrapped into strips.
+    `coordinates` has a row (x, y) for each location.
     Without them, and without a table of locations, the points are placed so as to match the
     distances as well as a plane can.
     """

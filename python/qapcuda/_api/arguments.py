@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda import _core
 from qapcuda._errors import check_flag, listed, term
 from qapcuda._problem.counts import given_counts, names_counted, warn_of_missing
 from qapcuda._problem.floor import Floor
@@ -125,10 +124,10 @@ def _transform(
     """Each is imported on first use, which keeps importing the package quick."""
     count, n = problem.facility_count, problem.location_count
     if sizes is not None:
-        from qapcuda._transforms.sizes import EMPTY, Sizes
+        from qapcuda._transforms.row import sized
 
         _check_sizes(problem, sizes, capacity)
-        return Sizes(problem, labels._replace(listed_order=None), sizes, np.full(n, EMPTY))
+        return sized(problem, labels._replace(listed_order=None), sizes)
     if capacity is not None:
         from qapcuda._transforms.capacities import Capacities
 
@@ -161,9 +160,4 @@ def _check_sizes(problem: Problem, sizes: Places, capacity: Places | None) -> No
     if sizes.sum() > n:
         raise ValueError(
             f"the sizes do not fit: they need {sizes.sum()} cells, and {term('D')} has {n}"
-        )
-    if problem.is_large:
-        raise ValueError(
-            f"{term('D')} is too large for {term('sizes')}: it has {n} cells, and the limit is "
-            f"{_core.MAX_SIZE}; use larger cells"
         )

@@ -5,7 +5,6 @@ from typing import Any, TypeVar, cast
 
 from qapcuda._api.result import Result
 from qapcuda._engines.choice import choose
-from qapcuda._errors import term
 from qapcuda._problem.conflicts import ConflictError
 from qapcuda._problem.reduction import Reduction
 from qapcuda._proof import prover
@@ -34,11 +33,9 @@ def answer(
     checkpoint = Checkpoint(run.checkpoint, searched, plans)
     try:
         if searched.has_sizes:
-            from qapcuda._search.rounds import Rounds  # on first use, as Sizes is
+            from qapcuda._api.blocks import search_blocks  # on first use, as Sizes is
 
-            if run.proves:
-                prover.warn_of_no_proof(f"with {term('sizes')}")
-            outcome = Rounds(cast(Any, searched), plans, run, checkpoint).search(choose)
+            outcome = search_blocks(cast(Any, searched), plans, run, checkpoint)
         else:
             outcome = _search_and_prove(searched, starts, run, checkpoint)
     except ConflictError as conflict:

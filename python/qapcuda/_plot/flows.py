@@ -6,15 +6,17 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from qapcuda._plot.points import Floats
+from qapcuda._problem.matrices import Stored
+from qapcuda._problem.numbers import as_floats
 
 LINE, _APART = "#2a7fb8", "#c8452f"
 BEND = 0.09  # how far a line strays, as a share of its length
 _FEWEST, _LINES_EACH = 24, 1.25
 
 
-def draw_flows(ax: Any, flow: Floats, at: Floats, colour: str = LINE) -> list[str]:
+def draw_flows(ax: Any, flows: Stored, at: Floats, colour: str = LINE) -> list[str]:
     """`at` has a point for each facility, or NaN. Returns what a caption should say."""
-    flow, at = _by_point(flow, at)
+    flow, at = _by_point(as_floats(flows.in_full()), at)
     weights = np.triu(abs(flow) + abs(flow.T), 1)
     first, second = np.nonzero(weights)
     spans = np.linalg.norm(at[first] - at[second], axis=1)

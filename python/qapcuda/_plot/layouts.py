@@ -8,6 +8,7 @@ from qapcuda._api.result import Result
 from qapcuda._plot.blocks import draw_blocks, grid_of
 from qapcuda._plot.flows import BEND
 from qapcuda._plot.rooms import draw_rooms
+from qapcuda._plot.rows import draw_row, height_of
 from qapcuda._plot.scene import Scene, scenes
 from qapcuda._runtime.figures import format_cost
 
@@ -36,9 +37,12 @@ def _short(cost: float) -> str:
 
 def draw(ax: Any, title: str, scene: Scene) -> None:
     ax.set(title=title, aspect="equal", frame_on=False, xticks=[], yticks=[])
-    has_blocks = scene.has_sizes or scene.labels.drawing
-    grid = grid_of(scene) if has_blocks else None
-    caption = draw_blocks(ax, scene, *grid) if grid else draw_rooms(ax, scene)
+    if scene.line is not None:
+        caption = draw_row(ax, scene)
+    elif grid := grid_of(scene) if scene.has_sizes or scene.labels.drawing else None:
+        caption = draw_blocks(ax, scene, *grid)
+    else:
+        caption = draw_rooms(ax, scene)
     holders = scene.holders
     caption += ["*: pinned"] * any(i in holders[k] and len(holders[k]) > 1 for i, k in scene.pins)
     ax.set_xlabel(";  ".join(caption), size=8, color="grey")
@@ -47,6 +51,8 @@ def draw(ax: Any, title: str, scene: Scene) -> None:
 def arrangement(plans: Titled) -> tuple[tuple[int, int], tuple[float, float]]:
     """The rows and columns of their axes, and the size that those need."""
     scene = plans[0][1]
+    if scene.line is not None:
+        return (len(plans), 1), (_WIDTH, len(plans) * (_WIDTH * height_of(scene) + _MARGIN))
     if scene.labels.drawing:
         height, width = scene.labels.drawing.kinds.shape
         height = max(height, 2 * BEND * width)

@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from qapcuda import _core
 from qapcuda._api.result import Result
 from qapcuda._plot.lettering import Lettering
 from qapcuda._plot.points import Floats, points_of
 from qapcuda._problem.labels import Labels
-from qapcuda._problem.numbers import Matrix, as_floats
+from qapcuda._problem.matrices import Stored
 from qapcuda._problem.places import Places
+from qapcuda._problem.row import axis_of
 from qapcuda._transforms.transform import Plan, Transform
+
+_LONGEST_UNWRAPPED = 24  # cells
 
 
 @dataclass(frozen=True)
@@ -23,16 +27,18 @@ class Scene:
         held: The locations of each facility.
         pins: Facilities with locations that they are pinned to.
         moved: Those to mark as moving.
+        line: The locations from end to end, if they are to be drawn as a long row.
     """
 
     labels: Labels
     has_sizes: bool
     points: Floats
-    flow: Floats
+    flow: Stored
     lettering: Lettering
     held: list[Places]
     pins: set[tuple[int, int]]
     moved: frozenset[int]
+    line: Places | None
 
     @cached_property
     def holders(self) -> list[list[int]]:
@@ -49,30 +55,42 @@ class Scene:
 
 def scenes(result: Result, coordinates: Any, plans: list[Plan]) -> list[Scene]:
     stated = result._stated
-    if stated.outer.is_large or (result.permutation < 0).any():
-        raise ValueError("a layout needs a place for every facility, and at most 4096 locations")
-    flow, distance = (matrix.in_full() for matrix in stated.outer.terms[0])
-    labels, pins = stated.labels, stated.pinned_pairs()
-    is_bare = coordinates is None and type(stated) is Transform and not labels.has_names
+    (flow, distance), labels, pins = stated.outer.terms[0], stated.labels, stated.pinned_pairs()
+    is_plain = type(stated) is Transform
+    is_bare = coordinates is None and is_plain and not labels.has_names
     if is_bare and _has_distances_first(flow, distance):
         flow, distance, labels = distance, flow, labels._replace(coordinates=None)
         plans, pins = [np.argsort(plan) for plan in plans], {pin[::-1] for pin in pins}
-    points, flow = points_of(labels, distance, coordinates), as_floats(flow)
+    may_be_a_row = coordinates is None and (is_plain or stated.has_sizes)
+    line = _long_line(labels, distance) if may_be_a_row else None
+    if (stated.outer.is_large and line is None) or (result.permutation < 0).any():
+        raise ValueError(
+            "a layout needs a place for every facility, and at most 4096 locations unless they "
+            "lie on a line"
+        )
+    if line is None:
+        points = points_of(labels, distance.in_full(), coordinates)
+    else:
+        points = np.column_stack([np.argsort(line), np.zeros(len(line))])
     lettering = Lettering(labels.facilities, labels.locations)
-    moved, has_sizes = (
-        frozenset(stated.movers(plans[0], plans[-1]).tolist()),
-        stated.has_sizes,
-    )
-    return [
-        Scene(labels, has_sizes, points, flow, lettering, stated.locations_of(plan), pins, moved)
-        for plan in plans
-    ]
+    moved = frozenset(stated.movers(plans[0], plans[-1]).tolist())
+    common = labels, stated.has_sizes, points, flow, lettering
+    return [Scene(*common, stated.locations_of(plan), pins, moved, line) for plan in plans]
 
 
-def _has_distances_first(flow: Matrix, distance: Matrix) -> bool:
+def _long_line(labels: Labels, distance: Stored) -> Places | None:
+    """A floor that winds is drawn as it is."""
+    is_winding = labels.drawing is not None and np.ptp(labels.drawing.cells, axis=0).all()
+    axis = None if is_winding or len(distance) <= _LONGEST_UNWRAPPED else axis_of(distance)
+    return axis[0] if axis else None
+
+
+def _has_distances_first(first: Stored, second: Stored) -> bool:
     """As in many QAPLIB files: only the first matrix keeps every two things apart."""
-    if flow.shape != distance.shape:
+    if first.shape != second.shape:
         return False
-    pairs = ~np.eye(len(flow), dtype=bool)
-    zeros = np.count_nonzero(distance[pairs] == 0)
-    return bool((flow[pairs] > 0).all() and 10 * zeros > pairs.size)
+    if len(first) > _core.MAX_SIZE:
+        return axis_of(first) is not None
+    pairs = ~np.eye(len(first), dtype=bool)
+    zeros = np.count_nonzero(second.in_full()[pairs] == 0)
+    return bool((first.in_full()[pairs] > 0).all() and 10 * zeros > pairs.size)

@@ -1,5 +1,6 @@
 """The door to the native presolve, which leaves out the pins and turns numbers into integers."""
 
+import abc
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -42,7 +43,35 @@ class Squares(NamedTuple):
         return list(zip(self.flow.reshape(shape), self.distance.reshape(shape), strict=True))
 
 
-class Reduction:
+def for_presolve(
+    problem: Problem, pinned: Places, pins: Places, order: Order | None = None
+) -> tuple[tuple[Any, ...], bool]:
+    """The fields of a `Given`, and whether all costs have changed by some amount."""
+    matrices, is_shifted = within_64_bits(problem)
+    mask = None if problem.allowed is None else problem.allowed.for_native()
+    rules = mask, pinned, pins, problem.sign, _core.MAX_SIZE
+    return (*matrices, *rules, *(order or _OWN_ORDER), problem.refuges), is_shifted
+
+
+class Domain(abc.ABC):
+    """The places that a search ranges over. Its problem costs them."""
+
+    problem: Problem
+
+    @abc.abstractmethod
+    def feasible_places(self, seed: int) -> Places:
+        """Any that obey the rules; raises if there are none."""
+
+    @abc.abstractmethod
+    def repaired(self, start: Places) -> Places:
+        """Places near these that obey the rules: the same array if it does."""
+
+    def line(self, pause: Pause) -> _core.OnLine | None:
+        """The problem as one on a line, if it is one."""
+        return None
+
+
+class Reduction(Domain):
     """What is left to a search; see csrc/presolve/presolved.hpp.
 
     Attributes:
@@ -60,11 +89,9 @@ class Reduction:
         if problem.allowed is not None:
             for k in np.flatnonzero(~problem.allows(self.pinned, self.pins))[:1]:
                 raise ConflictError(problem, self.pinned[[k]])
-        matrices, self._is_shifted = within_64_bits(problem)
-        mask = None if problem.allowed is None else problem.allowed.for_native()
-        rules = mask, self.pinned, self.pins, problem.sign, _core.MAX_SIZE
-        native = _core.Presolved((*matrices, *rules, *(order or _OWN_ORDER), problem.refuges))
-        self._native = native
+        self._given, self._is_shifted = for_presolve(problem, self.pinned, self.pins, order)
+        native = self._native = _core.Presolved(self._given)
+        self._line: _core.OnLine | None = None
         self._structure: _core.Structure | None = None
         self.encode, self.decode, self.polished = native.encode, native.decode, native.polished
 
@@ -112,6 +139,10 @@ class Reduction:
         """What is sparse in the problem, however it is written."""
         self._structure = self._structure or self._native.structure(pause)
         return self._structure
+
+    def line(self, pause: Pause) -> _core.OnLine | None:
+        self._line = self._line or _core.find_line(self._given, np.zeros(0, np.intp), pause)
+        return self._line
 
     def in_rows(self, pause: Pause) -> tuple[_core.SparseProblem, Rounding, bool]:
         """The sparse engine's problem. The flag says that it rounds nothing at all."""

@@ -72,17 +72,25 @@ class Rounding(NamedTuple):
     may_overflow: bool
     constant: int | None = None
 
-    def units(self, problem: Problem, sample: Callable[[], tuple[float, int]]) -> Units:
-        """`sample` gives some assignment's cost and its engine cost, which reveal the constant."""
+    def units(
+        self, problem: Problem, sample: Callable[[], tuple[float, int]], factor: float = 1
+    ) -> Units:
+        """`sample` gives some assignment's cost and its engine cost, which reveal the constant.
+
+        `factor` was divided out of all costs before they were rounded.
+        """
         is_integer = not problem.has_floats
         if self.may_overflow and not is_integer:
             raise ValueError("costs could overflow floating point; scale the matrices down")
         if self.is_blind:
             warn_of_blindness("", f"{term('allowed')} or {term('fixed')}")
         unit, slope, error = _in_callers_units(self.decimals, self.shift, self.error, problem.sign)
+        if factor != 1:
+            unit, slope, error = (Fraction(factor) * value for value in (unit, slope, error))
         if self.constant is not None:
             return Units(slope, self.constant * unit, error, self.is_coarse, is_integer)
         cost, engine_cost = sample()
+        is_integer = isinstance(cost, int)  # with sizes, whole numbers cost fractions
         base = Fraction(cost) - slope * engine_cost
         noise = 0 if is_integer else (abs(base) + int(self.cost_bound) * unit) * FLOAT_NOISE
         return Units(slope, base, 2 * error + noise, self.is_coarse, is_integer)

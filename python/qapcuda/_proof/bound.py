@@ -4,6 +4,7 @@ import math
 import warnings
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any, cast
 
 from qapcuda._problem.numbers import as_floats, largest
 from qapcuda._problem.problem import Problem
@@ -26,7 +27,7 @@ class Bound:
         # A caller's loop may fill the same arrays with its next problem.
         self._searched, outer = searched, searched.outer
         self._copy = outer.detached() if outer.location_count <= _LARGEST_COPIED else None
-        self._quick_bound = outcome.engine.quick_bound
+        self._quick_bound, self._is_whole = outcome.engine.quick_bound, outcome.is_whole
 
     def __call__(self) -> int | float:
         if self._value is None:
@@ -37,6 +38,11 @@ class Bound:
         searched = replace(self._searched, outer=self._copy) if self._copy else self._searched
         if searched.cost_of_inner(self._places) != self._cost:
             raise ValueError("the matrices have changed since the search; ask for the bound first")
+        if self._is_whole and self._quick_bound:  # a facility in pieces might cost less
+            row = cast(Any, searched)
+            firsts = row.firsts_near(row.up(self._places))
+            bound = self._quick_bound(row.whole(never_pause), firsts, self._cost)
+            return rounded_outwards(bound, Fraction(0), searched.outer.sign, self._cost)
         problem = searched.inner
         if problem.is_trivial:
             return self._cost

@@ -36,11 +36,9 @@ def write(path: str | Path, saved: Saved) -> None:
     ]
     content = io.BytesIO()
     content.write(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))
-    gene = np.uint16 if n <= 2**16 else np.uint32
     for array in arrays:
-        np.save(
-            content, array.astype(gene) if array.dtype.kind == "u" else array, allow_pickle=False
-        )
+        is_narrow = array.dtype.kind == "u" and array.max(initial=0) < 2**16
+        np.save(content, array.astype(np.uint16) if is_narrow else array, allow_pickle=False)
     content.write(hashlib.sha256(content.getbuffer()).digest())
     write_file(path, content.getvalue(), what="the checkpoint ")
 

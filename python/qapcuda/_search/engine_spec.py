@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qapcuda._problem.places import Places
-from qapcuda._problem.reduction import Genes, Pause, Reduction
+from qapcuda._problem.reduction import Domain, Genes, Pause, Reduction
 from qapcuda._runtime.parameters import Algorithm
 from qapcuda._runtime.prepared import Prepared
 from qapcuda._runtime.run import Run
@@ -37,7 +37,7 @@ class Request(NamedTuple):
         pause: Must be called during long work.
     """
 
-    reduction: Reduction
+    domain: Domain
     run: Run
     algorithm: Algorithm
     starts: list[Places]
@@ -45,6 +45,12 @@ class Request(NamedTuple):
     first_cost: int | float
     pause: Pause
     opening: Opening | None = None
+
+    @property
+    def reduction(self) -> Reduction:
+        """For an engine that takes only one facility at each location."""
+        assert isinstance(self.domain, Reduction)
+        return self.domain
 
 
 class EngineSpec(NamedTuple):
@@ -57,7 +63,7 @@ class EngineSpec(NamedTuple):
         obstacle: Says why it cannot take a problem at all, if it cannot. It gets the engine's name
             as the caller would know it.
         open: Makes a quick search before the set-up. It returns early if the run is to stop.
-        quick_bound: Bounds a problem with no matrix in full, given any places and their cost.
+        quick_bound: Bounds its domain with no matrix in full, given any places and their cost.
         may_be_improved: A proof that nobody asked for may replace its answer with a better one.
         is_announced: A result's text names it.
     """
@@ -69,6 +75,6 @@ class EngineSpec(NamedTuple):
     prepare: Callable[[Request], Prepared]
     obstacle: Callable[[Reduction, str], str | None] = lambda _reduction, _name: None
     open: Callable[[Request], Opening | None] = lambda _: None
-    quick_bound: Callable[[Reduction, Places, float], Fraction] | None = None
+    quick_bound: Callable[[Any, Places, float], Fraction] | None = None
     may_be_improved: bool = True
     is_announced: bool = False

@@ -19,6 +19,7 @@ class Outcome(NamedTuple):
         grids: The costs of the first island's individuals, by generation.
         is_unbeatable: The search stopped at its engine's bound, which may have been rounded.
         bound: The tightest that a proof reached.
+        is_whole: Facilities with sizes were searched whole, and not as cells.
         error: What ended the stage, if it was an exception.
     """
 
@@ -35,6 +36,7 @@ class Outcome(NamedTuple):
     is_unbeatable: bool = False
     optimal: bool = False
     bound: int | float | None = None
+    is_whole: bool = False
     error: BaseException | None = None
 
     def ended_by(self, error: BaseException) -> "Outcome":

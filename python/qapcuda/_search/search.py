@@ -6,7 +6,7 @@ import time
 from qapcuda import _core
 from qapcuda._errors import NoWorkerWarning, warn
 from qapcuda._problem.places import Places
-from qapcuda._problem.reduction import Reduction, never_pause
+from qapcuda._problem.reduction import Domain, never_pause
 from qapcuda._runtime.islands import Goal
 from qapcuda._runtime.monitor import OutOfTimeError
 from qapcuda._runtime.run import Run
@@ -26,24 +26,24 @@ class Search(contextlib.AbstractContextManager["Search"]):
     def __init__(
         self,
         engine: EngineSpec,
-        reduction: Reduction,
+        domain: Domain,
         starts: list[Start],
         run: Run,
         checkpoint: Checkpoint,
     ) -> None:
-        problem, count = reduction.problem, run.algorithm.islands or checkpoint.islands
+        problem, count = domain.problem, run.algorithm.islands or checkpoint.islands
         asked = run.algorithm._replace(method=engine.name, islands=count or 1)
         algorithm = checkpoint.agree_on(asked, is_seeded=run.is_seeded)
-        lawful = [(reduction.repaired(start.plan), start) for start in starts]
+        lawful = [(domain.repaired(start.plan), start) for start in starts]
         costed = [start if p is start.plan else Start(p, problem.cost(p)) for p, start in lawful]
         if not costed:
-            anywhere = reduction.feasible_places(algorithm.seed)
+            anywhere = domain.feasible_places(algorithm.seed)
             costed = [Start(anywhere, problem.cost(anywhere))]
         costed.sort(key=lambda start: problem.sign * start.cost)
         # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
         pause = never_pause if checkpoint.saved else run.monitor.pause
         given = [places for places, _ in costed[: len(starts)]]
-        self._request = Request(reduction, run, algorithm, given, *costed[0], pause)
+        self._request = Request(domain, run, algorithm, given, *costed[0], pause)
         self._engine, self._run, self._checkpoint = engine, run, checkpoint
         self._fills = (run.fills or run.limits.are_only_time) and not count
         self._best = Incumbent(problem, *costed[0])

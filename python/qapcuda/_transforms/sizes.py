@@ -1,8 +1,7 @@
 """Facilities that take several locations: each is so many interchangeable cells."""
 
-import itertools
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -46,6 +45,13 @@ class Sizes(Transform):
     @property
     def inner_labels(self) -> Labels:
         return Labels(self.labels.facilities_at(self._owners), self.labels.locations)
+
+    def check_cells_can_be_searched(self, hint: str) -> None:
+        if self.outer.is_large:
+            raise ValueError(
+                f"{term('D')} is too large for {term('sizes')}: it has {len(self.pins)} cells, and "
+                f"the limit is {_core.MAX_SIZE}; {hint}"
+            )
 
     def pulled(
         self, strengths: NDArray[np.float64], homes: list[int] | None, pause: Pause
@@ -98,21 +104,21 @@ class Sizes(Transform):
         """Flow times the mean distance between two facilities' locations, and mean linear costs."""
         try:
             with np.errstate(over="raise", invalid="raise"):
-                return math.fsum(itertools.chain.from_iterable(self._costs_by_facility(plan)))
+                return math.fsum(self._cost_parts(plan))
         except (FloatingPointError, OverflowError) as error:
             raise ValueError(
                 "the cost overflows floating point; scale the matrices down"
             ) from error
 
-    def _costs_by_facility(self, plan: Plan) -> Iterator[list[float]]:
+    def _cost_parts(self, plan: Plan) -> Iterable[float]:
         who = np.flatnonzero(self.sizes_in(plan))
         sizes, held = self.sizes_in(plan)[who], self.locations_of(plan)
         order, firsts = np.concatenate(held), sizes.cumsum() - sizes
         for i in who.tolist():
             sums = np.add.reduceat(self._distance[held[i]].sum(axis=0)[order], firsts)
-            yield (self._flow[i, who] * sums / (len(held[i]) * sizes)).tolist()
+            yield from (self._flow[i, who] * sums / (len(held[i]) * sizes)).tolist()
         if self._linear is not None and len(who):
-            yield (np.add.reduceat(self._linear[plan[order], order], firsts) / sizes).tolist()
+            yield from (np.add.reduceat(self._linear[plan[order], order], firsts) / sizes).tolist()
 
     def cost_of_inner(self, places: Places) -> float:
         return self.cost(self.up(places))
