@@ -13,6 +13,7 @@ import islands
 import kernels
 import kinds
 import limits
+import lines
 import many
 import matching
 import overhead
@@ -31,10 +32,10 @@ from common import BUILD, ROOT, Section
 
 
 def _tables_of(output: str) -> Section:
-    lines = [re.sub(r"^\d+: ", "", line) for line in output.splitlines()]
+    rows = [re.sub(r"^\d+: ", "", line) for line in output.splitlines()]
     return (
         re.sub(
-            r"\n{2,}", "\n\n", "\n".join(line if line.startswith("|") else "" for line in lines)
+            r"\n{2,}", "\n\n", "\n".join(line if line.startswith("|") else "" for line in rows)
         ).strip()
         + "\n"
     )
@@ -85,6 +86,8 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "confidence": terms.confidence,
     "sweep": sweep.sweep,
     "mapping": sparse.mapping,
+    "lines": lines.beside_a_release,
+    "lines-growth": lines.growth,
     "largest": sparse.largest,
     "growth": sparse.growth,
     "sparse-threads": sparse.threads,

@@ -15,7 +15,7 @@ import matching
 import qapcuda
 import scotch
 from common import SEEDS, Section, beyond_qaplib, table
-from mappings import Mapping, mesh, mesh_on_a_torus, triangulated
+from mappings import Mapping, mesh_on_a_torus, triangulated
 from pairs import Pair
 
 MAPPINGS: dict[str, Callable[[], Mapping]] = {
@@ -26,7 +26,6 @@ MAPPINGS: dict[str, Callable[[], Mapping]] = {
     "del1024grid": lambda: triangulated("grid", (32, 32)),
     "del2048torus": lambda: triangulated("torus", (8, 16, 16)),
     "del2048tree": lambda: triangulated("tree", (32, 16, 4)),
-    "line1089": lambda: Mapping(mesh(33, 33), "grid", (1089,)),
 }
 TRAPS = ("dre72", "dre90", "dre132")
 LARGEST = {"cube 32768": 5, "er 100000": 5, "del 102400": 20}  # seconds

@@ -43,6 +43,8 @@ add_test(NAME rounds COMMAND rounds_test ${selection})
 add_test_program(sparse_test sparse_test.cpp qap_sparse)
 add_test(NAME sparse COMMAND sparse_test ${selection})
 set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
+add_test_program(line_test line_test.cpp qap_line)
+add_test(NAME line COMMAND line_test ${selection})
 add_test_program(presolve_test presolve_test.cpp qap_blocks)
 add_test(NAME presolve COMMAND presolve_test ${selection})
 add_test_program(batch_test batch_test.cpp qap_batch)

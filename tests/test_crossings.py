@@ -128,7 +128,9 @@ def test_solve_agrees_with_brute_force(monkeypatch, tmp_path):
                 case, result, plan, costs, maximize=case.options["maximize"], must_prove=must_prove
             )
         sides.add((case.is_large, result.method, result.optimal))
-    assert len(sides) == 10  # a large problem is never the memetic method's
+    # A large problem is never the memetic method's.
+    assert len({side for side in sides if side[1] != "line"}) == 6
+    assert {is_large for is_large, method, _ in sides if method == "line"} == {False, True}
 
 
 def test_check_and_cost_agree_with_brute_force(monkeypatch):

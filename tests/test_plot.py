@@ -154,3 +154,16 @@ def test_the_command_draws_the_layout_alone(command, tmp_path):
     path = tmp_path / "a.svg"
     assert command("solve", "tai12a", "--plot-layout", path)[0] == 0
     assert ("Layout" in path.read_text(), "Convergence" in path.read_text()) == (True, False)
+
+
+@pytest.mark.parametrize(("count", "size"), [(12, 2), (5, 5), (60, 9), (300, 20)])
+def test_a_row_names_each_machine_once_in_letters_that_can_be_read(count, size):
+    names = [f"Lathe {k}" for k in range(count)]
+    sizes = np.where(np.arange(count) % 4, size, 1)
+    row = distances.grid(count * size)
+    result = solve(Table(np.eye(count, k=1), names, names), row, sizes=sizes, generations=1)
+    ax = plot.layout(result)
+    ax.figure.canvas.draw()
+    shown = [text for text in ax.texts if text.get_text().startswith("Lathe")]
+    assert sorted(" ".join(text.get_text().split()) for text in shown) == sorted(names)
+    assert min(text.get_fontsize() for text in shown) >= 4.5

@@ -21,8 +21,12 @@ py::object plain_axis(const py::tuple& parts) {
   return py::make_tuple(array_of<py::ssize_t>(axis->order), axis->step);
 }
 
-std::optional<OnLine> find_line(const py::tuple& parts, const Array<py::ssize_t>& sizes,
-                                const py::object& pause) {
+std::optional<OnLine> find_line(const presolve::Presolved& presolved, const py::object& pause) {
+  return pausing(pause, [&](const presolve::Pause& p) { return OnLine::find(presolved, p); });
+}
+
+std::optional<OnLine> find_row(const py::tuple& parts, const Array<py::ssize_t>& sizes,
+                               const py::object& pause) {
   const presolve::Given given = given_of(parts);
   const sparse::Indices lengths = within(sizes, 1, given.location_count() + 1);
   return pausing(pause, [&](const presolve::Pause& p) {
@@ -54,7 +58,8 @@ void bind_line(py::module_& module) {
   module.attr("LINE_POPULATION") = line::kPopulation;
   module.attr("LINE_THREADS") = line::kChildren;
   py::class_<line::Problem, std::shared_ptr<line::Problem>>(module, "LineProblem")
-      .def_readonly("bound", &line::Problem::bound);
+      .def_readonly("bound", &line::Problem::bound)
+      .def("suits_slides", &line::Problem::suits_slides);
   py::class_<OnLine>(module, "OnLine")
       .def_property_readonly("step", &OnLine::step)
       .def("encode",
@@ -69,6 +74,7 @@ void bind_line(py::module_& module) {
       .def("form", &line_form);
   module.def("plain_axis", &plain_axis);
   module.def("find_line", &find_line, py::keep_alive<0, 1>());
+  module.def("find_row", &find_row, py::keep_alive<0, 1>());
   module.def("make_line_search", &make_line_search, py::keep_alive<0, 1>());
 }
 

@@ -20,6 +20,8 @@ void sweep(const Stretch& stretch, double heat, Random random, const Workers& wo
     // Each doubling of the reach is less than half as likely, so a sweep takes linear time.
     const int reach = kReach << __builtin_ctzll(draw.bits() | 1U << 16) * 3 / 4;
     slider.slide(position, position + 1, reach, heat, draw[0]);
+    for (int swap = 1; swap <= kSwapsToASlide && slider.needs_swaps(); ++swap)
+      slider.try_swap(position, heat, draw[-swap]);
     if (!draw.happens(of_a_run)) continue;
     int most = 2;
     while (4 * most < n && draw[most].happens(kLongerRun)) most *= 2;

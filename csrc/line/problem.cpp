@@ -1,6 +1,9 @@
 #include "line/problem.hpp"
 
 #include <functional>
+#include <numeric>
+
+#include "line/tuning.hpp"
 
 namespace qap::line {
 
@@ -57,6 +60,22 @@ void Problem::set_bound() {
     twice += 2 * least;
   }
   bound = twice - (twice >> 1);
+}
+
+bool Problem::suits_slides() const {
+  const Indices order = order_of(lawful);
+  int begin = 0;
+  int end = size();
+  while (begin < end && lawful[order[begin]] == begin && is_stuck(order[begin], begin)) ++begin;
+  while (begin < end && is_stuck(order[end - 1], cells - 1 - (size() - end))) --end;
+  double obstacles = 0;  // the items between the pinned ends that a shift of one cell would oust
+  for (int k = begin; k < end; ++k) {
+    Cost room = 0;
+    spans.each(order[k], [&](int low, Cost high) { room += high - low + 1; });
+    if (room > 0) obstacles += spans.degree(order[k]) / static_cast<double>(room);
+  }
+  return obstacles * kItemsToAnObstacle <= end - begin &&
+         std::accumulate(weights.values.begin(), weights.values.end(), Cost{0}) >= 0;
 }
 
 Indices Problem::packed(Indices wishes) const {

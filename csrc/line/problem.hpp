@@ -58,6 +58,10 @@ struct Problem {
 
   void set_bound();
 
+  // Whether sliding beats swapping on items of one cell. It does not where most slides would shift
+  // an item out of its spans, nor where items mostly repel.
+  bool suits_slides() const;
+
   // In the order of these wishes, and as near them as the lengths allow.
   Indices packed(Indices wishes) const;
 };

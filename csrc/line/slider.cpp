@@ -53,7 +53,12 @@ struct Slider::Choice {
 };
 
 Slider::Slider(const Stretch& stretch, Indices order)
-    : stretch_(stretch), order_(std::move(order)), positions_(sparse::inverse(order_)) {
+    : stretch_(stretch),
+      order_(std::move(order)),
+      positions_(sparse::inverse(order_)),
+      needs_swaps_(stretch.has_riders() ||
+                   std::any_of(stretch.weights.values.begin(), stretch.weights.values.end(),
+                               [](Cost weight) { return weight < 0; })) {
   int next = stretch.origin;
   for (const int block : order_) {
     seats_.push_back({lean_of(block), stretch.lengths[block], 0, 0});
@@ -78,6 +83,11 @@ Cost Slider::lean_of(int block) const {
   stretch_.weights.each(
       block, [&](int other, Cost weight) { lean += positions_[other] > own ? weight : -weight; });
   return lean;
+}
+
+void Slider::set_firsts(int begin, int end) {
+  for (int k = begin + 1; k < end && needs_swaps_; ++k)
+    firsts_[k] = firsts_[k - 1] + static_cast<int>(seats_[k - 1].length);
 }
 
 // A geometric mean, since weights may have heavy tails.
@@ -254,6 +264,7 @@ bool Slider::settle(int position) {
   }
   positions_[order_[best] = block] = best;
   seats_[best] = moved;
+  set_firsts(lesser(position, best), greater(position, best) + 1);
   work_ += 2 * way * (best - position);
   return true;
 }
@@ -280,10 +291,58 @@ void Slider::move(const Run& run, const Choice& choice) {
   for (int k = low; k < high; ++k) positions_[order_[k]] = k;
   for (int k = run.begin + choice.passed; k < run.end + choice.passed; ++k)
     seats_[k].lean = lean_of(order_[k]);
-  for (int k = low + 1; k < high && stretch_.has_riders(); ++k)
-    firsts_[k] = firsts_[k - 1] + static_cast<int>(seats_[k - 1].length);
+  set_firsts(low, high);
   violation_ += choice.violation;
   work_ += run.partners + 2 * (high - low);
+}
+
+void Slider::try_swap(int position, double heat, Random random) {
+  const Rows& weights = stretch_.weights;
+  const int n = stretch_.size();
+  const int block = order_[position];
+  int there = random[0].below(n);
+  if (const int way = random[1].below(3); way > 0) {
+    const bool is_aimed = way == 1 && weights.degree(block) > 0;
+    const int near = is_aimed ? positions_[weights.columns[weights.begin(block) +
+                                                           random[2].below(weights.degree(block))]]
+                              : position;
+    const int reach = 2 << random[3].below(64 - leading_zeros(n));
+    there = near - reach + random[0].below(2 * reach + 1);
+  }
+  work_ += kWorkOfASlide / 2;
+  if (there < 0 || there >= n || there == position ||
+      seats_[there].length != seats_[position].length)
+    return;
+  const auto centre = [&](int k) { return 2 * Cost{firsts_[k]} + seats_[k].length; };
+  Score change;
+  for (const auto& [from, to] : {std::pair(position, there), std::pair(there, position)}) {
+    const int own = order_[from];
+    change += stretch_.placing(own, firsts_[to]) - stretch_.placing(own, firsts_[from]);
+    Cost twice = -stretch_.pulls[own] * (centre(to) - centre(from));
+    weights.each(own, [&, from = from, to = to](int other, Cost weight) {
+      const int k = positions_[other];
+      if (k != to)
+        twice += weight * (std::abs(centre(k) - centre(to)) - std::abs(centre(k) - centre(from)));
+    });
+    change.cost += twice / 2;
+    work_ += 2 * weights.degree(own) + 2 * kWorkOfARider * stretch_.riders.degree(own);
+  }
+  const double noise =
+      heat * (kNoise[random[4].bits() % kNoises] - kNoise[random[5].bits() % kNoises]);
+  if (static_cast<double>(change.cost) + penalty_ * static_cast<double>(change.violation) >= noise)
+    return;
+
+  const auto [left, right] = std::minmax(position, there);
+  for (const int end : {left, right}) {
+    weights.each(order_[end], [&, left = left, right = right](int other, Cost weight) {
+      const int k = positions_[other];
+      if (left < k && k < right) seats_[k].lean += end == left ? 2 * weight : -2 * weight;
+    });
+  }
+  std::swap(order_[left], order_[right]);
+  std::swap(positions_[order_[left]], positions_[order_[right]]);
+  for (const int end : {left, right}) seats_[end].lean = lean_of(order_[end]);
+  violation_ += change.violation;
 }
 
 std::pair<int, int> Slider::run_at(int position, int most, bool rightwards) {

@@ -31,6 +31,13 @@ class Slider {
   // Slides one block to its best place.
   bool settle(int position);
 
+  // Whether blocks may gain from going far, or lose from shifting those that they pass. If so,
+  // slides are not enough.
+  bool needs_swaps() const { return needs_swaps_; }
+
+  // Tries to exchange a block with one of its length, near a partner of its or anywhere.
+  void try_swap(int position, double heat, Random random);
+
   // A run that holds this position, of about that many blocks, with little weight to the rest.
   std::pair<int, int> run_at(int position, int most, bool rightwards);
 
@@ -58,14 +65,16 @@ class Slider {
   Score placing_of(const Run& run, int first, bool is_reversed) const;
   void move(const Run& run, const Choice& choice);
   Cost lean_of(int block) const;
+  void set_firsts(int begin, int end);
 
   const Stretch& stretch_;
   Indices order_;
   Indices positions_;  // of each block
-  Indices firsts_;     // by position; kept only if there are riders
+  Indices firsts_;     // by position; kept only if it needs swaps
   std::vector<Seat> seats_;
   std::vector<Cost> table_;  // the weights in full, if they are dense and there are no riders
   Indices ridden_;           // the positions of the run that have riders
+  bool needs_swaps_;
   double penalty_ = 1;
   Cost violation_ = 0;
   std::int64_t work_ = 0;

@@ -5,6 +5,9 @@
 
 namespace qap::line {
 
+// With fewer, such as where a tenth are pinned, the engines that swap do better.
+constexpr int kItemsToAnObstacle = 20;
+
 constexpr int kPopulation = 6;
 constexpr int kChildren = 4;  // of a generation; the first is founded anew
 
@@ -26,6 +29,7 @@ constexpr int kReach = 16;                     // the least of a slide
 constexpr double kRunsToASlide = 0.35;         // on a very sparse problem
 constexpr double kDegreeThatHalvesRuns = 30;   // they seldom pay on a dense one
 constexpr Chance kLongerRun = to_chance(0.4);  // below a half, so that the mean length is bounded
+constexpr int kSwapsToASlide = 8;              // where they are needed at all
 constexpr int kMostSettlings = 16;             // sweeps with no heat
 constexpr int kNarrowestStretch = 32;          // in blocks
 constexpr int kBlocksToAKick = 7;              // a kick makes at most one swap for so many

@@ -68,7 +68,8 @@ OnLine::OnLine(Given given, Axis axis, bool is_flipped)
       is_flipped_(is_flipped),
       positions_(sparse::inverse(axis_.order)) {}
 
-std::optional<OnLine> OnLine::find(const Given& given, const Indices& sizes, const Pause& pause) {
+std::optional<OnLine> OnLine::with_rules(const Given& given, const Indices& sizes,
+                                         const Pause& pause) {
   if (given.terms.size() != 1 || given.refuges > 0 || given.facility_count() == 0)
     return std::nullopt;
   const bool may_flip = sizes.empty() && given.facility_count() == given.location_count();
@@ -95,13 +96,31 @@ std::optional<OnLine> OnLine::find(const Given& given, const Indices& sizes, con
           "the sizes do not fit");
   rules.weights.starts.resize(items.rows + 1);
   if (!found.set_spans(pause)) return std::nullopt;
+  return found;
+}
+
+std::optional<OnLine> OnLine::find(const Presolved& presolved, const Pause& pause) {
+  std::optional<OnLine> found = with_rules(presolved.given(), {}, pause);
+  if (!found) return found;
+  const Seating seating = presolved.feasible(seating_key(0, 0));
+  if (!seating.conflict.empty()) return std::nullopt;
+  found->rules_.lawful = found->encode(presolved.decode(seating.locations));
+  if (found->rules_.cost(found->rules_.lawful) >= line::kUnlawful) return std::nullopt;
+  return found;
+}
+
+std::optional<OnLine> OnLine::find(const Given& given, const Indices& sizes, const Pause& pause) {
+  std::optional<OnLine> found = with_rules(given, sizes, pause);
+  if (!found) return found;
+  line::Problem& rules = found->rules_;
   Indices wishes;
   for (int item = 0; item < rules.size(); ++item) {
     const sparse::Rows& spans = rules.spans;
-    wishes.push_back(spans.degree(item) == 0 ? static_cast<int>(Cost{n} * item / rules.size())
-                                             : static_cast<int>(spans.columns[spans.begin(item)] +
-                                                                spans.values[spans.end(item) - 1]) /
-                                                   2);
+    wishes.push_back(spans.degree(item) == 0
+                         ? static_cast<int>(Cost{rules.cells} * item / rules.size())
+                         : static_cast<int>(spans.columns[spans.begin(item)] +
+                                            spans.values[spans.end(item) - 1]) /
+                               2);
   }
   std::optional<Indices> lawful = line::lawful_near(rules, wishes, pause);
   if (!lawful) return std::nullopt;

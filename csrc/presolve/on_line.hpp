@@ -19,6 +19,7 @@ struct LineForm {
 class OnLine {
  public:
   // Nothing unless the problem is on a line, and some plan is found that obeys its rules.
+  static std::optional<OnLine> find(const Presolved& presolved, const Pause& pause);
   static std::optional<OnLine> find(const Given& given, const Indices& sizes, const Pause& pause);
 
   double step() const { return std::abs(axis_.step); }
@@ -35,6 +36,8 @@ class OnLine {
 
  private:
   OnLine(Given given, Axis axis, bool is_flipped);
+  static std::optional<OnLine> with_rules(const Given& given, const Indices& sizes,
+                                          const Pause& pause);
 
   const Matrix& items() const {
     return is_flipped_ ? given_.terms[0].distance : given_.terms[0].flow;

@@ -31,7 +31,7 @@ class Result:
         history: The best cost after each generation. Its last entry is always `cost`. With
             `sizes`, it may get worse where a split facility is joined.
         initial_cost: The cost of the best `initial` as it was given, if any was.
-        method: "memetic", "sparse" or "paper".
+        method: "memetic", "sparse", "line" or "paper".
         islands: How many there were. With the seed, it repeats a run that chose the number itself.
         confirmations: How many independent populations ended on this cost. With none, "converged"
             means only that the search spent its budget.

@@ -54,8 +54,8 @@ def solve(
         D: Distances between locations, of which there may be more than facilities. It may also
             come from `qapcuda.distances` or `read_floor`.
         topology: Where a cell of the grid finds its mates.
-        method: "auto" picks "memetic" or "sparse" from the problem's numbers; "paper" is that of
-            Poveda, Cardenas and Garcia.
+        method: "auto" picks "memetic", "sparse" or "line" from the problem's numbers; "paper" is
+            that of Poveda, Cardenas and Garcia.
         seed: For a number of islands, gives the same result on any device, threads and executor.
         time_limit: Seconds.
         generations: How many to run.

@@ -15,20 +15,18 @@ _REVIEW_INTERVAL = 2
 
 
 def _suits(reduction: Reduction, pause: Pause) -> bool:
-    problem = reduction.problem
-    line = reduction.line(pause) if problem.linear is None and problem.allowed is None else None
+    if reduction.problem.linear is not None or not (line := reduction.line(pause)):
+        return False
+    native, rounding, _ = line.form(pause)
     # The other engines can polish what rounding has hidden.
-    return line is not None and not Rounding(*line.form(pause)[1]).is_blind
+    return native.suits_slides() and not Rounding(*rounding).is_blind
 
 
 def _obstacle(reduction: Reduction, name: str) -> str | None:
     reduction.feasible(seed=0)  # which names a conflict
     if reduction.line(never_pause):
         return None
-    return (
-        f"{name} needs three or more locations on a line, at equal steps, with rules that it can "
-        "keep by sliding"
-    )
+    return f"{name} needs a cost of one term, and three or more locations on a line at equal steps"
 
 
 def _form(

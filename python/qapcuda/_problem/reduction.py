@@ -89,8 +89,8 @@ class Reduction(Domain):
         if problem.allowed is not None:
             for k in np.flatnonzero(~problem.allows(self.pinned, self.pins))[:1]:
                 raise ConflictError(problem, self.pinned[[k]])
-        self._given, self._is_shifted = for_presolve(problem, self.pinned, self.pins, order)
-        native = self._native = _core.Presolved(self._given)
+        given, self._is_shifted = for_presolve(problem, self.pinned, self.pins, order)
+        native = self._native = _core.Presolved(given)
         self._line: _core.OnLine | None = None
         self._structure: _core.Structure | None = None
         self.encode, self.decode, self.polished = native.encode, native.decode, native.polished
@@ -141,7 +141,7 @@ class Reduction(Domain):
         return self._structure
 
     def line(self, pause: Pause) -> _core.OnLine | None:
-        self._line = self._line or _core.find_line(self._given, np.zeros(0, np.intp), pause)
+        self._line = self._line or _core.find_line(self._native, pause)
         return self._line
 
     def in_rows(self, pause: Pause) -> tuple[_core.SparseProblem, Rounding, bool]:

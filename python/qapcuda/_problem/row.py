@@ -28,7 +28,7 @@ class WholeRow(Domain):
     ) -> None:
         """`pins` has facilities, and for each a location that it must include."""
         self.problem, self._rules = problem, (sizes, pins)
-        self._line = _core.find_line(for_presolve(problem, *pins)[0], sizes, pause)
+        self._line = _core.find_row(for_presolve(problem, *pins)[0], sizes, pause)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WholeRow, (replace(self.problem, costing=None), *self._rules, never_pause)
