@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("search_alone")
 
 def path_problem(n=24):
     """Its parents share genes, so its populations end quickly. Its steps are not equal."""
-    places = np.append(np.arange(n - 1), n)
+    places = np.append(2 * np.arange(n - 1), 2 * n - 1)
     return random_problem(n)[0], abs(places[:, None] - places)
 
 

@@ -40,13 +40,14 @@ def machines(n, seed=0):
         (distances.paths(nx.path_graph(N)), 1),
         (SHUFFLED, 1),
         (sp.csr_array(SHUFFLED), 1),
+        ((SHUFFLED / 3).round(3), 1 / 3),
         ((SHUFFLED / 7).astype(np.float32), 1 / 7),
     ],
 )
 @pytest.mark.parametrize("is_first", [False, True])
 def test_a_line_is_recognised_however_it_is_written(line, step, is_first):
     result = solve(*((line, TREE) if is_first else (TREE, line)), seed=0, generations=12)
-    assert (result.method, result.cost) == ("line", pytest.approx(step * TREE_OPTIMUM))
+    assert (result.method, result.cost) == ("line", pytest.approx(step * TREE_OPTIMUM, rel=1e-3))
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,7 @@ def _one_entry_off():
     "distance",
     [
         distances.grid(N, torus=True),
-        distances.points([*range(N - 1), N]),
+        distances.points([*range(N - 1), N - 0.7]),
         distances.points([(k, 0) if k < 60 else (118 - k, k - 59) for k in range(N)]),
         STEPS**2,
         _one_entry_off(),
@@ -94,9 +95,9 @@ def test_many_pins_scattered_masks_linear_costs_and_repulsion_go_to_the_methods_
 
     ends = {k: k for k in (*range(30), *range(N - 30, N))}
     assert method(fixed=ends) == method(fixed={k: 9 * k for k in range(1, 7)}) == "line"
-    assert method(allowed=STEPS < 40) == "line"
+    assert method(allowed=STEPS < 40) == method(linear=STEPS) == "line"
     assert method(fixed={k: 9 * k for k in range(1, 8)}) == "memetic"
-    assert method(allowed=SHUFFLED < 40) == method(linear=STEPS) == "memetic"
+    assert method(allowed=SHUFFLED < 40) == method(linear=SHUFFLED) == "memetic"
     assert method(maximize=True) == method(parameters=Parameters(effort=1)) == "memetic"
 
 
@@ -229,6 +230,49 @@ def test_machines_are_packed_between_pins_with_no_room_to_spare():
     result = solve(flow, distances.grid(sizes.sum()), sizes=sizes, fixed=pins, generations=6)
     assert (result.method, result.split) == ("line", [])
     assert {i: result.places[i] for i in pins} == pins
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("is_drawn", [False, True])
+def test_pillars_and_doors_in_a_row_cost_little(seed, is_drawn, tmp_path):
+    flow, sizes = machines(60)
+    cells = sizes.sum() + 26
+    is_open = np.arange(cells) % 60 != 30
+    (tmp_path / "floor.txt").write_text("".join(np.where(is_open, ".", "+")))
+    row = read_floor(tmp_path / "floor.txt") if is_drawn else distances.grid(cells)
+    allowed = None if is_drawn else np.tile(is_open, (60, 1))
+    search = {"sizes": sizes, "seed": seed, "generations": 4}
+    result, free = (
+        solve(flow, row, allowed=allowed, **search),
+        solve(flow, distances.grid(cells), **search),
+    )
+    found = qapcuda.check(flow, row, result.places, sizes=sizes, allowed=allowed)
+    assert (result.method, found.split, found.misplaced) == ("line", [], [])
+    assert free.cost < result.cost == found.cost < 1.05 * free.cost
+
+
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_hole_in_a_line_costs_little(is_first):
+    line = distances.points(np.delete(np.arange(N + 1), 40))
+    result = solve(*((line, TREE) if is_first else (TREE, line)), seed=0, generations=9)
+    assert result.method == "line"
+    assert TREE_OPTIMUM < result.cost <= TREE_OPTIMUM + 10
+
+
+def test_long_machines_are_fitted_exactly_between_pins_or_as_a_start_shows():
+    flow, sizes = machines(30)[0], np.random.default_rng(3).integers(100, 500, 30)
+    row, firsts = distances.grid(sizes.sum()), sizes.cumsum() - sizes
+    today = {i: list(range(firsts[i], firsts[i] + sizes[i])) for i in range(30)}
+    for pinned, initial in ((range(5, 30, 7), None), (range(0, 30, 3), today)):
+        rules = {"sizes": sizes, "fixed": {i: today[i] for i in pinned}}
+        result = solve(flow, row, **rules, initial=initial, generations=3, seed=0)
+        assert qapcuda.check(flow, row, result.places, **rules).misplaced == result.split == []
+        assert result.cost < qapcuda.cost(flow, row, today, sizes=sizes)
+
+
+def test_a_row_that_is_too_long_for_a_workbook_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="16385 columns"):
+        qapcuda.write_plan(tmp_path / "plan.xlsx", {"a": "A1"}, floor=read_floor("1x16385"))
 
 
 def test_a_start_is_never_lost_and_a_broken_one_is_mended():

@@ -15,7 +15,7 @@ py::object plain_axis(const py::tuple& parts) {
   const presolve::Matrix matrix = matrix_of(parts);
   matrix.check();
   const std::optional<presolve::Axis> axis = presolve::axis_of(matrix, [] {});
-  if (!axis || axis->offset != 0 || axis->step < 0 ||
+  if (!axis || !axis->is_sharp() || axis->offset != 0 || axis->step < 0 ||
       presolve::largest(matrix.diagonal(axis->order)) != 0)
     return py::none();
   return py::make_tuple(array_of<py::ssize_t>(axis->order), axis->step);
@@ -26,12 +26,16 @@ std::optional<OnLine> find_line(const presolve::Presolved& presolved, const py::
 }
 
 std::optional<OnLine> find_row(const py::tuple& parts, const Array<py::ssize_t>& sizes,
+                               const std::vector<Array<py::ssize_t>>& starts,
                                const py::object& pause) {
   const presolve::Given given = given_of(parts);
   const sparse::Indices lengths = within(sizes, 1, given.location_count() + 1);
+  std::vector<sparse::Indices> places;
+  places.reserve(starts.size());
+  for (const auto& start : starts) places.push_back(indices_of(start));
   return pausing(pause, [&](const presolve::Pause& p) {
     given.check();
-    return OnLine::find(given, lengths, p);
+    return OnLine::find(given, lengths, places, p);
   });
 }
 

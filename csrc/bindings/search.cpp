@@ -95,6 +95,7 @@ py::tuple take_findings(Search& search) {
 
 void bind_search(py::module_& module) {
   module.attr("NO_COST") = kNoCost;
+  module.attr("UNLAWFUL") = kUnlawful;
   module.attr("NO_TARGET") = kNoTarget;
   module.def("run_together", &run_all);
   module.def("exchange", &exchange_best);

@@ -1,5 +1,5 @@
 add_library(qap_line STATIC
-  annealing.cpp breeding.cpp engine.cpp founding.cpp problem.cpp slider.cpp stretch.cpp)
+  annealing.cpp breeding.cpp engine.cpp founding.cpp packing.cpp problem.cpp slider.cpp stretch.cpp)
 target_link_libraries(qap_line PUBLIC qap_search)
 if(NOT QAPCUDA_SANITIZE)
   target_compile_options(qap_line PRIVATE -O2)

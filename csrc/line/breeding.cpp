@@ -3,6 +3,7 @@
 #include <array>
 
 #include "line/founding.hpp"
+#include "line/packing.hpp"
 #include "line/tuning.hpp"
 
 namespace qap::line {
@@ -11,12 +12,15 @@ namespace {
 enum Recipe : std::uint8_t { kReheat, kMultilevel, kSpectral, kBlend, kKick, kRecipes };
 constexpr std::array<int, kRecipes> kShares{2, 2, 1, 3, 2};  // of a child's work
 
+constexpr double kForbidding = 1e30;  // a penalty that no gain outweighs
 constexpr int kTriesAtTheRules = 200;
+constexpr int kShufflesToATry = 50;
 constexpr std::int64_t kWorkAtTheRules = 200'000'000;
 
 Cooling drawn_cooling(int effort, Random random) {
+  const int penalty = random[1].below(kPenalties + 2);
   return {kLeastHeat * (1 << random[0].below(kHeats)),
-          kLeastPenalty * (1 << random[1].below(kPenalties)),
+          penalty < kPenalties ? kLeastPenalty * (1 << penalty) : kForbidding,
           1 << (effort - random[2].below(lesser(effort + 1, kEffortsBelow)))};
 }
 
@@ -51,6 +55,10 @@ class Child {
     if (recipe == kKick) kick(random[0], order);
     order = recipe == kMultilevel ? multilevel_order(stretch, cooling, random[1], workers_)
                                   : annealed(stretch, order, cooling, random[1], workers_);
+    if (stretch.has_riders() && stretch.score(order).violation > 0) {
+      if (const std::optional<Indices> lawful = repacked(stretch, order, workers_))
+        order = annealed(stretch, *lawful, {0, kForbidding, 0}, random[2], workers_);
+    }
     lineup_.reorder(begin, may_worsen ? order : stretch.best_of_both(order));
   }
 
@@ -135,6 +143,8 @@ std::optional<Indices> lawful_near(const Problem& rules, const Indices& wishes,
   const StopFlag never{false};
   Workers workers(nullptr, never);
   Indices firsts = rules.packed(wishes);
+  const Lineup start(rules, firsts);
+  const Stretch whole = start.stretch(0, start.size());
   for (int k = 0; rules.cost(firsts) >= kUnlawful; ++k) {
     if (k == kTriesAtTheRules || workers.work() > kWorkAtTheRules) return std::nullopt;
     pause();
@@ -143,6 +153,15 @@ std::optional<Indices> lawful_near(const Problem& rules, const Indices& wishes,
     const Cooling cooling = k == 0 ? Cooling{0, 1, 0} : drawn_cooling(kEffortsBelow, random[0]);
     child.apply(k % 2 == 0 ? kReheat : kKick, 0, child.size(), cooling, {}, false, random[1]);
     firsts = child.firsts();
+    for (int s = 0; s < kShufflesToATry && rules.cost(firsts) >= kUnlawful &&
+                    workers.work() <= kWorkAtTheRules;
+         ++s) {
+      if (const auto order = repacked(whole, shuffled(whole.size(), random[2][s]), workers)) {
+        Lineup lineup = start;
+        lineup.reorder(0, *order);
+        firsts = lineup.firsts();
+      }
+    }
   }
   return firsts;
 }

@@ -54,20 +54,7 @@ class LineEngine final : public PopulationEngine {
       }
       children[k].cost = problem_.cost(firsts);
     });
-    for (int k = 0; k < kChildren; ++k) {
-      if (children[k].places.empty()) continue;
-      if (parents[k] < 0) {
-        all.push_back(std::move(children[k]));
-      } else if (children[k].cost <= all[parents[k]].cost) {
-        all[parents[k]] = std::move(children[k]);
-      }
-    }
-    // Copies give way to newcomers.
-    rank(all);
-    const auto costs_alike = [](const Individual& a, const Individual& b) {
-      return a.cost == b.cost;
-    };
-    all.erase(std::unique(all.begin(), all.end(), costs_alike), all.end());
+    admit(std::move(children), parents, all);
   }
 
   Indices imported(const Permutation& places) const override {

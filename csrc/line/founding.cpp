@@ -19,12 +19,6 @@ struct Grouping {
   int groups = 0;
 };
 
-Indices shuffled(int size, Random random) {
-  Indices order = sparse::identity(size);
-  for (int k = 1; k < size; ++k) std::swap(order[k], order[random[k].below(k + 1)]);
-  return order;
-}
-
 // Pairs the blocks along heavy weights. One whose best partners are taken joins the best, or pairs
 // with another that has the same. Each level draws its own rules, so that foundings differ.
 Grouping paired(const Stretch& stretch, Random random) {
@@ -143,6 +137,12 @@ Reals fiedler_vector(const Stretch& stretch, const Grouping& parts, int steps, R
 }
 
 }  // namespace
+
+Indices shuffled(int size, Random random) {
+  Indices order = sparse::identity(size);
+  for (int k = 1; k < size; ++k) std::swap(order[k], order[random[k].below(k + 1)]);
+  return order;
+}
 
 Indices multilevel_order(const Stretch& stretch, Cooling cooling, Random random, Workers& workers) {
   const int n = stretch.size();

@@ -5,6 +5,8 @@
 
 namespace qap::line {
 
+Indices shuffled(int size, Random random);
+
 // Merges the blocks that belong together, level by level, and anneals each on the way back.
 Indices multilevel_order(const Stretch& stretch, Cooling cooling, Random random, Workers& workers);
 

@@ -1,5 +1,6 @@
 #include "line/problem.hpp"
 
+#include <cmath>
 #include <functional>
 #include <numeric>
 
@@ -68,11 +69,21 @@ bool Problem::suits_slides() const {
   int end = size();
   while (begin < end && lawful[order[begin]] == begin && is_stuck(order[begin], begin)) ++begin;
   while (begin < end && is_stuck(order[end - 1], cells - 1 - (size() - end))) --end;
+  double pull = 1;  // of its partners on a typical item
+  for (const Cost weight : weights.values) pull += std::abs(static_cast<double>(weight)) / size();
+  const auto roughness = [&](int item) {
+    double sum = 0;
+    linear.rows().each(item, [&](int first, Cost cost) {
+      sum += std::abs(static_cast<double>(cost - linear(item, greater(first - 1, 0))));
+    });
+    return sum / cells;
+  };
   double obstacles = 0;  // the items between the pinned ends that a shift of one cell would oust
   for (int k = begin; k < end; ++k) {
     Cost room = 0;
     spans.each(order[k], [&](int low, Cost high) { room += high - low + 1; });
     if (room > 0) obstacles += spans.degree(order[k]) / static_cast<double>(room);
+    if (!linear.empty()) obstacles += lesser(roughness(order[k]) / pull / kItemsToAnObstacle, 1.0);
   }
   return obstacles * kItemsToAnObstacle <= end - begin &&
          std::accumulate(weights.values.begin(), weights.values.end(), Cost{0}) >= 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "problem/rows.hpp"
+#include "search/engine.hpp"
 
 namespace qap::line {
 
@@ -25,8 +26,7 @@ struct Score {
   Score& operator+=(const Score& other) { return *this = *this + other; }
 };
 
-constexpr int kCostBits = 52;              // so that a double holds any change of a cost
-constexpr Cost kUnlawful = Cost{1} << 56;  // an individual costs this plus its violation
+constexpr int kCostBits = 52;  // so that a double holds any change of a cost
 
 // The cost is the weight of each pair times the cells between the two, plus the linear costs.
 struct Problem {
@@ -59,7 +59,7 @@ struct Problem {
   void set_bound();
 
   // Whether sliding beats swapping on items of one cell. It does not where most slides would shift
-  // an item out of its spans, nor where items mostly repel.
+  // an item out of its spans or change its linear cost by much, nor where items mostly repel.
   bool suits_slides() const;
 
   // In the order of these wishes, and as near them as the lengths allow.

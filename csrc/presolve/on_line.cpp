@@ -66,7 +66,11 @@ OnLine::OnLine(Given given, Axis axis, bool is_flipped)
     : given_(std::move(given)),
       axis_(std::move(axis)),
       is_flipped_(is_flipped),
-      positions_(sparse::inverse(axis_.order)) {}
+      positions_(given_.location_count()) {
+  for (int cell = 0; cell < axis_.cells(); ++cell) {
+    if (axis_.order[cell] < given_.location_count()) positions_[axis_.order[cell]] = cell;
+  }
+}
 
 std::optional<OnLine> OnLine::with_rules(const Given& given, const Indices& sizes,
                                          const Pause& pause) {
@@ -89,13 +93,13 @@ std::optional<OnLine> OnLine::with_rules(const Given& given, const Indices& size
     return std::nullopt;
 
   line::Problem& rules = found.rules_;
-  rules.cells = n;
+  rules.cells = found.axis_.cells();
   rules.lengths = sizes.empty() ? Indices(items.rows, 1) : sizes;
   require(rules.size() == items.rows &&
               std::accumulate(rules.lengths.begin(), rules.lengths.end(), Cost{0}) <= n,
           "the sizes do not fit");
-  rules.weights.starts.resize(items.rows + 1);
   if (!found.set_spans(pause)) return std::nullopt;
+  rules.weights.starts.resize(rules.size() + 1);
   return found;
 }
 
@@ -105,14 +109,19 @@ std::optional<OnLine> OnLine::find(const Presolved& presolved, const Pause& paus
   const Seating seating = presolved.feasible(seating_key(0, 0));
   if (!seating.conflict.empty()) return std::nullopt;
   found->rules_.lawful = found->encode(presolved.decode(seating.locations));
-  if (found->rules_.cost(found->rules_.lawful) >= line::kUnlawful) return std::nullopt;
+  if (found->rules_.cost(found->rules_.lawful) >= kUnlawful) return std::nullopt;
   return found;
 }
 
-std::optional<OnLine> OnLine::find(const Given& given, const Indices& sizes, const Pause& pause) {
+std::optional<OnLine> OnLine::find(const Given& given, const Indices& sizes,
+                                   const std::vector<Indices>& starts, const Pause& pause) {
   std::optional<OnLine> found = with_rules(given, sizes, pause);
   if (!found) return found;
   line::Problem& rules = found->rules_;
+  for (const Indices& start : starts) {
+    rules.lawful = found->encode(start);
+    if (rules.fits(rules.lawful) && rules.cost(rules.lawful) < kUnlawful) return found;
+  }
   Indices wishes;
   for (int item = 0; item < rules.size(); ++item) {
     const sparse::Rows& spans = rules.spans;
@@ -129,12 +138,26 @@ std::optional<OnLine> OnLine::find(const Given& given, const Indices& sizes, con
 }
 
 Foreground OnLine::by_item(const Matrix& table, const Pause& pause) const {
-  const Indices all = sparse::identity(rules_.size());
+  const Indices all = sparse::identity(items().rows);
   if (!is_flipped_) return foreground(table, all, axis_.order, Cost{0}, true, pause);
   return transposed(foreground(table, axis_.order, all, Cost{0}, true, pause), pause);
 }
 
-// Returns false if some item has nowhere to go.
+// Each run of cells that no item may take is filled by an item of its own, which is pinned there.
+void OnLine::add_pillars(const std::vector<bool>& is_open) {
+  for (int cell = 0; cell < rules_.cells; ++cell) {
+    if (is_open[cell]) continue;
+    if (cell == 0 || is_open[cell - 1]) {
+      pillars_.push_back(cell);
+      rules_.lengths.push_back(0);
+      rules_.spans.add(cell, cell);
+      rules_.spans.end_row();
+    }
+    ++rules_.lengths.back();
+  }
+}
+
+// Returns false if the items plainly do not fit.
 bool OnLine::set_spans(const Pause& pause) {
   const int n = rules_.cells;
   Indices lowest(rules_.size(), 0);
@@ -149,6 +172,10 @@ bool OnLine::set_spans(const Pause& pause) {
   sparse::Rows open;
   if (given_.allowed)
     open = by_item(as_matrix(*given_.allowed, given_.facility_count(), n, pause), pause).pattern;
+  std::vector<bool> is_open(n);
+  for (const int cell : given_.allowed ? open.columns : positions_) is_open[cell] = true;
+  const auto room = static_cast<int>(std::count(is_open.begin(), is_open.end(), true));
+  if (std::accumulate(rules_.lengths.begin(), rules_.lengths.end(), 0) > room) return false;
   sparse::Rows& spans = rules_.spans;
   for (int item = 0; item < rules_.size(); ++item) {
     const int length = rules_.lengths[item];
@@ -159,8 +186,9 @@ bool OnLine::set_spans(const Pause& pause) {
       has_room = has_room || low <= high;
       if (low <= high && high - low < n - length) spans.add(low, high);
     };
-    if (!given_.allowed) allow(0, n);
-    for (int e = 0, begin = 0; given_.allowed && e < open.degree(item); ++e) {
+    const bool is_masked = given_.allowed && open.degree(item) < room;
+    if (!is_masked) allow(0, n);
+    for (int e = 0, begin = 0; is_masked && e < open.degree(item); ++e) {
       const int* const cells = open.columns.data() + open.begin(item);
       if (e + 1 < open.degree(item) && cells[e + 1] == cells[e] + 1) continue;
       allow(cells[begin], cells[e] + 1);
@@ -169,6 +197,7 @@ bool OnLine::set_spans(const Pause& pause) {
     if (!has_room) return false;
     spans.end_row();
   }
+  add_pillars(is_open);
   return true;
 }
 
@@ -178,14 +207,15 @@ Indices OnLine::encode(const Indices& places) const {
   Indices firsts(places.size());
   for (int i = 0; i < given_.facility_count(); ++i)
     firsts.at(is_flipped_ ? places[i] : i) = positions_.at(is_flipped_ ? i : places[i]);
+  firsts.insert(firsts.end(), pillars_.begin(), pillars_.end());
   return firsts;
 }
 
 std::optional<Indices> OnLine::decode(const Indices& firsts) const {
   require(rules_.fits(firsts), "the items do not lie apart on the line");
-  if (rules_.cost(firsts) >= line::kUnlawful) return std::nullopt;
+  if (rules_.cost(firsts) >= kUnlawful) return std::nullopt;
   Indices places;
-  for (const int first : firsts) places.push_back(axis_.order[first]);
+  for (int item = 0; item < items().rows; ++item) places.push_back(axis_.order[firsts[item]]);
   return is_flipped_ ? sparse::inverse(places) : places;
 }
 
@@ -198,8 +228,8 @@ Indices OnLine::lawful_near(const Indices& places) const {
 // If items of one cell fill the line, a weight that all pairs share changes no choice. Taking out
 // the least leaves them all attracting, and may leave few.
 Number OnLine::background() const {
-  const int n = rules_.cells;
-  if (rules_.size() < n || n > given_.most_in_full) return Cost{0};
+  const int n = given_.location_count();
+  if (items().rows < n || n > given_.most_in_full) return Cost{0};
   const int sign = axis_.step < 0 ? -given_.sign : given_.sign;
   const auto least_of = [&](const auto& like) -> Number {
     using T = EntryOf<decltype(like)>;
@@ -225,7 +255,7 @@ sparse::RowsOf<double> OnLine::placing_costs(const Pause& pause) const {
   const Foreground table = by_item(*given_.linear, pause);
   const Array<double> values = as_floats(table.values, pause);
   const sparse::Rows& cells = table.pattern;
-  for (int item = 0; item < rules_.size(); ++item) {
+  for (int item = 0; item < items().rows; ++item) {
     pause();
     const int length = rules_.lengths[item];
     double sum = 0;  // of the entries from `left` up to `right`, which the item covers
@@ -242,6 +272,7 @@ sparse::RowsOf<double> OnLine::placing_costs(const Pause& pause) const {
     }
     means.end_row();
   }
+  means.starts.resize(rules_.size() + 1, means.entries());
   return means;
 }
 

@@ -20,7 +20,9 @@ class OnLine {
  public:
   // Nothing unless the problem is on a line, and some plan is found that obeys its rules.
   static std::optional<OnLine> find(const Presolved& presolved, const Pause& pause);
-  static std::optional<OnLine> find(const Given& given, const Indices& sizes, const Pause& pause);
+  // One of the `starts` may show how.
+  static std::optional<OnLine> find(const Given& given, const Indices& sizes,
+                                    const std::vector<Indices>& starts, const Pause& pause);
 
   double step() const { return std::abs(axis_.step); }
 
@@ -50,6 +52,7 @@ class OnLine {
   // cell.
   Foreground by_item(const Matrix& table, const Pause& pause) const;
 
+  void add_pillars(const std::vector<bool>& is_open);
   bool set_spans(const Pause& pause);
   Number background() const;
   sparse::RowsOf<double> placing_costs(const Pause& pause) const;
@@ -60,7 +63,8 @@ class OnLine {
   Axis axis_;
   bool is_flipped_;
   Indices positions_;    // along the line
-  line::Problem rules_;  // with no costs
+  line::Problem rules_;  // with no costs; its last items are the pillars
+  Indices pillars_;      // their first cells
   LineForm form_ = {};
 };
 

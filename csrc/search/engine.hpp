@@ -28,6 +28,9 @@ struct StopFlag : std::atomic<bool> {
 using Place = std::uint32_t;
 using Permutation = std::vector<Place>;
 
+// An engine may cost an individual that breaks a rule at this or more, and never a lawful one.
+constexpr Cost kUnlawful = Cost{1} << 60;
+
 struct Solution {
   Cost cost = kNoCost;
   Permutation places;

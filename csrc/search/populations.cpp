@@ -17,6 +17,22 @@ void rank(std::vector<Individual>& individuals) {
   sparse::rank_by(individuals, [](const Individual& one) { return one.cost; });
 }
 
+void admit(std::vector<Individual> children, const std::vector<int>& parents,
+           std::vector<Individual>& individuals) {
+  for (std::size_t k = 0; k < children.size(); ++k) {
+    if (children[k].places.empty()) continue;
+    if (parents[k] < 0) {
+      individuals.push_back(std::move(children[k]));
+    } else if (children[k].cost <= individuals[parents[k]].cost) {
+      individuals[parents[k]] = std::move(children[k]);
+    }
+  }
+  rank(individuals);
+  const auto cost_alike = [](const Individual& a, const Individual& b) { return a.cost == b.cost; };
+  individuals.erase(std::unique(individuals.begin(), individuals.end(), cost_alike),
+                    individuals.end());
+}
+
 PopulationEngine::PopulationEngine(Shape shape, std::uint64_t seed, IslandRange range, int threads)
     : shape_(shape),
       random_(seed),

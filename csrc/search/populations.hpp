@@ -16,6 +16,11 @@ struct Individual {
 // Puts the cheapest first, and keeps the order of equals.
 void rank(std::vector<Individual>& individuals);
 
+// Each child replaces its parent if it is no worse, or else joins if its parent is -1. One with no
+// places was never made. Of those with equal costs only one stays, which makes room for newcomers.
+void admit(std::vector<Individual> children, const std::vector<int>& parents,
+           std::vector<Individual>& individuals);
+
 // An island. A checkpoint stores its first five numbers, and then its memory.
 struct Population {
   std::int64_t generation = 0;  // those finished

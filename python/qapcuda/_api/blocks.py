@@ -24,15 +24,18 @@ from qapcuda._transforms.transform import Plan, Start
 def search_blocks(sized: Sizes, starts: list[Plan], run: Run, checkpoint: Checkpoint) -> Outcome:
     if run.proves:
         prover.warn_of_no_proof(f"with {term('sizes')}")
-    hint = "a longer row needs the default method and parameters"
     if isinstance(sized, Row) and may_choose(LINE, run, checkpoint.method):
-        hint = "no plan was found that keeps the rules with each facility in one piece"
         whole = None
         with contextlib.suppress(*STOPS):  # the search on cells has a lawful plan at once
-            whole = sized.whole(never_pause if checkpoint.saved else run.monitor.pause)
+            whole = sized.whole(starts, never_pause if checkpoint.saved else run.monitor.pause)
         if whole and whole.line(never_pause):
             return _search_row(sized, whole, starts, run, checkpoint)
-    sized.check_cells_can_be_searched(hint)
+        if sized.outer.is_large:
+            raise ValueError(
+                "no plan was found that keeps the pins and the mask with each facility in one "
+                f"piece; leave more spare cells, or give such a plan as {term('initial')}"
+            )
+    sized.check_cells_can_be_searched("a longer row needs the default method and parameters")
     return Rounds(sized, starts, run, checkpoint).search(choose)
 
 

@@ -15,7 +15,7 @@ _REVIEW_INTERVAL = 2
 
 
 def _suits(reduction: Reduction, pause: Pause) -> bool:
-    if reduction.problem.linear is not None or not (line := reduction.line(pause)):
+    if not (line := reduction.line(pause)):
         return False
     native, rounding, _ = line.form(pause)
     # The other engines can polish what rounding has hidden.

@@ -27,6 +27,7 @@ _DAMAGE = (
     SyntaxError,
     RuntimeError,
 )
+_MOST_COLUMNS = 16_384
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINK = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
@@ -90,6 +91,11 @@ class Workbook:
         """Adds the sheet, or replaces its cells. With colours, they are made square."""
         if any(name.startswith("_xmlsignatures/") for name in self._parts):
             raise ValueError(f"a change to {self._source} would void its digital signature")
+        if rows and corner[1] + len(rows[0]) > _MOST_COLUMNS:
+            raise ValueError(
+                f"{self._source} would have {corner[1] + len(rows[0])} columns, and a workbook "
+                f"holds {_MOST_COLUMNS}; write a .csv file"
+            )
         if found := self.find(title):
             part = self.sheets[found]
             self._recalculate_if_used(found)

@@ -32,7 +32,8 @@ def titled_scenes(result: Result, coordinates: Any, *, compares: bool) -> Titled
 
 
 def _short(cost: float) -> str:
-    return format_cost(cost if isinstance(cost, int) else float(f"{cost:.7g}"))
+    digits = 7 if abs(cost) < 1e7 else 12  # no whole digit is to be lost
+    return format_cost(cost if isinstance(cost, int) else float(f"{cost:.{digits}g}"))
 
 
 def draw(ax: Any, title: str, scene: Scene) -> None:

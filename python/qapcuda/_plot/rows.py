@@ -64,7 +64,7 @@ def draw_row(ax: Any, scene: Scene) -> list[str]:
     ax.set(xlim=(-0.005, 1.005), ylim=(len(strips) * _STRIP, 0))
     keys = {
         f"blue: the flow that passes, up to {traffic.max():,.6g}": traffic.any(),
-        "short ones are drawn longer": widths.max() > 1,
+        "short facilities are drawn longer": widths.max() > 1,
         "hatched: pinned": is_pinned.any(),
         "white: spare": (owners < 0).any(),
     }
@@ -86,7 +86,9 @@ def _draw_boxes(
     colours = ["white" if i < 0 else f"#{_colours.of_facility(i)}" for i in who]
     ax.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors=INK, linewidths=0.6))
     pinned = boxes(np.flatnonzero(is_pinned), np.flatnonzero(is_pinned) + 1)
-    ax.add_collection(PolyCollection(pinned, facecolors="none", hatch="////", edgecolors=INK))
+    ax.add_collection(
+        PolyCollection(pinned, facecolors="none", hatch="////", edgecolors="#1b2a4155")
+    )
     return [(i, box) for i, box in zip(who, shapes, strict=True) if i >= 0]
 
 

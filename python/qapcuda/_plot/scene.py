@@ -82,7 +82,9 @@ def _long_line(labels: Labels, distance: Stored) -> Places | None:
     """A floor that winds is drawn as it is."""
     is_winding = labels.drawing is not None and np.ptp(labels.drawing.cells, axis=0).all()
     axis = None if is_winding or len(distance) <= _LONGEST_UNWRAPPED else axis_of(distance)
-    return axis[0] if axis else None
+    if axis is None or (len(axis[0]) > len(distance) and not labels.drawing):
+        return None
+    return axis[0][axis[0] < len(distance)]
 
 
 def _has_distances_first(first: Stored, second: Stored) -> bool:

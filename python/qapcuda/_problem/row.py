@@ -13,7 +13,10 @@ from qapcuda._problem.reduction import Domain, Pause, for_presolve, never_pause
 
 
 def axis_of(distance: Stored) -> tuple[Places, float] | None:
-    """If the locations lie on a line at equal steps: their order along it, and that step."""
+    """If the locations lie on a line at equal steps: their order along it, and that step.
+
+    The line may have holes, each of which stands in that order as the number of locations.
+    """
     return None if distance.dtype == object else _core.plain_axis(distance.for_native())
 
 
@@ -24,11 +27,19 @@ class WholeRow(Domain):
     """
 
     def __init__(
-        self, problem: Problem, sizes: Places, pins: tuple[Places, Places], pause: Pause
+        self,
+        problem: Problem,
+        sizes: Places,
+        pins: tuple[Places, Places],
+        starts: list[Places],
+        pause: Pause,
     ) -> None:
-        """`pins` has facilities, and for each a location that it must include."""
-        self.problem, self._rules = problem, (sizes, pins)
-        self._line = _core.find_row(for_presolve(problem, *pins)[0], sizes, pause)
+        """`pins` has facilities, and for each a location that it must include.
+
+        One of the `starts` may show how to keep the rules.
+        """
+        self.problem, self._rules = problem, (sizes, pins, starts)
+        self._line = _core.find_row(for_presolve(problem, *pins)[0], sizes, starts, pause)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WholeRow, (replace(self.problem, costing=None), *self._rules, never_pause)

@@ -40,8 +40,9 @@ class Bound:
             raise ValueError("the matrices have changed since the search; ask for the bound first")
         if self._is_whole and self._quick_bound:  # a facility in pieces might cost less
             row = cast(Any, searched)
-            firsts = row.firsts_near(row.up(self._places))
-            bound = self._quick_bound(row.whole(never_pause), firsts, self._cost)
+            plan = row.up(self._places)
+            whole = row.whole([plan], never_pause)
+            bound = self._quick_bound(whole, row.firsts_near(plan), self._cost)
             return rounded_outwards(bound, Fraction(0), searched.outer.sign, self._cost)
         problem = searched.inner
         if problem.is_trivial:

@@ -22,7 +22,9 @@ from qapcuda._transforms.transform import Plan
 def sized(problem: Problem, labels: Labels, sizes: Places) -> Sizes:
     """A `Row` if the locations lie on a line at equal steps."""
     fields = problem, labels, sizes, np.full(problem.location_count, EMPTY)
-    if axis := axis_of(problem.only_term.distance):
+    # Only a drawing says that the two sides of a hole do not touch.
+    axis = axis_of(problem.only_term.distance)
+    if axis and (labels.drawing or len(axis[0]) == problem.location_count):
         return Row(*fields, *axis)
     cells = Sizes(*fields)
     cells.check_cells_can_be_searched("use larger cells")
@@ -34,21 +36,22 @@ class Row(Sizes):
     """Its cells can be searched like any others, but `whole` is far the better way.
 
     Attributes:
-        order: The locations from one end to the other.
+        order: The locations from one end to the other, as `axis_of` gives them.
         step: The distance from one to the next.
     """
 
     order: Places
     step: float
 
-    def whole(self, pause: Pause) -> WholeRow:
+    def whole(self, starts: list[Plan], pause: Pause) -> WholeRow:
         taken = np.flatnonzero(self.pins != EMPTY)
         is_fixed = self.sizes_in(self.pins) == self.sizes
         fixed = {i: int(k) for i, k in enumerate(self.firsts_near(self.pins)) if is_fixed[i]}
         problem = replace(
             self.outer, fixed=fixed, costing=lambda firsts: self.cost(self.plan_from(firsts))
         )
-        return WholeRow(problem, self.sizes, (self.pins[taken], taken), pause)
+        firsts = [self.firsts_near(plan) for plan in starts]
+        return WholeRow(problem, self.sizes, (self.pins[taken], taken), firsts, pause)
 
     def plan_from(self, firsts: Places) -> Plan:
         """Given the first location of each facility."""
@@ -57,16 +60,18 @@ class Row(Sizes):
 
     def firsts_near(self, plan: Plan) -> Places:
         """Those that would give each facility its own size round its present centre."""
-        firsts = np.rint(self._means(plan, np.arange(len(plan))) - (self.sizes - 1) / 2)
-        return np.asarray(self.order[firsts.astype(np.intp).clip(0, len(plan) - self.sizes)])
+        cells = np.flatnonzero(self.order < len(plan))
+        firsts = np.rint(self._means(plan, np.arange(len(self.order))) - (self.sizes - 1) / 2)
+        firsts = firsts.clip(0, len(self.order) - self.sizes)
+        return np.asarray(self.order[cells[np.searchsorted(cells, firsts)]])
 
     def _cost_parts(self, plan: Plan) -> list[float]:
         flow, sizes = self._flows, self.sizes_in(plan)
-        rows, columns, along = flow.rows, flow.columns, np.arange(len(plan))
+        rows, columns, along = flow.rows, flow.columns, np.arange(len(self.order))
         centres, within = self._means(plan, along), (sizes**2 - 1) / (3 * sizes.clip(min=1))
         gaps = np.where(rows == columns, within[rows], abs(centres[rows] - centres[columns]))
         for i in self.split(plan).tolist():
-            is_own = plan[self.order] == i
+            is_own = self._along(plan) == i
             before, moment = is_own.cumsum(), (is_own * along).cumsum()
             sums = along * (2 * before - sizes[i]) + moment[-1] - 2 * moment
             means = self._means(plan, sums) / sizes[i]
@@ -86,22 +91,25 @@ class Row(Sizes):
         return super().identity(starts)
 
     def split(self, plan: Plan) -> Places:
-        along = plan[self.order]
+        along = self._along(plan)
         return np.flatnonzero(self.sizes_in(along[np.diff(along, prepend=EMPTY) != 0]) > 1)
 
     def centres(self, plan: Plan) -> Places:
         """The middle location. Of two, it is the one nearer to the mean, or else the first."""
-        sizes, means = self.sizes_in(plan), self._means(plan, np.arange(len(plan)))
-        ranked = np.argsort(plan[self.order], kind="stable")
-        ends = len(plan) - sizes.sum() + sizes.cumsum()
+        sizes, means = self.sizes_in(plan), self._means(plan, np.arange(len(self.order)))
+        ranked = np.argsort(self._along(plan), kind="stable")
+        ends = len(self.order) - sizes.sum() + sizes.cumsum()
         left, right = (ranked[ends - 1 - (sizes - k) // 2 * (sizes > 0)] for k in (0, 1))
         lead = np.sign(abs(left - means) - abs(right - means))
         is_left = np.where(lead == 0, self.order[left] < self.order[right], lead < 0)
         return np.where(sizes > 0, self.order[np.where(is_left, left, right)], EMPTY)
 
+    def _along(self, plan: Plan) -> Plan:
+        return np.asarray(np.append(plan, EMPTY)[self.order])
+
     def _means(self, plan: Plan, along: NDArray[Any]) -> NDArray[np.float64]:
         """For each facility, of values that are listed along the line."""
-        sums = np.bincount(plan[self.order] + 1, along, len(self.sizes) + 1)[1:]
+        sums = np.bincount(self._along(plan) + 1, along, len(self.sizes) + 1)[1:]
         return np.asarray(sums / self.sizes_in(plan).clip(min=1))
 
     @cached_property
