@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 import qapcuda
 from common import Section, table
 
-_SEEDS = range(100, 130)
+PLANT_SEEDS = range(100, 130)
 
 
 class Plant(NamedTuple):
     flow: NDArray[np.int64]
-    sizes: NDArray[np.int64]
+    sizes: NDArray[Any]
     shape: tuple[int, int]
 
 
@@ -31,11 +31,15 @@ def plant(seed: int) -> Plant:
     used = round(shape[0] * shape[1] * random.choice([1, 1, 0.95, 0.85]))
     shares = random.lognormal(0, 0.7, count)
     sizes = 1 + random.multinomial(used - count, shares / shares.sum())
+    return Plant(routes(count, random), sizes, shape)
+
+
+def routes(count: int, random: np.random.Generator) -> NDArray[np.int64]:
     flow = np.zeros((count, count), np.int64)
     for _ in range(int(random.integers(count // 2, 2 * count))):
         route = random.permutation(count)[: random.integers(3, 8)]
         flow[route[:-1], route[1:]] += 1 + int(random.lognormal(3, 1))
-    return Plant(flow, sizes, shape)
+    return flow
 
 
 def _corridor_floor(shape: tuple[int, int], folder: Path) -> qapcuda.Table:
@@ -58,7 +62,9 @@ def _run(seed: int, has_corridor: bool, seconds: float) -> qapcuda.Result:
 def whole() -> Section:
     rows = []
     for floor, has_corridor in (("open", False), ("halved by a corridor", True)):
-        runs = {limit: [_run(seed, has_corridor, limit) for seed in _SEEDS] for limit in (1, 5)}
+        runs = {
+            limit: [_run(seed, has_corridor, limit) for seed in PLANT_SEEDS] for limit in (1, 5)
+        }
         counts = [f"{sum(not r.split for r in found)} of {len(found)}" for found in runs.values()]
         pairs = zip(*runs.values(), strict=True)
         extra = [100 * (a.cost / b.cost - 1) for a, b in pairs if not a.split and not b.split]

@@ -24,6 +24,7 @@ MAY_INCLUDE = {
     "sparse": {"common", "problem", "search"},
     "exact": {"common", "problem", "search", "simd"},
     "line": {"common", "problem", "search"},
+    "slicing": {"common", "problem", "search"},
     "presolve": {"common", "problem", "simd", "sparse", "line", "exact"},
     "blocks": {"problem", "presolve"},
     "batch": {

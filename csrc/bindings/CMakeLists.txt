@@ -1,7 +1,8 @@
 # pybind11 is slow to compile, so this is one unit, barely optimised: long loops belong elsewhere.
 # The made-up dependency has Ninja start it first, instead of running it last and alone.
 add_library(qap_bindings OBJECT
-  batch.cpp blocks.cpp core.cpp exact.cpp line.cpp presolve.cpp probes.cpp search.cpp sparse.cpp text.cpp)
+  batch.cpp blocks.cpp core.cpp exact.cpp line.cpp presolve.cpp probes.cpp search.cpp slicing.cpp
+  sparse.cpp text.cpp)
 target_include_directories(qap_bindings PRIVATE ${PROJECT_SOURCE_DIR}/csrc)
 target_link_libraries(qap_bindings PRIVATE pybind11::headers Python::Module)
 target_compile_options(qap_bindings PRIVATE -Og)
@@ -26,7 +27,7 @@ function(add_module name)
 endfunction()
 
 add_module(_core $<TARGET_OBJECTS:qap_bindings>)
-target_link_libraries(_core PRIVATE qap_batch qap_blocks qap_exact qap_text)
+target_link_libraries(_core PRIVATE qap_batch qap_blocks qap_exact qap_slicing qap_text)
 
 if(TARGET qap_cuda)
   add_module(_cuda cuda.cpp)

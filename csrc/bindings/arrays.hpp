@@ -83,6 +83,7 @@ void bind_exact(py::module_& module);
 void bind_line(py::module_& module);
 void bind_presolve(py::module_& module);
 void bind_search(py::module_& module);
+void bind_slicing(py::module_& module);
 void bind_sparse(py::module_& module);
 void bind_text(py::module_& module);
 void bind_probes(py::module_& module);

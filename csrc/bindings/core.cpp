@@ -76,6 +76,7 @@ PYBIND11_MODULE(_core, module) {
         return kWidthNames[static_cast<int>(problem.width())].first;
       });
   bind_line(module);
+  bind_slicing(module);
   bind_presolve(module);
   bind_search(module);
   bind_batch(module);

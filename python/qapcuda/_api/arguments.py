@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from qapcuda._errors import check_flag, listed, term
-from qapcuda._problem.counts import given_counts, names_counted, warn_of_missing
+from qapcuda._problem.counts import given_counts, names_counted, names_sized, warn_of_missing
 from qapcuda._problem.floor import Floor
 from qapcuda._problem.graphs import graph_table
 from qapcuda._problem.idle import idle_among, named_in, with_idle, with_names_of
 from qapcuda._problem.labels import Labels, is_networkx, labelled, stored_table
 from qapcuda._problem.matrices import stored
-from qapcuda._problem.names import Lookup, Table
+from qapcuda._problem.names import Lookup
 from qapcuda._problem.pair_tables import by_pair
 from qapcuda._problem.places import Located, Places, located
 from qapcuda._problem.problem import Problem, Term
@@ -29,6 +29,8 @@ def check_problem(
     plans: Any = None,
     fixed: Any = None,
     sizes: Any = None,
+    aspect: Any = None,
+    apart: Any = None,
     capacity: Any = None,
     linear: Any = None,
     allowed: Any = None,
@@ -50,7 +52,15 @@ def check_problem(
         sign=-1 if check_flag("maximize", maximize) else 1,
     )
     drawn = drawn_pins(labels, distance)
-    stated = _transform(problem, labels, *counts_of(labels, sizes, capacity, drawn))
+    if aspect is not None:
+        from qapcuda._api.shapes import rectangles_of  # on first use, as the transforms are
+
+        _check_sizes(problem, capacity)
+        stated: Transform = rectangles_of(problem, labels, drawn, sizes, aspect, apart)
+    elif apart is not None:
+        raise ValueError(f"{term('apart')} is a rule for rectangles, and needs {term('aspect')}")
+    else:
+        stated = _transform(problem, labels, *counts_of(labels, sizes, capacity, drawn))
     if drawn:
         more = [] if fixed is None else located(term("fixed"), fixed, *names)
         fixed = [(labels.facilities[i], labels.locations[k]) for i, k in drawn + more]
@@ -97,11 +107,7 @@ def counts_of(
         return None, None
     needs, holds = dict(Counter(i for i, _ in drawn)), {}
     if sizes is not None:
-        names = labels.facilities
-        is_positional = not names_counted(sizes) and not np.isscalar(sizes)
-        given = sizes.index if isinstance(sizes, Table) else sizes
-        if is_positional and hasattr(given, "__len__") and len(given) == len(names) - labels.idle:
-            names = names[: len(given)]
+        names = names_sized(sizes, labels)
         needs |= given_counts("sizes", sizes, "facility", names, least=1)
         warn_of_missing(sizes, [name for i, name in enumerate(names) if i not in needs])
     if capacity is not None:
@@ -126,7 +132,11 @@ def _transform(
     if sizes is not None:
         from qapcuda._transforms.row import sized
 
-        _check_sizes(problem, sizes, capacity)
+        _check_sizes(problem, capacity)
+        if sizes.sum() > n:
+            raise ValueError(
+                f"the sizes do not fit: they need {sizes.sum()} cells, and {term('D')} has {n}"
+            )
         return sized(problem, labels._replace(listed_order=None), sizes)
     if capacity is not None:
         from qapcuda._transforms.capacities import Capacities
@@ -145,8 +155,7 @@ def _transform(
     return Transform(problem, labels)
 
 
-def _check_sizes(problem: Problem, sizes: Places, capacity: Places | None) -> None:
-    n = problem.location_count
+def _check_sizes(problem: Problem, capacity: Any) -> None:
     if len(problem.terms) > 1:
         raise ValueError(
             f"{term('sizes')} and {term('terms')} do not go together, unless all the products "
@@ -156,8 +165,4 @@ def _check_sizes(problem: Problem, sizes: Places, capacity: Places | None) -> No
         raise ValueError(
             f"{term('sizes')} and {term('capacity')} do not go together: a facility may take "
             "several locations, or a location hold several facilities, but not both"
-        )
-    if sizes.sum() > n:
-        raise ValueError(
-            f"the sizes do not fit: they need {sizes.sum()} cells, and {term('D')} has {n}"
         )

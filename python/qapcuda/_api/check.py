@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qapcuda._api.arguments import check_problem
-from qapcuda._api.listing import describe_cost, describe_saving, describe_split
+from qapcuda._api.listing import describe_broken, describe_cost, describe_saving, describe_split
 from qapcuda._errors import listed
 from qapcuda._transforms.transform import Plan, Transform
 
@@ -19,12 +19,14 @@ class Check:
         misplaced: The facilities that break a pin, the mask, a size or a capacity.
         split: The facilities whose locations are not in one piece.
         initial_cost: The cost of the best `initial`, if any was given.
+        broken: With `aspect`, a sentence for each rule that the plan breaks.
     """
 
     cost: int | float
     misplaced: list[Hashable]
     split: list[Hashable]
     initial_cost: int | float | None
+    broken: list[str] = field(default_factory=list, kw_only=True)
     _stated: Transform = field(kw_only=True, repr=False)
     _initial: Plan | None = field(kw_only=True, repr=False)
 
@@ -35,6 +37,7 @@ class Check:
 
 def describe_check(found: Check, best_known: float | None = None) -> list[str]:
     lines = [describe_cost(found.cost, best_known), *describe_split(found.split)]
+    lines += describe_broken(found.broken)
     if found._initial is not None and found.initial_cost is not None:
         lines += describe_saving(found._stated, found.cost, found._initial, found.initial_cost)
     return lines
@@ -50,6 +53,8 @@ def check(
     fixed: Any = None,
     allowed: Any = None,
     sizes: Any = None,
+    aspect: Any = None,
+    apart: Any = None,
     capacity: Any = None,
     maximize: bool = False,
     initial: Any = None,
@@ -61,11 +66,13 @@ def check(
     """
     rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
     plans = [plan, *initial] if isinstance(initial, list | tuple) else [plan, initial]
-    stated = check_problem(F, D, terms=terms, plans=plans, sizes=sizes, capacity=capacity, **rules)
+    rules |= {"sizes": sizes, "aspect": aspect, "apart": apart, "capacity": capacity}
+    stated = check_problem(F, D, terms=terms, plans=plans, **rules)
     start, initial_cost = stated.best_of(stated.starts(initial)) or (None, None)
     given, names = stated.read("plan", plan), stated.labels.facilities_at
     faults = names(stated.offenders(given)), names(stated.split(given))
-    return Check(stated.cost(given), *faults, initial_cost, _stated=stated, _initial=start)
+    more: dict[str, Any] = {"broken": stated.broken(given), "_stated": stated, "_initial": start}
+    return Check(stated.cost(given), *faults, initial_cost, **more)
 
 
 def cost(
@@ -76,6 +83,7 @@ def cost(
     terms: Any = None,
     linear: Any = None,
     sizes: Any = None,
+    aspect: Any = None,
     capacity: Any = None,
 ) -> int | float:
     """The sum of `F[i, j] * D[p[i], p[j]] + linear[i, p[i]]`; an exact int for integer input.
@@ -83,7 +91,8 @@ def cost(
     Each pair of `terms` adds its own products.
     `permutation` may also map facilities to locations by name, as `Result.assignment` does.
     With `sizes` it gives all the locations of each, as `Result.places` does.
+    With `aspect` it gives their rectangles, as `Result.rectangles` does.
     """
     rules = {"terms": terms, "linear": linear, "sizes": sizes, "capacity": capacity}
-    stated = check_problem(F, D, plans=permutation, **rules)
+    stated = check_problem(F, D, plans=permutation, aspect=aspect, **rules)
     return stated.cost(stated.read("permutation", permutation))

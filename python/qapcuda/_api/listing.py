@@ -49,12 +49,19 @@ def describe_saving(stated: Transform, cost: float, start: Plan, initial: float)
 
 
 def describe_blocks(sized: Transform, plan: Plan) -> list[str]:
+    if (boxes := sized.boxes(plan)) is not None:
+        texts = [f"{w:.4g} by {h:.4g} at x {x:.4g}, y {y:.4g}" for x, y, w, h in boxes.round(9)]
+        return describe_pairs(dict(zip(sized.labels.facilities, texts, strict=True)))
     held = zip(sized.labels.facilities, sized.locations_of(plan), strict=True)
     return describe_pairs({name: ", ".join(_ranges(sized.labels, cells)) for name, cells in held})
 
 
 def describe_split(split: list[Hashable]) -> list[str]:
     return [f"split        {listed(split, len(split))}, in several pieces"] if split else []
+
+
+def describe_broken(broken: list[str]) -> list[str]:
+    return [f"broken       {rule}" for rule in broken]
 
 
 def _ranges(labels: Labels, cells: Places) -> list[str]:
@@ -81,6 +88,7 @@ def describe_moves(stated: Transform, before: Plan, after: Plan) -> list[str]:
     shown = moving if labels.has_names and not stated.outer.is_large else moving[:_MOST_UNNAMED]
     width = max((len(str(labels.facilities[i])) for i in shown), default=0)
     old, new = stated.centres(before), stated.centres(after)
+    holdings = [stated.locations_of(plan) for plan in (before, after) if stated.has_sizes]
 
     def move(i: int) -> str:
         if old[i] < 0:
@@ -89,9 +97,8 @@ def describe_moves(stated: Transform, before: Plan, after: Plan) -> list[str]:
         if not stated.has_sizes:
             return way
         way = f"stays round {labels.locations[new[i]]}" if old[i] == new[i] else way
-        return (
-            f"{way}, keeping {np.sum((before == i) & (after == i))} of {np.sum(before == i)} cells"
-        )
+        had, has = (held[i] for held in holdings)
+        return f"{way}, keeping {len(np.intersect1d(had, has))} of {len(had)} cells"
 
     lines = [f"  {labels.facilities[i]!s:{width}}  {move(i)}" for i in shown]
     more = [f"  and {len(moving) - len(shown)} more"] * (len(moving) > len(shown))

@@ -29,9 +29,10 @@ class Result:
         stop_reason: "converged", "generations", "time_limit", "target", "callback", "interrupted",
             "error", or "trivial" if there was nothing to choose.
         history: The best cost after each generation. Its last entry is always `cost`. With
-            `sizes`, it may get worse where a split facility is joined.
+            `sizes`, it may get worse where a split facility is joined. With `aspect`, it is
+            infinite until a plan keeps all the rules.
         initial_cost: The cost of the best `initial` as it was given, if any was.
-        method: "memetic", "sparse", "line" or "paper".
+        method: "memetic", "sparse", "line", "slicing" or "paper".
         islands: How many there were. With the seed, it repeats a run that chose the number itself.
         confirmations: How many independent populations ended on this cost. With none, "converged"
             means only that the search spent its budget.
@@ -83,6 +84,18 @@ class Result:
         """The facilities whose `places` are not in one piece."""
         return self._stated.labels.facilities_at(self._stated.split(self._plan))
 
+    @property
+    def rectangles(self) -> dict[Hashable, tuple[float, ...]] | None:
+        """With `aspect`, each one's (x, y, width, height), from the floor's top left corner."""
+        if (boxes := self._stated.boxes(self._plan)) is None:
+            return None
+        return dict(zip(self._stated.labels.facilities, map(tuple, boxes.tolist()), strict=True))
+
+    @property
+    def broken(self) -> list[str]:
+        """With `aspect`, a sentence for each rule that the search could not keep."""
+        return self._stated.broken(self._plan)
+
     def __repr__(self) -> str:
         return (
             f"Result(cost={self.cost!r}, permutation={self.permutation!r}, "
@@ -97,7 +110,7 @@ class Result:
 def describe(result: Result, best_known: float | None = None) -> str:
     stated, initial = result._stated, result._initial
     lines = [listing.describe_cost(result.cost, best_known), *describe_proof(result)]
-    lines += listing.describe_split(result.split)
+    lines += listing.describe_split(result.split) + listing.describe_broken(result.broken)
     if initial is not None and result.initial_cost is not None:
         lines += listing.describe_saving(stated, result.cost, initial, result.initial_cost)
     lines.append(describe_search(result))

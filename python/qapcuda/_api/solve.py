@@ -34,6 +34,8 @@ def solve(
     fixed: Any = None,
     allowed: Any = None,
     sizes: Any = None,
+    aspect: Any = None,
+    apart: Any = None,
     capacity: Any = None,
     maximize: bool = False,
     initial: Any = None,
@@ -73,6 +75,10 @@ def solve(
         allowed: A mask of the locations (columns) that each facility (row) may take.
         sizes: How many locations each facility takes, by position or by name. The distance between
             two facilities is then the mean over their locations, and each is kept in one piece.
+        aspect: Makes each facility a rectangle on a floor or a grid, with a long side of at most so
+            many times its short one: one number, or one for each. Sizes may then be fractions, or
+            pairs of a width and a length. The distance is the walk between two centres.
+        apart: With `aspect`, the least distances between some rectangles: `{(a, b): cells}`.
         capacity: How many facilities a location holds: one number, or one for each.
         maximize: Look for the highest sum instead.
         initial: One assignment or several to start from, and to compare with. The result is never
@@ -89,6 +95,7 @@ def solve(
     with run.monitor.watching():
         rules = {"linear": linear, "allowed": allowed, "fixed": fixed, "maximize": maximize}
         rules |= {"terms": terms, "sizes": sizes, "capacity": capacity}
+        rules |= {"aspect": aspect, "apart": apart}
         stated = check_problem(F, D, plans=initial, **rules)
         return answer([stated], stated.starts(initial), run, Result)
 

@@ -24,9 +24,9 @@ _EXAMPLES = """examples:
   qapcuda solve --flow flow.csv --locations rooms.csv --fixed Reception=S1 \\
       --output plan.csv --plot plan.png
 
-  # departments of unequal size on a floor of 10 by 12 cells, as a block plan
+  # departments of unequal size on a floor of 10 by 12 cells, as rectangles
   qapcuda solve --flow chart.csv --sizes areas.csv --cell-area 25 --floor 10x12 \\
-      --output plan.xlsx --plot-layout plan.png
+      --aspect 4 --output plan.xlsx --plot-layout plan.png
 
   # a better plan than today's, added to the workbook as a sheet
   qapcuda solve --flow plant.xlsx:Flows --distance plant.xlsx:Distances \\
@@ -214,6 +214,18 @@ def _add_problem(command: argparse.ArgumentParser) -> None:
     )
     add("--sizes", metavar="TABLE", help="how many locations each facility takes")
     add("--cell-area", type=number, metavar="AREA", help="of a location, for sizes that are areas")
+    add(
+        "--aspect",
+        type=number_or_table,
+        metavar="RATIO|TABLE",
+        help="make rectangles, at most so many times as long as wide",
+    )
+    add(
+        "--apart",
+        action="append",
+        metavar="A,B=CELLS",
+        help="keep two rectangles so far apart; or a TABLE of such pairs",
+    )
     add(
         "--capacity",
         type=number_or_table,

@@ -10,12 +10,13 @@ from typing import Any
 from qapcuda import Instance, Table, datasets, read_floor, read_qaplib, read_table
 from qapcuda._api.arguments import counts_of, drawn_pins, with_all_named
 from qapcuda._cli.pins import read_pins
+from qapcuda._cli.shapes import read_shape_rules
 from qapcuda._errors import warn
 from qapcuda._io.assignments import FilePlan, read_assignment
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.reading import Reading
 from qapcuda._io.selection import file_and_part
-from qapcuda._io.tables import Kind, read_links, read_names
+from qapcuda._io.tables import Kind, read_links, read_measures, read_names
 from qapcuda._problem.idle import with_names_of
 from qapcuda._problem.labels import Labels, labelled
 from qapcuda._problem.pair_tables import facing
@@ -64,13 +65,14 @@ def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     listed = replace(listed, flow=with_names_of(listed.flow, [flow for flow, _ in further]))
     counts = _read_counts(options, readings)
     *_, labels = labelled(listed.flow, listed.distance)
-    has_sizes = "sizes" in counts or bool(labels.drawing and labels.drawing.names)
+    has_shapes = options.aspect is not None
+    has_sizes = has_shapes or "sizes" in counts or bool(labels.drawing and labels.drawing.names)
     reader = PlanReader(
         labels.facilities, labels.locations, options.encoding, labels.drawing, has_sizes
     )
     pins, files = read_pins(options, reader)
     sources = [*(options.initial or []), *filter(None, [plan])]
-    given = [read_assignment(source, reader) for source in sources]
+    given = [read_assignment(source, replace(reader, takes_boxes=has_shapes)) for source in sources]
 
     names = [name for pairs in (pins, *(each.pairs for each in given)) for name, _ in pairs]
     flow = with_all_named(listed.flow, listed.distance, counts.get("sizes"), names)
@@ -80,13 +82,16 @@ def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     )
     # As plain numbers, so that nothing warns twice.
     drawn = drawn_pins(labels, instance.distance)
-    sizes, capacity = counts_of(labels, counts.get("sizes"), counts.get("capacity"), drawn)
+    sizes, capacity = counts.get("sizes"), counts.get("capacity")
+    if not has_shapes:
+        sizes, capacity = counts_of(labels, sizes, capacity, drawn)
     rules = {
         "fixed": pins or None,
         "maximize": options.maximize,
         "sizes": sizes,
         "capacity": capacity,
         "terms": [(own or flow, to or listed.distance) for own, to in further] or None,
+        **read_shape_rules(options, labels.facilities, readings),
     }
     for kind in ("linear", "allowed"):
         if getattr(options, kind) is not None:
@@ -96,7 +101,7 @@ def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     readings += [("--fixed", reading) for reading in files]
     flags = ["--initial"] * len(options.initial or []) + ["plan"]
     readings += [(f, each.reading) for f, each in zip(flags, given, strict=False) if each.reading]
-    is_plain = sizes is None and capacity is None
+    is_plain = sizes is None and capacity is None and not has_shapes
     found = [each.plan(listed, instance, is_plain=is_plain) for each in given]
     checked = found.pop() if plan else None
     for _, mismatch in found:
@@ -163,7 +168,11 @@ def _read_counts(options: argparse.Namespace, readings: Readings) -> dict[str, A
     counts: dict[str, Any] = {}
     for kind in ("sizes", "capacity"):
         if isinstance(given := getattr(options, kind), str):
-            counts[kind] = _table(options, kind)
+            settings = options.encoding, options.decimal, options.cell_area
+            is_exact = kind == "sizes" and options.aspect is not None
+            counts[kind] = (
+                read_measures(given, kind, *settings) if is_exact else _table(options, kind)
+            )
             readings.append((f"--{kind}", counts[kind].reading))
         elif given is not None:
             counts[kind] = given

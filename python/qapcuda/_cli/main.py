@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), speaking_of(terms(options)):
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             commands = {"solve": solve, "match": match, "check": check, "info": info}
-            commands[options.command].run(options)
+            status: int | None = commands[options.command].run(options)
         print(end="", flush=True)
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     finally:
         _drop_what_cannot_be_shown()
-    return 0
+    return status or 0
 
 
 def _say(kind: str, message: object) -> None:

@@ -16,8 +16,9 @@ from qapcuda._cli.pins import is_pin
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.catalogue import local_files
 from qapcuda._io.cells import Block
-from qapcuda._io.headings import PLAN_HEADER
-from qapcuda._io.plan_writing import Plan, drawn, plan_content
+from qapcuda._io.drawn_plans import DrawnPlan
+from qapcuda._io.headings import PLAN_HEADER, RECTANGLE_HEADER
+from qapcuda._io.plan_writing import Plan, drawn, is_of_rectangles, plan_content
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.selection import Selection, file_and_part
 from qapcuda._io.sheets import is_workbook, open_source, read_sheet
@@ -109,7 +110,9 @@ class Outputs:
 
     def write_plan(self, result: Result, confidence: Plan | None = None) -> None:
         if self._output:
-            self._write_plan(self._output, result.places, confidence)
+            is_listed = _suffix(self._output.path) != ".txt"
+            plan = (is_listed and result.rectangles) or result.places
+            self._write_plan(self._output, plan, confidence)
 
     def _allow_or_refuse(self, output: _File, source: _File) -> None:
         is_book = output.flag == "output" and _suffix(output.path) in (".xlsx", ".xlsm")
@@ -142,15 +145,17 @@ class Outputs:
             reader = PlanReader(labels.facilities, labels.locations, None, labels.drawing)
             if sketch := reader.sketch(content, Selection(source.title_read())):
                 return not selection.area and not sketch.without_notes().left_out
-        return bool((source.cells_read().filled.sum(axis=0) > 1).sum() <= len(PLAN_HEADER))
+        cells = source.cells_read()
+        header = RECTANGLE_HEADER if tuple(cells.row(0)) == RECTANGLE_HEADER else PLAN_HEADER
+        return bool((cells.filled.sum(axis=0) > 1).sum() <= len(header))
 
     def _write_plan(
         self, output: _File, places: Plan, confidence: Plan | None = None, *, trial: bool = False
     ) -> None:
         labels = self._labels
-        plan = (
-            drawn(places, labels.drawing, labels.locations) if labels and labels.drawing else places
-        )
+        plan: Plan | DrawnPlan = places
+        if labels and labels.drawing and not is_of_rectangles(places):
+            plan = drawn(places, labels.drawing, labels.locations)
         content = plan_content(
             output.path, plan, output.sheet, is_plan=self._is_initial, confidence=confidence
         )
@@ -182,6 +187,8 @@ def _inputs(options: argparse.Namespace) -> Iterator[_File]:
             yield from (_File("instance", str(path)) for path in local_files(options.instance))
         sources[:0] = [(kind, getattr(options, kind)) for kind in _TABLES]
         sources += [pair for term in options.further for pair in term.items()]
+        sources += [("aspect", options.aspect)]
+        sources += [("apart", item) for item in options.apart or [] if not is_pin(item)]
         sources += [("initial", item) for item in options.initial or []]
     for flag, source in sources:
         if source and isinstance(source, str):

@@ -31,7 +31,7 @@ def search_and_report(
     search: Callable[..., _Found],
     describe: Callable[[_Found], str],
     write: Callable[[_Found], None],
-) -> None:
+) -> _Found:
     """Calls `search` with the flags' keywords. One that is stopped still reports its best."""
     warnings.simplefilter("error", NoWorkerWarning)
     keywords = {name: getattr(options, name) for name in _SEARCH_FLAGS}
@@ -57,6 +57,7 @@ def search_and_report(
                 report(partial)
             raise
         report(result)
+    return result
 
 
 def as_json(result: Result, **more: Any) -> str:

@@ -10,11 +10,12 @@ from qapcuda._api.result import describe
 from qapcuda._cli.inputs import read_inputs
 from qapcuda._cli.outputs import Outputs
 from qapcuda._cli.running import as_json, search_and_report
+from qapcuda._cli.shapes import BROKEN_RULES
 from qapcuda._runtime.figures import gap_percent
 from qapcuda._runtime.progress_line import showing_gaps_to
 
 
-def run(options: argparse.Namespace) -> None:
+def run(options: argparse.Namespace) -> int:
     given = {field.name: getattr(options, field.name) for field in fields(Parameters)}
     parameters = Parameters(**{k: v for k, v in given.items() if v is not None})
     inputs = read_inputs(options)
@@ -33,7 +34,8 @@ def run(options: argparse.Namespace) -> None:
     keywords: dict[str, Any] = {"initial": inputs.starts or None, "parameters": parameters}
     search = functools.partial(solve, instance.flow, instance.distance, **inputs.rules, **keywords)
     with showing_gaps_to(best_known):
-        search_and_report(options, search, text, functools.partial(outputs.write, instance))
+        found = search_and_report(options, search, text, functools.partial(outputs.write, instance))
+    return BROKEN_RULES if found.broken else 0
 
 
 def _blocks_and_moves(result: Result) -> dict[str, Any]:
@@ -41,4 +43,5 @@ def _blocks_and_moves(result: Result) -> dict[str, Any]:
     names = (
         None if start is None else stated.labels.facilities_at(stated.movers(start, result._plan))
     )
-    return {"places": result.places, "split": result.split, "moves": names}
+    shapes = {"rectangles": result.rectangles, "broken": result.broken}
+    return {"places": result.places, "split": result.split, "moves": names, **shapes}

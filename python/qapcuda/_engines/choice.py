@@ -2,6 +2,7 @@
 
 from qapcuda._engines.cellular import MEMETIC, PAPER
 from qapcuda._engines.line import LINE
+from qapcuda._engines.slicing import SLICING
 from qapcuda._engines.sparse import SPARSE
 from qapcuda._errors import check_choice, setting, term
 from qapcuda._problem.reduction import Reduction, never_pause
@@ -11,7 +12,7 @@ from qapcuda._runtime.run import Run
 from qapcuda._search.engine_spec import EngineSpec
 
 # "auto" takes the first that suits.
-ENGINES = {engine.name: engine for engine in (LINE, SPARSE, MEMETIC, PAPER)}
+ENGINES = {engine.name: engine for engine in (LINE, SPARSE, MEMETIC, PAPER, SLICING)}
 _DEFAULT = MEMETIC
 
 

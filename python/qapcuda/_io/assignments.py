@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qapcuda._api.arguments import check_problem
 from qapcuda._io.instance import Instance
+from qapcuda._io.listed_rectangles import is_rectangle
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.reading import Reading
 from qapcuda._io.selection import Selection
@@ -18,13 +19,16 @@ _COMMENT = re.compile(r"(#|%|//|!).*")
 _NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
 
 
-class FilePlan(dict[Hashable, list[Hashable]]):
-    """The locations of each facility. An error about it names the file that it comes from."""
+class FilePlan(dict[Hashable, Any]):
+    """The locations of each facility, or its rectangle. An error about it names its file."""
 
     def __init__(self, source: str, pairs: Iterable[tuple[Hashable, Hashable]]) -> None:
         self._source = source
         for facility, location in pairs:
-            self.setdefault(facility, []).append(location)
+            if is_rectangle(location):
+                self[facility] = location
+            else:
+                self.setdefault(facility, []).append(location)
 
 
 class Assignment(NamedTuple):
@@ -62,6 +66,7 @@ class Assignment(NamedTuple):
 def read_assignment(source: str, reader: PlanReader) -> Assignment:
     content, selection = open_source(source)
     is_plain_text = selection == Selection() and not is_workbook(content)
+    is_plain_text &= not (reader.takes_boxes and content.path.lower().endswith(".json"))
     if is_plain_text and _is_solution(content, len(reader.facilities)):
         sketch = None if content.path.endswith(".sln") else reader.sketch(content, selection)
         if not (sketch and reader.drawing and sketch.texts.shape == reader.drawing.kinds.shape):

@@ -1,7 +1,8 @@
-"""Tables of sizes and of capacities: a whole number for each name."""
+"""Tables of sizes, capacities and aspects: a number for each name."""
 
+import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from qapcuda._problem.counts import MOST
 from qapcuda._problem.names import Names, Table
 
 _MEASURES = headings.SIZE | headings.CELLS | headings.AREA | headings.EXTENT | headings.CAPACITY
+_ASPECT = frozenset({"aspect", "ratio"})
 _OTHER_FIGURES = headings.COST | headings.FLOW | headings.AXES | headings.DATE | headings.STATISTIC
 _MOST_TOLD = 30  # of the sizes that were rounded
 
@@ -31,32 +33,76 @@ class _Found(NamedTuple):
     titles: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     is_across: bool = False
+    sides: Block | None = None  # a width and a length, beside a column of areas
 
 
-def read_counts(sheet: Block, request: Request, cell_area: float | None) -> Table:
+def read_counts(
+    sheet: Block, request: Request, cell_area: float | None, *, is_exact: bool = False
+) -> Table:
+    """With `is_exact` they are for rectangles, and so may be fractions."""
     frame = _frame(sheet, request)
-    found = _across(frame) or _down(frame, request, cell_area)
-    cells, what = found.amounts, "size" if request.kind == "sizes" else "capacity"
-    cells.refuse(~cells.filled | cells.is_dash, f"a {what} is missing")
-    cells.refuse(~cells.is_number, "{} is not a number")
-    values = exact_numbers(cells, cells.is_number, request.decimal).astype(float)
-    cells.refuse(values < 0 if what == "capacity" else values <= 0, f"{{}} cannot be a {what}")
+    found = _across(frame) or _down(frame, request, cell_area, is_exact=is_exact)
+    cells, what = found.amounts, "size" if request.kind == "sizes" else request.kind
+    sides = _sides(found, request)
+    is_left_to_sides = (
+        ~cells.filled & (sides.min(axis=1, keepdims=True) > 0) if found.sides else False
+    )
+    values = _numbers(cells, is_left_to_sides, what, request)
     cells.refuse(values > MOST * (cell_area or 1), "{} is too large")
-    if cell_area is None:
+    if cell_area is None and not is_exact:
         advice = f"; for an area, give {term('cell_area')}" if what == "size" else ""
         cells.refuse(values % 1 != 0, "{} is not a whole number" + advice)
     amounts = values[0] if found.is_across else values.prod(axis=1)
+    amounts = np.where(amounts == 0, sides.prod(axis=1), amounts) if found.sides else amounts
 
     names: Names = range(len(amounts)) if found.names is None else unique_names(found.names)
-    counts, remarks = amounts, []
-    if cell_area is not None:
-        exact = np.round(amounts / cell_area, 9)
+    counts, remarks = amounts / (cell_area or 1), []
+    measures = _measures(found, counts, sides / math.sqrt(cell_area or 1))
+    if is_exact:
+        footprints = sum(isinstance(size, tuple) for size in measures)
+        remarks += [f"in cells of {cell_area:g}"] if cell_area else []
+        remarks += [f"{footprints} with a fixed footprint"] if footprints else []
+    elif cell_area is not None:
+        exact = np.round(counts, 9)
         counts = np.floor(exact + 0.5).clip(1, MOST + 1)
         remarks = [_rounding(names, exact, counts, cell_area)]
-    whole, things = counts.astype(np.int64), "facilities" if what == "size" else "locations"
-    figures = {things: len(names), "cells" if what == "size" else "places": int(whole.sum())}
+    counts = counts if is_exact else counts.astype(np.int64)
+    things, total = {"size": ("facilities", "cells"), "capacity": ("locations", "places")}.get(
+        what, ("facilities", None)
+    )
+    figures = {things: len(names)} | ({total: round(counts.sum())} if total else {})
     reading = frame.reading("list", found.titles, figures, None, remarks, [*found.left_out])
-    return Table(whole[:, None], names, [what], reading=reading)
+    return Table(counts[:, None], names, [what], reading=reading, _measures=measures)
+
+
+def _numbers(cells: Block, may_be_blank: Any, what: str, request: Request) -> NDArray[np.float64]:
+    is_needed, a = ~np.asarray(may_be_blank), "an" if what == "aspect" else "a"
+    cells.refuse((~cells.filled | cells.is_dash) & is_needed, f"{a} {what} is missing")
+    cells.refuse(~cells.is_number & is_needed, "{} is not a number")
+    values = np.where(is_needed, exact_numbers(cells, cells.is_number, request.decimal), 0)
+    is_low = values < 0 if what == "capacity" else values <= 0
+    cells.refuse(is_low & is_needed, f"{{}} cannot be {a} {what}")
+    return values.astype(float)
+
+
+def _sides(found: _Found, request: Request) -> NDArray[np.float64]:
+    """Each one's width and length, or zeros."""
+    cells = found.sides or found.amounts
+    if found.is_across or cells.width != 2:
+        return np.zeros((cells.width if found.is_across else cells.height, 2))
+    values = exact_numbers(cells, cells.is_number, request.decimal)
+    return np.where(cells.is_number, values, 0).astype(float)
+
+
+def _measures(found: _Found, areas: NDArray[np.float64], sides: NDArray[np.float64]) -> Any:
+    """See `Table`. An area may be rounded, but must not plainly differ from its sides' product."""
+    measures = areas.astype(object)
+    for k in np.flatnonzero(sides.any(axis=1)).tolist():
+        measures[k] = tuple(sides[k].tolist())
+        if found.sides and not math.isclose(sides[k].prod(), areas[k], rel_tol=0.02):
+            message = "this width and length do not make the area; give both of them, or neither"
+            measures[k] = found.sides.error(k, 0, message)
+    return measures
 
 
 def _rounding(
@@ -100,20 +146,23 @@ def _across(frame: Frame) -> _Found | None:
     return _Found(top, table[1:, start:], is_across=True)
 
 
-def _down(frame: Frame, request: Request, cell_area: float | None) -> _Found:
+def _down(frame: Frame, request: Request, cell_area: float | None, *, is_exact: bool) -> _Found:
     top = frame.table[:1, :]
     is_counted = top.row(0) == ["", "0"]  # by pandas
     table = Headed.of(frame.table, frame.has_header or is_counted or not top.is_numeric.any())
     if not table.body.height:
         raise top.error(0, 0, "there are no numbers under this header")
     label: int | None
+    sides: list[int] = []
     if request.selection.columns:
         label, *used = table.columns
-        if len(used) > 1 + (cell_area is not None):
+        if len(used) > 1 + (cell_area is not None or (is_exact and request.kind == "sizes")):
             need = f"a name and a number; a width and a length need {term('cell_area')}"
             raise top.error(0, 2, f"the columns to read are {need}")
     else:
-        used = _amount_columns(table, top, request.kind, cell_area)
+        used = _amount_columns(table, top, request.kind, cell_area, is_exact=is_exact)
+        if request.kind == "sizes" and len(both := _side_columns(table)) == 2:
+            sides = [] if {*both} & {*used} else both
         others = [c for c in table.columns if c not in used]
         is_word = mostly(table.body.is_text)
         label = label_column(
@@ -123,12 +172,25 @@ def _down(frame: Frame, request: Request, cell_area: float | None) -> _Found:
     if len(totals) == table.body.height:
         raise table.body.error(0, 0, "there is nothing but totals")
     body, read = table.body.dropping(totals, []), [c for c in (label, *used) if c is not None]
+    read += sides * is_exact
     left_out = (*table.left_out(read), *table.body.mentions("the total", totals))
     names = None if label is None else body[:, [label]]
-    return _Found(names, body[:, used], table.titles(read), left_out)
+    beside = body[:, sides] if sides else None
+    return _Found(names, body[:, used], table.titles(read), left_out, sides=beside)
 
 
-def _amount_columns(table: Headed, top: Block, kind: str, cell_area: float | None) -> list[int]:
+def _side_columns(table: Headed) -> list[int]:
+    """A height is no side if there are two others."""
+    header, body = table
+    figures = [c for c in table.columns if body.is_numeric[:, c].any()]
+    extents = [c for c in figures if mentions(header[c], headings.EXTENT)]
+    flat = [c for c in extents if not mentions(header[c], frozenset({"height", "h"}))]
+    return flat if len(extents) > 2 else extents
+
+
+def _amount_columns(
+    table: Headed, top: Block, kind: str, cell_area: float | None, *, is_exact: bool
+) -> list[int]:
     """One, or a width and a length."""
     header, body = table
     figures = [c for c in table.columns if body.is_numeric[:, c].any()]
@@ -138,23 +200,26 @@ def _amount_columns(table: Headed, top: Block, kind: str, cell_area: float | Non
 
     if kind == "capacity":
         options = [headed(frozenset({"capacity"})), headed(headings.CAPACITY)]
+    elif kind == "aspect":
+        options = [headed(_ASPECT)]
     else:
-        extents = headed(headings.EXTENT)
+        extents = _side_columns(table) if cell_area or is_exact else headed(headings.EXTENT)
         in_squares = [c for c in figures if re.search(r"\b(m|ft)\^?[2²]", header[c])]
         areas = sorted({*headed(headings.AREA), *in_squares})
         cells = [c for c in headed(headings.CELLS) if c not in areas]
         sizes = [c for c in headed(frozenset({"size"})) if c not in areas]
         if cell_area is None:
+            if is_exact and len(extents) == 2 and not (areas or cells or sizes):
+                return extents
             for c in (areas or extents[1:])[: not (cells or sizes)]:
                 advice = f"give {term('cell_area')}, which is 1 if it counts cells"
                 raise top.error(0, c, f"{header[c]!r} is a measure, not a count; {advice}")
             options = [cells, sizes, extents]
         else:
-            flat = [c for c in extents if not mentions(header[c], frozenset({"height", "h"}))]
-            extents = flat if len(extents) > 2 else extents
             if len(extents) == 2 and not areas:
                 return extents
             options = [areas, extents, [c for c in sizes if c not in cells]]
+            options.append(cells if cell_area == 1 else [])
             for c in cells[: not any(options)]:
                 raise top.error(0, c, f"these are cells already; leave out {term('cell_area')}")
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from qapcuda import _colours
 from qapcuda._io.cells import address
-from qapcuda._io.headings import PLAN_HEADER
+from qapcuda._io.headings import PLAN_HEADER, RECTANGLE_HEADER
 from qapcuda._io.reading import Reading
 from qapcuda._io.sketch import BLANK, NAME, SIGNS, Rows, Sketch, as_drawn
 from qapcuda._problem.floor import Cell, Drawing
 from qapcuda._problem.names import Lookup, Names
 
 _AND = " / "  # between those who share a cell
+_MOST_TITLES = 6  # rows, above a header
 
 
 class DrawnPlan(NamedTuple):
@@ -71,7 +72,8 @@ def _as_word(cell: str, *, is_alone: bool) -> str:
 def is_list(sketch: Sketch, facilities: Names, locations: Names) -> bool:
     """Whether it has a column of locations, as a plan with a row for each pair has."""
     who, where = Lookup("facility", facilities), Lookup("location", locations)
-    if {text.casefold() for text in sketch.texts[0]} == {*PLAN_HEADER}:
+    rows = [{text.casefold() for text in row} for row in sketch.texts[:_MOST_TITLES]]
+    if rows[0] == {*PLAN_HEADER} or any(row >= {*RECTANGLE_HEADER[1:]} for row in rows):
         return True
     for column in sketch.texts.T:
         texts = list(filter(None, column))

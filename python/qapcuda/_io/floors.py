@@ -14,13 +14,11 @@ from qapcuda._io.sheets import open_source
 from qapcuda._io.sketch import BLANK, NAME, Sketch, check_area, read_sketch
 from qapcuda._io.text import Content, PathLike
 from qapcuda._io.xlsx import coloured_cells
-from qapcuda._problem.floor import Cell, Drawing, Floor, sides
+from qapcuda._problem.floor import Cell, Drawing, Floor, Walks, sides
 from qapcuda._problem.geometry import points_of
-from qapcuda._problem.links import Links
 from qapcuda._problem.matrices import check_compact_size
 from qapcuda._problem.names import Table
 from qapcuda._problem.numbers import as_matrix
-from qapcuda._problem.paths import shortest_paths
 
 _GRID = re.compile(r" *([0-9]{1,9}) *[x\u00d7] *([0-9]{1,9}) *", re.IGNORECASE)
 
@@ -131,7 +129,4 @@ def _steps(sketch: Sketch, kinds: NDArray[np.uint8], places: list[str]) -> Any:
         "no way leads here from the rest of the floor; draw a door as +, or name the floor's "
         "range if this is no part of it",
     )
-    tails, heads = sides(is_open)
-    links = Links(range(len(rows)), tails, heads, np.ones(len(tails), np.int64))
-    chosen = np.flatnonzero(is_free[is_open]).tolist()
-    return shortest_paths(sketch.path, links, chosen, directed=False).values
+    return Walks(kinds) if len(places) > _core.MAX_SIZE else Walks(kinds).in_full()

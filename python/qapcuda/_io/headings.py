@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+RECTANGLE_HEADER = "facility", "x", "y", "width", "height"
 PLAN_HEADER = ("facility", "location")
 MOST_COLUMNS = 100  # that are searched for a heading
 

@@ -10,7 +10,8 @@ from qapcuda._atomic import write_file
 from qapcuda._errors import check_choice, import_extra
 from qapcuda._io.cells import as_safe_text
 from qapcuda._io.drawn_plans import DrawnPlan, is_plan_of
-from qapcuda._io.headings import PLAN_HEADER
+from qapcuda._io.headings import PLAN_HEADER, RECTANGLE_HEADER
+from qapcuda._io.listed_rectangles import is_rectangle
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import read_sheet
 from qapcuda._io.sketch import read_sketch
@@ -23,16 +24,17 @@ from qapcuda._problem.places import located
 Plan = Mapping[Hashable, Any]
 
 _WITH_CONFIDENCE = *PLAN_HEADER, "confidence"
+_HEADERS = PLAN_HEADER, _WITH_CONFIDENCE, RECTANGLE_HEADER
 
 
 def write_plan(
     path: PathLike, assignment: Plan, *, sheet: str | None = None, floor: Table | None = None
 ) -> None:
-    """Writes a `Result.assignment`, or its `places`, as CSV or xlsx, by the file's suffix.
+    """Writes a `Result.assignment`, its `places` or its `rectangles`, as CSV or xlsx.
 
     With `sheet`, a workbook that exists gains that sheet and keeps all else. A sheet of that name
-    is replaced only if it holds an earlier plan. With a `floor` from `read_floor`, the plan is
-    drawn, and may also be a .txt file.
+    is replaced only if it holds an earlier plan. With a `floor` from `read_floor`, a plan of
+    locations is drawn, and may also be a .txt file.
     """
     if not hasattr(assignment, "items"):
         raise TypeError(
@@ -40,8 +42,14 @@ def write_plan(
         )
     if floor is not None and not isinstance(floor, Floor):
         raise TypeError(f"floor must come from read_floor, not be a {type(floor).__name__}")
-    plan = assignment if floor is None else drawn(assignment, floor._drawing, floor.index)
+    plan: Plan | DrawnPlan = assignment
+    if floor is not None and not is_of_rectangles(assignment):
+        plan = drawn(assignment, floor._drawing, floor.index)
     write_file(path, plan_content(path, plan, sheet))
+
+
+def is_of_rectangles(plan: Plan) -> bool:
+    return len(plan) > 0 and all(is_rectangle(where) for _, where in plan.items())
 
 
 def drawn(plan: Plan, drawing: Drawing, locations: Names) -> DrawnPlan:
@@ -85,6 +93,8 @@ def plan_content(
 
 
 def _rows(plan: Plan, confidence: Plan | None) -> list[tuple[object, ...]]:
+    if is_of_rectangles(plan):
+        return [RECTANGLE_HEADER, *((name, *box) for name, box in plan.items())]
     each = ((name, where if isinstance(where, list) else [where]) for name, where in plan.items())
     pairs = [(name, place) for name, places in each for place in places]
     if confidence is None:
@@ -100,7 +110,7 @@ def _as_csv(rows: list[tuple[object, ...]]) -> str:
 def _holds_a_plan(path: PathLike, title: str, plan: Plan | DrawnPlan) -> bool:
     source = read_content(path), Selection(title), "plan", None
     old = read_sheet(*source)
-    if old.span.startswith("A1:") and tuple(old.row(0)) in (PLAN_HEADER, _WITH_CONFIDENCE):
+    if old.span.startswith("A1:") and tuple(old.row(0)) in _HEADERS:
         return True
     return isinstance(plan, DrawnPlan) and is_plan_of(
         read_sketch(*source), plan.drawing, plan.facilities

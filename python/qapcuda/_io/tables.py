@@ -104,6 +104,16 @@ def read_table(
     )
 
 
+def read_measures(
+    path: PathLike, kind: str, encoding: str | None, decimal: str | None, cell_area: float | None
+) -> Table:
+    """The "sizes" or the "aspect" of rectangles, with nothing rounded."""
+    if cell_area is not None:
+        check_number("cell_area", cell_area, 1e-9, 1e18)
+    cells, request = _open(path, "sizes", None, encoding, decimal)
+    return read_counts(cells, replace(request, kind=kind), cell_area, is_exact=True)
+
+
 def _open(
     path: PathLike,
     kind: str,

@@ -13,13 +13,13 @@ from qapcuda._plot.flows import BEND, draw_flows
 from qapcuda._plot.lettering import INK
 from qapcuda._plot.points import Floats
 from qapcuda._plot.rooms import MOST_NAMED, names_of
-from qapcuda._plot.scene import Scene
+from qapcuda._plot.scene import Scene, Shapes
 from qapcuda._problem.floor import Cell, Drawing, sides
 
 Cells = NDArray[np.intp]  # a row and a column for each
 
 _MOST_CELLS = 2**16  # of a grid that is worked out from points
-_NOBODY, _FLOWS = -1, "#20476b"
+_NOBODY, _FLOWS, _BROKEN = -1, "#20476b", "#c8452f"
 
 
 def grid_of(scene: Scene) -> tuple[NDArray[np.uint8], Cells] | None:
@@ -48,8 +48,6 @@ def draw_blocks(ax: Any, scene: Scene, kinds: NDArray[np.uint8], cells: Cells) -
     owners[tuple(cells.T)] = [names[0] if names else _NOBODY for names in holders]
     _fill(ax, kinds, owners)
     pinned = cells[[scene.is_pinned(names, k) for k, names in enumerate(holders)]]
-    hatching = PolyCollection(_squares(pinned), hatch="///", edgecolors="#1b2a4155", linewidths=0)
-    ax.add_collection(hatching).set_facecolor("none")
     ax.add_collection(
         LineCollection(_borders(owners), colors=INK, linewidths=1.3, capstyle="round")
     )
@@ -61,31 +59,63 @@ def draw_blocks(ax: Any, scene: Scene, kinds: NDArray[np.uint8], cells: Cells) -
         names, (centre, room) = sharing[tuple(block[0])], _largest_rectangle(block)
         at[names] = centre
         if len(blocks) <= MOST_NAMED:
-            colour = f"#{_colours.of_facility(names[0])}"
-            box = {"boxstyle": "round,pad=0.15", "facecolor": colour, "linewidth": 0, "alpha": 0.9}
-            scene.lettering.write(ax, centre, names_of(scene, names), room, 11, bbox=box)
+            _write_name(ax, scene, names, centre, room)
+    return _finish(ax, scene, kinds, at, pinned, has_spare=not all(holders))
+
+
+def draw_rectangles(ax: Any, scene: Scene, shapes: Shapes) -> list[str]:
+    """Returns what a caption should say. The middle of the first cell is at (0, 0)."""
+    kinds, boxes, offenders = shapes
+    _fill(ax, kinds, np.full(kinds.shape, _NOBODY))
+    corners = boxes[:, None, :2] - 0.5 + boxes[:, None, 2:] * [(0, 0), (1, 0), (1, 1), (0, 1)]
+    colours = [f"#{_colours.of_facility(i)}" for i in range(len(boxes))]
+    ax.add_collection(
+        PolyCollection([*corners], facecolors=colours, edgecolors=INK, linewidths=1.3)
+    )
+    marks = PolyCollection([*corners[offenders]], facecolors="none", edgecolors=_BROKEN)
+    ax.add_collection(marks).set(linewidth=2.2, linestyle="--", zorder=2)
+    at = corners.mean(axis=1)
+    for i, box in enumerate(boxes):
+        _write_name(ax, scene, [i], at[i], box[2:])
+    pinned = np.argwhere(kinds == Cell.FREE)[[k for _, k in scene.pins]]
+    has_spare = boxes[:, 2:].prod(axis=1).sum() < 0.999 * len(scene.points)
+    caption = _finish(ax, scene, kinds, at, pinned, has_spare=has_spare)
+    return caption + ["red dashes: breaks a rule"] * bool(len(offenders))
+
+
+def _write_name(ax: Any, scene: Scene, holders: list[int], centre: Floats, room: Floats) -> None:
+    colour = f"#{_colours.of_facility(holders[0])}"
+    box = {"boxstyle": "round,pad=0.15", "facecolor": colour, "linewidth": 0, "alpha": 0.9}
+    scene.lettering.write(ax, centre, names_of(scene, holders), room, 11, bbox=box)
+
+
+def _finish(
+    ax: Any, scene: Scene, kinds: NDArray[np.uint8], at: Floats, pinned: Cells, *, has_spare: bool
+) -> list[str]:
+    """Adds the pins, the flows between these points, and the frame."""
+    hatching = PolyCollection(_squares(pinned), hatch="///", edgecolors="#1b2a4155", linewidths=0)
+    ax.add_collection(hatching).set_facecolor("none")
     caption = draw_flows(ax, scene.flow, at, _FLOWS)
     shape = np.array(kinds.shape)
     (y, x), (high, wide) = (shape - 1) / 2, np.maximum(shape / 2 + 0.05, BEND * shape[::-1])
     ax.set(xlim=(x - wide, x + wide), ylim=(y + high, y - high))
     if scene.labels.drawing:
         _label_axes(ax, scene.labels.drawing)
-    keys = {"hatched: pinned": len(pinned), "white: spare": not all(holders)}
+    keys = {"hatched: pinned": len(pinned), "white: spare": has_spare}
     keys["light grey: corridor"] = bool((kinds == Cell.CORRIDOR).any())
     return caption + [key for key, is_shown in keys.items() if is_shown]
 
 
 def _fill(ax: Any, kinds: NDArray[np.uint8], owners: Cells) -> None:
-    cells = np.argwhere(kinds != Cell.OUTSIDE)
+    cells = np.argwhere((owners != _NOBODY) | np.isin(kinds, [Cell.CORRIDOR, Cell.WALL]))
     colours = [
         "#" + (_colours.OF_CELLS[kind] if owner == _NOBODY else _colours.of_facility(owner))
         for kind, owner in zip(kinds[tuple(cells.T)], owners[tuple(cells.T)].tolist(), strict=True)
     ]
     ax.add_collection(PolyCollection(_squares(cells), facecolors=colours, edgecolors="face"))
-    free = _squares(np.argwhere(kinds == Cell.FREE))
-    ax.add_collection(
-        PolyCollection(free, facecolors="none", edgecolors="#00000012", linewidths=0.5)
-    )
+    is_free = kinds == Cell.FREE
+    lines = _borders(np.where(is_free, is_free.cumsum().reshape(kinds.shape), _NOBODY))
+    ax.add_collection(LineCollection(lines, colors="#0000001c", linewidths=0.5, zorder=1))
 
 
 def _squares(cells: Cells) -> list[Floats]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from qapcuda._api.result import Result
-from qapcuda._plot.blocks import draw_blocks, grid_of
+from qapcuda._plot.blocks import draw_blocks, draw_rectangles, grid_of
 from qapcuda._plot.flows import BEND
 from qapcuda._plot.rooms import draw_rooms
 from qapcuda._plot.rows import draw_row, height_of
@@ -38,7 +38,9 @@ def _short(cost: float) -> str:
 
 def draw(ax: Any, title: str, scene: Scene) -> None:
     ax.set(title=title, aspect="equal", frame_on=False, xticks=[], yticks=[])
-    if scene.line is not None:
+    if scene.shapes:
+        caption = draw_rectangles(ax, scene, scene.shapes)
+    elif scene.line is not None:
         caption = draw_row(ax, scene)
     elif grid := grid_of(scene) if scene.has_sizes or scene.labels.drawing else None:
         caption = draw_blocks(ax, scene, *grid)

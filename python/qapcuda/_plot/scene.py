@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qapcuda import _core
 from qapcuda._api.result import Result
@@ -12,11 +13,21 @@ from qapcuda._plot.lettering import Lettering
 from qapcuda._plot.points import Floats, points_of
 from qapcuda._problem.labels import Labels
 from qapcuda._problem.matrices import Stored
+from qapcuda._problem.numbers import as_floats
 from qapcuda._problem.places import Places
 from qapcuda._problem.row import axis_of
+from qapcuda._transforms.rectangles import Rectangles
 from qapcuda._transforms.transform import Plan, Transform
 
 _LONGEST_UNWRAPPED = 24  # cells
+
+
+class Shapes(NamedTuple):
+    """A plan of rectangles, with those that break a rule."""
+
+    kinds: NDArray[np.uint8]
+    boxes: Floats
+    offenders: Places
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,7 @@ class Scene:
     pins: set[tuple[int, int]]
     moved: frozenset[int]
     line: Places | None
+    shapes: Shapes | None = None
 
     @cached_property
     def holders(self) -> list[list[int]]:
@@ -61,21 +73,30 @@ def scenes(result: Result, coordinates: Any, plans: list[Plan]) -> list[Scene]:
     if is_bare and _has_distances_first(flow, distance):
         flow, distance, labels = distance, flow, labels._replace(coordinates=None)
         plans, pins = [np.argsort(plan) for plan in plans], {pin[::-1] for pin in pins}
-    may_be_a_row = coordinates is None and (is_plain or stated.has_sizes)
+    plant = stated.plant if isinstance(stated, Rectangles) else None
+    may_be_a_row = coordinates is None and not plant and (is_plain or stated.has_sizes)
     line = _long_line(labels, distance) if may_be_a_row else None
-    if (stated.outer.is_large and line is None) or (result.permutation < 0).any():
-        raise ValueError(
-            "a layout needs a place for every facility, and at most 4096 locations unless they "
-            "lie on a line"
-        )
-    if line is None:
-        points = points_of(labels, distance.in_full(), coordinates)
-    else:
+    if plant:
+        points = as_floats(plant.cells * [1, -1])
+    elif line is not None:
         points = np.column_stack([np.argsort(line), np.zeros(len(line))])
+    elif stated.outer.is_large or (result.permutation < 0).any():
+        raise ValueError(
+            "a layout needs a place for every facility, and at most 4096 locations unless it is "
+            "a row or has rectangles"
+        )
+    else:
+        points = points_of(labels, distance.in_full(), coordinates)
     lettering = Lettering(labels.facilities, labels.locations)
     moved = frozenset(stated.movers(plans[0], plans[-1]).tolist())
     common = labels, stated.has_sizes, points, flow, lettering
-    return [Scene(*common, stated.locations_of(plan), pins, moved, line) for plan in plans]
+    shapes = [
+        Shapes(plant.kinds, as_floats(p), stated.offenders(p)) if plant else None for p in plans
+    ]
+    return [
+        Scene(*common, stated.locations_of(plan), pins, moved, line, own)
+        for plan, own in zip(plans, shapes, strict=True)
+    ]
 
 
 def _long_line(labels: Labels, distance: Stored) -> Places | None:

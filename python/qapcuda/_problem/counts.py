@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qapcuda._errors import listed, term, warn
+from qapcuda._problem.labels import Labels
 from qapcuda._problem.names import Lookup, Names, Table, as_labels, positions
 
 MOST = 10**9
@@ -18,17 +19,31 @@ def names_counted(value: Any) -> list[Hashable]:
     return list(value) if isinstance(value, Mapping) else []
 
 
+def names_sized(sizes: Any, labels: Labels) -> Names:
+    """The facilities that sizes speak of. If they go by position, they may leave out the idle."""
+    names, given = labels.facilities, sizes.index if isinstance(sizes, Table) else sizes
+    is_positional = not names_counted(sizes) and not np.isscalar(sizes)
+    is_short = hasattr(given, "__len__") and len(given) == len(names) - labels.idle
+    return names[: len(given)] if is_positional and is_short else names
+
+
+def source_of(option: str, value: Any) -> str:
+    """The file that a value comes from, or else its argument."""
+    return getattr(getattr(value, "reading", None), "_source", term(option))
+
+
 def given_counts(option: str, value: Any, kind: str, names: Names, least: int) -> dict[int, int]:
     """By position. One number holds for all; a mapping, a series or a table may leave some out."""
-    source = getattr(getattr(value, "reading", None), "_source", term(option))
-    counts = {}
-    for k, count in _by_position(source, value, kind, names):
+    source, counts = source_of(option, value), {}
+    for k, count in by_position(source, value, kind, names):
         is_number = isinstance(count, numbers.Real) and not isinstance(count, bool)
         if not is_number or count % 1 != 0 or not least <= count <= MOST:
             shown = count.item() if isinstance(count, np.generic) else count
             raise (ValueError if is_number else TypeError)(
                 f"{source} gives {shown!r} for the {kind} {names[k]!r}; "
                 f"it must be a whole number from {least} to {MOST:,}"
+                + f", unless {term('aspect')} is given"
+                * (option == "sizes" and is_number and count > 0)
             )
         if k in counts:
             raise ValueError(f"{source} names the {kind} {names[k]!r} more than once")
@@ -42,7 +57,7 @@ def warn_of_missing(value: Any, missing: list[Hashable]) -> None:
         warn(f"{reading._source} lacks {listed(missing)}; each counts 1")
 
 
-def _by_position(source: str, value: Any, kind: str, names: Names) -> Iterable[tuple[int, Any]]:
+def by_position(source: str, value: Any, kind: str, names: Names) -> Iterable[tuple[int, Any]]:
     if isinstance(value, Mapping):
         find = Lookup(kind, names)
         return [(find(source, name), count) for name, count in value.items()]

@@ -43,6 +43,9 @@ class Table:
     reading: Any = field(default=None, kw_only=True)
     # Of a mask that says no anywhere: the cells that say yes or no.
     _is_stated: NDArray[np.bool_] | None = field(default=None, kw_only=True, repr=False)
+    # Of sizes: each one's area in cells, or its two sides, before they were rounded. An
+    # entry may also be the error to raise if that is needed.
+    _measures: NDArray[Any] | None = field(default=None, kw_only=True, repr=False)
     _idle: int = field(default=0, kw_only=True, repr=False)  # see Labels
     # Its corner calls the rows locations, which settles it where numbers name both.
     _has_locations_down: bool = field(default=False, kw_only=True, repr=False)

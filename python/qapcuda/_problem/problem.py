@@ -31,6 +31,7 @@ class Problem:
         sign: 1 to minimise, and -1 to maximise.
         refuges: So many of the last locations stand for no location at all.
         costing: If set, it gives the cost, which is the terms' and a constant, with less rounding.
+        faults: Counts the rules that places break, where a search may not find any that keep all.
         least: A cost that is known not to be beaten.
     """
 
@@ -41,6 +42,7 @@ class Problem:
     sign: int
     refuges: int = 0
     costing: Callable[[Places], int | float] | None = None
+    faults: Callable[[Places], int] | None = None
     least: int | None = None
 
     @property
@@ -66,7 +68,8 @@ class Problem:
     def is_trivial(self) -> bool:
         """Whether the pins leave nothing to choose."""
         pinned = len(self.fixed)
-        return self.location_count - pinned < 2 or self.facility_count == pinned
+        is_cramped = self.location_count - pinned < 2 and not self.faults  # rectangles share cells
+        return is_cramped or self.facility_count == pinned
 
     @property
     def has_floats(self) -> bool:
@@ -76,6 +79,10 @@ class Problem:
         if self.costing:
             return self.costing(places)
         return assignment_cost(self.terms, self.linear, places)
+
+    def rank(self, places: Places, cost: float) -> tuple[int, float]:
+        """The lower is the better."""
+        return self.faults(places) if self.faults else 0, self.sign * cost
 
     def allows(self, facilities: Places, places: Places) -> NDArray[np.bool_]:
         if self.allowed is None:

@@ -14,7 +14,7 @@ from qapcuda._errors import term, warn
 from qapcuda._problem.problem import Problem
 
 FLOAT_NOISE = Fraction(1, 2**44)  # of a cost in floating point, at most
-_ANY_COST = _core.NO_COST - 1  # a target that every assignment meets
+_ANY_COST = _core.UNLAWFUL - 1  # a target that every lawful assignment meets
 
 
 class Units(NamedTuple):

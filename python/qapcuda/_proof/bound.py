@@ -38,6 +38,8 @@ class Bound:
         searched = replace(self._searched, outer=self._copy) if self._copy else self._searched
         if searched.cost_of_inner(self._places) != self._cost:
             raise ValueError("the matrices have changed since the search; ask for the bound first")
+        if searched.boxes(self._places) is not None:
+            return float(cast(Any, searched).plant.bound())
         if self._is_whole and self._quick_bound:  # a facility in pieces might cost less
             row = cast(Any, searched)
             plan = row.up(self._places)

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 from qapcuda import _core
 from qapcuda._errors import check_choice, check_flag, check_integer, check_number
 
-Method = Literal["auto", "memetic", "sparse", "line", "paper"]
+Method = Literal["auto", "memetic", "sparse", "line", "slicing", "paper"]
 Topology = Literal["moore", "von_neumann", "panmictic"]
 
 _MAX_GRID_SIDE = 128

@@ -1,6 +1,7 @@
 """The best places so far, by the caller's own cost."""
 
 import itertools
+import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -30,16 +31,32 @@ class _Aim:
 
 
 class Incumbent:
-    """It obeys the rules from the start, and never gets worse."""
+    """It never gets worse. It obeys the rules from the start, unless its problem counts faults.
+
+    Attributes:
+        lawful_cost: Its cost, or the worst that there is while it breaks a rule.
+        first_cost: That at the start.
+    """
 
     def __init__(self, problem: Problem, places: Places, cost: float) -> None:
-        self.problem, self.places, self.cost, self.first_cost = problem, places, cost, cost
+        self.problem, self.places, self.cost = problem, places, cost
+        self._rank = problem.rank(places, cost)
+        self.first_cost = self.lawful_cost
+
+    @property
+    def lawful_cost(self) -> float:
+        return self.problem.sign * math.inf if self._rank[0] else self.cost
 
     def offer(self, places: Places | None) -> None:
         if places is not None and not np.array_equal(places, self.places):
             cost = self.problem.cost(places)
-            if self.problem.sign * cost < self.problem.sign * self.cost:
-                self.places, self.cost = places, cost
+            if (rank := self.problem.rank(places, cost)) < self._rank:
+                self.places, self.cost, self._rank = places, cost, rank
+
+
+def _lawful(engine_costs: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For pictures, those that break a rule count as the worst of the rest."""
+    return engine_costs.clip(max=engine_costs[engine_costs < _core.UNLAWFUL].max())
 
 
 class Standings:
@@ -65,7 +82,7 @@ class Standings:
     def estimate(self) -> tuple[int, int | float]:
         """The generation and the best cost, which is exact unless the problem had to be rounded."""
         found = self._in_callers_units(self._islands.cost)
-        return self._islands.generation, self._better(self._best.cost, found)
+        return self._islands.generation, self._better(self._best.lawful_cost, found)
 
     def leader(self) -> tuple[Places, bool]:
         """The search's best, and whether all islands have finished the generation that found it."""
@@ -112,9 +129,9 @@ class Standings:
             algorithm=outcome.algorithm._replace(islands=islands.count),
             history=self._history(findings.steps(generations), generations),
             grids={
-                generation: prepared.units.estimates(costs).reshape(prepared.grid)
+                generation: prepared.units.estimates(_lawful(costs)).reshape(prepared.grid)
                 for generation, costs in sorted(findings.grids.items())
-                if generation <= generations
+                if generation <= generations and costs.min() < _core.UNLAWFUL
             },
             generations=generations,
             device=islands.device,
@@ -130,7 +147,8 @@ class Standings:
         problem, findings = self._best.problem, self._islands.findings
         if aim.cost is None:
             return False
-        if problem.sign * self._best.first_cost <= problem.sign * aim.cost:
+        first = problem.sign * self._best.first_cost
+        if first <= problem.sign * aim.cost and first != math.inf:
             return True
         while (found := findings.winner(aim.engine_cost)) and found.cost <= aim.engine_cost:
             places = self._places_of(found)
@@ -156,6 +174,6 @@ class Standings:
         return costs.repeat([*(b - a for a, b in itertools.pairwise(firsts)), 1])
 
     def _in_callers_units(self, engine_cost: int) -> int | float:
-        if engine_cost == _core.NO_COST:
+        if engine_cost >= _core.UNLAWFUL:
             return self._best.first_cost
         return self._better(self._best.first_cost, self._prepared.units.to_caller(engine_cost))

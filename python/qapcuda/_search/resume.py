@@ -12,7 +12,7 @@ from qapcuda._runtime.findings import Findings
 from qapcuda._runtime.islands import Islands, IslandState
 from qapcuda._runtime.prepared import Prepared
 
-_MAX_COST = 2**60  # above any of an engine, and within 64 bits
+_MAX_COST = 2**60  # above any lawful one of an engine, and within 64 bits
 
 
 class Saved(NamedTuple):

@@ -39,7 +39,7 @@ class Search(contextlib.AbstractContextManager["Search"]):
         if not costed:
             anywhere = domain.feasible_places(algorithm.seed)
             costed = [Start(anywhere, problem.cost(anywhere))]
-        costed.sort(key=lambda start: problem.sign * start.cost)
+        costed.sort(key=lambda start: problem.rank(*start))
         # A resumed set-up is never cut short, or the best so far, in the file, would be lost.
         pause = never_pause if checkpoint.saved else run.monitor.pause
         given = [places for places, _ in costed[: len(starts)]]

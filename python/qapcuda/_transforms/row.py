@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda._errors import term
 from qapcuda._problem.labels import Labels
 from qapcuda._problem.matrices import SparseMatrix
 from qapcuda._problem.numbers import as_floats
@@ -27,7 +28,7 @@ def sized(problem: Problem, labels: Labels, sizes: Places) -> Sizes:
     if axis and (labels.drawing or len(axis[0]) == problem.location_count):
         return Row(*fields, *axis)
     cells = Sizes(*fields)
-    cells.check_cells_can_be_searched("use larger cells")
+    cells.check_cells_can_be_searched(f"use larger cells, or give {term('aspect')}")
     return cells
 
 

@@ -1,7 +1,7 @@
 """Facilities that take several locations: each is so many interchangeable cells."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -155,10 +155,6 @@ class Sizes(Transform):
     def centres(self, plan: Plan) -> Places:
         return _core.centres(self._site, plan)
 
-    def named(self, plan: Plan) -> dict[Hashable, list[Hashable]]:
-        held = zip(self.labels.facilities, self.locations_of(plan), strict=True)
-        return {name: [self.labels.locations[k] for k in cells.tolist()] for name, cells in held}
-
     def sizes_in(self, plan: Plan) -> Places:
         return np.bincount(plan[plan != EMPTY], minlength=len(self.sizes))
 
@@ -166,7 +162,7 @@ class Sizes(Transform):
         return {(i, place) for place, i in enumerate(self.pins.tolist()) if i != EMPTY}
 
     def pinned(self, fixed: Any) -> "Sizes":
-        pins = self._holders(term("fixed"), fixed)
+        pins = self.holders(term("fixed"), fixed)
         counts = self.sizes_in(pins)
         for i in np.flatnonzero(counts > self.sizes)[:1].tolist():
             raise ValueError(
@@ -177,7 +173,7 @@ class Sizes(Transform):
 
     def paired(self, source: str, value: Any) -> Plan:
         """It may leave out idle facilities, and those that the floor or a pin places."""
-        plan = self._holders(source, value)
+        plan = self.holders(source, value)
         if self.sizes_in(plan).max() == 1 and (self.sizes[self.sizes_in(plan) == 1] > 1).sum() > 1:
             raise _needs_all(source)
         is_added = np.isin(self.pins, np.flatnonzero(self.sizes_in(plan) == 0)) & (plan == EMPTY)
@@ -190,7 +186,7 @@ class Sizes(Transform):
     def _permutation(self, option: str, value: Any) -> Plan:
         raise _needs_all(option)
 
-    def _holders(self, option: str, value: Any) -> Plan:
+    def holders(self, option: str, value: Any) -> Plan:
         names = self.labels.facilities, self.labels.locations
         check_one_holder(option, pairs := located(option, value, *names), *names)
         plan = np.full(len(self.pins), EMPTY, np.intp)

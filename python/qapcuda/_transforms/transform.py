@@ -89,7 +89,18 @@ class Transform:
 
     def named(self, plan: Plan) -> dict[Hashable, list[Hashable]]:
         facilities, locations = self.labels.facilities, self.labels.locations
-        return {facilities[i]: [locations[k]] for i, k in enumerate(plan.tolist()) if k >= 0}
+        if not self.has_sizes:
+            return {facilities[i]: [locations[k]] for i, k in enumerate(plan.tolist()) if k >= 0}
+        held = zip(facilities, self.locations_of(plan), strict=True)
+        return {name: [locations[k] for k in cells.tolist()] for name, cells in held}
+
+    def boxes(self, plan: Plan) -> NDArray[np.float64] | None:
+        """Each facility's x, y, width and height, if they are rectangles."""
+        return None
+
+    def broken(self, plan: Plan) -> list[str]:
+        """A sentence for each rule for rectangles that the plan breaks."""
+        return []
 
     def pinned_pairs(self) -> set[tuple[int, int]]:
         return set(self.outer.fixed.items())
