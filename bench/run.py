@@ -24,6 +24,7 @@ import products
 import proofs
 import quality
 import reading
+import rectangles
 import soft
 import sparse
 import sweep
@@ -72,6 +73,8 @@ BENCHMARKS: dict[str, Callable[[], Section]] = {
     "clusters": kinds.clusters,
     "masks": kinds.masks,
     "plants": plants.whole,
+    "rectangles": rectangles.lawful_plans,
+    "large-plants": rectangles.a_hundred_departments,
     "time-to-best": quality.time_to_target,
     "threads": quality.threads,
     "large": quality.large,

@@ -45,6 +45,8 @@ add_test(NAME sparse COMMAND sparse_test ${selection})
 set_tests_properties(sparse PROPERTIES COST 1)  # long, so it starts early
 add_test_program(line_test line_test.cpp qap_line)
 add_test(NAME line COMMAND line_test ${selection})
+add_test_program(slicing_test slicing_test.cpp qap_slicing)
+add_test(NAME slicing COMMAND slicing_test ${selection})
 add_test_program(presolve_test presolve_test.cpp qap_blocks)
 add_test(NAME presolve COMMAND presolve_test ${selection})
 add_test_program(batch_test batch_test.cpp qap_batch)

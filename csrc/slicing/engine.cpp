@@ -11,7 +11,6 @@ namespace qap::slicing {
 namespace {
 
 constexpr int kCostBits = 40;
-constexpr Cost kNoise = 64;  // mirror images may differ by this much
 
 // How many new starts have ended on the best cost.
 enum Memory : std::uint8_t { kConfirmations, kMemoryWords };
@@ -67,9 +66,10 @@ class SlicingEngine final : public PopulationEngine {
     Cost best = island.best_cost;
     for (const Individual& child : children) best = lesser(best, child.cost);
     std::int64_t& confirmations = island.memory[kConfirmations];
-    if (best < island.best_cost - kNoise) confirmations = 0;
+    const Cost noise = best < kUnlawful ? std::abs(best) / kCostsToANoise : 0;
+    if (best < island.best_cost - noise) confirmations = 0;
     for (int k = 0; k < kChildren; ++k)
-      confirmations += parents[k] < 0 && children[k].cost - kNoise <= best ? 1 : 0;
+      confirmations += parents[k] < 0 && children[k].cost - noise <= best ? 1 : 0;
     admit(std::move(children), parents, all);
   }
 

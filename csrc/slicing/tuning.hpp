@@ -46,6 +46,7 @@ constexpr int kMostCutCells = 400'000;  // in all of a new start's tries at cutt
 
 // With no limits, a search ends at the first of these.
 constexpr int kEnoughConfirmations = 4;
+constexpr int kCostsToANoise = 1000;  // spare space makes like plans differ by a little
 constexpr int kMostStalls = 10;
 constexpr std::int64_t kMostWork = 10'000'000'000;
 

@@ -66,7 +66,7 @@ class Assignment(NamedTuple):
 def read_assignment(source: str, reader: PlanReader) -> Assignment:
     content, selection = open_source(source)
     is_plain_text = selection == Selection() and not is_workbook(content)
-    is_plain_text &= not (reader.takes_boxes and content.path.lower().endswith(".json"))
+    is_plain_text &= not reader.takes_boxes or content.path.lower().endswith(".sln")
     if is_plain_text and _is_solution(content, len(reader.facilities)):
         sketch = None if content.path.endswith(".sln") else reader.sketch(content, selection)
         if not (sketch and reader.drawing and sketch.texts.shape == reader.drawing.kinds.shape):

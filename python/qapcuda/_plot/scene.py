@@ -16,7 +16,7 @@ from qapcuda._problem.matrices import Stored
 from qapcuda._problem.numbers import as_floats
 from qapcuda._problem.places import Places
 from qapcuda._problem.row import axis_of
-from qapcuda._transforms.rectangles import Rectangles
+from qapcuda._transforms.rectangles import Rectangles, holders_of
 from qapcuda._transforms.transform import Plan, Transform
 
 _LONGEST_UNWRAPPED = 24  # cells
@@ -91,7 +91,10 @@ def scenes(result: Result, coordinates: Any, plans: list[Plan]) -> list[Scene]:
     moved = frozenset(stated.movers(plans[0], plans[-1]).tolist())
     common = labels, stated.has_sizes, points, flow, lettering
     shapes = [
-        Shapes(plant.kinds, as_floats(p), stated.offenders(p)) if plant else None for p in plans
+        Shapes(plant.kinds, as_floats(p), stated.offenders(p))
+        if plant and holders_of(p) is None
+        else None
+        for p in plans
     ]
     return [
         Scene(*common, stated.locations_of(plan), pins, moved, line, own)

@@ -17,9 +17,19 @@ from qapcuda._problem.names import Lookup
 from qapcuda._problem.places import Places
 from qapcuda._problem.plant import TOLERANCE, Boxes, Plant
 from qapcuda._problem.problem import Problem
-from qapcuda._problem.shape_rules import breaches
+from qapcuda._problem.shape_rules import Breach, breaches
 from qapcuda._transforms.sizes import EMPTY, Sizes
 from qapcuda._transforms.transform import Transform
+
+
+class Traced(np.ndarray[Any, Any]):
+    """Boxes that stand for a plan of cells, which reports and pictures show as it is."""
+
+    holders: Places | None = None
+
+
+def holders_of(plan: Boxes) -> Places | None:
+    return plan.holders if isinstance(plan, Traced) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +56,19 @@ class Rectangles(Transform):
         return self.outer, [*starts, *rules]
 
     def broken(self, plan: Boxes) -> list[str]:
-        return [breach.worded(self.labels.facilities) for breach in breaches(self.plant, plan)]
+        return [breach.worded(self.labels.facilities) for breach in self._breaches(plan)]
 
     def offenders(self, plan: Boxes) -> Places:
-        found = [i for breach in breaches(self.plant, plan) for i in breach.departments]
+        found = [i for breach in self._breaches(plan) for i in breach.departments]
         return np.unique(np.array(found, np.intp))
+
+    def _breaches(self, plan: Boxes) -> list[Breach]:
+        found, ragged = breaches(self.plant, plan), []
+        if (holders := holders_of(plan)) is not None:
+            counts = np.bincount(holders + 1, minlength=len(plan) + 1)[1:]
+            ragged = np.flatnonzero(counts + 0.5 < plan[:, 2] * plan[:, 3]).tolist()
+        found = [breach for breach in found if {*ragged}.isdisjoint(breach.departments)]
+        return [Breach("{} is not a rectangle", (i,)) for i in ragged] + found
 
     def movers(self, before: Boxes, after: Boxes) -> Places:
         return np.flatnonzero(abs(before - after).max(axis=1) > TOLERANCE)
@@ -60,6 +78,8 @@ class Rectangles(Transform):
 
     def locations_of(self, plan: Boxes) -> list[Places]:
         """The cells whose middles each covers. One that covers none takes the nearest to spare."""
+        if (given := holders_of(plan)) is not None:
+            return [np.flatnonzero(given == i) for i in range(len(plan))]
         middles, holders = self.plant.cells + 0.5, np.full(len(self.plant.cells), EMPTY)
         for i, box in enumerate(plan.round(9)):
             holders[
@@ -119,7 +139,9 @@ class Rectangles(Transform):
         boxes = self.plant.boxes_round(holders)
         for i in np.flatnonzero(boxes.any(axis=1)).tolist():
             boxes[i, :2] = self.plant.cells[holders == i].mean(axis=0) + 0.5 - boxes[i, 2:] / 2
-        return self._completed("the plan", boxes)
+        traced = self._completed("the plan", boxes).view(Traced)
+        traced.holders = holders
+        return traced
 
     def _is_a_box(self, where: Any) -> bool:
         """On a grid, whose cells are numbers too, a list of four integers means cells."""
