@@ -122,9 +122,10 @@ def test_a_block_plan_fills_and_names_each_facility(floor):
     ax = plot.layout(result)
     colours = [tuple(colour[:3]) for colour in ax.collections[0].get_facecolors()]
     assert [colours.count(boxes(ax)[name][:3]) for name in names] == sizes
+    cells = [tuple(path.vertices[:4].mean(axis=0)) for path in ax.collections[0].get_paths()]
     for text in ax.texts:
-        x, y = np.floor(text.get_position()).astype(int)
-        assert colours[5 * y + x] == boxes(ax)[text.get_text()][:3]
+        own = cells.index(tuple(np.floor(text.get_position())))
+        assert colours[own] == boxes(ax)[text.get_text()][:3]
 
 
 def test_those_who_share_a_location_share_a_label():

@@ -131,6 +131,31 @@ def test_a_drawn_department_stays_and_a_pinned_one_covers_its_pins():
     assert (fixed.stop_reason, fixed.cost) == ("trivial", 5)
 
 
+def test_a_department_with_no_size_stays_as_it_is_drawn_even_off_the_corridor():
+    floor = floor_of(drawing_of("00000", ".....", "+++++"))
+    with pytest.warns(UserWarning, match="0 will touch no corridor"):
+        result = solve(np.ones((2, 2)), floor, aspect=2, **QUICK)
+    assert (result.rectangles[0], result.broken) == ((0, 0, 5, 1), [])
+
+
+@pytest.mark.parametrize(("wall", "is_a_corridor"), [("##+++#", False), ("#++++#", True)])
+def test_a_doorway_is_no_corridor(wall, is_a_corridor):
+    floor = floor_of(drawing_of("......", "......", wall, "......"))
+    found = qapcuda.check([[0]], floor, {0: (0, 0, 1, 1)}, aspect=1)
+    assert found.broken == ["0 touches no corridor"] * is_a_corridor
+
+
+def test_a_start_between_pillars_is_kept_when_a_department_shrinks():
+    drawing = np.full((17, 24), ".")
+    drawing[5::6, 3::4] = "#"
+    today = {i: (8 * (i % 3), 6 * (i // 3), 8, 5) for i in range(9)}
+    flow = np.eye(9, k=3) + np.eye(9, k=1)
+    rules = {"sizes": [39.6] + [40] * 8, "aspect": 2, "initial": today, "generations": 1}
+    result = solve(flow, floor_of(drawing), **rules)
+    assert result.broken == []
+    assert result.cost < 1.01 * result.initial_cost
+
+
 def test_a_rule_that_cannot_be_kept_is_named():
     with pytest.warns(UserWarning, match="no plan was found that keeps every rule: .* aspect"):
         result = solve(np.ones((2, 2)), distances.grid((4, 4)), sizes=[15, 1], aspect=2, **QUICK)
@@ -146,8 +171,8 @@ def test_a_rule_that_cannot_be_kept_is_named():
         (["....", "...."], {"sizes": [5, 1], "aspect": 1}, "0 needs a rectangle of 5 cells"),
         (["..#..", "....."], {"sizes": [(2, 3), 1]}, "0 needs a rectangle of 2 by 3"),
         (["0...", "...0"], {"sizes": [6, 1]}, "round the pins of 0 has 8 cells"),
-        (["00000", "....."], {}, "as it is pinned, 0 has an aspect of 5"),
-        (["0...", "....", "++++"], {}, "as it is pinned, 0 touches no corridor"),
+        (["00000", "....."], {"sizes": [5, 1]}, "as it is pinned, 0 has an aspect of 5"),
+        (["0..", ".1.", "..0", "..."], {"sizes": [9, 1]}, "to cover their pins, 0 overlaps 1"),
         (["0...", "....", "....", "++++"], {"sizes": [2, 1]}, "0 needs 3 cells to reach"),
         (["....", "...."], {"apart": {(0, 1): 4}}, "can be at most 3.162 cells apart"),
         (["0.1.", "...."], {"sizes": 2, "apart": {(0, 1): 2}}, "can be at most 1 cells apart"),

@@ -24,7 +24,7 @@ class Fences {
 
   // A corner of a wall that juts into the floor needs a fence, which goes on along one of its
   // sides.
-  void build_from(int x, int y, Random random) {
+  void build_from(int x, int y, int axis) {
     int blocked = 0;
     std::array<int, 2> ways{};
     for (const int axis : {0, 1}) {
@@ -34,7 +34,6 @@ class Fences {
       ways[axis] = ahead == behind ? 0 : ahead ? -1 : 1;
     }
     if (blocked != 2 || ways[0] == 0) return;
-    const int axis = random.below(2);
     const auto edge_from = [&](std::array<int, 2> corner) {
       corner[axis] += lesser(ways[axis], 0);
       return corner;
@@ -60,10 +59,11 @@ std::vector<Box> between_fences(const Floor& floor, Random random) {
   const int stride = floor.width + 1;
   const int corners = stride * (floor.height + 1);
   Fences fences(floor);
+  const int grain = random[-2].below(6);  // fences along one axis make the bays of a hall
   const Shuffle shuffle(random[-1], corners);
   for (int k = 0; k < corners; ++k) {
     const int corner = shuffle(k);
-    fences.build_from(corner % stride, corner / stride, random[k]);
+    fences.build_from(corner % stride, corner / stride, grain < 2 ? grain : random[k].below(2));
   }
   std::vector<Box> boxes;
   for (int y = 0; y < floor.height; ++y) {

@@ -31,23 +31,25 @@ def rectangles_of(
         raise ValueError(
             f"{term('aspect')} takes up to {_core.MAX_DEPARTMENTS} facilities, not {len(names)}"
         )
-    areas, footprints = _sizes(sizes, labels, drawn)
+    areas, footprints, unsized = _sizes(sizes, labels, drawn)
     if areas.sum() > (n := problem.location_count) * (1 + 1e-9):
         raise ValueError(
             f"the sizes do not fit: they need {areas.sum():.10g} cells, and {term('D')} has {n}"
         )
-    aspects = _aspects(aspect, names, is_needed=~footprints.any(axis=1))
+    aspects = _aspects(aspect, names, is_needed=~footprints.any(axis=1) & ~unsized)
+    aspects[unsized] = MOST  # they stay as they are drawn
     rules = areas, aspects, footprints, np.full(n, EMPTY), _gaps(apart, names)
     return Rectangles(problem, labels._replace(listed_order=None), Plant(problem, kinds, *rules))
 
 
-def _sizes(sizes: Any, labels: Labels, drawn: Located) -> tuple[Reals, Reals]:
-    """One that is left out takes the cells that the floor draws for it, or else one."""
+def _sizes(sizes: Any, labels: Labels, drawn: Located) -> tuple[Reals, Reals, Any]:
+    """Also marks those that are left out and take the cells that are drawn. Any other takes one."""
     names, pinned = labels.facilities, Counter(i for i, _ in drawn)
     areas, footprints = np.ones(len(names)), np.zeros((len(names), 2))
     areas[list(pinned)] = list(pinned.values())
+    unsized = np.isin(np.arange(len(names)), list(pinned))
     if sizes is None:
-        return areas, footprints
+        return areas, footprints, unsized
     source, names = source_of("sizes", sizes), names_sized(sizes, labels)
     if isinstance(sizes, Table) and sizes._measures is not None:
         sizes = Table(sizes._measures, sizes.index, sizes.columns, reading=sizes.reading)
@@ -59,7 +61,8 @@ def _sizes(sizes: Any, labels: Labels, drawn: Located) -> tuple[Reals, Reals]:
         sides = [_number(source, k, names[i], _LEAST_SIZE) for k in (size if is_pair else [size])]
         areas[i], footprints[i] = math.prod(sides), sorted(sides) if is_pair else 0
     warn_of_missing(sizes, [name for i, name in enumerate(names) if i not in {*given, *pinned}])
-    return areas, footprints
+    unsized[list(given)] = False
+    return areas, footprints, unsized
 
 
 def _with_pairs_packed(sizes: Any) -> Any:
@@ -82,6 +85,8 @@ def _with_pairs_packed(sizes: Any) -> Any:
 def _aspects(aspect: Any, names: Names, is_needed: Any) -> Reals:
     source, aspects = source_of("aspect", aspect), np.zeros(len(names))
     for i, value in by_position(source, aspect, "facility", names):
+        if value == 0 and getattr(aspect, "reading", None):  # a blank cell
+            continue
         aspects[i] = min(MOST, _number(source, value, names[i], 1, math.inf))
     if missing := [names[i] for i in np.flatnonzero(is_needed & (aspects == 0)).tolist()]:
         raise ValueError(f"{source} gives no aspect for {listed(missing)}")

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from qapcuda._cli.arguments import number
@@ -27,7 +28,7 @@ def read_shape_rules(
             continue
         (places, *gaps), reading = read_links(item, None, options.encoding, options.decimal)
         apart |= {(places[a], places[b]): cells for a, b, cells in zip(*gaps, strict=True)}
-        readings.append(("--apart", reading))
+        readings.append(("--apart", replace(reading, remarks=(*reading.remarks, "in cells"))))
     return {"aspect": aspect, "apart": apart or None}
 
 

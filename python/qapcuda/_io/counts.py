@@ -47,7 +47,7 @@ def read_counts(
     is_left_to_sides = (
         ~cells.filled & (sides.min(axis=1, keepdims=True) > 0) if found.sides else False
     )
-    values = _numbers(cells, is_left_to_sides, what, request)
+    values = _numbers(cells, ~cells.filled if what == "aspect" else is_left_to_sides, what, request)
     cells.refuse(values > MOST * (cell_area or 1), "{} is too large")
     if cell_area is None and not is_exact:
         advice = f"; for an area, give {term('cell_area')}" if what == "size" else ""

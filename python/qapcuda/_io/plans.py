@@ -112,6 +112,6 @@ class PlanReader:
             return found
         if tuple(cells.row(0)) == RECTANGLE_HEADER:
             raise ValueError(
-                f"{content.path} lists rectangles, which need {term('aspect')} and cannot be pins"
+                f"{content.path} lists rectangles, which cannot be pins and need {term('aspect')}"
             )
         return find_plan(cells, request, self.facilities, self.locations, repeats=self.has_sizes)

@@ -84,6 +84,12 @@ class Walks(Stored):
         )
 
 
+def beside(is_marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The cells that share a side with a marked one."""
+    marks = np.pad(is_marked, 1)
+    return marks[:-2, 1:-1] | marks[2:, 1:-1] | marks[1:-1, :-2] | marks[1:-1, 2:]
+
+
 def sides(is_open: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The pairs of open cells that share a side. They are numbered row by row."""
     numbers = is_open.cumsum().reshape(is_open.shape) - 1

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._problem.floor import Cell
+from qapcuda._problem.floor import Cell, beside, sides
 from qapcuda._problem.numbers import as_floats
 from qapcuda._problem.places import Places
 from qapcuda._problem.problem import Problem
@@ -19,6 +19,7 @@ Reals = NDArray[np.float64]
 Boxes = Any  # a row of x, y, width and height for each department; they stand in for `Places`
 
 TOLERANCE = 1e-6  # in cells
+_WIDEST_DOORWAY = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +52,14 @@ class Plant:
         """The x and the y of each free cell's corner."""
         return np.argwhere(self.kinds == Cell.FREE)[:, ::-1]
 
-    @property
+    @cached_property
     def needs_doors(self) -> bool:
-        return not self.stands_for_cells and bool((self.kinds == Cell.CORRIDOR).any())
+        """Whether there is a corridor. A few of its cells beside a wall are only a doorway."""
+        is_way, is_wall = self.kinds == Cell.CORRIDOR, self.kinds == Cell.WALL
+        pieces = _core.pieces(int(is_way.sum()), *sides(is_way))
+        is_doorway = np.isin(pieces, pieces[beside(is_wall)[is_way]])
+        is_doorway &= np.bincount(pieces)[pieces] <= _WIDEST_DOORWAY
+        return not (self.stands_for_cells or is_doorway.all())
 
     @property
     def least_sides(self) -> Reals:
@@ -64,7 +70,7 @@ class Plant:
     def pin_boxes(self) -> Boxes:
         return self.boxes_round(self.pins)
 
-    @property
+    @cached_property
     def is_fixed(self) -> NDArray[np.bool_]:
         """Whether each department's pins leave it no choice."""
         return np.asarray(abs(self.pin_boxes[:, 2:].prod(axis=1) - self.areas) < TOLERANCE)
@@ -77,13 +83,20 @@ class Plant:
             boxes[i] = *own.min(axis=0), *np.ptp(own, axis=0) + 1
         return boxes
 
-    def shares(self, box: Reals) -> Reals:
-        """How much of each of the floor's cells a box covers."""
-        x, y, width, height = box
-        rows, columns = map(np.arange, self.kinds.shape)
-        down = np.minimum(y + height, rows + 1) - np.maximum(y, rows)
-        across = np.minimum(x + width, columns + 1) - np.maximum(x, columns)
-        return np.outer(down.clip(min=0), across.clip(min=0))
+    def under(self, box: Reals) -> tuple[tuple[slice, ...], Reals]:
+        """The part of the floor that a box lies on, and how much of each cell there it covers."""
+        window, parts = [], []
+        for low, side, count in zip(box[1::-1], box[:1:-1], self.kinds.shape, strict=True):
+            first, end = np.clip([np.floor(low), np.ceil(low + side)], 0, count).astype(int)
+            edges = np.arange(first, end)
+            window.append(slice(first, end))
+            parts.append(np.minimum(low + side, edges + 1) - np.maximum(low, edges))
+        return tuple(window), np.outer(*parts)
+
+    @cached_property
+    def numbers(self) -> Places:
+        """For each of the floor's cells, its number among the free ones, or -1."""
+        return self.on_floor(np.arange(len(self.cells)), -1)
 
     def on_floor(self, values: NDArray[Any], elsewhere: int = 0) -> NDArray[Any]:
         """A value for each free cell, as one for each of the floor's."""
@@ -97,7 +110,8 @@ class Plant:
         with np.errstate(over="ignore", invalid="ignore"):
             parts = [float((self.flow.ravel() * walks).sum())]
             for i, costs in self.linear.items():
-                parts.append(float((self.shares(boxes[i]) * costs).sum() / boxes[i, 2:].prod()))
+                window, shares = self.under(boxes[i])
+                parts.append(float((shares * costs[window]).sum() / boxes[i, 2:].prod()))
         if not math.isfinite(sum(parts)):
             raise ValueError("the cost overflows floating point; scale the matrices down")
         return math.fsum(parts)

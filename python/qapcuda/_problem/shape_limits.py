@@ -6,16 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda import _core
-from qapcuda._errors import term
-from qapcuda._problem.floor import Cell, sides
+from qapcuda._errors import listed, term, warn
+from qapcuda._problem.floor import Cell, beside, sides
 from qapcuda._problem.names import Names
 from qapcuda._problem.plant import TOLERANCE, Plant
-from qapcuda._problem.shape_rules import breaches
+from qapcuda._problem.shape_rules import breaches, overlapping, touches_a_corridor
 
 
 def check_possible(plant: Plant, names: Names) -> None:
     for obstacle in _obstacles(plant, names):
         raise ValueError(f"no plan can keep the rules: {obstacle}")
+    fixed = np.flatnonzero(plant.is_fixed & plant.needs_doors).tolist()
+    if away := [names[i] for i in fixed if not touches_a_corridor(plant, plant.pin_boxes[i])]:
+        warn(f"{listed(away)} will touch no corridor, since pins fix the whole rectangle")
 
 
 def _obstacles(plant: Plant, names: Names) -> Iterator[str]:
@@ -24,8 +27,10 @@ def _obstacles(plant: Plant, names: Names) -> Iterator[str]:
     for i in np.flatnonzero(spans > plant.areas + TOLERANCE).tolist():
         yield (
             f"the smallest rectangle round the pins of {names[i]!r} has {spans[i]:g} cells, and "
-            f"its size is {plant.areas[i]:g}"
+            f"its size is {plant.areas[i]:g}; give it a larger size, or pin fewer cells"
         )
+    for breach in overlapping(plant.pin_boxes):
+        yield f"to cover their pins, {breach.worded(names)}"
     if is_fixed.any():
         for breach in breaches(plant, np.where(is_fixed[:, None], plant.pin_boxes, 1)):
             if is_fixed[list(breach.departments)].all():
@@ -77,11 +82,9 @@ def _has_room(plant: Plant, i: int, widths: list[int]) -> bool:
 
 
 def _lack_of_doors(plant: Plant, is_open: NDArray[np.bool_], names: Names) -> Iterator[str]:
-    is_corridor = np.pad(plant.kinds == Cell.CORRIDOR, 1)
-    is_beside = is_corridor[:-2, 1:-1] | is_corridor[2:, 1:-1]
-    is_beside |= is_corridor[1:-1, :-2] | is_corridor[1:-1, 2:]
+    is_beside = beside(plant.kinds == Cell.CORRIDOR)
     corridors = np.argwhere(plant.kinds == Cell.CORRIDOR)[:, ::-1]
-    for i in np.flatnonzero(plant.pin_boxes.any(axis=1)).tolist():
+    for i in np.flatnonzero(plant.pin_boxes.any(axis=1) & ~plant.is_fixed).tolist():
         low, size = np.split(plant.pin_boxes[i], 2)
         least = (
             (np.maximum(low + size, corridors) - np.minimum(low, corridors + 1)).prod(axis=1).min()

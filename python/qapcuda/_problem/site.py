@@ -9,7 +9,7 @@ import numpy as np
 from qapcuda import _core
 from qapcuda._problem.floor import Cell
 from qapcuda._problem.places import Places
-from qapcuda._problem.plant import Boxes, Plant
+from qapcuda._problem.plant import TOLERANCE, Boxes, Plant
 from qapcuda._problem.reduction import Domain, Genes, never_pause
 from qapcuda._problem.shape_rules import breaches
 
@@ -43,8 +43,13 @@ class Site(Domain):
         return self.decode(self.native.genes_near(None))
 
     def repaired(self, start: Boxes) -> Boxes:
-        """The search itself mends it."""
-        return start
+        """Trims the long side of each box that is too large. The search mends the rest."""
+        shares = self.plant.areas / (start[:, 2] * start[:, 3])
+        if not (is_large := shares < 1 - TOLERANCE).any():
+            return start
+        trimmed = np.array(start)
+        trimmed[is_large, 2 + start[is_large, 2:].argmax(axis=1)] *= shares[is_large]
+        return trimmed
 
     def encode(self, boxes: Boxes) -> Genes:
         """Slicing trees that come near the plan."""

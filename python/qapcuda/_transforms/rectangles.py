@@ -79,27 +79,30 @@ class Rectangles(Transform):
     def locations_of(self, plan: Boxes) -> list[Places]:
         """The cells whose middles each covers. One that covers none takes the nearest to spare."""
         if (given := holders_of(plan)) is not None:
-            return [np.flatnonzero(given == i) for i in range(len(plan))]
-        middles, holders = self.plant.cells + 0.5, np.full(len(self.plant.cells), EMPTY)
-        for i, box in enumerate(plan.round(9)):
-            holders[
-                ((box[:2] <= middles) & (middles < (box[:2] + box[2:]).round(9))).all(axis=1)
-            ] = i
+            return self._as_cells().locations_of(given)
+        grid, holders = self.plant.numbers, np.full(len(self.plant.cells), EMPTY)
+        corners = np.column_stack([plan[:, :2], plan[:, :2] + plan[:, 2:]]).round(9)
+        spans = np.ceil(corners - 0.5).clip(0, max(grid.shape)).astype(np.intp)
+        for i, (left, top, right, bottom) in enumerate(spans.tolist()):
+            covered = grid[top:bottom, left:right]
+            holders[covered[covered >= 0]] = i
         for i in np.setdiff1d(np.flatnonzero(plan.any(axis=1)), holders).tolist():
             counts = np.bincount(holders + 1)
             is_spare = (holders == EMPTY) | ((counts[holders + 1] > 1) & (self.plant.pins == EMPTY))
             if is_spare.any():
-                holders[np.where(is_spare, self._remoteness(plan[i]), np.inf).argmin()] = i
-        return [np.flatnonzero(holders == i) for i in range(len(plan))]
+                holders[
+                    np.where(is_spare, _remoteness(self.plant.cells, plan[i]), np.inf).argmin()
+                ] = i
+        return self._as_cells().locations_of(holders)
 
     def centres(self, plan: Boxes) -> Places:
         held = zip(plan, self.locations_of(plan), strict=True)
         return np.array(
-            [own[self._remoteness(box)[own].argmin()] if len(own) else EMPTY for box, own in held]
+            [
+                own[_remoteness(self.plant.cells[own], box).argmin()] if len(own) else EMPTY
+                for box, own in held
+            ]
         )
-
-    def _remoteness(self, box: Boxes) -> NDArray[np.float64]:
-        return np.asarray(np.hypot(*(self.plant.cells + 0.5 - box[:2] - box[2:] / 2).T).round(9))
 
     def pinned_pairs(self) -> set[tuple[int, int]]:
         return {(i, place) for place, i in enumerate(self.plant.pins.tolist()) if i != EMPTY}
@@ -157,6 +160,10 @@ class Rectangles(Transform):
     def _as_cells(self) -> Sizes:
         sizes = np.ceil(self.plant.areas).astype(np.intp)
         return Sizes(self.outer, self.labels, sizes, self.plant.pins)
+
+
+def _remoteness(cells: Places, box: Boxes) -> NDArray[np.float64]:
+    return np.asarray(np.hypot(*(cells + 0.5 - box[:2] - box[2:] / 2).T).round(9))
 
 
 def floor_of(problem: Problem, labels: Labels) -> NDArray[np.uint8] | None:
