@@ -8,14 +8,15 @@ namespace qap::line {
 namespace {
 
 constexpr int kNoises = 1024;
-constexpr int kSparsestTable = 6;  // places for each weight
-constexpr int kWorkOfASlide = 30;  // beside one for each partner and each block passed
+constexpr int kLogarithmTerms = 400;  // enough for all but the lowest few draws
+constexpr int kSparsestTable = 6;     // places for each weight
+constexpr int kWorkOfASlide = 30;     // beside one for each partner and each block passed
 constexpr int kSettlingReach = 48;
 constexpr int kWorkOfARider = 4;
 
 // Gumbel's distribution, to base 2. The least of some costs, each less such a number, is a draw
 // from a heat bath.
-const std::array<float, kNoises> kNoise = [] {
+std::array<float, kNoises> gumbel_noise() noexcept {
   std::array<float, kNoises> noise{};
   const Shuffle shuffle(Random(0), kNoises);
   for (int k = 0; k < kNoises; ++k) {
@@ -25,13 +26,16 @@ const std::array<float, kNoises> kNoise = [] {
     const double ratio = (1 - share) / (1 + share);
     double exponential = 0;
     double power = ratio;
-    for (int term = 1; power > 1e-4; term += 2, power *= ratio * ratio)
+    for (int term = 1; term < kLogarithmTerms; term += 2) {
       exponential += 2 * power / term;
+      power = power > 1e-9 ? power * ratio * ratio : 0;
+    }
     const auto scaled = static_cast<std::uint64_t>(exponential * 0x1p32);
     noise[k] = 32 - static_cast<float>(log2_in_256ths(scaled)) / 256;
   }
   return noise;
-}();
+}
+const std::array<float, kNoises> kNoise = gumbel_noise();
 
 }  // namespace
 

@@ -29,8 +29,8 @@ double area_used(const Department& department, const Zone& zone) {
 Packing packed(const Problem& problem, std::vector<Zone> zones, Random random) {
   const auto count = static_cast<int>(zones.size());
   Packing packing{std::move(zones), std::vector<Indices>(count), std::vector<Box>(problem.movable)};
-  std::vector<double> room;
-  for (const Zone& zone : packing.zones) room.push_back(zone.box.area());
+  std::vector<double> room(count);
+  for (int z = 0; z < count; ++z) room[z] = packing.zones[z].box.area();
   Indices order = sparse::identity(problem.movable);
   sparse::rank_by(order, [&](int i) {
     const Department& own = problem.departments[i];
