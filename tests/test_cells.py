@@ -20,9 +20,9 @@ def test_cells_are_split_as_the_csv_module_splits_them(text, delimiter):
     rows = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
     if rows[-1] != ["end"]:
         with pytest.raises(ValueError, match="never closed"):
-            _core.split_cells(text, delimiter, 0)
+            _core.split_cells(text, delimiter, True, 0)
         return
-    words, down, across, codes, *_ = _core.split_cells(text, delimiter, 0)
+    words, down, across, codes, *_ = _core.split_cells(text, delimiter, True, 0)
     found = dict(zip(zip(down, across, strict=True), words.at(codes.tolist()), strict=True))
     cells = {(r, c): cell.strip(" ") for r, row in enumerate(rows) for c, cell in enumerate(row)}
     assert found == {place: cell for place, cell in cells.items() if cell}
@@ -30,7 +30,7 @@ def test_cells_are_split_as_the_csv_module_splits_them(text, delimiter):
 
 def test_equal_cells_share_a_word_however_many_there_are():
     numbers = np.random.default_rng(0).integers(0, 30_000, 100_000)
-    words, _, _, codes, *_ = _core.split_cells(",".join(map(str, numbers)), ",", 0)
+    words, _, _, codes, *_ = _core.split_cells(",".join(map(str, numbers)), ",", True, 0)
     assert words.at(codes.tolist()) == list(map(str, numbers))
     assert len(words) == len(set(numbers)) + 1
 

@@ -108,3 +108,72 @@ def test_a_plan_that_does_not_suit_the_floor_is_refused(hall, files, text, messa
 def test_shared_and_sized_plans_read_back(hall, plan, rule, is_drawn):
     write_plan("plan.xlsx", plan, floor=hall if is_drawn else None)
     assert read_plan("plan.xlsx", flows("ABC"), hall, **rule) == plan
+
+
+SHOP = {"Saw": ["A1", "B1"], "Drill": ["A2"], "Pack": ["B2"]}
+GROUND = [list("..#."), list("....")]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        GROUND,
+        [list("#..."), list("+++.")],
+        [["#", "Saw", "Drill", "Pack"], list("....")],
+        [["Saw", ".", "#", "."], list("....")],
+    ],
+)
+def test_another_storey_is_not_replaced(tmp_path, rows):
+    before = save_workbook(path := tmp_path / "site.xlsx", Floor=GROUND, Upstairs=rows).read_bytes()
+    with pytest.raises(ValueError, match="sheet 'Upstairs' holds more than a plan"):
+        write_plan(path, SHOP, sheet="Upstairs", floor=read_floor(path, sheet="Floor"))
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("sheet", ["plan", None])
+def test_a_plan_never_replaces_its_own_floor(tmp_path, sheet):
+    write_plan(path := tmp_path / "site.xlsx", SHOP, sheet="Plan", floor=read_floor("2x4"))
+    with pytest.raises(ValueError, match="its own floor"):
+        write_plan(path, SHOP, sheet=sheet, floor=read_floor(path))
+
+
+def edit(path, *, is_marked=True, **cells):
+    book = openpyxl.load_workbook(path)
+    for address, text in cells.items():
+        book["Plan"][address] = text
+    if not is_marked:
+        book["Plan"].sheet_properties.codeName = None
+    book.save(path)
+
+
+def test_a_marked_plan_is_replaced_whatever_it_showed_unless_it_has_gained_notes(tmp_path):
+    write_plan(path := tmp_path / "site.xlsx", SHOP, sheet="Plan", floor=read_floor("2x4"))
+    edit(path)
+    write_plan(path, {"Mill": "C3"}, sheet="Plan", floor=(floor := read_floor("3x3")))
+    assert read_plan(path, flows(["Mill"]), floor) == {"Mill": "C3"}
+    edit(path, F9="ask the fire brigade")
+    with pytest.raises(ValueError, match="holds more than a plan"):
+        write_plan(path, {"Mill": "A1"}, sheet="Plan", floor=floor)
+
+
+def test_a_plan_without_a_mark_needs_the_same_walls_and_some_of_the_names(tmp_path):
+    write_plan(
+        path := tmp_path / "site.xlsx", SHOP, sheet="Plan", floor=(floor := read_floor("2x4"))
+    )
+    edit(path, is_marked=False)
+    for plan, other in ({"Mill": "A1"}, floor), (SHOP, read_floor("2x5")):
+        with pytest.raises(ValueError, match="holds more than a plan"):
+            write_plan(path, plan, sheet="Plan", floor=other)
+    write_plan(path, plan := {"Saw": "D2", "Mill": "A1"}, sheet="Plan", floor=floor)
+    assert read_plan(path, flows(plan), floor) == plan
+
+
+def test_a_drawn_plan_in_the_workbook_of_flows_does_not_stop_the_next_run(command, files):
+    save_workbook("site.xlsx", Sheet1=[["from", "to", "loads"], ["Saw", "Jig", 5]])
+    for _ in range(2):
+        assert command("solve", "--flow=site.xlsx", "--floor=2x3", "-o", "site.xlsx:New")[0] == 0
+
+
+def test_excels_hint_of_the_delimiter_is_no_row_of_a_floor(files):
+    files(floor_csv="sep=;\n.;.\n.;#\n")
+    assert read_floor("floor.csv").index == ["A1", "B1", "A2"]

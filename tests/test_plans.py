@@ -102,11 +102,15 @@ def test_an_earlier_plan_is_replaced_whole(book):
     assert b"fullCalcOnLoad" not in parts(book)["xl/workbook.xml"]
 
 
-def test_formulas_that_read_a_replaced_plan_are_recalculated(book):
-    write_plan(book, PLAN, sheet="Plan")
+@pytest.mark.parametrize(
+    ("title", "spelt"),
+    [("Plan", b"Plan"), ("Bob's", b"'Bob''s'"), ("R&D's", b"&apos;R&amp;D&apos;&apos;s&apos;")],
+)
+def test_formulas_that_read_a_replaced_plan_are_recalculated(book, title, spelt):
+    write_plan(book, PLAN, sheet=title)
     contents, sheet = parts(book), "xl/worksheets/sheet1.xml"
-    repack(book, contents | {sheet: contents[sheet].replace(b"2+3", b"LEN(Plan!B2)")})
-    write_plan(book, PLAN, sheet="Plan")
+    repack(book, contents | {sheet: contents[sheet].replace(b"2+3", b"LEN(%s!B2)" % spelt)})
+    write_plan(book, PLAN, sheet=title)
     assert b'fullCalcOnLoad="1"' in parts(book)["xl/workbook.xml"]
 
 
@@ -129,7 +133,7 @@ def test_a_sheet_with_other_content_is_not_replaced(tmp_path, rows):
     ("extra", "sheet", "message"),
     [
         ({"_xmlsignatures/sig1.xml": b""}, "Plan", "signature"),
-        ({"xl/workbook.xml": b"<"}, "Plan", "not a readable xlsx"),
+        ({"xl/workbook.xml": b"<"}, "Plan", "not a readable xlsx.*save it as"),
         ({}, "a/b", "sheet's name"),
         ({}, "x" * 32, "sheet's name"),
         ({}, "Trips", "more than a plan"),

@@ -52,8 +52,9 @@ Array<double> values_of(const Strings& words, const Array<bool>& chosen, char ma
   return taken(values);
 }
 
-py::tuple split_cells(std::string_view content, std::string_view delimiter, std::size_t expected) {
-  text::Cells cells = text::split_cells(content, delimiter, expected);
+py::tuple split_cells(std::string_view content, std::string_view delimiter, bool has_comments,
+                      std::size_t expected) {
+  text::Cells cells = text::split_cells(content, delimiter, has_comments, expected);
   return py::make_tuple(std::move(cells.texts.words), taken(cells.rows), taken(cells.columns),
                         taken(cells.texts.codes), taken(cells.divided_rows), cells.comment_rows,
                         cells.width);

@@ -88,7 +88,8 @@ class Scanner {
 
 }  // namespace
 
-Cells split_cells(std::string_view text, std::string_view delimiter, std::size_t expected) {
+Cells split_cells(std::string_view text, std::string_view delimiter, bool has_comments,
+                  std::size_t expected) {
   if (delimiter.empty()) throw std::invalid_argument("the delimiter is empty");
   Cells cells;
   cells.rows.reserve(expected);
@@ -97,7 +98,7 @@ Cells split_cells(std::string_view text, std::string_view delimiter, std::size_t
   texts.add("");
   Scanner scanner(text, delimiter);
   for (std::int32_t row = 0; !scanner.is_done(); ++row) {
-    if (scanner.skips_comment()) {
+    if (has_comments && scanner.skips_comment()) {
       cells.comment_rows.push_back(row);
       continue;
     }

@@ -1,6 +1,7 @@
 """The cells of a sheet, before anything is made of them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qapcuda._io.amounts import DASH, FAULT, NUMBER, TEXT, Words
+from qapcuda._problem.names import Names, escaped, loose_spelling, tidy
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.int32]  # positions among a sheet's words; 0 is the blank
@@ -17,6 +19,7 @@ Codes = NDArray[np.int32]  # positions among a sheet's words; 0 is the blank
 UNSAVED = "#UNSAVED!"  # stands for a formula that was never calculated
 
 _UNSAFE_STARTS = ("=", "+", "-", "@", "# ")  # of formulas and comments
+_UNWRITABLE = re.compile("[\0\x1a\ufeff\ud800-\udfff]|^PK\x03")  # in text files
 
 
 def as_safe_text(name: object) -> str:
@@ -25,6 +28,19 @@ def as_safe_text(name: object) -> str:
     return (
         f"'{text}" if isinstance(name, str) and text.lstrip().startswith(_UNSAFE_STARTS) else text
     )
+
+
+def as_written(names: Names) -> list[object]:
+    """Each as it is, or escaped if a table would lose it or take it for another of them."""
+    counts = Counter(map(loose_spelling, names))
+
+    def is_clear(name: object) -> bool:
+        if tidy(text := str(name)) in ("", UNSAVED) or _UNWRITABLE.search(text):
+            return False
+        is_exact = isinstance(name, str) and tidy(name) == name and name[0] != "'"
+        return is_exact or counts[loose_spelling(name)] == 1
+
+    return [name if is_clear(name) else escaped(name) for name in names]
 
 
 def _as_name(text: str) -> str:
@@ -166,6 +182,12 @@ class Block:
     def without(self, cells: Mask) -> "Block":
         """With those blank."""
         return replace(self, codes=np.where(cells, 0, self.codes))
+
+    def filled_down(self, starts: Mask | None = None) -> "Block":
+        """With what stands above in each blank cell, but not in the rows that start anew."""
+        is_own = self.filled if starts is None else self.filled | starts[:, None]
+        above = np.maximum.accumulate(np.where(is_own, np.arange(self.height)[:, None], 0))
+        return replace(self, codes=np.take_along_axis(self.codes, above, axis=0))
 
     def name(self, row: int, column: int) -> str:
         return _as_name(self.sheet.words.texts[self.codes[row, column]])

@@ -1,7 +1,6 @@
 """Gathers a file's filled cells into a `Block`, at a few bytes for each."""
 
 import itertools
-import unicodedata
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from qapcuda import _core
 from qapcuda._io.amounts import Words
 from qapcuda._io.cells import Area, Block, Codes, Sheet
 from qapcuda._io.text import Content
+from qapcuda._problem.names import tidy
 
 _ALWAYS_ALLOWED_CELLS = 20_000_000  # more than the largest matrix has
 
@@ -38,7 +38,7 @@ class Found(NamedTuple):
 
 def collect(content: Content, found: Found, area: Area | None, **details: Any) -> Block:
     """Without empty rows and columns. `details` go to its sheet."""
-    words, codes = _tidied(found)
+    words, codes = tidied(found)
     down, across, kept = found.rows, found.columns, codes != 0
     for positions, wanted in zip((down, across), area or (), strict=False):
         kept &= (positions >= wanted.start) & (positions < wanted.stop)
@@ -71,7 +71,7 @@ def _ranked(positions: Codes) -> tuple[Codes, Codes]:
     return np.flatnonzero(is_present).astype(np.int32), ranks[positions]
 
 
-def _tidied(found: Found) -> tuple[Words, Codes]:
+def tidied(found: Found) -> tuple[Words, Codes]:
     """The codes may change, since some values become equal."""
     if isinstance(found.values, _core.Strings):
         words = Words(found.values, {})
@@ -83,7 +83,3 @@ def _tidied(found: Found) -> tuple[Words, Codes]:
     return Words(_core.Strings(list(map(str, position))), floats), np.array(renumbered, np.int32)[
         found.codes
     ]
-
-
-def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text.replace("\u200b", "")).split())

@@ -9,6 +9,7 @@ from qapcuda import _core
 from qapcuda._io.aligned import split_spaced
 from qapcuda._io.cells import Area, Block
 from qapcuda._io.collector import Found, check_cell_count, collect
+from qapcuda._io.headings import PLAN_HEADERS
 from qapcuda._io.text import Content
 
 _DELIMITERS = ("\t", ";", ",", "|")
@@ -16,38 +17,60 @@ _SAMPLE_LINES = 40
 _SAMPLE_LENGTH = 2**18
 _SAMPLE_WIDTH = 2**12
 _MAX_ALIGNED = 2**18  # characters; nobody lines up more by hand
+_END_COMMENT = re.compile(r'(?<=\d)[ \t]+//[^"\n]*$', re.MULTILINE)
+_OWN_HEADERS = tuple(",".join(header) + "\n" for header in PLAN_HEADERS)
 
 
 def read_delimited(content: Content, encoding: str | None, area: Area | None) -> Block:
     declared, text = declared_delimiter(content.text(encoding, has_names=True))
-    delimiter = declared or _guess_delimiter(text[:_SAMPLE_LENGTH])
-    padding = 2 * text.count("  ") if delimiter == " " else 0
-    count = max(0, text.count("\n") + text.count(delimiter) - padding) + 1
-    check_cell_count(content, count)
+    text = _END_COMMENT.sub("", text) if "//" in text and not declared else text
+    return table_of(content, text, declared or guess_delimiter(text), area)
 
-    separator, has_gaps = delimiter, delimiter == " "
-    if delimiter == " " and len(text) < _MAX_ALIGNED:
-        rows, has_gaps = split_spaced(text)
-        csv.writer(written := io.StringIO(), lineterminator="\n").writerows(rows)
-        text, separator = written.getvalue(), ","
-    try:
-        *cells, comments, width = _core.split_cells(text, separator, count)
-    except ValueError as error:
-        raise ValueError(f"{content.path}, {error}") from error
-    found = Found._make([*cells, width])
+
+def table_of(content: Content, text: str, delimiter: str, area: Area | None) -> Block:
+    """Columns that spaces line up may have blanks, and names of several words."""
+    if delimiter != " " or len(text) >= _MAX_ALIGNED:
+        return cells_of(content, text, delimiter, area)
+    rows, has_gaps = split_spaced(text)
+    csv.writer(written := io.StringIO(), lineterminator="\n").writerows(rows)
+    found, comments = split(content, written.getvalue(), ",")
+    return collect(content, found, area, delimiter=" ", has_gaps=has_gaps, comments=comments)
+
+
+def cells_of(
+    content: Content, text: str, delimiter: str, area: Area | None, *, has_comments: bool = True
+) -> Block:
+    found, comments = split(content, text, delimiter, has_comments=has_comments)
+    has_gaps = delimiter == " "
     return collect(content, found, area, delimiter=delimiter, has_gaps=has_gaps, comments=comments)
 
 
+def split(
+    content: Content, text: str, delimiter: str, *, has_comments: bool = True
+) -> tuple[Found, list[int]]:
+    """The one place where text is split into cells. It also gives the rows that are comments."""
+    padding = 2 * text.count("  ") if delimiter == " " else 0
+    count = max(0, text.count("\n") + text.count(delimiter) - padding) + 1
+    check_cell_count(content, count)
+    try:
+        *cells, comments, width = _core.split_cells(text, delimiter, has_comments, count)
+    except ValueError as error:
+        raise ValueError(f"{content.path}, {error}") from error
+    return Found._make([*cells, width]), comments
+
+
 def declared_delimiter(text: str) -> tuple[str | None, str]:
-    """That of Excel's "sep=" line, if any, and the text with that line left empty."""
+    """That of Excel's "sep=" line, if any, and the rest. Excel does not count that line."""
     if declared := re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE):
-        return declared[1], "\n" + text[declared.end() :]
-    return None, text
+        return declared[1], text[declared.end() :]
+    return ("," if text.startswith(_OWN_HEADERS) else None), text
 
 
-def _guess_delimiter(text: str) -> str:
+def guess_delimiter(text: str) -> str:
     """The first that splits most lines; commas come late because they may be decimal marks."""
-    starts = (line[:_SAMPLE_WIDTH] for line in text.split("\n")[: 4 * _SAMPLE_LINES])
+    starts = (
+        line[:_SAMPLE_WIDTH] for line in text[:_SAMPLE_LENGTH].split("\n")[: 4 * _SAMPLE_LINES]
+    )
     lines = [line for line in starts if line.strip()]
     unquoted = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines[:_SAMPLE_LINES]]
     # Tabs that only pad other delimiters, or end a line, do not count.

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qapcuda import _colours
-from qapcuda._io.cells import address
+from qapcuda._io.cells import address, as_written
 from qapcuda._io.headings import PLAN_HEADER, RECTANGLE_HEADER
 from qapcuda._io.reading import Reading
 from qapcuda._io.sketch import BLANK, NAME, SIGNS, Rows, Sketch, as_drawn
 from qapcuda._problem.floor import Cell, Drawing
-from qapcuda._problem.names import Lookup, Names
+from qapcuda._problem.names import Lookup, Names, escaped
 
 _AND = " / "  # between those who share a cell
 _MOST_TITLES = 6  # rows, above a header
@@ -26,9 +26,13 @@ class DrawnPlan(NamedTuple):
     def rows(self, *, is_csv: bool = False) -> Rows:
         """From the floor's corner. Outside is drawn as a wall, since a full plan has no dots."""
         rows = [[SIGNS[kind] for kind in row] for row in self.drawing.kinds.tolist()]
+        names, who = as_written(self.facilities), Lookup("facility", self.facilities)
         for (r, c), holders in self._holders().items():
-            names = [self.facilities[i] for i in holders]
-            text = names[0] if len(names) == 1 else _AND.join(map(str, names))
+            text = names[holders[0]]
+            if len(holders) > 1:
+                text = _AND.join(str(names[i]) for i in holders)
+                if who.matches(text) or text.split().count("/") >= len(holders):
+                    text = _AND.join(escaped(self.facilities[i]) for i in holders)
             rows[r][c] = as_drawn(text, is_csv=is_csv)
         return rows
 
@@ -69,9 +73,11 @@ def _as_word(cell: str, *, is_alone: bool) -> str:
     return cell if is_plain else '"' + cell.replace('"', '""') + '"'
 
 
-def is_list(sketch: Sketch, facilities: Names, locations: Names) -> bool:
+def is_list(sketch: Sketch, drawing: Drawing, facilities: Names, locations: Names) -> bool:
     """Whether it has a column of locations, as a plan with a row for each pair has."""
     who, where = Lookup("facility", facilities), Lookup("location", locations)
+    if _has_walls_of(sketch, drawing) and all(map(who.matches, _names_in(sketch, who))):
+        return False
     rows = [{text.casefold() for text in row} for row in sketch.texts[:_MOST_TITLES]]
     if rows[0] == {*PLAN_HEADER} or any(row >= {*RECTANGLE_HEADER[1:]} for row in rows):
         return True
@@ -83,14 +89,29 @@ def is_list(sketch: Sketch, facilities: Names, locations: Names) -> bool:
     return False
 
 
-def is_plan_of(sketch: Sketch, drawing: Drawing, facilities: Names) -> bool:
-    """Whether it shows that floor and those facilities, and nothing else."""
+def is_plan_of(sketch: Sketch, drawing: Drawing, facilities: Names, *, is_styled: bool) -> bool:
+    """Whether it has the floor's very walls, and more of these names than the floor's pins.
+
+    Another storey may have those too, so without the style of a plan it needs most of the names.
+    """
+    if not _has_walls_of(sketch, drawing) or (sketch.kinds == NAME).sum() <= len(drawing.names):
+        return False
+    names = _names_in(sketch, who := Lookup("facility", facilities))
+    known = sum(bool(who.matches(name)) for name in names)
+    return known > 0 if is_styled else 2 * known > max(len(names), len(facilities))
+
+
+def _has_walls_of(sketch: Sketch, drawing: Drawing) -> bool:
+    """As a plan draws them, with walls for what is outside."""
     if sketch.texts.shape != drawing.kinds.shape:
         return False
-    who = Lookup("facility", facilities)
-    is_name = sketch.kinds == NAME
-    names = (n for place in np.argwhere(is_name) for n in _names(sketch.name(*place), who))
-    return not (is_name & (drawing.kinds != Cell.FREE)).any() and all(map(who.matches, names))
+    own = np.where(drawing.kinds == Cell.OUTSIDE, Cell.WALL, drawing.kinds)
+    return bool((np.where(sketch.kinds == NAME, Cell.FREE, sketch.kinds) == own).all())
+
+
+def _names_in(sketch: Sketch, facilities: Lookup) -> set[str]:
+    texts = {sketch.name(*place) for place in np.argwhere(sketch.kinds == NAME)}
+    return {name for text in texts for name in _names(text, facilities)}
 
 
 def _names(text: str, facilities: Lookup) -> list[str]:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 RECTANGLE_HEADER = "facility", "x", "y", "width", "height"
-PLAN_HEADER = ("facility", "location")
+PLAN_HEADER = "facility", "location"
+MATCHING_HEADER = *PLAN_HEADER, "confidence"
+PLAN_HEADERS = PLAN_HEADER, MATCHING_HEADER, RECTANGLE_HEADER
 MOST_COLUMNS = 100  # that are searched for a heading
 
 
@@ -30,6 +32,15 @@ LOCATION = _set(
     "raum ort standort platz"
 )
 NODE = _set("node vertex qubit head tail") | FACILITY | LOCATION
+ACTOR = _set("gene protein interactor regulator tf neuron pre post user author actor parent child")
+PART = _set("part product item job order sku material article patient case component teil artikel")
+ROUTE = _set("route routing sequence path pathway arbeitsplan")
+STEP = _set("op oper opn operation step stage seq sequence process stop visit schritt vorgang")
+STATION = _set(
+    "center centre workcenter workcentre wc machine department dept station workstation resource "
+    "facility equipment room ward location arbeitsplatz maschine"
+)
+LABEL = _set("id no nr number code key")
 _FILLERS = _set(
     "name id no nr number code label current today s now new old proposed assigned planned "
     "existing fixed pinned allowed forbidden the"
@@ -45,12 +56,17 @@ COST = _set("cost rent price penalty expense kosten miete")
 PERMISSION = _set("allowed allow ok permitted feasible possible suitable eligible")
 PROHIBITION = _set("forbidden forbid banned excluded prohibited disallowed not")
 AMOUNT = _set("amount quantity qty count")
+DEMAND = _set("demand volume production output unit piece pc stückzahl")
+VOLUME = FLOW | AMOUNT | DEMAND
+OF_ROUTES = VOLUME | PART | ROUTE | STEP
 VAGUE_AMOUNT = _set("weight value cost")
 
-SIZE = _set("area size width length depth height capacity sqm sqft footprint w h fläche breite")
+SIZE = _set(
+    "area size width breadth length depth height capacity sqm sqft footprint w h fläche breite"
+)
 CELLS = _set("cell block tile zelle")
 AREA = _set("area sqm sqft sq square footprint fläche surface superficie")
-EXTENT = _set("width length depth height w l d h breite länge tiefe")
+EXTENT = _set("width breadth length depth height w b l d h breite länge tiefe")
 CAPACITY = _set("capacity seat slot core cpu bed size max maximum limit kapazität plätze")
 FLOOR = _set("floor level storey story building elevation altitude etage étage stock geschoss")
 DEGREES = _set("lat latitude lon lng long longitude")
@@ -64,6 +80,8 @@ TOTAL = _set("total subtotal sum σ ∑ summe gesamt totaal totale suma 合計 �
 _TITLES = {
     "flow": r"flow\w*|(?!over|cash)\w+flows?",
     "distance": r"dists?|distan\w*|distmat\w*",
+    "graph": r"edge|link|graph|network|adjacency",
+    "nodes": r"node|feature|score|similarity",
     "corridors": r"corridors?|links?|paths?",
     "locations": r"locs?|locat\w*",
     "places": r"locs?|locat\w*|rooms?",
@@ -123,6 +141,18 @@ def end_columns(header: Sequence[str], *, square: bool) -> tuple[list[int], list
     if not square and not all(ends):
         ends = [[c for c, t in enumerate(header) if means(t, m)] for m in (FACILITY, LOCATION)]
     return ends[0], ends[1]
+
+
+def are_twins(first: str, second: str) -> bool:
+    """Whether they are one heading for two ends, as "gene1" and "gene2" or "u" and "v" are."""
+    ours, theirs = words_of(first), words_of(second)
+    differences = ["".join(pair) for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
+    is_paired = len(differences) == 1 and differences[0] in ("12", "01", "ab", "uv", "ij", "xy")
+    return is_paired and len(ours) == len(theirs) and not ours[0].isdigit()
+
+
+def heads_two_nodes(header: Sequence[str]) -> bool:
+    return all(end_columns(header, square=True)) or (len(header) > 1 and are_twins(*header[:2]))
 
 
 def axis_of(text: str) -> str | None:

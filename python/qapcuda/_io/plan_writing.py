@@ -8,10 +8,11 @@ from typing import Any
 
 from qapcuda._atomic import write_file
 from qapcuda._errors import check_choice, import_extra
-from qapcuda._io.cells import as_safe_text
+from qapcuda._io.cells import as_safe_text, as_written
 from qapcuda._io.drawn_plans import DrawnPlan, is_plan_of
-from qapcuda._io.headings import PLAN_HEADER, RECTANGLE_HEADER
+from qapcuda._io.headings import MATCHING_HEADER, PLAN_HEADER, PLAN_HEADERS, RECTANGLE_HEADER
 from qapcuda._io.listed_rectangles import is_rectangle
+from qapcuda._io.reading import Reading
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import read_sheet
 from qapcuda._io.sketch import read_sketch
@@ -22,9 +23,6 @@ from qapcuda._problem.names import Names, Table
 from qapcuda._problem.places import located
 
 Plan = Mapping[Hashable, Any]
-
-_WITH_CONFIDENCE = *PLAN_HEADER, "confidence"
-_HEADERS = PLAN_HEADER, _WITH_CONFIDENCE, RECTANGLE_HEADER
 
 
 def write_plan(
@@ -42,10 +40,18 @@ def write_plan(
         )
     if floor is not None and not isinstance(floor, Floor):
         raise TypeError(f"floor must come from read_floor, not be a {type(floor).__name__}")
+    if floor is not None and _is_source_of(floor.reading, path, sheet):
+        raise ValueError(f"the plan would replace its own floor, {floor.reading._source}")
     plan: Plan | DrawnPlan = assignment
     if floor is not None and not is_of_rectangles(assignment):
         plan = drawn(assignment, floor._drawing, floor.index)
     write_file(path, plan_content(path, plan, sheet))
+
+
+def _is_source_of(floor: Reading, path: PathLike, sheet: str | None) -> bool:
+    if not (Path(floor.file).is_file() and Path(path).exists() and Path(path).samefile(floor.file)):
+        return False
+    return sheet is None or str(sheet).casefold() == str(floor.sheet).casefold()
 
 
 def is_of_rectangles(plan: Plan) -> bool:
@@ -81,7 +87,7 @@ def plan_content(
     title = check_title("Sheet" if sheet is None else sheet)
     book = Workbook(str(path), Path(path).read_bytes() if is_addition else _blank_workbook(title))
     if (found := book.find(title)) and book.holds(found, "v", "is", "f"):
-        is_plan = is_plan or _holds_a_plan(path, found, plan)
+        is_plan = is_plan or _holds_a_plan(path, book, found, plan)
         if book.holds(found, "f", "tableParts", "mergeCells") or not is_plan:
             raise ValueError(
                 f"{path}, sheet {found!r} holds more than a plan, which would be lost; name "
@@ -93,13 +99,19 @@ def plan_content(
 
 
 def _rows(plan: Plan, confidence: Plan | None) -> list[tuple[object, ...]]:
+    names, wheres = [name for name, _ in plan.items()], [where for _, where in plan.items()]
+    facility = dict(zip(names, as_written(names), strict=True))
     if is_of_rectangles(plan):
-        return [RECTANGLE_HEADER, *((name, *box) for name, box in plan.items())]
-    each = ((name, where if isinstance(where, list) else [where]) for name, where in plan.items())
-    pairs = [(name, place) for name, places in each for place in places]
-    if confidence is None:
-        return [PLAN_HEADER, *pairs]
-    return [_WITH_CONFIDENCE, *((*pair, round(confidence[pair[0]], 3)) for pair in pairs)]
+        return [RECTANGLE_HEADER, *((facility[name], *box) for name, box in plan.items())]
+    each = [where if isinstance(where, list) else [where] for where in wheres]
+    places = list(dict.fromkeys(place for places in each for place in places))
+    location = dict(zip(places, as_written(places), strict=True))
+    rows = [
+        (facility[name], location[place], *([round(confidence[name], 3)] if confidence else []))
+        for name, places in zip(names, each, strict=True)
+        for place in places
+    ]
+    return [PLAN_HEADER if confidence is None else MATCHING_HEADER, *rows]
 
 
 def _as_csv(rows: list[tuple[object, ...]]) -> str:
@@ -107,13 +119,15 @@ def _as_csv(rows: list[tuple[object, ...]]) -> str:
     return text.getvalue()
 
 
-def _holds_a_plan(path: PathLike, title: str, plan: Plan | DrawnPlan) -> bool:
+def _holds_a_plan(path: PathLike, book: Workbook, title: str, plan: Plan | DrawnPlan) -> bool:
     source = read_content(path), Selection(title), "plan", None
     old = read_sheet(*source)
-    if old.span.startswith("A1:") and tuple(old.row(0)) in _HEADERS:
+    if book.is_marked(title, old) or (
+        old.span.startswith("A1:") and tuple(old.row(0)) in PLAN_HEADERS
+    ):
         return True
     return isinstance(plan, DrawnPlan) and is_plan_of(
-        read_sketch(*source), plan.drawing, plan.facilities
+        read_sketch(*source), plan.drawing, plan.facilities, is_styled=book.has_square_cells(title)
     )
 
 

@@ -17,7 +17,6 @@ from qapcuda._io.listed_rectangles import (
     rectangles_in_json,
     rectangles_in_table,
 )
-from qapcuda._io.marks import Marks
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import open_source, read_sheet
 from qapcuda._io.sketch import Sketch, read_sketch
@@ -97,11 +96,11 @@ class PlanReader:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # `pairs` will give them
             sketch = read_sketch(content, selection, "plan", self.encoding)
-        return None if is_list(sketch, self.facilities, self.locations) else sketch
+        return None if is_list(sketch, self.drawing, self.facilities, self.locations) else sketch
 
     def pairs(self, content: Content, selection: Selection) -> Listed:
         """Each facility with a location as the file spells it, or with a rectangle."""
-        request = Request("plan", selection, Marks("plan"))
+        request = Request.of("plan", selection)
         if self.takes_boxes and (found := rectangles_in_json(content)):
             return found
         if self.drawing and self.sketch(content, selection):

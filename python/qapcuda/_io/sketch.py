@@ -1,7 +1,5 @@
 """The cells of something that is drawn, in a spreadsheet or in text, a cell for a cell."""
 
-import csv
-import io
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._io.cells import UNSAVED, Area, Mask, address, as_safe_text, first, rows_with
-from qapcuda._io.collector import tidy
-from qapcuda._io.delimited import declared_delimiter
+from qapcuda._io.cells import UNSAVED, Area, Block, Mask, address, as_safe_text, first, rows_with
+from qapcuda._io.delimited import cells_of, declared_delimiter
 from qapcuda._io.reading import Reading
 from qapcuda._io.selection import Selection
 from qapcuda._io.sheets import is_workbook
 from qapcuda._io.text import Content
 from qapcuda._io.xlsx import read_xlsx
 from qapcuda._problem.floor import Cell
+from qapcuda._problem.names import tidy
 
 MAX_CELLS = 2**20
 SIGNS = {Cell.FREE: ".", Cell.CORRIDOR: "+", Cell.WALL: "#", Cell.OUTSIDE: "#"}
@@ -32,8 +30,7 @@ _MEANINGS = {
     **dict.fromkeys(["#", "█", "wall"], Cell.WALL),
     "outside": Cell.OUTSIDE,
 }
-_QUOTED = r'"(?:[^"]|"")*"'
-_WORD = re.compile(rf"{_QUOTED}|\S+")
+_QUOTED = re.compile(r'"(?:[^"\n]|"")*"')
 
 Rows = list[list[str]]
 
@@ -115,10 +112,10 @@ def _reach(is_sign: Mask, is_filled: Mask) -> slice:
 
 def as_drawn(name: object, *, is_csv: bool) -> str:
     """An apostrophe keeps a name, such as a keyboard's full stop, from being read as a sign."""
-    text = str(name)
-    if text.casefold() in _MEANINGS or text.startswith("'"):
+    text = tidy(str(name))
+    if text.casefold() in _MEANINGS or text.casefold().startswith(("'", "sep=")):
         return f"'{text}"
-    return as_safe_text(name) if is_csv else text
+    return as_safe_text(text) if is_csv and isinstance(name, str) else text
 
 
 def check_area(source: str, height: int, width: int) -> None:
@@ -132,25 +129,14 @@ def read_sketch(content: Content, selection: Selection, kind: str, encoding: str
     if selection.columns or selection.layout:
         raise ValueError(f"{content.path}: a drawing takes a sheet or a range, and no more")
     if is_workbook(content):
-        return _of_workbook(content, selection, kind)
-    text = content.text(encoding, has_names=True)
-    if len(text) > _MAX_CHARACTERS:
-        raise ValueError(f"{content.path} is too large: a drawing has at most 32 MiB of text")
-    rows, has_gaps = _split(content.path, text)
-    filled = [r for r, row in enumerate(rows) if any(row)]
-    if not filled:
-        raise ValueError(f"{content.path} is empty; draw each free cell as a dot")
-    starts = (next(c for c, text in enumerate(rows[r]) if text) for r in filled)
-    whole = Area(range(filled[0], filled[-1] + 1), range(min(starts), max(map(len, rows))))
-    area = selection.area or whole
-    texts = _blank(content.path, area)
-    for r, row in enumerate(rows[area.rows.start : area.rows.stop]):
-        cells = row[area.columns.start : area.columns.stop]
-        texts[r, : len(cells)] = cells
-    if not selection.area:
-        texts = texts[:, : np.flatnonzero((texts != "").any(axis=0))[-1] + 1]
-    sketch = Sketch(content.path, None, texts, (area.rows.start, area.columns.start))
-    return replace(sketch, fault=_ragged(sketch)) if has_gaps else sketch
+        block = read_xlsx(content, kind, selection.sheet, selection.area)
+    else:
+        block = _cells_of_text(content, encoding, selection.area)
+    if not block.height and (block.sheet.title or not selection.area):
+        colours = "colours are not read, so " * bool(block.sheet.title)
+        raise ValueError(f"{block.sheet.source} is empty; {colours}draw each free cell as a dot")
+    sketch = _sketch_of(block, selection.area or _reach_of(block))
+    return replace(sketch, fault=_ragged(sketch)) if block.sheet.has_gaps else sketch
 
 
 def _ragged(sketch: Sketch) -> str | None:
@@ -165,49 +151,43 @@ def _ragged(sketch: Sketch) -> str | None:
     return None
 
 
-def _blank(source: str, area: Area) -> NDArray[Any]:
-    check_area(source, len(area.rows), len(area.columns))
-    return np.full((len(area.rows), len(area.columns)), "", object)
-
-
-def _of_workbook(content: Content, selection: Selection, kind: str) -> Sketch:
-    block = read_xlsx(content, kind, selection.sheet, selection.area)
-    sheet, codes = block.sheet, block.codes
-    if not block.height:
-        raise ValueError(
-            f"{sheet.source} is empty; colours are not read, so draw each free cell as a dot"
-        )
-    merges = [m for m in sheet.merges if m.rows.start in block.rows]
-    merges = [m for m in merges if m.columns.start in block.columns]
+def _reach_of(block: Block) -> Area:
+    """Its filled cells, with all that those among them which are merged cover."""
+    merges = _filled_merges(block)
     bottom = max([block.rows[-1], *(m.rows[-1] for m in merges)])
     right = max([block.columns[-1], *(m.columns[-1] for m in merges)])
-    whole = Area(range(block.rows[0], bottom + 1), range(block.columns[0], right + 1))
-    area = selection.area or whole
-    texts, top, left = _blank(sheet.source, area), area.rows.start, area.columns.start
+    return Area(range(block.rows[0], bottom + 1), range(block.columns[0], right + 1))
+
+
+def _filled_merges(block: Block) -> list[Area]:
+    merges = block.sheet.merges
+    return [m for m in merges if m.rows.start in block.rows and m.columns.start in block.columns]
+
+
+def _sketch_of(block: Block, area: Area) -> Sketch:
+    sheet, codes, top, left = block.sheet, block.codes, area.rows.start, area.columns.start
+    check_area(sheet.source, *(shape := (len(area.rows), len(area.columns))))
+    texts = np.full(shape, "", object)
     words = np.array(sheet.words.texts.at(codes.ravel().tolist()), object).reshape(codes.shape)
     texts[np.ix_(block.rows - top, block.columns - left)] = words
-    for rows, columns in merges:
+    for rows, columns in _filled_merges(block):
         r, c = rows.start - top, columns.start - left
         texts[r : r + len(rows), c : c + len(columns)] = texts[r, c]
     return Sketch(sheet.path, sheet.title, texts, (top, left))
 
 
-def _split(path: str, text: str) -> tuple[Rows, bool]:
-    """Also whether spaces part the cells."""
-    declared, text = declared_delimiter(text)
-    lines = [re.sub(_QUOTED, '""', line).rstrip(" ") for line in text.split("\n")]
-    filled = [line for line in lines if line.strip()]
-    delimiters = [d for d in "\t;," if 2 * sum(d in line.strip() for line in filled) > len(filled)]
-    if declared or delimiters:
-        delimiter = declared or delimiters[0]
-        try:
-            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-            return [[tidy(cell) for cell in row] for row in reader], False
-        except csv.Error as error:
-            raise ValueError(f"{path} is not valid CSV ({error})") from error
-    if _has_a_character_for_a_cell(filled):
-        return [[sign.strip() for sign in line.rstrip()] for line in text.split("\n")], False
-    return [[_unquoted(word) for word in _WORD.findall(line)] for line in text.split("\n")], True
+def _cells_of_text(content: Content, encoding: str | None, area: Area | None) -> Block:
+    """A delimiter or spaces part the cells, or else each character is one."""
+    delimiter, text = declared_delimiter(content.text(encoding, has_names=True))
+    if len(text) > _MAX_CHARACTERS:
+        raise ValueError(f"{content.path} is too large: a drawing has at most 32 MiB of text")
+    lines = [line for line in _QUOTED.sub('""', text).split("\n") if line.strip()]
+    usual = (d for d in "\t;," if 2 * sum(d in line.strip() for line in lines) > len(lines))
+    if not (delimiter := delimiter or next(usual, None)):
+        delimiter, text = " ", re.sub(r"[^\S\n]", " ", text)
+        if _has_a_character_for_a_cell(lines):
+            delimiter, text = "\t", "\n".join("\t".join(line) for line in text.split("\n"))
+    return cells_of(content, text, delimiter, area, has_comments=False)
 
 
 def _has_a_character_for_a_cell(lines: list[str]) -> bool:
@@ -220,7 +200,3 @@ def _has_a_character_for_a_cell(lines: list[str]) -> bool:
     ):
         return True
     return len(words) == len(lines) and (len({*map(len, words)}) == 1 or any(signs))
-
-
-def _unquoted(word: str) -> str:
-    return tidy(word[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, word) else word)

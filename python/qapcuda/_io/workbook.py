@@ -10,12 +10,13 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from xml.etree import ElementTree
 
-from qapcuda._io.cells import address
+from qapcuda._io.cells import Block, address
 from qapcuda._io.styles import with_colours
 from qapcuda._io.text import check_unpacked
+from qapcuda._problem.names import tidy
 
 _ALWAYS_UNPACKED = 2**24
 _DAMAGE = (
@@ -32,10 +33,11 @@ _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINK = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _BOOK, _LINKS, _TYPES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
+_MARK = "qapcuda_"
 _STYLES = "xl/styles.xml"
 _SQUARE_COLUMN, _SQUARE_ROW = 'width="8" customWidth="1"', ' ht="42" customHeight="1"'
 _TITLE = re.compile(r"(?!')[^\\/?*:\[\]\x00-\x1f]{1,31}(?<!')")
-_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def check_title(title: str) -> str:
@@ -44,6 +46,19 @@ def check_title(title: str) -> str:
             f"a sheet's name has 1 to 31 characters, none of \\/?*:[], unlike {title!r}"
         )
     return title
+
+
+def unreadable(source: str, error: Exception) -> ValueError:
+    return ValueError(
+        f"{source} is not a readable xlsx workbook ({error}); if it is of another kind, such as "
+        ".ods or Strict Open XML, save it as an ordinary .xlsx workbook or as CSV"
+    )
+
+
+def _mark(title: str, cells: Iterable[tuple[int, int, str]] | None = None) -> str:
+    """A sheet's code name. Without cells, only its start, which a renamed copy does not match."""
+    start = f"{_MARK}{zlib.crc32(title.casefold().encode()):08x}"
+    return start if cells is None else f"{start}{zlib.crc32(ascii(list(cells)).encode()):08x}"
 
 
 class Workbook:
@@ -63,7 +78,7 @@ class Workbook:
                 for s in sheets
             }
         except _DAMAGE as error:
-            raise ValueError(f"{source} is not a readable xlsx workbook ({error})") from error
+            raise unreadable(source, error) from error
 
     def find(self, title: str) -> str | None:
         """Spreadsheet programs ignore the case of titles."""
@@ -72,6 +87,21 @@ class Workbook:
     def holds(self, title: str, *tags: str) -> bool:
         pattern = rf"<(\w+:)?({'|'.join(tags)})[ />]"
         return re.search(pattern.encode(), self._parts.get(self.sheets[title], b"")) is not None
+
+    def is_marked(self, title: str, block: Block | None = None) -> bool:
+        """Whether `with_sheet` wrote that sheet and, given its cells, nobody has changed them."""
+        cells = None
+        if block is not None:
+            down, across = block.filled.nonzero()
+            texts = block.sheet.words.texts.at(block.codes[down, across].tolist())
+            cells = zip(
+                block.rows[down].tolist(), block.columns[across].tolist(), texts, strict=True
+            )
+        return f'codeName="{_mark(title, cells)}'.encode() in self._parts[self.sheets[title]]
+
+    def has_square_cells(self, title: str) -> bool:
+        """As every version has made those of a drawn plan."""
+        return _SQUARE_ROW.encode() in self._parts[self.sheets[title]]
 
     def merged_ranges(self, title: str) -> list[str]:
         pattern = rb"""<(?:\w+:)?mergeCell\b[^>]*?\bref=["']([\w$:]+)"""
@@ -111,10 +141,29 @@ class Workbook:
         old = r"<(\w+:)?sheetData\b[^>]*?(/>|>.*</(\w+:)?sheetData>)"
         new = f'{widths}<sheetData xmlns="{_MAIN}">{cells}</sheetData>'
         self._edit(part, old, new.replace("\\", r"\\"))
+        self._leave_mark(
+            part,
+            _mark(
+                title,
+                (
+                    (corner[0] + r, corner[1] + c, tidy(str(name)))
+                    for r, row in enumerate(rows)
+                    for c, name in enumerate(row)
+                ),
+            ),
+        )
         with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self._parts.items():
                 archive.writestr(name, content)
         return packed.getvalue()
+
+    def _leave_mark(self, part: str, mark: str) -> None:
+        """Spreadsheet programs keep a code name. One that macros may use is left as it is."""
+        self._edit(part, rf' codeName="{_MARK}\w+"', "", optional=True)
+        if not re.search(rb"<(\w+:)?sheetPr\b", self._parts[part]):
+            self._edit(part, r"<(\w+:|)worksheet\b[^>]*>", r"\g<0><\1sheetPr/>")
+        unnamed = r"<(\w+:)?sheetPr\b(?![^>]*codeName)"
+        self._edit(part, unnamed, rf'\g<0> codeName="{mark}"', optional=True)
 
     def _formats(self, colours: Sequence[Sequence[str]]) -> list[list[int]]:
         if not colours or _STYLES not in self._parts:
@@ -143,9 +192,9 @@ class Workbook:
 
     def _recalculate_if_used(self, title: str) -> None:
         """Or formulas that read the sheet would go on showing its old cells."""
-        quoted = re.escape(html.escape(title, quote=False))
-        reference = re.compile(rf"{quoted}('|&apos;)?!".encode())
-        if any(map(reference.search, self._parts.values())):
+        references = f"{title}!", title.replace("'", "''") + "'!"
+        texts = (html.unescape(part.decode(errors="ignore")) for part in self._parts.values())
+        if any(reference in text for text in texts for reference in references):
             self._edit(_BOOK, r' fullCalcOnLoad="\w+"', "", optional=True)
             self._edit(_BOOK, r"<(\w+:)?calcPr\b", r'\g<0> fullCalcOnLoad="1"', optional=True)
 

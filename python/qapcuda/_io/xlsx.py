@@ -16,10 +16,10 @@ from qapcuda._io.cells import UNSAVED, Area, Block
 from qapcuda._io.collector import Found, collect
 from qapcuda._io.headings import PLAN_HEADER, is_title_for
 from qapcuda._io.text import Content
-from qapcuda._io.workbook import Workbook
+from qapcuda._io.workbook import Workbook, unreadable
 from qapcuda._problem.numbers import EXACT_IN_FLOATS
 
-_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")  # of what XML cannot hold
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF]|005F)_")  # of what XML cannot hold
 _MAX_ROWS = 2**20  # of the format
 
 _Place = tuple[int, int]
@@ -70,18 +70,19 @@ def _reading(path: str) -> Iterator[None]:
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             yield
     except (LookupError, OSError, ValueError, SyntaxError, TypeError) as error:
-        raise ValueError(f"{path} is not a readable xlsx workbook ({error})") from error
+        raise unreadable(path, error) from error
 
 
 def _candidates(book: Workbook, sheets: dict[str, Any], kind: str) -> list[str]:
     filled = [title for title in sheets if book.holds(title, "v", "is", "f")]
     if kind != "plan":  # one that was added to the workbook must not confuse the next run
-        filled = [title for title in filled if not _is_plan(sheets[title])] or filled
+        plans = [title for title in filled if book.is_marked(title) or _is_plan(sheets[title])]
+        filled = [title for title in filled if title not in plans] or filled
     return [title for title in filled if is_title_for(kind, title)] or filled or list(sheets)[:1]
 
 
 def _is_plan(sheet: Any) -> bool:
-    """As `write_plan` leaves it."""
+    """Whether it is a listed plan, which the released versions left without a mark."""
     cells = ((place, cell.value) for place, cell in _cells(sheet) if cell.value not in (None, ""))
     header = list(itertools.islice(cells, len(PLAN_HEADER)))
     return header == [((0, k), word) for k, word in enumerate(PLAN_HEADER)] and all(

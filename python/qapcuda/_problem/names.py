@@ -6,8 +6,9 @@ could mean two things is refused.
 
 import numbers
 import re
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -46,6 +47,8 @@ class Table:
     # Of sizes: each one's area in cells, or its two sides, before they were rounded. An
     # entry may also be the error to raise if that is needed.
     _measures: NDArray[Any] | None = field(default=None, kw_only=True, repr=False)
+    # Of a graph: its edges count each way, even if its matrix is symmetric.
+    _is_directed: bool = field(default=False, kw_only=True, repr=False)
     _idle: int = field(default=0, kw_only=True, repr=False)  # see Labels
     # Its corner calls the rows locations, which settles it where numbers name both.
     _has_locations_down: bool = field(default=False, kw_only=True, repr=False)
@@ -95,6 +98,23 @@ def spelling(label: object) -> int | str:
     return int(whole[1]) if whole else str(label)
 
 
+def tidy(text: str) -> str:
+    """As a table's cell is read: on one line, with single spaces and composed accents."""
+    return " ".join(unicodedata.normalize("NFC", text.replace("\u200b", "")).split())
+
+
+def loose_spelling(label: object) -> int | str:
+    """What is left of a label once it has been written to a table and read again."""
+    text = tidy(str(label))
+    return spelling(text.lstrip("' ") or text)
+
+
+def escaped(label: object) -> str:
+    """A spelling that no table changes, for a label that would be lost or taken for another."""
+    plain = label.item() if isinstance(label, np.generic) else label
+    return f"<{plain!a}>".replace(" ", r"\x20")
+
+
 def look_alike(name: str, others: Iterable[str]) -> str | None:
     """One of which the name may be a misspelling or a short form."""
     return next((other for other in others if _looks_like(name, other)), None)
@@ -120,13 +140,24 @@ class Lookup:
         self._kind, self._names = kind, names
         self._exact = {name: i for i, name in enumerate(names)}
 
-    # These two are slow for many names, and an exact match needs neither.
+    def _by(self, spell: Callable[[object], int | str]) -> dict[int | str, list[int]]:
+        found = defaultdict(list)
+        for i, name in enumerate(self._names):
+            found[spell(name)].append(i)
+        return found
+
+    # These are slow for many names, and an exact match needs none of them.
     @cached_property
     def _spelt(self) -> dict[int | str, list[int]]:
-        spelt = defaultdict(list)
-        for i, name in enumerate(self._names):
-            spelt[spelling(name)].append(i)
-        return spelt
+        return self._by(spelling)
+
+    @cached_property
+    def _loosely_spelt(self) -> dict[int | str, list[int]]:
+        return self._by(loose_spelling)
+
+    @cached_property
+    def _escaped(self) -> dict[int | str, list[int]]:
+        return self._by(escaped)
 
     @cached_property
     def _positions(self) -> dict[int, int]:
@@ -139,7 +170,11 @@ class Lookup:
     def matches(self, key: Any) -> list[int]:
         if isinstance(key, Hashable) and key in self._exact:
             return [self._exact[key]]
-        return self._spelt.get(spelling(key), [])
+        if (found := self._spelt.get(spelling(key), [])) or not isinstance(key, str):
+            return found
+        if key.startswith("<") and key in self._escaped:
+            return self._escaped[key]
+        return self._loosely_spelt.get(loose_spelling(key), [])
 
     def __call__(self, source: str, key: Any) -> int:
         found = self.matches(key)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._errors import term
-from qapcuda._io.amounts import TEXT, kind_of
+from qapcuda._errors import check_choice, term
+from qapcuda._io.amounts import DECIMAL_MARKS, TEXT, kind_of
 from qapcuda._io.cells import Block, Mask, count_distinct
 from qapcuda._io.decimals import rough_numbers
 from qapcuda._io.marks import Marks, is_struck_out, struck_out
@@ -29,15 +29,28 @@ class Request:
     decimal: str | None = None
     known: frozenset[str] = frozenset()  # from other tables; a row with one is no title or note
 
+    @classmethod
+    def of(
+        cls, kind: str, selection: Selection, decimal: str | None = None, ratings: Any = None
+    ) -> "Request":
+        if decimal is not None:
+            check_choice("decimal", decimal, DECIMAL_MARKS)
+        return cls(kind, selection, Marks(kind, ratings), decimal)
+
+    @property
+    def is_graph(self) -> bool:
+        return self.kind == "graph"
+
     @property
     def is_square(self) -> bool:
         """Whether rows and columns are the same things."""
-        return self.kind in ("flow", "distance", "corridors")
+        return self.kind in ("flow", "distance", "corridors", "graph")
 
     @property
     def things(self) -> str:
         """What the rows stand for."""
-        return "facilities" if self.kind in ("flow", "linear", "allowed") else "locations"
+        others = "nodes" if self.is_graph else "locations"
+        return "facilities" if self.kind in ("flow", "linear", "allowed") else others
 
     def numbers(self, block: Block) -> NDArray[np.float64]:
         return rough_numbers(block, self.decimal)
@@ -76,6 +89,7 @@ class Fit:
         is_pairs: The list has no amounts, so `cells` only say where its rows are.
         is_inverted: Its ticks say where a facility may not go.
         listed_order: See Table.
+        times: Columns by which a list's amounts are multiplied; `over` has those that divide them.
     """
 
     request: Request
@@ -93,6 +107,13 @@ class Fit:
     is_inverted: bool = False
     has_locations_down: bool = False
     listed_order: list[int] | None = None
+    times: Block | None = None
+    over: Block | None = None
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether a pair may come more than once."""
+        return self.layout in ("list", "routes")
 
     @cached_property
     def on_diagonal(self) -> Mask:
@@ -149,7 +170,7 @@ class Fit:
     def _blocked_half(self) -> Mask:
         """A triangle that is filled with one sign, such as X, opposite one that is not."""
         codes = self.cells.codes
-        if self.request.is_square and self.layout != "list":
+        if self.request.is_square and not self.is_listed:
             for half in (self.down > self.across, self.down < self.across):
                 is_uniform = half.sum() > 2 and count_distinct(codes[half]) == 1
                 if is_uniform and count_distinct(codes[~half & ~self.on_diagonal]) > 1:

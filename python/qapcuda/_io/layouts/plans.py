@@ -4,6 +4,8 @@ import itertools
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from qapcuda._errors import listed
 from qapcuda._io import headings
 from qapcuda._io.cells import Block
@@ -30,7 +32,9 @@ def find_plan(
 ) -> tuple[list[tuple[str, str]], Reading]:
     """Its columns are those that the header names, or else those that hold the right names."""
     known = _Known(Lookup("facility", facilities), Lookup("location", locations))
-    request = replace(request, known=frozenset(map(str, (*facilities, *locations))))
+    edges = np.concatenate([sheet.codes[:SAMPLE], sheet.codes[-SAMPLE:]], axis=None)
+    texts = sheet.names_of(np.unique(edges))
+    request = replace(request, known=frozenset(text for text in texts if known.count_in([text])))
     options = list(frames(sheet, request))
     usual = next(frame for frame in options if not frame.needs_proof)
     frame = next((frame for frame in options if _is_headed_plan(frame, known)), usual)
@@ -38,7 +42,8 @@ def find_plan(
     if top.width < 2 or (request.selection.columns and top.width > 2):
         raise top.error(0, top.width - 1, "a plan needs two columns: facility, location")
     table = Headed.of(frame.table, frame.has_header or _has_header(frame.table, known))
-    used = [0, 1] if request.selection.columns else _columns(table, top, known)
+    is_in_order = request.selection.columns or tuple(table.header) == headings.MATCHING_HEADER
+    used = [0, 1] if is_in_order else _columns(table, top, known)
 
     body = table.body[:, used]
     if repeats:  # a merged name holds for each of its rows
@@ -73,7 +78,7 @@ def _is_headed_plan(frame: Frame, known: _Known) -> bool:
 def _has_header(table: Block, known: _Known) -> bool:
     first = table.row(0)
     matches = known.count_in(first)
-    is_ours = {text.lower() for text in first} == {*headings.PLAN_HEADER}
+    is_ours = {text.lower() for text in first} in map(set, headings.PLAN_HEADERS)
     is_counted = table.width > 2 and not first[0] and counts_up(first[1:], [0])  # by pandas
     is_strange = not matches and table.height > 1
     return is_ours or is_counted or is_strange or (_names_both_ends(table) and matches < 2)
