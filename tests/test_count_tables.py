@@ -1,8 +1,11 @@
 """Tables of sizes and of capacities."""
 
+import json
+
 import numpy as np
 import pytest
 
+import qapcuda
 from qapcuda import read_floor, solve
 
 
@@ -92,3 +95,63 @@ def test_a_facility_that_only_one_of_the_two_tables_names_gets_a_warning(read):
         result = solve(flow, read_floor("2x3"), sizes=sizes, seed=0)
     assert len(caught) == 2
     assert np.array_equal([len(cells) for cells in result.places.values()], [2, 1, 3])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Dept,Length,Breadth\nSaw,2,3\nJig,1,2.5",
+        "Dept,Area\nSaw,6 m2\nJig,2.5 m²",
+        "Saw;6 sq ft\nJig;2,5 sq. ft.\nTotal;8,5 sq ft",
+        "Dept,Size\nSaw,2x3\nJig,1 m \u00d7 2.5 m",
+        "Dept,Width,Length\nSaw,2 m,3 m\nJig,1 m,2.5 m",
+        "Machine,Area each,Quantity\nSaw,3,2\nJig,2.5,1",
+        "Machine,Total area,Quantity\nSaw,6,2\nJig,2.5,1",
+        "2\n\nArea\n6\n2.5",
+    ],
+)
+def test_sizes_are_read_as_planners_write_them(read, text):
+    assert read(text, "sizes", cell_area=0.5).values.ravel().tolist() == [12, 5]
+
+
+def test_sides_in_one_cell_fix_a_footprint(read):
+    sizes = read("Dept,Size\nSaw,1x4\nJig,2", "sizes")
+    flow = read("from,to\nSaw,Jig")
+    plan = qapcuda.solve(flow, qapcuda.read_floor("4x4"), sizes=sizes, aspect=2, generations=1)
+    assert sorted(plan.rectangles["Saw"][2:]) == [1, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("Dept,Size\nSaw,6 m2\nJig,20 sq ft", {"cell_area": 1}, "B3: '20 sq ft' has another unit"),
+        ("Dept,Size\nSaw,6 m2\nJig,2 m2", {}, "B2: '6 m2' is a measure, not a count"),
+    ],
+)
+def test_units_must_agree_and_need_the_area_of_a_cell(read, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(text, "sizes", **options)
+
+
+def test_a_quantity_beside_an_area_multiplies_it_only_on_request(read):
+    text = "Dept,Area,Number of machines,Staff\nSaw,3,2,9\nJig,1,4,9"
+    with pytest.warns(UserWarning, match="'Number of machines' is left out"):
+        assert read(text, "sizes", cell_area=1).values.sum() == 4
+    assert read(text, "sizes", part=":Dept,Area,Number of machines", cell_area=1).values.sum() == 10
+
+
+def test_a_bare_matrix_takes_the_numbers_from_1_of_its_sizes(read):
+    sizes, flow = read("Dept,Cells\n2,1\n1,2\n3,3", "sizes"), read("0,4,0\n0,0,1\n0,0,0")
+    places = qapcuda.solve(flow, qapcuda.read_floor("1x6"), sizes=sizes).places
+    assert {name: len(cells) for name, cells in places.items()} == {"1": 2, "2": 1, "3": 3}
+
+
+@pytest.mark.parametrize(
+    "text", ["3\n2,4,2\n0,5,1\n5,0,3\n1,3,0\n", "3\n\n2 4 2\n\n0 5 1 0 0\n3 0 0 0"]
+)
+def test_the_file_of_a_single_row_is_a_whole_problem(command, files, text):
+    files(row_txt=text)
+    for words in ["row.txt"], ["--flow=row.txt", "--sizes=row.txt", "--floor=1x8"]:
+        assert json.loads(command("solve", *words, "--json")[1])["cost"] == 5 * 3 + 3 * 3 + 1 * 6
+    with pytest.raises(ValueError, match="holds a single row"):
+        qapcuda.read_qaplib("row.txt")

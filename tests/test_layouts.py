@@ -179,3 +179,14 @@ def test_bad_ratings_are_refused(read, ratings):
 def test_a_slip_is_refused_by_cell(read, text, kind, message):
     with pytest.raises(ValueError, match=message):
         read(text, kind)
+
+
+def test_rows_that_leave_out_the_diagonal_are_read_on_request(read):
+    text = "1 2 3 4\n5 6 7 8\n9 1 2 3\n4 5 6 7\n8 9 1 2\n"
+    with pytest.raises(ValueError, match=r"leaves out the diagonal, give .*:bare"):
+        read(text)
+    assert read(text, part=":bare").values[1].tolist() == [5, 0, 6, 7, 8]
+
+
+def test_a_comment_after_a_row_does_not_hide_its_last_number(read):
+    assert read("0,3,5 //Cut\n0,0,2 // Bend\n1,0,0 //Weld\n").values.sum() == 11

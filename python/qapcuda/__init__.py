@@ -21,6 +21,7 @@ if _IS_CHECKED:
     from qapcuda._api.results import Results
     from qapcuda._api.scipy import quadratic_assignment
     from qapcuda._io.floors import read_floor
+    from qapcuda._io.graphs import read_graph
     from qapcuda._io.instance import Instance
     from qapcuda._io.plan_writing import write_plan
     from qapcuda._io.plans import read_plan
@@ -37,6 +38,7 @@ else:
         "match": "_api.match",
         "quadratic_assignment": "_api.scipy",
         "read_floor": "_io.floors",
+        "read_graph": "_io.graphs",
         "read_plan": "_io.plans",
         "read_qaplib": "_io.qaplib",
         "read_solution": "_io.solutions",
@@ -75,6 +77,7 @@ __all__ = [
     "plot",
     "quadratic_assignment",
     "read_floor",
+    "read_graph",
     "read_plan",
     "read_qaplib",
     "read_solution",

@@ -10,7 +10,7 @@ from qapcuda._errors import check_flag, listed, term
 from qapcuda._problem.counts import given_counts, names_counted, names_sized, warn_of_missing
 from qapcuda._problem.floor import Floor
 from qapcuda._problem.graphs import graph_table
-from qapcuda._problem.idle import idle_among, named_in, with_idle, with_names_of
+from qapcuda._problem.idle import idle_among, named_in, numbered_like, with_idle, with_names_of
 from qapcuda._problem.labels import Labels, is_networkx, labelled, stored_table
 from qapcuda._problem.matrices import stored
 from qapcuda._problem.names import Lookup
@@ -40,6 +40,7 @@ def check_problem(
     further = check_pairs_of_matrices("terms", terms)
     flow = graph_table(term("F"), flow) if is_networkx(flow) else flow
     flow = with_names_of(flow, [other for other, _ in further])
+    flow, distance = numbered_like(flow, sizes), numbered_like(distance, capacity)
     flow = with_all_named(flow, distance, sizes, named_in(fixed, plans))
     flows, distances, labels = labelled(flow, distance)
     names = labels.facilities, labels.locations

@@ -105,11 +105,15 @@ def match(
     rules = {"fixed": fixed, "similarity": similarity, "allowed": allowed, "features": features}
     edges = {"weight": weight, "layers": layers, "edge_label": edge_label}
     stated = check_graphs(A, B, objective=objective, unmatched=unmatched, **rules, **edges)
+    pairs = enumerate([(A, B), *(layers or [])])
+    directed = {k for k, pair in pairs for graph in pair if getattr(graph, "_is_directed", False)}
 
     def make(**fields: Any) -> Match:
         partners, matched, counts = stated.partners(fields["permutation"]), 0, [0, 0]
-        for layer, oriented in zip(stated.outer.terms, stated.oriented.terms, strict=True):
-            is_undirected = all(map(is_symmetric, layer))
+        for k, (layer, oriented) in enumerate(
+            zip(stated.outer.terms, stated.oriented.terms, strict=True)
+        ):
+            is_undirected = k not in directed and all(map(is_symmetric, layer))
             matched += count_matched(oriented, partners, is_undirected=is_undirected)
             for side, graph in enumerate(layer):
                 counts[side] += count_edges(graph, is_undirected=is_undirected)

@@ -11,8 +11,7 @@ from qapcuda._api.graph_arguments import OBJECTIVES
 from qapcuda._io.marks import RATINGS
 from qapcuda._runtime.parameters import Method
 
-_ENCODING_HELP = "of text files that are neither UTF-8 nor UTF-16"
-_INSTANCE_HELP = "a QAPLIB file, or a name such as nug30, tai20a or grid4x5"
+_INSTANCE_HELP = "a QAPLIB or single-row file, or a name such as nug30, tai20a or grid4x5"
 _TABLES_HELP = """A TABLE or PLAN is a CSV or xlsx file. BOOK.xlsx:SHEET picks a sheet,
 BOOK.xlsx:SHEET!B3:N15 a range, and FILE:from,to,loads columns.
 A FLOOR has . for a free cell, # for a wall, + for a corridor, and names for pins."""
@@ -179,7 +178,7 @@ def _add_problem(command: argparse.ArgumentParser) -> None:
         "--flow",
         action="append",
         metavar="TABLE",
-        help="flows: a matrix, or a from, to, amount list; repeat it for each kind",
+        help="flows: a matrix, a from, to, amount list, routes or a graph; repeat it for each kind",
     )
     add("--ratings", type=ratings, metavar="A=4,E=3,...", help="the worth of a chart's letters")
     add(
@@ -242,15 +241,27 @@ def _add_problem(command: argparse.ArgumentParser) -> None:
         help="today's plan, or a solution, to start from",
     )
     add("--maximize", action="store_true", help="look for the highest cost")
-    add("--encoding", help=_ENCODING_HELP)
+    _add_text(add)
+
+
+def _add_text(add: Callable[..., object]) -> None:
+    add("--encoding", help="of text files that are neither UTF-8 nor UTF-16")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
 
 
 def _add_graphs(match: argparse.ArgumentParser) -> None:
-    match.add_argument("first", metavar="A", help="an edge list, or a Matrix Market file")
+    match.add_argument(
+        "first",
+        metavar="A",
+        help="an edge list, a matrix, or a file such as GraphML; FILE:u,v,w picks columns",
+    )
     match.add_argument("second", metavar="B", help="another, of any size")
     add = match.add_argument_group("problem").add_argument
-    add("--directed", action="store_true", help="an edge leads from its first node to its second")
+    add(
+        "--directed",
+        action=argparse.BooleanOptionalAction,
+        help="whether edges have directions; default: as the files show",
+    )
     add("--fixed", action="append", metavar="NODE=NODE", help="a known pair, or a file of pairs")
     add(
         "--layers",
@@ -278,7 +289,7 @@ def _add_graphs(match: argparse.ArgumentParser) -> None:
         help="files with a label or a vector for each node",
     )
     add("--similarity", metavar="TABLE", help="a list of node of A, node of B, score")
-    add("--encoding", help=_ENCODING_HELP)
+    _add_text(add)
 
 
 def _add_outputs(command: argparse.ArgumentParser, output_help: str) -> Callable[..., object]:

@@ -16,8 +16,10 @@ from qapcuda._io.assignments import FilePlan, read_assignment
 from qapcuda._io.plans import PlanReader
 from qapcuda._io.reading import Reading
 from qapcuda._io.selection import file_and_part
+from qapcuda._io.single_row import read_single_row
 from qapcuda._io.tables import Kind, read_links, read_measures, read_names
-from qapcuda._problem.idle import with_names_of
+from qapcuda._io.text import read_content
+from qapcuda._problem.idle import numbered_like, with_names_of
 from qapcuda._problem.labels import Labels, labelled
 from qapcuda._problem.pair_tables import facing
 from qapcuda._problem.paths import shortest_paths
@@ -60,10 +62,16 @@ class Inputs:
 
 def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     readings: Readings = []
+    options = _with_single_row(options)
     listed = _read_instance(options, readings)
     further = [_read_term(options, files, readings) for files in options.further]
     listed = replace(listed, flow=with_names_of(listed.flow, [flow for flow, _ in further]))
     counts = _read_counts(options, readings)
+    listed = replace(
+        listed,
+        flow=numbered_like(listed.flow, counts.get("sizes")),
+        distance=numbered_like(listed.distance, counts.get("capacity")),
+    )
     *_, labels = labelled(listed.flow, listed.distance)
     has_shapes = options.aspect is not None
     has_sizes = has_shapes or "sizes" in counts or bool(labels.drawing and labels.drawing.names)
@@ -110,6 +118,18 @@ def read_inputs(options: argparse.Namespace, plan: str | None = None) -> Inputs:
     return Inputs(
         instance, rules, labels, is_plain, [start for start, _ in found], checked, readings
     )
+
+
+def _with_single_row(options: argparse.Namespace) -> argparse.Namespace:
+    """An instance that is a single row stands for its flows, its sizes and a floor of one row."""
+    path = options.instance
+    if not path or options.flow or options.sizes or not os.path.isfile(path):  # noqa: PTH113 (takes any length)
+        return options
+    if not read_single_row(read_content(path)):
+        return options
+    own = argparse.Namespace(**vars(options) | {"instance": None, "flow": path, "sizes": path})
+    own.floor = own.floor or f"1x{_table(own, 'sizes').values.sum()}"
+    return own
 
 
 def _read_instance(options: argparse.Namespace, readings: Readings) -> Instance:

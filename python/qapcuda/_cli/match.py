@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+from dataclasses import asdict
 from typing import Any
 
 from qapcuda import Table
@@ -14,7 +15,6 @@ from qapcuda._errors import warn
 from qapcuda._io.graphs import read_graphs
 from qapcuda._io.nodes import read_features, read_scores
 from qapcuda._io.plans import PlanReader
-from qapcuda._problem.graphs import count_edges
 from qapcuda._problem.idle import with_names_of
 from qapcuda._problem.matrices import stored
 from qapcuda._problem.names import Lookup
@@ -35,7 +35,9 @@ def run(options: argparse.Namespace) -> None:
         sides = zip(options.features, (a, b), strict=True)
         rules["features"] = [_read_features(options, *side, said) for side in sides]
     if options.similarity:
-        scores, others = read_scores(options.similarity, a.index, b.index, options.encoding)
+        scores, others = read_scores(
+            options.similarity, a.index, b.index, options.encoding, options.decimal
+        )
         said.append(_line(options.similarity, f"{len(scores)} scored pairs", others))
         rules["similarity"] = scores
     may_leave_out = len(a.index) != len(b.index) or options.unmatched is not None
@@ -52,6 +54,7 @@ def run(options: argparse.Namespace) -> None:
         confidence = confidence_of(result)
         if options.json:
             more: dict[str, Any] = {"edges_matched": result.edges_matched, "edges": result.edges}
+            more["read"] = [asdict(graph.reading) for layer in layers for graph in layer]
             return as_json(result, **more, directed=any(directions), confidence=confidence)
         shown = [] if options.output else ["", *describe_pairs(result.assignment, confidence)]
         return "\n".join([*said, *describe_match(result), *shown])
@@ -63,16 +66,13 @@ def run(options: argparse.Namespace) -> None:
 def _read_layer(
     options: argparse.Namespace, paths: Any, said: list[str]
 ) -> tuple[list[Table], bool]:
-    graphs, directed = read_graphs(paths, directed=options.directed, encoding=options.encoding)
-    for path, graph in zip(paths, graphs, strict=True):
-        edges = count_edges(stored(graph.values), is_undirected=not directed)
-        kind = "directed" if directed else "undirected"
-        said.append(_line(path, f"{len(graph.index)} nodes, {edges} {kind} edges"))
+    graphs, directed = read_graphs(paths, options.directed, options.encoding, options.decimal)
+    said += [f"read         {graph.reading}" for graph in graphs]
     return graphs, directed
 
 
 def _read_features(options: argparse.Namespace, path: str, graph: Table, said: list[str]) -> Any:
-    features, others = read_features(path, graph.index, options.encoding)
+    features, others = read_features(path, graph.index, options.encoding, options.decimal)
     first = next(iter(features.values()))
     kind = "a label" if isinstance(first, str) else f"a vector of length {len(first)}"
     said.append(_line(path, f"{kind} for each of {len(features)} nodes", others))

@@ -46,7 +46,8 @@ class _File(NamedTuple):
     def cells_read(self) -> Block:
         """For an input, whose `sheet` may go on to a range or columns: its whole sheet."""
         content, selection = open_source(self.path, self.sheet)
-        kind = self.flag if self.flag in _TABLES else "plan"
+        kinds = {"graph": "graph", "features": "nodes", "similarity": "nodes"}
+        kind = self.flag if self.flag in _TABLES else kinds.get(self.flag, "plan")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the reading itself will give them
             return read_sheet(content, Selection(selection.sheet), kind, None)
@@ -178,8 +179,8 @@ def _inputs(options: argparse.Namespace) -> Iterator[_File]:
     sources = [("fixed", item) for item in options.fixed or [] if not is_pin(item)]
     if options.command == "match":
         graphs = itertools.chain([options.first, options.second], *options.layers or [])
-        yield from (_File("graph", path) for path in graphs)
-        yield from (_File("features", path) for path in options.features or [])
+        sources += [("graph", path) for path in graphs]
+        sources += [("features", path) for path in options.features or []]
         sources.append(("similarity", options.similarity))
     else:
         if options.instance:

@@ -87,6 +87,10 @@ class Words:
         self.suits["."][held] = self.suits[","][held] = True
         self.is_open[held], self.kinds[held] = False, NUMBER
 
+    def with_numbers(self, numbers: Mapping[int, float]) -> "Words":
+        """With those words, by position, standing for numbers."""
+        return Words(self.texts, {**self._floats, **numbers})
+
     def _each(self, by_shape: list[bool] | list[int]) -> NDArray[Any]:
         values = np.array(by_shape, bool if isinstance(by_shape[0], bool) else np.uint8)
         return values.take(self.shape_of)

@@ -7,23 +7,28 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qapcuda._errors import listed, term
+from qapcuda._errors import listed, term, warn
 from qapcuda._io import headings
 from qapcuda._io.cells import Block, mostly
 from qapcuda._io.decimals import exact_numbers
 from qapcuda._io.headings import mentions
 from qapcuda._io.layouts.coordinate_columns import label_column
+from qapcuda._io.layouts.factors import doubts_of
 from qapcuda._io.layouts.fit import Request
 from qapcuda._io.layouts.framing import Frame, frames
 from qapcuda._io.layouts.headed import Headed
 from qapcuda._io.layouts.names import counts_up, unique_names
 from qapcuda._io.layouts.totals import adds_up, suggests_total
+from qapcuda._io.measures import Measure, unit_of, with_measures
 from qapcuda._problem.counts import MOST
 from qapcuda._problem.names import Names, Table
 
 _MEASURES = headings.SIZE | headings.CELLS | headings.AREA | headings.EXTENT | headings.CAPACITY
 _ASPECT = frozenset({"aspect", "ratio"})
 _OTHER_FIGURES = headings.COST | headings.FLOW | headings.AXES | headings.DATE | headings.STATISTIC
+_PIECES = headings.AMOUNT | {"machine", "unit", "piece", "pc", "copy", "anzahl", "menge"}
+_NUMBER_OF = ("number", "of"), ("no", "of"), ("#", "of"), ("number",)
+_ALLOWANCE = frozenset({"allowance", "clearance", "factor", "multiplier"})
 _MOST_TOLD = 30  # of the sizes that were rounded
 
 
@@ -34,16 +39,25 @@ class _Found(NamedTuple):
     left_out: tuple[str, ...] = ()
     is_across: bool = False
     sides: Block | None = None  # a width and a length, beside a column of areas
+    pieces: Block | None = None  # how many there are of each, where the size is that of one
 
 
 def read_counts(
     sheet: Block, request: Request, cell_area: float | None, *, is_exact: bool = False
 ) -> Table:
     """With `is_exact` they are for rectangles, and so may be fractions."""
-    frame = _frame(sheet, request)
+    written: dict[int, Measure] = {}
+    if request.kind == "sizes":
+        sheet, written = with_measures(sheet, request.decimal)
+    frame = _frame(_without_count(sheet), request)
     found = _across(frame) or _down(frame, request, cell_area, is_exact=is_exact)
     cells, what = found.amounts, "size" if request.kind == "sizes" else request.kind
-    sides = _sides(found, request)
+    sides = _sides(found, request, written)
+    if unit_of(cells, written) and cell_area is None:
+        advice = f"give {term('cell_area')}, which is 1 if a cell is one such unit"
+        cells.refuse(
+            np.isin(cells.codes, list(written)), f"{{}} is a measure, not a count; {advice}"
+        )
     is_left_to_sides = (
         ~cells.filled & (sides.min(axis=1, keepdims=True) > 0) if found.sides else False
     )
@@ -54,6 +68,10 @@ def read_counts(
         cells.refuse(values % 1 != 0, "{} is not a whole number" + advice)
     amounts = values[0] if found.is_across else values.prod(axis=1)
     amounts = np.where(amounts == 0, sides.prod(axis=1), amounts) if found.sides else amounts
+    if found.pieces:
+        pieces = _numbers(found.pieces, False, "quantity", request)
+        found.pieces.refuse(pieces % 1 != 0, "{} is not a whole number")
+        amounts, sides = amounts * pieces[:, 0], sides * (pieces == 1)
 
     names: Names = range(len(amounts)) if found.names is None else unique_names(found.names)
     counts, remarks = amounts / (cell_area or 1), []
@@ -85,11 +103,15 @@ def _numbers(cells: Block, may_be_blank: Any, what: str, request: Request) -> ND
     return values.astype(float)
 
 
-def _sides(found: _Found, request: Request) -> NDArray[np.float64]:
+def _sides(found: _Found, request: Request, written: dict[int, Measure]) -> NDArray[np.float64]:
     """Each one's width and length, or zeros."""
     cells = found.sides or found.amounts
     if found.is_across or cells.width != 2:
-        return np.zeros((cells.width if found.is_across else cells.height, 2))
+        each = (
+            written[code].factors if code in written else ()
+            for code in cells.codes.ravel().tolist()
+        )
+        return np.array([sides if len(sides) == 2 else (0, 0) for sides in each], float)
     values = exact_numbers(cells, cells.is_number, request.decimal)
     return np.where(cells.is_number, values, 0).astype(float)
 
@@ -115,6 +137,12 @@ def _rounding(
     more = f" and {len(told) - _MOST_TOLD} more" * (len(told) > _MOST_TOLD)
     how = f"rounded to the nearest, and at least 1: {', '.join(told[:_MOST_TOLD])}{more}"
     return f"in cells of {cell_area:g}, {how if told else 'none rounded'}"
+
+
+def _without_count(sheet: Block) -> Block:
+    """A first line may say how many rows there are under the header."""
+    is_count = list(filter(None, sheet.row(0))) == [str(sheet.height - 2)]
+    return sheet[1:, :] if is_count and sheet.height > 2 and not sheet.is_number[1].any() else sheet
 
 
 def _frame(sheet: Block, request: Request) -> Frame:
@@ -156,6 +184,8 @@ def _down(frame: Frame, request: Request, cell_area: float | None, *, is_exact: 
     sides: list[int] = []
     if request.selection.columns:
         label, *used = table.columns
+        pieces = [c for c in used[1:] if _counts_pieces(table.header[c])][:1] or used[2:3]
+        used = [c for c in used if c not in pieces]
         if len(used) > 1 + (cell_area is not None or (is_exact and request.kind == "sizes")):
             need = f"a name and a number; a width and a length need {term('cell_area')}"
             raise top.error(0, 2, f"the columns to read are {need}")
@@ -163,7 +193,8 @@ def _down(frame: Frame, request: Request, cell_area: float | None, *, is_exact: 
         used = _amount_columns(table, top, request.kind, cell_area, is_exact=is_exact)
         if request.kind == "sizes" and len(both := _side_columns(table)) == 2:
             sides = [] if {*both} & {*used} else both
-        others = [c for c in table.columns if c not in used]
+        pieces = _pieces(table, used, sides) if request.kind == "sizes" else []
+        others = [c for c in table.columns if c not in used + pieces]
         is_word = mostly(table.body.is_text)
         label = label_column(
             table, [c for c in others if is_word[c] or not mentions(table.header[c], _MEASURES)]
@@ -172,11 +203,50 @@ def _down(frame: Frame, request: Request, cell_area: float | None, *, is_exact: 
     if len(totals) == table.body.height:
         raise table.body.error(0, 0, "there is nothing but totals")
     body, read = table.body.dropping(totals, []), [c for c in (label, *used) if c is not None]
-    read += sides * is_exact
+    read += sides * is_exact + pieces
     left_out = (*table.left_out(read), *table.body.mentions("the total", totals))
     names = None if label is None else body[:, [label]]
     beside = body[:, sides] if sides else None
-    return _Found(names, body[:, used], table.titles(read), left_out, sides=beside)
+    return _Found(
+        names,
+        body[:, used],
+        table.titles(read),
+        left_out,
+        sides=beside,
+        pieces=body[:, pieces] if pieces else None,
+    )
+
+
+def _counts_pieces(heading: str) -> bool:
+    is_count = mentions(heading, _PIECES) or headings.words_of(heading)[:2] in _NUMBER_OF
+    return is_count and not mentions(heading, _MEASURES | headings.COST)
+
+
+def _pieces(table: Headed, used: list[int], sides: list[int]) -> list[int]:
+    """The column of quantities, if the heading of the sizes says that each is that of one piece.
+
+    Warns of any other column that could change the sizes.
+    """
+    header, body = table
+    figures = [c for c in table.columns[1:] if mostly(body.is_number)[c] and c not in used + sides]
+    counts = [c for c in figures if _counts_pieces(header[c])]
+    words = {word for c in used for word in headings.words_of(header[c])}
+    if len(counts) == 1 and words & {"each", "per", "unit", "single"}:
+        return counts
+    is_one_side = len(used) == 1 and mentions(header[used[0]], headings.EXTENT)
+    doubtful = [
+        c
+        for c in figures
+        if (c in counts and not words & headings.TOTAL)
+        or mentions(header[c], _ALLOWANCE)
+        or (
+            is_one_side
+            and not mentions(header[c], _OTHER_FIGURES | _MEASURES | _ASPECT | headings.INDEX)
+        )
+    ]
+    for doubt in doubts_of(table, [0, *used], doubtful):
+        warn(doubt)
+    return []
 
 
 def _side_columns(table: Headed) -> list[int]:

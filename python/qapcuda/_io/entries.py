@@ -1,15 +1,17 @@
 """Turns the cells that a reader has placed into the matrix of each kind of table."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._errors import term
-from qapcuda._io.cells import Mask
+from qapcuda._errors import term, warn
+from qapcuda._io.cells import Block, Mask
 from qapcuda._io.decimals import exact_numbers
-from qapcuda._io.layouts.fit import Fit, Positions
+from qapcuda._io.layouts.choice import find_fit
+from qapcuda._io.layouts.fit import Fit, Positions, Request
+from qapcuda._io.layouts.framing import Frame
 from qapcuda._problem.arithmetic import summed
 from qapcuda._problem.matrices import SparseMatrix, check_compact_size
 from qapcuda._problem.numbers import Matrix, check_size, in_standard_type
@@ -31,7 +33,11 @@ class Entries(NamedTuple):
         cells, remarks = fit.cells, [*fit.remarks]
         if fit.is_pairs:
             given, values = np.ones(cells.codes.shape, bool), np.ones(cells.codes.shape, np.int64)
-            remarks += ["each pair counts 1"] if fit.request.is_square else []
+            remarks += (
+                ["each pair counts 1"]
+                if fit.layout == "list" and fit.request.kind in ("flow", "corridors")
+                else []
+            )
         else:
             numbers, marked = fit.contents
             given, values = numbers | marked, exact_numbers(cells, numbers, fit.request.decimal)
@@ -43,6 +49,7 @@ class Entries(NamedTuple):
                 values[marked] = worth[which]
                 if fit.request.marks.are_ratings:
                     remarks.append(fit.request.marks.describe(cells.names_of(codes)))
+            values = _scaled(values, given, fit, remarks)
         down, across = (np.broadcast_to(k, given.shape)[given] for k in (fit.down, fit.across))
         return cls(fit, given, down, across, values[given], remarks)
 
@@ -77,13 +84,41 @@ class Entries(NamedTuple):
         return values, given
 
 
-def sums(entries: Entries) -> Matrix | SparseMatrix:
+def read_entries(cells: Block, request: Request) -> tuple[Entries, Frame]:
+    fit, frame = find_fit(cells, request)
+    check_compact_size(cells.sheet.source, max(len(fit.rows), len(fit.columns)))
+    entries = Entries.of(fit)
+    for message in fit.warnings:
+        warn(message)
+    return entries, frame
+
+
+def _scaled(values: Matrix, given: Mask, fit: Fit, remarks: list[str]) -> Matrix:
+    """The amounts of a list, with its factors."""
+    for cells, divides in ((fit.times, False), (fit.over, True)):
+        if cells is None or not cells.width:
+            continue
+        cells.refuse(given & ~cells.is_number, "this factor of the amount must be a number")
+        factors = exact_numbers(cells, cells.is_number, fit.request.decimal)
+        cells.refuse(given & (factors == 0) & divides, "the amount cannot be divided by zero")
+        product = np.where(given, factors, 1).astype(object).prod(axis=1, keepdims=True)
+        values = in_standard_type("", values / product if divides else values * product)
+        columns = " and ".join(map(cells.letter, range(cells.width)))
+        remarks.append(f"{'divided' if divides else 'multiplied'} by column {columns}")
+    return values
+
+
+def in_full_if_small(matrix: Any) -> Any:
+    is_small = matrix.shape[0] * matrix.shape[1] <= _core.MAX_SIZE**2
+    return in_standard_type("", np.asarray(matrix)) if is_small else matrix
+
+
+def sums(entries: Entries) -> Any:
     """Sparse if it is too large to be stored in full."""
-    if entries.fit.layout != "list":
+    if not entries.fit.is_listed:
         return entries.placed()[0]
     check_compact_size(entries.fit.cells.sheet.source, max(entries.shape), len(entries.values))
-    matrix = summed(entries.shape, entries.rows, entries.columns, entries.values)
-    return in_standard_type("", np.asarray(matrix)) if entries.fits_in_full else matrix
+    return in_full_if_small(summed(entries.shape, entries.rows, entries.columns, entries.values))
 
 
 def distances(entries: Entries) -> Matrix:

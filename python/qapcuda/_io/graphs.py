@@ -1,201 +1,155 @@
-"""Graphs from edge lists and Matrix Market files."""
+"""Graphs from files: in a format of their own, or as tables."""
 
-import csv
-import io
-import re
-import unicodedata
-from collections.abc import Hashable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
-from qapcuda._errors import import_extra, listed
-from qapcuda._io.amounts import readings_of
-from qapcuda._io.text import PathLike, read_content
-from qapcuda._problem.arithmetic import summed
-from qapcuda._problem.graphs import as_weights, edge_table, is_symmetric
-from qapcuda._problem.matrices import Indices, as_stored, check_compact_size, stored
+from qapcuda._errors import check_flag
+from qapcuda._io import headings
+from qapcuda._io.cells import Block
+from qapcuda._io.edge_text import is_edge_text, read_edge_cells, stated_nodes
+from qapcuda._io.edges import Edges
+from qapcuda._io.entries import Entries, in_full_if_small, read_entries
+from qapcuda._io.graph_formats import GraphText, read_own_format
+from qapcuda._io.layouts.fit import Request
+from qapcuda._io.sheets import is_workbook, open_source, read_sheet
+from qapcuda._io.text import Content, PathLike
+from qapcuda._problem.matrices import check_compact_size
 from qapcuda._problem.names import Table
-from qapcuda._problem.numbers import Matrix, check_size, largest
-
-_COMMENT = re.compile(r"(^\s*(#|%|//)|\s#(\s|$)).*")
-_ATTRIBUTES = re.compile(r"\s(\{.*\})\s*$")  # as networkx writes them
-_WEIGHT = re.compile(r"""['"]weight['"]:\s*(?:np\.\w+\()?([^,})]+)""")
-_NO_WEIGHT = "{}"
-_MAX_FIELDS = 5_000_000
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_HEADING = re.compile(
-    r"(source|target|src|dst|from|to|node|vertex|id|start|end|head|tail|origin|destination)"
-    r"[ _]?(node)?[ _]?(id)?[ _]?[012ab]?",
-    re.IGNORECASE,
-)
 
 
-class _Edges(NamedTuple):
-    path: str
-    nodes: Sequence[Hashable]
-    first: Indices
-    second: Indices
-    weights: Matrix | None
-    is_matrix: bool = False  # so it lists each way by itself
+def read_graph(
+    path: PathLike,
+    *,
+    directed: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+) -> Table:
+    """Reads a graph, for `match` or as the flows of `solve`.
 
-    def table(self, *, directed: bool) -> Table:
-        """An edge that is listed again, or once each way, is one edge; weights add up."""
-        n = len(self.nodes)
-        ones = np.ones(len(self.first), np.int64)
-        matrix = summed(
-            (n, n), self.first, self.second, ones if self.weights is None else self.weights
-        )
-        first, second, weights = matrix.rows, matrix.columns, matrix.values
-        directed = directed or self.is_matrix
-        if not directed:
-            kept = (first <= second) | (matrix.at(second, first) == 0)
-            first, second, weights = first[kept], second[kept], weights[kept]
-        if self.weights is None:
-            weights = ones[: len(weights)]
-        return edge_table(self.path, self.nodes, first, second, weights, directed=directed)
+    `print(graph.reading)` says how the file was understood.
 
-    def shows_directions(self) -> bool:
-        """A list shows them by an edge that weighs otherwise the other way."""
-        if self.weights is None:
-            return False
-        matrix = stored(self.table(directed=True).values).as_sparse()
-        if self.is_matrix:
-            return not is_symmetric(matrix)
-        back = matrix.at(matrix.columns, matrix.rows)
-        return bool(((back != 0) & (back != matrix.values)).any())
+    Args:
+        path: An edge list or an adjacency matrix, as text or xlsx; a Matrix Market, METIS or SIF
+            file; or, with networkx, a GraphML, GEXF, GML or Pajek file. Its name may go on to a
+            sheet, a range or columns, as for `read_table`.
+        directed: Whether edges have directions. By default they have if the file says so, if its
+            matrix is not symmetric, or if an edge has another weight the other way.
+        sheet: Which sheet of a workbook; by default its only one, or the one named "Edges".
+        encoding: For text that is neither UTF-8 nor UTF-16; by default Windows-1252.
+        decimal: The decimal mark, where the numbers themselves leave it open.
+    """
+    if directed is not None:
+        directed = check_flag("directed", directed)
+    (graph,), _ = read_graphs([path], directed, encoding, decimal, sheet)
+    return replace(graph, values=in_full_if_small(graph.values))
 
 
 def read_graphs(
-    paths: Sequence[PathLike], *, directed: bool, encoding: str | None
+    paths: Sequence[PathLike],
+    directed: bool | None,
+    encoding: str | None,
+    decimal: str | None = None,
+    sheet: str | None = None,
 ) -> tuple[list[Table], bool]:
     """The graphs, and whether they are directed: all are, if one shows that it is."""
     files = []
     for path in paths:
-        text = text_of(path, encoding)
-        files.append((_matrix_market if _is_matrix(text) else _edge_list)(str(path), text))
-    directed = directed or any(edges.shows_directions() for edges in files)
+        content, selection = open_source(path, sheet)
+        request = Request.of("graph", selection, decimal)
+        text = None if is_workbook(content) else content.text(encoding, has_names=True)
+        files.append(_read_edges(content, text, request).numbered())
+    if directed is None:
+        directed = any(edges.shows_directions() for edges in files)
     return [edges.table(directed=directed) for edges in files], directed
 
 
-def text_of(path: PathLike, encoding: str | None) -> str:
-    content = read_content(path)
-    text = content.text(encoding, has_names=True)
-    text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    if not _is_matrix(text):
-        content.check_count(sum(map(text.count, "\n\t ,;")), "fields", _MAX_FIELDS)
-    return text
+def read_graph_file(content: Content, encoding: str | None, request: Request) -> Edges | None:
+    """None unless the text shows that it is a graph, and no other table."""
+    text = content.text(encoding, has_names=False)
+    if not is_edge_text(text):
+        return _in_own_format(content, text, request)
+    return _read_edges(content, text, request)
 
 
-def _is_matrix(text: str) -> bool:
-    return text.lstrip()[:14].lower() == "%%matrixmarket"
+def _in_own_format(content: Content, text: str, request: Request) -> Edges | None:
+    selection = request.selection
+    if selection.area or selection.layout:
+        return None
+    return read_own_format(GraphText(content, text, selection.columns, request.decimal))
 
 
-def _matrix_market(path: str, text: str) -> _Edges:
-    """Its nodes are numbered from 1, as in the file."""
-    scipy_io = import_extra("scipy.io", "scipy")
-    content = (text.strip() + "\n").encode()
-    try:
-        rows, columns, entries, layout, *_ = scipy_io.mminfo(io.BytesIO(content))
-        if rows != columns:
-            raise ValueError(f"a graph's matrix is square, but this one is {rows} x {columns}")
-        check_compact_size("the graph", rows, entries if layout == "coordinate" else 0)
-        check_size("the graph", 0 if layout == "coordinate" else rows)
-        matrix = as_stored("the graph", scipy_io.mmread(io.BytesIO(content))).as_sparse()
-    except (ValueError, TypeError, OverflowError, RuntimeError) as error:
-        raise ValueError(f"{path}: {error}") from error
-    is_whole = bool((matrix.values % 1 == 0).all()) and largest(matrix.values) < 2**53
-    weights = matrix.values.astype(np.int64) if is_whole else matrix.values
-    return _Edges(path, list(range(1, rows + 1)), matrix.rows, matrix.columns, weights, True)
+def _read_edges(content: Content, text: str | None, request: Request) -> Edges:
+    """`text` is None for a workbook."""
+    selection, structure = request.selection, None
+    if text is None:
+        cells = read_sheet(content, selection, "graph", None)
+    elif edges := _in_own_format(content, text, request):
+        return edges
+    else:
+        cells, structure = read_edge_cells(content, text, selection.area)
+    if not cells.height:
+        raise ValueError(f"{content.path} holds no edges")
+    if structure and not selection.columns:
+        cells = cells[:, :3]  # KONECT's fourth column is a time
+        request = replace(request, selection=replace(selection, layout="list"))
+    nodes = None if selection.area or structure else stated_nodes(cells)
+    entries, frame = read_entries(cells[1:, :].trimmed() if nodes else cells, request)
+    fit = entries.fit
+    if fit.is_listed:
+        fit.cells.refuse(~entries.given, "this edge needs a weight")
+    edges = Edges(
+        frame.reading(fit.layout, fit.headings, {}, None, entries.remarks, fit.left_out),
+        fit.rows,
+        entries.rows.astype(np.intp),
+        entries.columns.astype(np.intp),
+        None if fit.is_pairs else entries.values,
+        {"asym": True, "sym": False, "bip": False}.get(structure or ""),
+        is_matrix=not fit.is_listed,
+    )
+    if nodes:
+        return _among(edges, nodes)
+    return _two_sided(edges) if structure == "bip" else _with_types(edges, entries, cells)
 
 
-def _edge_list(path: str, text: str) -> _Edges:
-    rows = list(rows_of(path, text))
-    if rows and is_header([fields for _, fields in rows[:100]]):
-        number, header = rows.pop(0)
-        if any(map(_HEADING.fullmatch, header[2:])):
-            raise ValueError(f"{path}, line {number}: the two nodes must be the first two columns")
-    if not rows:
-        raise ValueError(f"{path} holds no edges")
-    width = len(rows[0][1])
-    for number, fields in rows:
-        if len(fields) != width or width not in (2, 3) or not all(fields):
-            wanted = {2: "two nodes", 3: "two nodes and a weight"}.get(
-                width, "two nodes, and perhaps a weight"
-            )
-            raise ValueError(
-                f"{path}, line {number}: expected {wanted}, but found {listed(fields)}"
-            )
-
-    names = list(dict.fromkeys(name for _, fields in rows for name in fields[:2]))
-    is_numbered = all(map(_INTEGER.fullmatch, names))
-    names = sorted(names, key=int) if is_numbered else names
-    check_compact_size(path, len(names))
-    index = {name: i for i, name in enumerate(names)}
-    first, second = (np.array([index[fields[k]] for _, fields in rows]) for k in (0, 1))
-    weights = None
-    if width == 3 and any(fields[2] != _NO_WEIGHT for _, fields in rows):
-        given = numbers_of([fields[2] for _, fields in rows])
-        weights = as_weights(given, lambda k: f"{path}, line {rows[k][0]}: the edge")
-    return _Edges(path, [*map(int, names)] if is_numbered else names, first, second, weights)
+def _among(edges: Edges, nodes: range) -> Edges:
+    """A line of sizes also counts the nodes that have no edge."""
+    check_compact_size(edges.reading._source, len(nodes))
+    places = np.array([int(float(str(name))) - nodes.start for name in edges.nodes], np.intp)
+    reading = replace(edges.reading, left_out=("the line of sizes", *edges.reading.left_out))
+    first, second = places[edges.first], places[edges.second]
+    return replace(edges, reading=reading, nodes=list(nodes), first=first, second=second)
 
 
-def rows_of(path: str, text: str) -> Iterator[tuple[int, list[str]]]:
-    """Each line's number and fields. The first line with any sets the delimiter."""
-    delimiter = None
-    for number, whole in enumerate(text.split("\n"), 1):
-        line = _COMMENT.sub("", whole).strip(" ")
-        if not line.strip(" \t,;"):
-            continue
-        weight = []
-        if line.endswith("}") and (attributes := _ATTRIBUTES.search(line)):
-            found = _WEIGHT.search(attributes[1])
-            line, weight = line[: attributes.start()], [found[1] if found else _NO_WEIGHT]
-        if delimiter is None and line.lower().startswith("sep=") and len(line) == 5:
-            delimiter = line[-1]  # Excel's hint
-            continue
-        delimiter = delimiter or _delimiter(line)
-        mark = delimiter if delimiter in line else " "
-        line = line.replace("\t", " ") if mark == " " else line
-        try:
-            quoted = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
-            fields = next(quoted) if '"' in line else line.split(None if mark == " " else mark)
-        except csv.Error as error:
-            raise ValueError(f"{path}, line {number}: {error}") from error
-        fields = [field.strip() for field in fields]
-        while fields and not fields[-1]:
-            fields.pop()
-        yield number, fields + weight
+def _two_sided(edges: Edges) -> Edges:
+    """Each side of KONECT's bipartite graphs numbers its nodes from 1."""
+    left, first = np.unique(edges.first, return_inverse=True)
+    right, second = np.unique(edges.second, return_inverse=True)
+    nodes = [f"{side}{edges.nodes[k]}" for side, of in (("L", left), ("R", right)) for k in of]
+    reading = replace(edges.reading, remarks=("bipartite, with L or R before each number",))
+    return replace(edges, reading=reading, nodes=nodes, first=first, second=second + len(left))
 
 
-def _delimiter(line: str) -> str:
-    bare = re.sub(r'"[^"]*"', "x", line)
-    if re.fullmatch(r"[^\s,;]+ +[^\s,;]+ +[-+]?\d+,\d+", bare):  # a decimal comma
-        return " "
-    return next((mark for mark in "\t;," if mark in bare), " ")
-
-
-def is_header(rows: list[list[str]]) -> bool:
-    first, rest = rows[0], rows[1:]
-    if len(first) == 3 and first[2] != _NO_WEIGHT and not re.search(r"\d", first[2]):
-        return first[2].lower() not in ("nan", "inf", "-inf")
-    if len(first) >= 2 and all(map(_HEADING.fullmatch, first[:2])):
-        return not any(
-            name in first[:2] or _HEADING.fullmatch(name) for row in rest for name in row[:2]
+def _with_types(edges: Edges, entries: Entries, sheet: Block) -> Edges:
+    """Gephi's tables say of each edge whether it is directed."""
+    rows = sheet.rows.searchsorted(entries.fit.cells.rows)
+    header = sheet[max(0, rows[0] - 1) : rows[0], : headings.MOST_COLUMNS]
+    titles = [title.casefold() for title in header.row(0)] if header.height else []
+    if not entries.fit.is_listed or "type" not in titles:
+        return edges
+    types = np.char.lower(sheet[rows, :].column(titles.index("type")))
+    is_one_way, is_two_way = types == "directed", np.isin(types, ["undirected", "mutual"])
+    if not (is_one_way | is_two_way).all():
+        return edges
+    if is_one_way.any():
+        back = is_two_way & (edges.first != edges.second)
+        edges = replace(
+            edges,
+            first=np.r_[edges.first, edges.second[back]],
+            second=np.r_[edges.second, edges.first[back]],
+            weights=None if edges.weights is None else np.r_[edges.weights, edges.weights[back]],
         )
-    are_numbers = [[_INTEGER.fullmatch(name) is not None for name in row[:2]] for row in rows]
-    return bool(rest) and not any(are_numbers[0]) and all(map(all, are_numbers[1:]))
-
-
-def numbers_of(texts: list[str]) -> list[int | float | str]:
-    """One decimal mark holds for all. What is no number, or could be two, stays text."""
-    readings = {text: readings_of("1" if text == _NO_WEIGHT else text) for text in set(texts)}
-    marks = {".", ","}.intersection(*filter(None, readings.values()))
-
-    def weight(text: str) -> int | float | str:
-        is_open = len(marks) == 2 and "," in text and len(set(readings[text].values())) > 1
-        value = readings[text].get("," if marks == {","} else ".")
-        return text if is_open or value is None else value
-
-    values = {text: weight(text) for text in readings}
-    return [values[text] for text in texts]
+    return replace(edges, is_directed=bool(is_one_way.any()))

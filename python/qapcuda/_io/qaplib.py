@@ -10,6 +10,7 @@ from qapcuda._api.arguments import check_problem
 from qapcuda._io import catalogue
 from qapcuda._io.instance import Instance
 from qapcuda._io.number_lines import joined, read_numbers, take
+from qapcuda._io.single_row import read_single_row
 from qapcuda._io.solutions import read_stated_solution
 from qapcuda._io.text import PathLike, read_content, write_text
 from qapcuda._problem.numbers import Matrix, as_floats, as_matrix, check_size
@@ -23,7 +24,7 @@ def read_qaplib(path: PathLike) -> Instance:
     `best_known` is the package's figure if the matrices are those of a QAPLIB instance. Otherwise
     it comes from the file, or from a .sln file of the same name beside it.
     """
-    batches = read_numbers(read_content(path))
+    batches = read_numbers(content := read_content(path))
     first = next(batches)
     n = first.values.tolist()[0]
     if n != int(n) or n < 0:
@@ -38,6 +39,8 @@ def read_qaplib(path: PathLike) -> Instance:
     values, lines = rest if has_header else joined([first.part(slice(1, None)), rest])
     if not stated and len(values) == expected + 1 and lines[-1] not in lines[-2:-1]:
         stated, values = values[-1:].tolist(), values[:-1]
+    if len(values) == n + n * n != expected and read_single_row(content):
+        raise ValueError(f"{path} holds a single row; read_table gives its flows and its sizes")
     if len(values) != expected:
         fault = "has too many numbers" if len(values) > expected else "ends too soon"
         line = lines[: expected + 1].max(initial=first.lines[0])

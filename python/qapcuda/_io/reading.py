@@ -12,9 +12,9 @@ class Reading:
     Attributes:
         file: Its path.
         sheet: None for a text file.
-        cells: The table's range, such as "A3:D40".
-        layout: "list", "labelled matrix", "bare matrix", "triangle", "coordinates", "plan",
-            "grid", "floor" or "drawn plan".
+        cells: The table's range, such as "A3:D40". It is empty if the file is no table.
+        layout: "list", "routes", "labelled matrix", "bare matrix", "triangle", "coordinates",
+            "plan", "grid", "floor", "drawn plan", "single row", or a format such as "METIS".
         columns: Those used, by heading or letter; empty for a matrix.
         counts: Such as `{"facilities": 12, "flows": 24}`.
         total: The sum of the flows, distances or costs, as the file gives them.
@@ -43,7 +43,8 @@ class Reading:
             figures.append(
                 f"total {self.total if isinstance(self.total, int) else f'{self.total:.12g}'}"
             )
-        parts = [f"{self.layout} in {self.cells}{columns}", ", ".join(figures), *self.remarks]
+        cells = f" in {self.cells}" if self.cells else ""
+        parts = [f"{self.layout}{cells}{columns}", ", ".join(figures), *self.remarks]
         if self.left_out:
             more = len(self.left_out) - _MOST_SHOWN
             shown = ", ".join(self.left_out[:_MOST_SHOWN]) + f" and {more} more" * (more > 0)

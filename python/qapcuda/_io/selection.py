@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from qapcuda._io.cells import Area
 from qapcuda._io.text import PathLike
 
-LAYOUTS = ("list", "labelled", "bare", "triangle")
+LAYOUTS = ("list", "labelled", "bare", "triangle", "routes")
 
 _RANGE = re.compile(r"(?:^|[:!])(\$?[A-Z]{1,3}\$?\d+:\$?[A-Z]{1,3}\$?\d+)(?=:|$)", re.IGNORECASE)
 _FILE = re.compile(r"(.+?\.(?:xls[xm]|csv|tsv|txt)(?:\.gz)?)[:!](.+)", re.IGNORECASE)

@@ -7,21 +7,22 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from qapcuda import _core
-from qapcuda._errors import check_choice, check_number, warn
+from qapcuda._errors import check_choice, check_number
 from qapcuda._io import entries as matrices
 from qapcuda._io.cells import Block
 from qapcuda._io.counts import read_counts
-from qapcuda._io.entries import Entries
-from qapcuda._io.layouts.choice import find_fit
+from qapcuda._io.entries import Entries, in_full_if_small, read_entries
+from qapcuda._io.graphs import read_graph_file
 from qapcuda._io.layouts.fit import Request
 from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.marks import Marks
 from qapcuda._io.reading import Reading
-from qapcuda._io.sheets import open_source, read_sheet
-from qapcuda._io.text import PathLike
+from qapcuda._io.selection import Selection
+from qapcuda._io.sheets import is_workbook, open_source, read_sheet
+from qapcuda._io.single_row import read_single_row
+from qapcuda._io.text import Content, PathLike
 from qapcuda._problem.geometry import points_of
 from qapcuda._problem.links import Links
-from qapcuda._problem.matrices import check_compact_size
 from qapcuda._problem.names import Names, Table
 from qapcuda._problem.numbers import Matrix, as_matrix, largest
 from qapcuda._problem.paths import shortest_paths
@@ -55,7 +56,8 @@ def read_table(
 ) -> Table:
     """Reads a CSV or xlsx table: a matrix, with or without labels, or a from, to, amount list.
 
-    `print(table.reading)` says what was made of it. What is wrong or in doubt is refused by cell.
+    Flows may also be routes with their volumes, or any file that `read_graph` takes.
+    `print(table.reading)` says how it was understood. An error names the cell that is in doubt.
 
     Args:
         path: The file. Its name may go on to a sheet, a range, columns or a layout, as in
@@ -84,7 +86,11 @@ def read_table(
         return replace(
             shortest_paths(reading._source, links, None, directed=False), reading=reading
         )
-    entries, frame = _read_entries(*_open(path, kind, sheet, encoding, decimal, ratings))
+    content, selection = open_source(path, sheet)
+    request = Request.of(kind, selection, decimal, ratings)
+    if kind == "flow" and (flows := _flows_of_other_formats(content, request, encoding)):
+        return flows
+    entries, frame = read_entries(read_sheet(content, selection, kind, encoding), request)
     if kind == "locations":
         return _locations(entries, frame, metric)
     fit, is_stated = entries.fit, None
@@ -123,21 +129,33 @@ def _open(
     ratings: Any = None,
     known: Names = (),
 ) -> tuple[Block, Request]:
-    if decimal is not None:
-        check_choice("decimal", decimal, (".", ","))
-    marks = Marks(kind, ratings)
     content, selection = open_source(path, sheet)
-    cells = read_sheet(content, selection, kind, encoding)
-    return cells, Request(kind, selection, marks, decimal, frozenset(map(str, known)))
+    request = replace(
+        Request.of(kind, selection, decimal, ratings), known=frozenset(map(str, known))
+    )
+    if kind == "sizes" and selection == Selection() and (row := read_single_row(content)):
+        return row.sizes(), request
+    return read_sheet(content, selection, kind, encoding), request
 
 
-def _read_entries(cells: Block, request: Request) -> tuple[Entries, Frame]:
-    fit, frame = find_fit(cells, request)
-    check_compact_size(cells.sheet.source, max(len(fit.rows), len(fit.columns)))
-    entries = Entries.of(fit)
-    for message in fit.warnings:
-        warn(message)
-    return entries, frame
+def _flows_of_other_formats(
+    content: Content, request: Request, encoding: str | None
+) -> Table | None:
+    """A graph's own file, or that of a single row. As in any list, an edge's flow goes one way."""
+    if is_workbook(content):
+        return None
+    if request.selection == Selection() and (row := read_single_row(content)):
+        return row.flows()
+    if not (
+        edges := read_graph_file(
+            content, encoding, replace(request, kind="graph", marks=Marks("graph"))
+        )
+    ):
+        return None
+    graph = edges.numbered().table(directed=True)
+    counts = dict(zip(("facilities", "flows"), graph.reading.counts.values(), strict=True))
+    reading = replace(graph.reading, counts=counts)
+    return replace(graph, values=in_full_if_small(graph.values), reading=reading)
 
 
 def _locations(entries: Entries, frame: Frame, metric: Metric) -> Table:
@@ -153,7 +171,7 @@ def read_names(
     path: PathLike, places: Names, encoding: str | None, decimal: str | None
 ) -> tuple[Names, Matrix | None, Reading]:
     """Of the places that are locations, with their coordinates if the file has any."""
-    entries, frame = _read_entries(*_open(path, "places", None, encoding, decimal, known=places))
+    entries, frame = read_entries(*_open(path, "places", None, encoding, decimal, known=places))
     coordinates = entries.values.reshape(entries.shape) if entries.values.size else None
     return entries.fit.rows, coordinates, _reading(entries, frame)
 
@@ -165,7 +183,7 @@ def read_links(
     decimal: str | None = None,
 ) -> tuple[Links, Reading]:
     """In a matrix, a zero is no link."""
-    entries, frame = _read_entries(*_open(path, "corridors", sheet, encoding, decimal))
+    entries, frame = read_entries(*_open(path, "corridors", sheet, encoding, decimal))
     for k in np.flatnonzero(entries.values < 0)[:1].tolist():
         raise entries.error(k, "a length cannot be negative")
     if is_list := entries.fit.layout == "list":

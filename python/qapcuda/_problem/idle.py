@@ -1,4 +1,4 @@
-"""Facilities that a plan or a pin names, but a file of flows does not."""
+"""Facilities that a plan, a pin or a table of sizes names, but a file of flows does not."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -65,6 +65,21 @@ def with_names_of(flow: Any, others: Iterable[Any]) -> Any:
             if new := [name for name in other.index if not known.matches(name)]:
                 flow = _extended(flow, new)
     return flow
+
+
+def numbered_like(matrix: Any, counts: Any) -> Any:
+    """A matrix without labels takes the names 1 to n from a file of sizes or capacities."""
+    is_bare = isinstance(matrix, np.ndarray) or isinstance(getattr(matrix, "index", None), range)
+    if not is_bare or not isinstance(counts, Table) or counts.reading is None:
+        return matrix
+    n = len(counts.index)
+    is_square = (matrix.values if isinstance(matrix, Table) else matrix).shape == (n, n)
+    if not is_square or {*map(spelling, counts.index)} != {*range(1, n + 1)}:
+        return matrix
+    names = sorted(counts.index, key=spelling)
+    if isinstance(matrix, Table):
+        return replace(matrix, index=names, columns=names)
+    return Table(matrix, names, names)
 
 
 def _extended(flow: Table, names: Sequence[Hashable]) -> Table:

@@ -26,11 +26,19 @@ def claim(frame: Frame, request: Request) -> Claim | None:
     shape = range(cells.height), range(cells.width)
     own = Fit(request, "bare matrix", *shape, cells, *grid_of(cells), left_out=left_out)
     fit = _placed(own, frame) if request.is_square else own
+    is_gapless = request.is_square and cells.height == cells.width + 1 and cells.filled.all()
+    if is_gapless and is_given:
+        across = own.across + (own.across >= own.down)
+        fit = replace(own, columns=own.rows, across=across, remarks=["without a diagonal"])
     if fit is None:
         message = (
             f"a matrix without labels must be square, but this has {whole.height} rows and "
             f"{whole.width} columns; a list needs three columns: from, to, amount"
         )
+        if is_gapless:
+            message += (
+                f"; if each row leaves out the diagonal, give {cells.sheet.selecting('bare')}"
+            )
         return refusal(whole[-1:, -1:], 0, message)._replace(layout="bare")
 
     def read() -> Fit:

@@ -5,7 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from qapcuda._io.cells import UNSAVED, Block, first
-from qapcuda._io.layouts import bare, coordinates, labelled, lists, one_sided, triangles
+from qapcuda._io.layouts import (
+    bare,
+    coordinates,
+    edge_lists,
+    labelled,
+    lists,
+    one_sided,
+    routes,
+    triangles,
+)
 from qapcuda._io.layouts.fit import Claim, Fit, Request
 from qapcuda._io.layouts.framing import Frame, frames
 from qapcuda._io.marks import words_where
@@ -23,6 +32,8 @@ _OF_AMOUNTS: list[_Reader] = [
     bare.claim,
     triangles.claim,
 ]
+# Any other reader would find some way to misread what these claim.
+_FIRST: dict[str, _Reader] = {"flow": routes.claim, "graph": edge_lists.claim}
 _READERS: dict[str, list[_Reader]] = {
     "locations": [coordinates.claim_headed, coordinates.claim_labelled, coordinates.claim_bare],
     "places": [coordinates.claim_names],
@@ -53,6 +64,8 @@ def find_fit(sheet: Block, request: Request) -> tuple[Fit, Frame]:
 
 
 def _claims(frame: Frame, request: Request) -> list[Claim]:
+    if request.kind in _FIRST and (only := _FIRST[request.kind](frame, request)):
+        return [only]
     usual: list[_Reader] = [lists.claim] if request.selection.columns else _OF_AMOUNTS
     claims = filter(None, (reader(frame, request) for reader in _READERS.get(request.kind, usual)))
     return [claim for claim in claims if request.selection.layout in (None, claim.layout)]

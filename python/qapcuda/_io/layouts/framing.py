@@ -59,7 +59,7 @@ def frames(sheet: Block, request: Request) -> Iterator[Frame]:
     """In the order in which to try them."""
     header = None
     if request.selection.columns:
-        sheet, header = _chosen_columns(sheet, request.selection.columns)
+        sheet, header = chosen_columns(sheet, request.selection.columns)
     start = _title_count(sheet, request) if header is None else header
     end = start + _row_count(sheet[start:, :], request)
 
@@ -86,7 +86,7 @@ def _later_headers(top: Block, request: Request) -> Iterator[int]:
             yield k
 
 
-def _chosen_columns(sheet: Block, wanted: tuple[str, ...]) -> tuple[Block, int | None]:
+def chosen_columns(sheet: Block, wanted: tuple[str, ...]) -> tuple[Block, int | None]:
     """By letter, or else by heading; then also the header's row."""
     keys = [word.casefold() for word in wanted]
     if len({*keys}) < len(keys):
@@ -156,10 +156,21 @@ def _is_short_row(rest: Block, request: Request) -> bool:
         return not request.known.isdisjoint(texts)
     if all(map(_RULE.fullmatch, texts)):
         return False
+    if request.kind in ("flow", "graph") and len(texts) > 1 and _starts_uneven_rows(rest, request):
+        return True
     words = {text for text in texts if not text[0].isdigit()}
     if texts <= below or (len(texts) == 2 and request.is_square and words and words <= below):
         return True
     return request.is_square and _starts_named_square(rest, request)
+
+
+def _starts_uneven_rows(rest: Block, request: Request) -> bool:
+    """Whether it is a header over routes, or a route or an edge that shares a name with others."""
+    top = rest[:1, :]
+    is_heading = [headings.means(text, headings.OF_ROUTES) for text in top.row(0)]
+    is_name = top.is_text if request.is_graph else request.names_in(top)
+    recurs = np.isin(top.codes[is_name], rest.codes[1:]).any()
+    return bool(sum(is_heading) > 1 or (recurs and (request.is_graph or top.filled.sum() > 2)))
 
 
 def _starts_named_square(rest: Block, request: Request) -> bool:
@@ -214,6 +225,9 @@ def _are_notes(table: Block, start: int, request: Request) -> bool:
     if is_label[:, :2].any() or any(row[0] in request.known for row in rows):
         return False
     is_apart = _is_apart(table, start)
+    is_named_above = np.isin(notes.codes[0], above.codes) & request.names_in(notes)[0]
+    if not is_apart and (request.is_graph or (len(rows[0]) > 1 and is_named_above.any())):
+        return False
     if is_apart and len(rows[0]) == 1 and _NOTES_BELOW.fullmatch(rows[0][0]):
         return True
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from qapcuda._io.cells import Block
 
 
@@ -13,6 +15,17 @@ class Headed(NamedTuple):
     @classmethod
     def of(cls, table: Block, has_header: bool) -> "Headed":
         return cls(table.row(0), table[1:, :]) if has_header else cls([""] * table.width, table)
+
+    @classmethod
+    def under_header(cls, table: Block, has_header: bool) -> "Headed":
+        """Without repeats of the header, as on each page."""
+        header, body = cls.of(table, has_header)
+        if has_header:
+            alike = np.flatnonzero(body.codes[:, 0] == table.codes[0, 0]).tolist()
+            body = body.dropping([r for r in alike if (body.codes[r] == table.codes[0]).all()], [])
+        if not body.height:
+            raise table.error(0, 0, "there are no rows under this header")
+        return cls(header, body)
 
     @property
     def columns(self) -> range:

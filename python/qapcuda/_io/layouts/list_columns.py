@@ -1,11 +1,14 @@
 """Which columns of a list hold its two names and its amount."""
 
+import re
+
 import numpy as np
 
 from qapcuda._errors import listed
 from qapcuda._io import headings
-from qapcuda._io.cells import mostly, rows_with
+from qapcuda._io.cells import Block, mostly, rows_with
 from qapcuda._io.headings import means, mentions
+from qapcuda._io.layouts.factors import is_ratio
 from qapcuda._io.layouts.fit import SAMPLE, Request
 from qapcuda._io.layouts.headed import Headed
 from qapcuda._io.layouts.list_headers import (
@@ -16,6 +19,7 @@ from qapcuda._io.layouts.list_headers import (
     is_of_other_meaning,
 )
 
+_UNNAMED = re.compile(r"Unnamed: \d")
 _NO_AMOUNT = headings.INDEX | headings.DATE | headings.REMARK
 
 
@@ -27,8 +31,10 @@ def choose_columns(table: Headed, named: Ends, request: Request) -> list[int]:
     twins = max(named, key=len) if all(named) else []
     given = [found[0] if len(found) == 1 or twins else None for found in named]
     free = [c for c in table.columns if c not in (*given, *twins)]
-    if free[:1] == [0] and _has_index(sample):
-        free = free[1:]
+    if free[:1] == [0] and _has_index(sample, request):
+        free = [c for c in free[1:] if not _UNNAMED.match(table.header[c])]
+    if request.is_graph and not any(table.header) and free == [0, 1, 2]:
+        free = _ends_of_triples(sample.body) or free
 
     has_words = rows_with(request.names_in(sample.body).T)
     free.sort(key=lambda c: is_amount_heading(table.header[c], request) and not has_words[c])
@@ -48,15 +54,32 @@ def choose_columns(table: Headed, named: Ends, request: Request) -> list[int]:
     return used
 
 
-def _has_index(sample: Headed) -> bool:
+def _has_index(sample: Headed, request: Request) -> bool:
     header, body = sample
-    if not mostly(body.is_number)[0]:
-        return False
-    if any(header) and not header[0]:  # as pandas writes it
+    is_unheaded = (any(header) and not header[0]) or _UNNAMED.match(header[0])  # as by pandas
+    if not mostly(body.is_number)[0] or is_unheaded:
+        return bool(is_unheaded and (request.is_graph or mostly(body.is_number)[0]))
+    is_numbered = means(header[0], headings.INDEX)
+    if body.width > 3 and (is_numbered or mostly(body.is_text)[1:3].all()):
         return True
-    return body.width > 3 and (
-        means(header[0], headings.INDEX) or bool(mostly(body.is_text)[1:3].all())
+    if body.width < 3 or not request.is_square or not body[:, :1].is_distinct:
+        return False
+    heads_ends = headings.are_twins(*header[1:3]) or headings.is_end(header[2], headings.TO)
+    has_names = bool(request.names_in(body)[:, 1:3].all())
+    return (
+        (heads_ends or has_names)
+        if is_numbered
+        else (has_names and body.name(0, 0) in ("0", "1") and not header[0])
     )
+
+
+def _ends_of_triples(body: Block) -> list[int] | None:
+    """A word for the kind of edge may stand between its nodes, or after them."""
+    if mostly(body.is_text)[2]:
+        for ends in ([0, 1], [0, 2]):
+            if np.isin(*body.codes[:, ends].T).any():
+                return ends
+    return None
 
 
 def _amounts(
@@ -69,6 +92,7 @@ def _amounts(
     suitable = [c for c in others if not is_of_other_meaning(header[c], request)]
 
     if headed := [c for c in suitable if is_amount_heading(header[c], request)]:
+        headed = [c for c in headed if not is_ratio(header[c])] or headed
         headed = [c for c in headed if is_numeric[c]] or headed[:1]
         exact = [c for c in headed if means(header[c], OWN_WORDS[request.kind] | ANY_AMOUNT)]
         is_own = len(exact) == 1 and means(header[exact[0]], OWN_WORDS[request.kind])
@@ -81,7 +105,8 @@ def _amounts(
     ]
     numeric = [c for c in possible if is_numeric[c]]
     unknown = [c for c in numeric if c in suitable]
-    if request.kind == "allowed" and any(header):
+    unknown = [c for c in unknown if not is_ratio(header[c])] or unknown
+    if request.kind in ("allowed", "graph") and any(header):
         return unknown  # a list of pairs may have other figures
     last = others if len(others) == 1 and others[0] > max(ends) and is_numeric[others[0]] else []
     return unknown or numeric or possible[:1] or last

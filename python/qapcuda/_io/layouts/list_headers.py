@@ -1,5 +1,7 @@
 """Whether a list has a header, and what its headings say."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from qapcuda._io import headings
@@ -15,6 +17,7 @@ OWN_WORDS = {
     "flow": headings.FLOW | headings.AMOUNT,
     "distance": headings.DISTANCE | headings.TIME,
     "corridors": headings.DISTANCE | headings.TIME,
+    "graph": frozenset(["weight", "strength", "score"]),
     "linear": headings.COST,
     "allowed": headings.PERMISSION | headings.PROHIBITION,
 }
@@ -22,9 +25,11 @@ _OTHER_WORDS = {
     "flow": headings.DISTANCE - {"m"} | {"area"},
     "distance": headings.FLOW | {"width"},
     "corridors": headings.FLOW | {"width"},
+    "graph": headings.LABEL | headings.DATE | {"timestamp", "timeset", "type", "label"},
     "linear": headings.SIZE | headings.PERMISSION,
     "allowed": headings.COST | headings.SIZE,
 }
+_OF_NODES = headings.ENDS | headings.NODE | headings.ACTOR
 _YEARS = {str(year) for year in range(1900, 2101)}
 
 
@@ -37,6 +42,26 @@ def is_of_other_meaning(text: str, request: Request) -> bool:
     """ "Trip distance" is a distance, and no flow."""
     is_own = request.kind != "flow" and mentions(text, OWN_WORDS[request.kind])
     return mentions(text, _OTHER_WORDS[request.kind]) and not is_own
+
+
+def with_header_in_place(table: Block) -> Block:
+    """R writes no heading over its row names, which leaves the header one cell short."""
+    if (
+        table.width < 3
+        or table.height < 2
+        or table.filled[0, -1]
+        or not table.is_text[0, :-1].all()
+    ):
+        return table
+    body = table[1:SAMPLE, :]
+    is_numbered = (
+        body.is_number[:, 0].all() and body[:, :1].is_distinct and body.is_text[:, 1:3].all()
+    )
+    if not body.filled[:, -1].all() or not (is_numbered or counts_up(body.column(0), [1])):
+        return table
+    codes = table.codes.copy()
+    codes[0] = np.roll(codes[0], 1)
+    return replace(table, codes=codes)
 
 
 def named_ends(table: Block, request: Request) -> Ends:
@@ -70,13 +95,18 @@ def has_header(table: Block, request: Request) -> bool:
     for c in np.flatnonzero(words[0]).tolist():
         if (c > 1 or holds_amounts[c]) and is_amount_heading(first[c], request, exactly=recurs):
             return True
+    is_over_amounts = bool((words[0] & holds_amounts)[2:].any())
     if recurs:
-        return False
-    if (words[0] & holds_amounts)[2:].any() or _heads_its_ends(sample, request):
+        return is_over_amounts and request.is_graph
+    if is_over_amounts or _heads_its_ends(sample, request):
         return True
 
     could_be_one = words[0, :2].all() and (table.width == 2 or first[2] in _YEARS)
-    if could_be_one and request.selection.layout is None and _are_linked(table[1:, :2]):
+    if (
+        could_be_one
+        and not (request.selection.layout or request.is_graph)
+        and are_linked(table[1:, :2])
+    ):
         as_header, as_row = map(table.sheet.selecting, (",".join(first[:3]), "list"))
         raise table.error(
             0,
@@ -92,6 +122,13 @@ def _heads_its_ends(sample: Block, request: Request) -> bool:
     below = sample[1:, :]
     if below.height and "".join(sample.row(0)[:2]) in ("ij", "uv"):
         return True
+    start = int(sample.width > 2 and not sample.filled[0, 0])
+    titles, names = sample.row(0)[start : start + 2], below[:9, start : start + 2]
+    are_alike = _stem(titles[0]) in map(_stem, names.names_of(names.codes.ravel()))
+    if below.height and (start or headings.are_twins(*titles)) and not are_alike:
+        return True
+    if request.is_graph and any(means(title, _OF_NODES) for title in titles):
+        return True
     if below.height and sample.is_text[0, :2].all() and below.is_number[:, :2].all():
         return True
     is_counted = counts_up(list(filter(None, sample.row(0))), [0])
@@ -104,7 +141,15 @@ def _heads_its_ends(sample: Block, request: Request) -> bool:
     return first and not any(others) and bool(others or not sample.is_number.any())
 
 
-def _are_linked(ends: Block) -> bool:
+def _stem(name: str) -> tuple[str, ...]:
+    """Its words, without the number or the letter that tells it from its like."""
+    return (
+        tuple(word for word in headings.words_of(name) if len(word) > 1 and not word.isdigit())
+        + ("#",) * name.isdigit()
+    )
+
+
+def are_linked(ends: Block) -> bool:
     """Whether each of several rows shares a name with another."""
     mentioned = np.bincount(ends.codes.ravel(), minlength=1)
     return ends.height > 1 and bool((mentioned[ends.codes] > 1).any(axis=1).all())

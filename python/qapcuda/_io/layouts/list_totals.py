@@ -1,4 +1,6 @@
-"""The rows of a list that only sum others."""
+"""What a pivot table does to a list: rows that only sum others, and names that are not repeated."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,6 +38,23 @@ def total_rows(ends: Block, amounts: Floats) -> Mask:
         totals |= is_margin & ~np.isin(codes[:, other], codes[is_wrong, other])
     is_suspect[suspects] = totals
     return is_suspect
+
+
+def without_blank_repeats(ends: Block, amounts: Floats | None) -> tuple[Block, Mask] | None:
+    """The ends with each first name in all the rows of its group, and the rows that only head one.
+
+    None unless each name is given once, as in a pivot table; another blank is a slip.
+    """
+    has_first, has_second = ends.filled.T
+    is_repeat = ~has_first & has_second & ~words_where(ends, ends.is_text, suggests_total)[:, 1]
+    if not is_repeat.any() or not has_first[0] or not ends[has_first, :1].is_distinct:
+        return None
+    firsts = np.where(is_repeat, ends[:, :1].filled_down().codes[:, 0], ends.codes[:, 0])
+    is_head = has_first & ~has_second & np.r_[is_repeat[1:], False]
+    if amounts is not None:
+        sums = np.bincount(firsts, np.where(is_head, 0, amounts)).astype(float)[firsts]
+        is_head &= (amounts == 0) | adds_up(sums, amounts)
+    return replace(ends, codes=np.column_stack([firsts, ends.codes[:, 1]])), is_head
 
 
 def _margins(codes: Codes, amounts: Floats) -> Mask:

@@ -7,6 +7,7 @@ import numpy as np
 from qapcuda._errors import term
 from qapcuda._io import headings
 from qapcuda._io.cells import Block, mostly
+from qapcuda._io.layouts.factors import Factors, doubts_of, further_figures
 from qapcuda._io.layouts.fit import SAMPLE, Claim, Fit, Request, refusal
 from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.layouts.headed import Headed
@@ -16,11 +17,13 @@ from qapcuda._io.layouts.list_headers import (
     is_amount_heading,
     is_of_other_meaning,
     named_ends,
+    with_header_in_place,
 )
-from qapcuda._io.layouts.list_totals import total_rows
+from qapcuda._io.layouts.list_totals import total_rows, without_blank_repeats
 from qapcuda._io.layouts.names import listed_names
 
 _ROOM_NUMBERS = 100  # and upwards
+_ORDER = frozenset(["order", "basket", "invoice", "transaction"])
 _NEEDS_NAMES = "a list needs two names in each row: from, to, amount"
 
 
@@ -30,6 +33,7 @@ def claim(frame: Frame, request: Request) -> Claim | None:
         return Claim("list", True, lambda: _read_chosen(frame, request))
     if table.width < 2:
         return None
+    table = with_header_in_place(table)
     named = named_ends(table, request)
     is_sure = all(named) or _heads_an_amount(table, request)
     if not all(named) and request.selection.layout != "list":
@@ -39,14 +43,23 @@ def claim(frame: Frame, request: Request) -> Claim | None:
         may_be = _may_be_square if request.is_square else _may_be_oblong
         if not may_be(sample, request) and not (is_sure and request.is_square):
             return None
+    return Claim("list", is_sure, lambda: read(table, request))
 
-    def read() -> Fit:
-        is_headed = all(named) or has_header(table, request)
-        rows = _rows(table, is_headed)
-        fit = _read(rows, choose_columns(rows, named if is_headed else ([], []), request), request)
-        return replace(fit, warnings=_warnings(fit))
 
-    return Claim("list", is_sure, read)
+def read(table: Block, request: Request) -> Fit:
+    """Chooses the columns by their headings and their contents."""
+    named = named_ends(table, request)
+    is_headed = all(named) or has_header(table, request)
+    rows = Headed.under_header(table, is_headed)
+    used = choose_columns(rows, named if is_headed else ([], []), request)
+    factors = Factors([], [], [])
+    if request.kind == "flow":
+        factors = further_figures(rows, used, used[2] if used[2:] else None)
+    fit = _read(rows, used, factors, request)
+    doubts = doubts_of(
+        rows, used + factors.times + factors.over, factors.doubtful if used[2:] else []
+    )
+    return replace(fit, warnings=_warnings(fit, rows.selecting(used), is_named=all(named)) + doubts)
 
 
 def _body(sample: Block) -> Block:
@@ -116,35 +129,34 @@ def _heads_an_amount(table: Block, request: Request) -> bool:
     return bool((table.width == 3 or words[-1, :2].all()) and not words[1:, 2:].all())
 
 
-def _rows(table: Block, is_headed: bool) -> Headed:
-    header, body = Headed.of(table, is_headed)
-    if is_headed:  # it may be repeated, as on each page
-        alike = np.flatnonzero(body.codes[:, 0] == table.codes[0, 0]).tolist()
-        body = body.dropping([r for r in alike if (body.codes[r] == table.codes[0]).all()], [])
-    if not body.height:
-        raise table.error(0, 0, "there are no rows under this header")
-    return Headed(header, body)
-
-
 def _read_chosen(frame: Frame, request: Request) -> Fit:
     table = frame.table
-    if table.width > 3:
+    if table.width > 3 and request.kind not in ("flow", "graph"):
         raise table.error(0, 3, "a list has two or three columns: from, to, amount")
     is_headed = frame.has_header or all(named_ends(table, request))
-    is_headed = is_headed or bool(request.names_in(table[:1, 2:]).any())
-    return _read(_rows(table, is_headed), list(range(table.width)), request)
+    rows = Headed.under_header(table, is_headed or bool(request.names_in(table[:1, 2:]).any()))
+    factors = Factors.of_named(rows.header, [*rows.columns[2:]])
+    return _read(rows, [*rows.columns[:3]], factors, request)
 
 
-def _read(table: Headed, used: list[int], request: Request) -> Fit:
-    body, left_out, is_pairs = table.body[:, used], table.left_out(used), len(used) == 2
-    ends = body[:, :2].spread()
+def _read(table: Headed, used: list[int], factors: Factors, request: Request) -> Fit:
+    body, is_pairs, remarks = table.body[:, used], len(used) == 2, []
+    all_used = used + factors.times + factors.over
+    ends, left_out = body[:, :2].spread(), table.left_out(all_used)
     kept = ends.filled.any(axis=1) | body.filled[:, -1]
     if is_pairs:
         _check_pairs(ends, request)
     elif not body.filled[:, 2].any():
         raise body.error(0, 2, "this column of amounts is empty")
-    else:
-        totals = total_rows(ends, request.numbers(body[:, 2:])[:, 0]) & kept
+    amounts = request.numbers(body[:, -1:])[:, 0]
+    if all(table.header[c] for c in used[:2]) and (
+        pivot := without_blank_repeats(ends, None if is_pairs else amounts)
+    ):
+        ends, is_head = pivot
+        kept &= ~is_head
+        remarks.append("a blank name repeats the one above")
+    if not is_pairs and not request.is_graph:  # a node may have any name, and an edge any weight
+        totals = total_rows(ends, np.where(kept, amounts, 0)) & kept
         left_out += body.mentions("the total", np.flatnonzero(totals).tolist())
         kept &= ~totals
     if not kept.any():
@@ -153,7 +165,7 @@ def _read(table: Headed, used: list[int], request: Request) -> Fit:
         body, ends = body[kept, :], ends[kept, :]
     ends.refuse(~ends.filled, "a from, to, amount list needs a name here")
 
-    as_written = bool(request.selection.columns)
+    as_written = bool(request.selection.columns) or request.is_graph
     if request.is_square:
         rows, positions, order = listed_names(ends, as_written=as_written)
         columns, down, across = rows, positions[:, :1], positions[:, 1:]
@@ -163,11 +175,14 @@ def _read(table: Headed, used: list[int], request: Request) -> Fit:
     forbids = any(headings.mentions(table.header[c], headings.PROHIBITION) for c in used)
     return replace(
         Fit(request, "list", rows, columns, body[:, -1:], down, across),
-        headings=table.titles(used),
+        headings=table.titles(all_used),
         left_out=left_out,
+        remarks=remarks,
         is_pairs=is_pairs,
         is_inverted=forbids and request.kind == "allowed",
         listed_order=order,
+        times=table.body[:, factors.times][kept, :] if factors.times else None,
+        over=table.body[:, factors.over][kept, :] if factors.over else None,
     )
 
 
@@ -175,14 +190,29 @@ def _check_pairs(ends: Block, request: Request) -> None:
     if request.kind in ("distance", "linear"):
         message = "a list needs three columns: from, to, amount"
         raise ends.error(0, 1, message + _of_coordinates(request))
-    ends.refuse(request.numbers(ends) % 1 != 0, _NEEDS_NAMES)
+    if not request.is_graph:
+        ends.refuse(request.numbers(ends) % 1 != 0, _NEEDS_NAMES)
 
 
-def _warnings(fit: Fit) -> list[str]:
+def _warnings(fit: Fit, selecting: str, *, is_named: bool) -> list[str]:
+    """`is_named` says that the header calls the ends from and to."""
     sheet, request, doubts = fit.cells.sheet, fit.request, []
+    if request.is_graph:
+        return []
     if not fit.is_pairs and is_of_other_meaning(fit.headings[2], request):
         doubts.append(f"the column {fit.headings[2]!r} is read as {term(request.kind)}")
     if totals := {"Total", "TOTAL", "Grand Total"} & {*fit.rows, *fit.columns}:
         doubts.append(f"{min(totals)!r} is read as a name, since its amounts are no sums")
-    advice = f"if that is meant, give {sheet.selecting(','.join(fit.headings))}"
-    return [f"{sheet.source}: {doubt}; {advice}" for doubt in doubts]
+    if request.kind == "flow" and not is_named and _has_two_sorts_of_name(fit):
+        doubts.append(
+            f"{fit.headings[0]!r} and {fit.headings[1]!r} are read as the ends of flows, but they "
+            "name things of two sorts, as a list of orders and items or a route sheet would"
+        )
+    return [f"{sheet.source}: {doubt}; if that is meant, give {selecting}" for doubt in doubts]
+
+
+def _has_two_sorts_of_name(fit: Fit) -> bool:
+    """Orders and items that both have numbers may share some by chance."""
+    is_order = [headings.mentions(title, _ORDER) for title in fit.headings[:2]]
+    is_second = np.bincount(fit.across[:, 0], minlength=len(fit.rows)) > 0
+    return is_order[0] != is_order[1] or (len(fit.down) > 1 and not is_second[fit.down].any())

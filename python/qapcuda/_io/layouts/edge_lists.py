@@ -1,0 +1,70 @@
+"""A graph's table is a list of edges, unless it shows that it is a matrix."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qapcuda._io import headings
+from qapcuda._io.cells import Block
+from qapcuda._io.layouts import labelled, lists
+from qapcuda._io.layouts.fit import Claim, Fit, Request, refusal
+from qapcuda._io.layouts.framing import Frame
+from qapcuda._io.layouts.list_headers import are_linked, named_ends, with_header_in_place
+from qapcuda._io.layouts.names import counts_up
+
+
+def claim(frame: Frame, request: Request) -> Claim | None:
+    selection, table = request.selection, with_header_in_place(frame.table)
+    if selection.columns or selection.layout not in (None, "list"):
+        return None
+    if table.width < 2:
+        return refusal(table, 0, "an edge needs two nodes", is_sure=True)
+    if [title.casefold() for title in table.row(0)[:2]] == ["id", "label"]:
+        return refusal(table, 0, "this is a table of nodes; give that of the edges", is_sure=True)
+    is_named = all(named_ends(table, request))
+    if not (is_named or selection.layout) and _may_be_a_matrix(frame, request):
+        return None
+    if frame.needs_proof and not is_named and table is frame.table:
+        return None
+
+    def read() -> Fit:
+        fit = lists.read(table, request)
+        return fit if selection.layout else replace(fit, warnings=_doubts(table, fit))
+
+    return Claim("list", True, read)
+
+
+def _may_be_a_matrix(frame: Frame, request: Request) -> bool:
+    table = frame.table
+    if table.width > 3:
+        return table.height <= 2 * table.width or labelled.claim(frame, request) is not None
+    if table.width == 2 or not table.is_square:
+        return False
+    is_labelled = table.row(0)[1:] == table.column(0)[1:] and table[:1, 1:].is_distinct
+    is_labelled = is_labelled and not table.filled[0, 0]
+    return is_labelled or (request.is_hollow(table) and not table.is_text.any())
+
+
+def _doubts(table: Block, fit: Fit) -> list[str]:
+    """Nothing but the shape of the graph speaks against how these were read."""
+    sheet, first = table.sheet, table.row(0)
+    has_header = fit.cells.rows[0] > table.rows[0]
+    is_apart = not np.isin(table.codes[0, :2], table.codes[1:, :2]).any()
+    could_be_one = fit.is_pairs and table.is_text[0, :2].all() and is_apart
+    if could_be_one and not has_header and are_linked(table[1:, :2]):
+        return [
+            f"{sheet.source}: the first row is read as an edge, though no other names "
+            f"{first[0]!r} or {first[1]!r}; if it is a header, give "
+            f"{sheet.selecting(','.join(first[:2]))}, and if not, {sheet.selecting('list')}"
+        ]
+    body = table[int(has_header) :, :]
+    if table.width == 3 and not fit.is_pairs and body.height > 1 and counts_up(body.column(0)):
+        is_node, is_second = (np.isin(body.codes[:, c], body.codes[:, 1]).mean() for c in (2, 0))
+        is_numbered = headings.means(first[0], headings.INDEX) or is_second < 0.5
+        if is_node >= 0.5 and is_numbered:
+            others = sheet.selecting(f"{table.letter(1)},{table.letter(2)}")
+            return [
+                f"{sheet.source}: the first column is read as nodes; if it only numbers the rows, "
+                f"give {others}, and if not, {sheet.selecting('list')}"
+            ]
+    return []
