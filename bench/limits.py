@@ -80,7 +80,8 @@ def default_stop() -> Section:
         hits = sum(result.cost == instance.best_known for result, instance in runs)
         longest = max(result.seconds for result, _ in runs)
         proved = sum(result.optimal for result, _ in runs)
-        rows.append([f"QAPLIB, n up to {high}", f"{longest:.3f}", f"{hits} of {len(runs)}", proved])
+        band = f"from {low} to {high}" if low else f"up to {high}"
+        rows.append([f"QAPLIB, n {band}", f"{longest:.3f}", f"{hits} of {len(runs)}", proved])
     for n in (100, 256, 1000, 4096):
         seconds = qapcuda.solve(*families.dense(n)[:2], seed=0, device="cpu").seconds
         rows.append([f"dense, n = {n}", f"{seconds:.1f}", "", ""])

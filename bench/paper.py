@@ -1,7 +1,8 @@
 """Tables 1 and 2 of Poveda, Cardenas and Garcia, beside the paper's own figures."""
 
+import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import qapcuda
@@ -37,32 +38,28 @@ def _runs(name: str, topology: Any) -> list[qapcuda.Result]:
     ]
 
 
-def _spread(values: Sequence[float]) -> str:
-    median = statistics.median(values)
-    return f"{median:.10g} ± {statistics.median(abs(value - median) for value in values):.10g}"
-
-
 def generations_to_optimum() -> Section:
-    rows = []
-    for name, published in TABLE_1.items():
-        for topology, theirs in zip(TOPOLOGIES, published, strict=True):
-            hits = [run.generations for run in _runs(name, topology) if run.stop_reason == "target"]
-            rows.append([name, topology, f"{len(hits)} of {SEEDS}", _spread(hits), theirs])
-    return table(["instance", "topology", "optimal", "generations", "paper"], rows)
+    def cell(name: str, topology: Any, theirs: float) -> str:
+        runs = _runs(name, topology)
+        counts = [run.generations if run.stop_reason == "target" else math.inf for run in runs]
+        return f"{statistics.median(counts):g} ({theirs:g})"
+
+    return _by_topology(TABLE_1, cell)
 
 
 def median_costs() -> Section:
-    rows = []
-    for name, published in TABLE_2.items():
-        for topology, theirs in zip(TOPOLOGIES, published, strict=True):
-            costs = [run.cost for run in _runs(name, topology)]
-            rows.append(
-                [
-                    name,
-                    topology,
-                    _spread(costs),
-                    theirs,
-                    f"{100 * (statistics.median(costs) / theirs - 1):+.3f}%",
-                ]
-            )
-    return table(["instance", "topology", "cost", "paper", "difference"], rows)
+    def cell(name: str, topology: Any, theirs: float) -> str:
+        ours = statistics.median(run.cost for run in _runs(name, topology))
+        return f"{100 * (ours / theirs - 1):+.3f}%"
+
+    return _by_topology(TABLE_2, cell)
+
+
+def _by_topology(
+    published: Mapping[str, Sequence[float]], cell: Callable[[str, Any, float], str]
+) -> Section:
+    rows = [
+        [name, *(cell(name, *pair) for pair in zip(TOPOLOGIES, figures, strict=True))]
+        for name, figures in published.items()
+    ]
+    return table(["instance", *TOPOLOGIES], rows)

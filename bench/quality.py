@@ -18,8 +18,6 @@ HARD = [
     *(f"tai{n}b" for n in (50, 60, 80, 100, 150)),
     *("sko72", "sko81", "sko90", *(f"sko100{letter}" for letter in "abcdef"), "wil100", "tho150"),
 ]
-# Seconds of one thread to its best cost, on a machine with a 110 microsecond tabu step at n = 100.
-FPBS_SECONDS = {"tho40": 26, "tai60b": 27, "sko64": 7.7, "tai100b": 103}
 BUDGETS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 SMALL = 30  # beyond this size, one run of SciPy's 2-opt takes several seconds or minutes
 RIVALS = {
@@ -112,8 +110,9 @@ def all_of_qaplib() -> Section:
         for name in gaps
         if gaps[name][-1] < ours[name][-1]
     ]
+    lost = "; ".join(losses) or "no instance to any rival"
     header = ["1 s each", *(cell for title in groups for cell in (f"mean gap, {title}", "hits"))]
-    return f"{table(header, rows)}\nMissed: {misses}.\n\nLost: {'; '.join(losses) or 'none'}.\n"
+    return f"{table(header, rows)}\nqapcuda misses {misses}.\n\nIt loses {lost}.\n"
 
 
 def hard() -> Section:
@@ -121,17 +120,18 @@ def hard() -> Section:
     misses = ", ".join(f"{name} {value:.3f}%" for name, value in gaps.items() if value > 0)
     hits = sum(value <= 0 for value in gaps.values())
     mean = statistics.mean(gaps.values())
-    return f"Mean gap **{mean:.3f}%**, {hits} of {len(HARD)} hit by every seed. Missed: {misses}.\n"
+    return (
+        f"The mean gap is **{mean:.3f}%**, and every seed hits {hits} of the {len(HARD)}. "
+        f"It misses {misses}.\n"
+    )
 
 
 def time_to_target() -> Section:
-    rows, ratios = [], []
-    for name, theirs in FPBS_SECONDS.items():
+    rows = []
+    for name in ("tho40", "tai60b", "sko64", "tai100b"):
         seconds, hits = time_to_best(load(name), 20, 20)
-        ratios.append(theirs / seconds)
-        rows.append([name, f"{seconds:.2f}", f"{hits} of 20", theirs, f"{ratios[-1]:.0f}"])
-    rows.append(["geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}"])
-    return table(["instance", "seconds", "hits", "FPBS, seconds", "ratio"], rows)
+        rows.append([name, f"{seconds:.2f}", f"{hits} of 20"])
+    return table(["instance", "seconds", "hits"], rows)
 
 
 def _speed_ups(instance: Instance, **options: Any) -> list[str]:

@@ -1,5 +1,6 @@
-"""Runs benchmarks and writes their tables into docs/, between `<!-- NAME -->` and `<!-- end -->`.
+"""Runs benchmarks and prints their tables.
 
+A page in docs/ that has `<!-- NAME -->` and `<!-- end -->` gets that table between them.
 Usage: run.py [NAME ...]. With no names it runs them all, which takes about two hours.
 """
 
