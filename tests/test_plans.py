@@ -118,6 +118,8 @@ def test_formulas_that_read_a_replaced_plan_are_recalculated(book, title, spelt)
     "rows",
     [
         [["department", "area"], ["saw", 12]],
+        [["facility", "location"], ["saw", "north"], [], ["Budget", 5000]],
+        [["facility", "location"], ["saw", "north"], ["Approved by Bo"]],
         [["facility", "location", "remarks"], ["saw", "north", "noisy"]],
         [["facility", "location"], ["saw", "north"], [], [None, None, None, "ask Facilities"]],
     ],
@@ -158,3 +160,16 @@ def test_a_workbook_that_cannot_take_the_sheet_is_left_alone(book, extra, sheet,
 def test_a_call_that_makes_no_plan_is_refused(tmp_path, name, plan, sheet, message):
     with pytest.raises((ValueError, TypeError), match=message):
         write_plan(tmp_path / name, plan, sheet=sheet)
+
+
+def test_a_row_that_was_typed_under_a_plan_is_not_lost(tmp_path):
+    write_plan(path := tmp_path / "b.xlsx", PLAN, sheet="Plan")
+    (book := openpyxl.load_workbook(path))["Plan"].append(["Budget", 5000])
+    book.save(path)
+    with pytest.raises(ValueError, match="holds more than a plan"):
+        write_plan(path, PLAN, sheet="Plan")
+
+
+def test_the_figures_of_rectangles_are_numbers_in_a_workbook(tmp_path):
+    write_plan(path := tmp_path / "b.xlsx", {"saw": (0.0, 1 / 3, 2.0, 1.5)})
+    assert list(openpyxl.load_workbook(path).active.values)[1] == ("saw", 0, 1 / 3, 2, 1.5)

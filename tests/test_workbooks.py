@@ -33,7 +33,7 @@ def edited(path, change):
 def test_a_sheet_is_chosen_by_a_whole_word_of_its_name(tmp_path):
     path = save_workbook(tmp_path / "b.xlsx", **{"Block sizes": ROOMS, "Cashflow": MATRIX})
     for kind in ("locations", "flow"):
-        with pytest.raises(ValueError, match=r"name one, as in .*b\.xlsx:SHEET"):
+        with pytest.raises(ValueError, match=r"name the one for .*, as in .*b\.xlsx:SHEET"):
             read_table(path, kind)
     path = save_workbook(path, **{"Block sizes": MATRIX, "Room locations": ROOMS})
     assert read_table(path, "locations").reading.sheet == "Room locations"

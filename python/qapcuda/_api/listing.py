@@ -96,7 +96,7 @@ def describe_moves(stated: Transform, before: Plan, after: Plan) -> list[str]:
         way = f"from {labels.locations[old[i]]} to {labels.locations[new[i]]}"
         if not stated.has_sizes:
             return way
-        way = f"stays round {labels.locations[new[i]]}" if old[i] == new[i] else way
+        way = f"changes shape at {labels.locations[new[i]]}" if old[i] == new[i] else way
         had, has = (held[i] for held in holdings)
         return f"{way}, keeping {len(np.intersect1d(had, has))} of {len(had)} cells"
 

@@ -137,8 +137,9 @@ def describe_proof(result: Result) -> list[str]:
 
 def describe_search(result: Result) -> str:
     islands = f", {result.islands} islands" if result.islands > 1 else ""
+    generations = "1 generation" if result.generations == 1 else f"{result.generations} generations"
     search = (
-        f"search       {result.generations} generations in {result.seconds:.2f} s "
+        f"search       {generations} in {result.seconds:.2f} s "
         f"on {result.device}, seed {result.seed}{islands}, stop reason: {result.stop_reason}"
     )
     if count := result.confirmations:

@@ -10,7 +10,7 @@ from qapcuda._runtime import devices
 
 
 def run(options: argparse.Namespace) -> None:
-    print(f"qapcuda  {qapcuda.__version__}, for n up to {_core.MAX_SIZE}")
+    print(f"qapcuda  {qapcuda.__version__}")
     print(
         f"cpu      {devices.default_threads()} threads, {devices.instruction_set()} "
         f"(can run {', '.join(_core.instruction_sets())})"

@@ -8,7 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 from qapcuda import Instance, Result, plot, write_solution
 from qapcuda._atomic import write_file
@@ -68,7 +68,7 @@ class Outputs:
     ) -> None:
         self._labels, self._takes_a_solution = labels, takes_a_solution
         self._output = _File("output", *_book_and_sheet(options.output)) if options.output else None
-        self._is_initial = False
+        self._is_initial, self._has_shapes = False, getattr(options, "aspect", None) is not None
         pictures = {"plot": options.plot, "plot-layout": options.plot_layout}
         self._pictures = [_File(flag, path) for flag, path in pictures.items() if path]
         checkpoint = _File("checkpoint", options.checkpoint) if options.checkpoint else None
@@ -96,7 +96,9 @@ class Outputs:
         if _suffix(output.path) == ".sln":
             write_file(output.path, b"\n", trial=True)
         else:
-            nowhere: Plan = {name: [] for name in labels.facilities} if labels else {}
+            is_listed = self._has_shapes and _suffix(output.path) != ".txt"
+            place: Any = (0.0, 0.0, 1.0, 1.0) if is_listed else []
+            nowhere: Plan = dict.fromkeys(labels.facilities, place) if labels else {}
             self._write_plan(output, nowhere, trial=True)
 
     def write(self, instance: Instance, result: Result) -> None:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qapcuda import _core
 from qapcuda._io.amounts import DASH, FAULT, NUMBER, TEXT, Words
 from qapcuda._problem.names import Names, escaped, loose_spelling, tidy
 
@@ -182,6 +183,13 @@ class Block:
     def without(self, cells: Mask) -> "Block":
         """With those blank."""
         return replace(self, codes=np.where(cells, 0, self.codes))
+
+    def retold(self, texts: list[str]) -> "Block":
+        """With those texts in its cells, in reading order."""
+        code_of = {text: k for k, text in enumerate(dict.fromkeys(["", *texts]))}
+        sheet = replace(self.sheet, words=Words(_core.Strings(list(code_of)), {}), merges=())
+        codes = np.array([code_of[text] for text in texts], np.int32)
+        return replace(self, sheet=sheet, codes=codes.reshape(self.codes.shape))
 
     def filled_down(self, starts: Mask | None = None) -> "Block":
         """With what stands above in each blank cell, but not in the rows that start anew."""

@@ -233,14 +233,15 @@ def _pieces(table: Headed, used: list[int], sides: list[int]) -> list[int]:
     words = {word for c in used for word in headings.words_of(header[c])}
     if len(counts) == 1 and words & {"each", "per", "unit", "single"}:
         return counts
-    is_one_side = len(used) == 1 and mentions(header[used[0]], headings.EXTENT)
+    is_each = "per" in words or "/" in header[used[0]]
+    is_a_part = is_each or (len(used) == 1 and mentions(header[used[0]], headings.EXTENT))
     doubtful = [
         c
         for c in figures
         if (c in counts and not words & headings.TOTAL)
         or mentions(header[c], _ALLOWANCE)
         or (
-            is_one_side
+            is_a_part
             and not mentions(header[c], _OTHER_FIGURES | _MEASURES | _ASPECT | headings.INDEX)
         )
     ]
@@ -254,6 +255,9 @@ def _side_columns(table: Headed) -> list[int]:
     header, body = table
     figures = [c for c in table.columns if body.is_numeric[:, c].any()]
     extents = [c for c in figures if mentions(header[c], headings.EXTENT)]
+    extents += [
+        c for c in figures if len(extents) == 1 and headings.words_of(header[c])[:1] == ("b",)
+    ]
     flat = [c for c in extents if not mentions(header[c], frozenset({"height", "h"}))]
     return flat if len(extents) > 2 else extents
 
@@ -286,6 +290,10 @@ def _amount_columns(
                 raise top.error(0, c, f"{header[c]!r} is a measure, not a count; {advice}")
             options = [cells, sizes, extents]
         else:
+            units = [re.findall(r"\((mm|cm|m|ft|in)\)", header[c]) for c in extents]
+            if len(extents) == 2 and not areas and all(units) and units[0] != units[1]:
+                raise top.error(0, extents[1], f"this has another unit than {header[extents[0]]!r}")
+            areas = [c for c in areas if mentions(header[c], headings.TOTAL)] or areas
             if len(extents) == 2 and not areas:
                 return extents
             options = [areas, extents, [c for c in sizes if c not in cells]]

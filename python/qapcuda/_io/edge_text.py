@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from qapcuda._errors import warn
 from qapcuda._io import headings
 from qapcuda._io.cells import Area, Block
 from qapcuda._io.delimited import cells_of, declared_delimiter, guess_delimiter, table_of
@@ -13,13 +14,16 @@ _COMMENT = re.compile(r"^[ \t]*(#|%|//).*|[ \t]#([ \t].*)?$", re.MULTILINE)
 _LAST_COMMENT = re.compile(r"(\s*(?:[#%].*\n)*?)#+ ?(.*)\n(?![#%])(.+)")
 _KONECT = re.compile(r"\s*% *(sym|asym|bip)\b")
 _ATTRIBUTES = re.compile(r"""([ \t,;])"?(\{.*\})"?[ \t]*$""", re.MULTILINE)  # as networkx writes
-_WEIGHT = re.compile(r"""['"]weight['"]+: *(?:np\.\w+\()?([^,})]+)""")
+_WEIGHT = re.compile(r"""['"](?:weight|value)['"]+: *(?:np\.\w+\()?'?([^,})']+)""")
+_DIRECTED = re.compile(r"^[#%] ?directed\b(?!\W+(false|no|0))", re.IGNORECASE | re.MULTILINE)
+_COMMENTED_EDGE = re.compile(r"^[^#%\n].*\n#\w+[,\t ]#?\w+([,\t ][\d.]+)?$", re.MULTILINE)
+_PAIR = re.compile(r"^[(\[]([^()\[\]\n]+)[)\]],?$", re.MULTILINE)  # as Python prints it
 _SPACED = re.compile(r"[^\s,;]+ +[^\s,;]+( +[-+]?\d+(,\d+)?)?")
 
 
 class EdgeCells(NamedTuple):
     cells: Block
-    structure: str | None  # the word in KONECT's first line: "sym", "asym" or "bip"
+    structure: str | None  # KONECT's "sym", "asym" or "bip", or SNAP's "directed"
 
 
 def is_edge_text(text: str) -> bool:
@@ -32,18 +36,29 @@ def is_edge_text(text: str) -> bool:
 def read_edge_cells(content: Content, text: str, area: Area | None) -> EdgeCells:
     delimiter, text = declared_delimiter(text.replace("\xa0", " "))
     konect = _KONECT.match(text)
+    says_directed = bool(_DIRECTED.search(text[:_GLANCE]))
     text = _with_header(text)
+    if "#" in text and (hidden := _COMMENTED_EDGE.search(text)):
+        line = text.count("\n", 0, hidden.end()) + 1
+        warn(f"{content.path}, line {line} is read as a comment; if it is an edge, quote its names")
+    if " -> " in text[:_GLANCE].lstrip().partition("\n")[0]:
+        text, says_directed = text.replace(" -> ", " "), True
+    text = _PAIR.sub(r"\1", text) if _PAIR.match(text) else text
     text = _COMMENT.sub("", text) if any(sign in text for sign in ("#", "%", "//")) else text
     text = _with_weights(text) if "}" in text else text
     lines = text[:_GLANCE].rstrip().split("\n")[: -1 if len(text) > _GLANCE else None] or [""]
     filled = [line.strip() for line in lines if line.strip(" \t,;")]
     delimiter = delimiter or guess_delimiter(text)
-    is_mixed = delimiter == "\t" and (konect or any("\t" not in k and " " in k for k in filled[1:]))
+    are_numbers = konect or not re.search(r"[^-+.\deE\s]|\t\t", "\n".join(filled))
+    is_mixed = delimiter == "\t" and (
+        are_numbers or any("\t" not in k and " " in k for k in filled[1:])
+    )
     if is_mixed or (filled and _SPACED.fullmatch(filled[-1])):
         delimiter, text = " ", text.replace("\t", " ")
     is_even = len({len(line.split()) for line in filled}) < 2
     read = cells_of if is_even or konect else table_of
-    return EdgeCells(read(content, text, delimiter, area), konect[1] if konect else None)
+    structure = konect[1] if konect else "directed" if says_directed else None
+    return EdgeCells(read(content, text, delimiter, area), structure)
 
 
 def _with_header(text: str) -> str:

@@ -13,7 +13,7 @@ from qapcuda._problem.matrices import Indices, SparseMatrix
 from qapcuda._problem.names import Table
 from qapcuda._problem.numbers import Matrix
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?|[0-9]\.[0-9]+e\+0[0-9]")  # also as floats
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,14 @@ class Edges:
 
     def numbered(self) -> "Edges":
         """With integers for names, in their order, if all the names are such."""
-        if not all(_INTEGER.fullmatch(str(name)) for name in self.nodes):
+        texts = [str(name) for name in self.nodes]
+        if not all(map(_INTEGER.fullmatch, texts)):
             return self
-        numbers = np.array([int(str(name)) for name in self.nodes], np.int64)
-        rank = numbers.argsort().argsort()
-        nodes = np.sort(numbers).tolist()
-        return replace(self, nodes=nodes, first=rank[self.first], second=rank[self.second])
+        numbers = [float(text) if "." in text else int(text) for text in texts]
+        if any(number % 1 for number in numbers):
+            return self
+        nodes, rank = np.unique([int(number) for number in numbers], return_inverse=True)
+        return replace(self, nodes=nodes.tolist(), first=rank[self.first], second=rank[self.second])
 
     def _summed(self) -> SparseMatrix:
         """Repeated weights add up, but an edge without a weight is there or not."""

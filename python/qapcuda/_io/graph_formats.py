@@ -29,11 +29,13 @@ _METIS_SIZES = re.compile(
     _COMMENTS + r"(\d{1,9})[ \t]+(\d{1,12})(?:[ \t]+([01]{1,3}))?(?:[ \t]+(\d{1,3}))?[ \t]*\n"
 )
 _SIF_LINE = re.compile(r"\S+[ \t]+(pp|pd|pr|rc|cr|gl|pm|mp)[ \t]+\S.*|\S+|")
+_SIF_HEADER = re.compile(r"\A\S+\s+(interaction|relation|type)\S*\s+\S+(?=\n)", re.IGNORECASE)
+_PAJEK = re.compile(r"\s*(?:(?:%|\*network).*\n\s*)*\*vertices\s+\d", re.IGNORECASE)
+_BY_NETWORKX = re.compile(r"#.*\n# GMT .*\n#")  # the start of its adjacency lists
 _OF_NETWORKX = {
     "GraphML": re.compile(r"\s*<.*?<graphml\b|\s*<graphml\b", re.DOTALL),
     "GEXF": re.compile(r"\s*<.*?<gexf\b|\s*<gexf\b", re.DOTALL),
     "GML": re.compile(r"\s*(?:(?:#|Creator|Version).*\n\s*)*graph\s*\["),
-    "Pajek": re.compile(r"\s*(?:(?:%|\*network).*\n\s*)*\*vertices\s+\d", re.IGNORECASE),
 }
 
 
@@ -56,11 +58,13 @@ class GraphText(NamedTuple):
 
 def read_own_format(file: GraphText) -> Edges | None:
     """None if the file is a table."""
+    if _PAJEK.match(file.text[:_GLANCE]) or file.suffix in (".tgf", ".dot", ".gv"):
+        raise file.error("this format is not read; export the graph as GraphML or as an edge list")
     readers: list[Callable[[GraphText], Edges | None]] = [
         _of_networkx,
         _matrix_market,
         _metis,
-        _sif,
+        _sif_or_adjacency,
     ]
     return next(filter(None, (reader(file) for reader in readers)), None)
 
@@ -72,12 +76,16 @@ def _of_networkx(file: GraphText) -> Edges | None:
     networkx = import_extra("networkx", "networkx")
     try:
         if layout == "GML":
-            graph = networkx.parse_gml(file.text, label="id")
+            text = re.sub(r"(?<=\s)(-?\d+)(?=[eE][-+]?\d+\s)", r"\1.0", file.text)  # as GML has it
+            text = (
+                text
+                if "multigraph" in text
+                else re.sub(r"graph\s*\[", r"\g<0> multigraph 1", text, count=1)
+            )
+            graph = networkx.parse_gml(text, label="id")
             labels = dict(graph.nodes(data="label"))
             if len({*labels.values()} - {None}) == len(labels):
                 graph = networkx.relabel_nodes(graph, labels)
-        elif layout == "Pajek":
-            graph = networkx.parse_pajek(file.text)
         else:
             graph = getattr(networkx, f"read_{layout.lower()}")(io.BytesIO(file.content.data))
     except Exception as error:  # networkx lets through whatever its parsers raise
@@ -178,7 +186,9 @@ def _metis(file: GraphText) -> Edges | None:
         return _neighbours(file, sizes, text)
     except ValueError:
         widths = {len(line.split()) for line in text.split("\n", 1000)[:1000]} - {0}
-        if is_named and widths not in ({2}, {3}):  # which an edge list would have
+        if is_named and (
+            2 < lines == n != int(sizes[2]) or widths not in ({2}, {3})
+        ):  # no edge list
             raise
         return None
 
@@ -209,22 +219,26 @@ def _neighbours(file: GraphText, sizes: re.Match[str], text: str) -> Edges:
     return Edges(reading, list(range(1, n + 1)), first, second, weights, is_matrix=True)
 
 
-def _sif(file: GraphText) -> Edges | None:
-    """Cytoscape's lines have a node, a kind of edge, and any number of other nodes."""
-    lines = file.text[:_GLANCE].split("\n")[:100]
-    matches = [_SIF_LINE.fullmatch(line.strip()) for line in lines]
-    if file.suffix != ".sif" and not (all(matches) and sum(bool(k and k[1]) for k in matches) > 1):
+def _sif_or_adjacency(file: GraphText) -> Edges | None:
+    """Each line has a node and any number of others. In Cytoscape's, a kind of edge parts them."""
+    glance = file.text[:_GLANCE]
+    matches = [_SIF_LINE.fullmatch(line.strip()) for line in glance.split("\n")[:100]]
+    is_sif = file.suffix == ".sif" or (all(matches) and sum(bool(k and k[1]) for k in matches) > 1)
+    if not is_sif and file.suffix != ".adjlist" and not _BY_NETWORKX.match(glance):
         return None
-    found, _ = split(file.content, file.text, "\t" if "\t" in file.text else " ")
+    if not is_sif and "{" in glance:
+        raise file.error("multiline adjacency lists are not read; write an edge list")
+    text = _SIF_HEADER.sub("", file.text) if is_sif else re.sub("(?m)^#.*", "", file.text)
+    found, _ = split(file.content, text, "\t" if "\t" in text else " ")
     words, codes = tidied(found)
-    for row in np.flatnonzero(np.bincount(found.rows) == 2)[:1].tolist():
+    for row in np.flatnonzero((np.bincount(found.rows) == 2) & is_sif)[:1].tolist():
         raise file.error("a line of SIF has a node, a kind of edge and other nodes", row + 1)
     starts = np.searchsorted(found.rows, found.rows)
     places = np.arange(len(codes)) - starts
-    nodes, positions = np.unique(codes[places != 1], return_inverse=True)
-    number = np.zeros(len(codes), np.intp)
-    number[places != 1] = positions
-    kinds = np.unique(codes[places == 1]).tolist()
-    remarks = [f"the kinds {listed(words.texts.at(kinds))} count alike"] * (len(kinds) > 1)
-    first, second = number[starts[places > 1]], number[places > 1]
-    return Edges(file.reading("SIF", *remarks), words.texts.at(nodes.tolist()), first, second, None)
+    is_kind, number = (places == 1) & is_sif, np.zeros(len(codes), np.intp)
+    nodes, number[~is_kind] = np.unique(codes[~is_kind], return_inverse=True)
+    kinds = words.texts.at(np.unique(codes[is_kind]).tolist())
+    remarks = [f"the kinds {listed(kinds)} count alike"] * (len(kinds) > 1)
+    reading = file.reading("SIF" if is_sif else "adjacency list", *remarks)
+    ends = number[starts[places > is_sif]], number[places > is_sif]
+    return Edges(reading, words.texts.at(nodes.tolist()), *ends, None)

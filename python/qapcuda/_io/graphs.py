@@ -33,8 +33,8 @@ def read_graph(
     `print(graph.reading)` says how the file was understood.
 
     Args:
-        path: An edge list or an adjacency matrix, as text or xlsx; a Matrix Market, METIS or SIF
-            file; or, with networkx, a GraphML, GEXF, GML or Pajek file. Its name may go on to a
+        path: An edge list or an adjacency matrix, as text or xlsx; a Matrix Market, METIS, SIF or
+            .adjlist file; or, with networkx, a GraphML, GEXF or GML file. Its name may go on to a
             sheet, a range or columns, as for `read_table`.
         directed: Whether edges have directions. By default they have if the file says so, if its
             matrix is not symmetric, or if an edge has another weight the other way.
@@ -93,10 +93,11 @@ def _read_edges(content: Content, text: str | None, request: Request) -> Edges:
         cells, structure = read_edge_cells(content, text, selection.area)
     if not cells.height:
         raise ValueError(f"{content.path} holds no edges")
-    if structure and not selection.columns:
+    is_konect = structure in ("sym", "asym", "bip")
+    if is_konect and not selection.columns:
         cells = cells[:, :3]  # KONECT's fourth column is a time
         request = replace(request, selection=replace(selection, layout="list"))
-    nodes = None if selection.area or structure else stated_nodes(cells)
+    nodes = None if selection.area or is_konect else stated_nodes(cells)
     entries, frame = read_entries(cells[1:, :].trimmed() if nodes else cells, request)
     fit = entries.fit
     if fit.is_listed:
@@ -108,7 +109,8 @@ def _read_edges(content: Content, text: str | None, request: Request) -> Edges:
         entries.columns.astype(np.intp),
         None if fit.is_pairs else entries.values,
         {"asym": True, "sym": False, "bip": False}.get(structure or ""),
-        is_matrix=not fit.is_listed,
+        is_matrix=not fit.is_listed
+        or structure == "directed",  # SNAP says so of symmetric ones too
     )
     if nodes:
         return _among(edges, nodes)

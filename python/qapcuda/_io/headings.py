@@ -35,10 +35,10 @@ NODE = _set("node vertex qubit head tail") | FACILITY | LOCATION
 ACTOR = _set("gene protein interactor regulator tf neuron pre post user author actor parent child")
 PART = _set("part product item job order sku material article patient case component teil artikel")
 ROUTE = _set("route routing sequence path pathway arbeitsplan")
-STEP = _set("op oper opn operation step stage seq sequence process stop visit schritt vorgang")
+STEP = _set("op oper opn operation step stage seq sequence process stop opr schritt vorgang")
 STATION = _set(
     "center centre workcenter workcentre wc machine department dept station workstation resource "
-    "facility equipment room ward location arbeitsplatz maschine"
+    "facility equipment room ward location activity arbeitsplatz maschine"
 )
 LABEL = _set("id no nr number code key")
 _FILLERS = _set(
@@ -66,7 +66,7 @@ SIZE = _set(
 )
 CELLS = _set("cell block tile zelle")
 AREA = _set("area sqm sqft sq square footprint fläche surface superficie")
-EXTENT = _set("width breadth length depth height w b l d h breite länge tiefe")
+EXTENT = _set("width breadth length depth height w l d h breite länge tiefe")
 CAPACITY = _set("capacity seat slot core cpu bed size max maximum limit kapazität plätze")
 FLOOR = _set("floor level storey story building elevation altitude etage étage stock geschoss")
 DEGREES = _set("lat latitude lon lng long longitude")
@@ -79,6 +79,7 @@ TOTAL = _set("total subtotal sum σ ∑ summe gesamt totaal totale suma 合計 �
 
 _TITLES = {
     "flow": r"flow\w*|(?!over|cash)\w+flows?",
+    "routes": r"rout\w+",
     "distance": r"dists?|distan\w*|distmat\w*",
     "graph": r"edge|link|graph|network|adjacency",
     "nodes": r"node|feature|score|similarity",

@@ -19,7 +19,7 @@ from qapcuda._io.sketch import read_sketch
 from qapcuda._io.text import PathLike, read_content
 from qapcuda._io.workbook import Workbook, check_title
 from qapcuda._problem.floor import Drawing, Floor
-from qapcuda._problem.names import Names, Table
+from qapcuda._problem.names import Lookup, Names, Table
 from qapcuda._problem.places import located
 
 Plan = Mapping[Hashable, Any]
@@ -122,10 +122,14 @@ def _as_csv(rows: list[tuple[object, ...]]) -> str:
 def _holds_a_plan(path: PathLike, book: Workbook, title: str, plan: Plan | DrawnPlan) -> bool:
     source = read_content(path), Selection(title), "plan", None
     old = read_sheet(*source)
-    if book.is_marked(title, old) or (
-        old.span.startswith("A1:") and tuple(old.row(0)) in PLAN_HEADERS
-    ):
+    if book.is_marked(title, old):
         return True
+    if old.span.startswith("A1:") and tuple(old.row(0)) in PLAN_HEADERS:
+        who = Lookup(
+            "facility", plan.facilities if isinstance(plan, DrawnPlan) else [*dict(plan.items())]
+        )
+        has_gained_rows = book.is_marked(title) and not all(map(who.matches, old.column(0)[1:]))
+        return bool(old.filled.all() and old.rows[-1] < old.height) and not has_gained_rows
     return isinstance(plan, DrawnPlan) and is_plan_of(
         read_sketch(*source), plan.drawing, plan.facilities, is_styled=book.has_square_cells(title)
     )

@@ -14,7 +14,7 @@ from qapcuda._io.text import Content
 from qapcuda._problem.names import Table
 from qapcuda._problem.numbers import Matrix, as_matrix
 
-_START = re.compile(rb"(\xef\xbb\xbf)?\s*(\d{1,4})[ \t,;]*[\r\n]")
+_START = re.compile(rb"(\xef\xbb\xbf)?(?:\s*[#%].*\n)*\s*(\d{1,4})[ \t,;]*[\r\n]")
 
 
 class SingleRow(NamedTuple):

@@ -58,7 +58,8 @@ def unreadable(source: str, error: Exception) -> ValueError:
 def _mark(title: str, cells: Iterable[tuple[int, int, str]] | None = None) -> str:
     """A sheet's code name. Without cells, only its start, which a renamed copy does not match."""
     start = f"{_MARK}{zlib.crc32(title.casefold().encode()):08x}"
-    return start if cells is None else f"{start}{zlib.crc32(ascii(list(cells)).encode()):08x}"
+    content = ascii([(row, column, text.removesuffix(".0")) for row, column, text in cells or ()])
+    return start if cells is None else f"{start}{zlib.crc32(content.encode()):08x}"
 
 
 class Workbook:
@@ -226,8 +227,8 @@ def _rows(
 
 
 def _cell(attributes: str, name: object) -> str:
-    """Text, so that no name becomes a formula or an error; only positions stay numbers."""
-    if type(name) is int and 0 <= name < 10**15:
+    """Text, so that no name becomes a formula or an error; only plain numbers stay numbers."""
+    if (type(name) is int or isinstance(name, float)) and 0 <= name < 10**15:
         return f"<c {attributes}><v>{name}</v></c>"
     text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", html.escape(str(name)))
     return f'<c {attributes} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from qapcuda._errors import import_extra, listed
+from qapcuda._errors import import_extra, listed, term
 from qapcuda._io.cells import UNSAVED, Area, Block
 from qapcuda._io.collector import Found, collect
 from qapcuda._io.headings import PLAN_HEADER, is_title_for
@@ -38,7 +38,8 @@ def read_xlsx(content: Content, kind: str, title: str | None, area: Area | None)
         sheets = load(data_only=True)
         titles = _candidates(book, sheets, kind) if title is None else [book.find(title) or title]
     if len(titles) != 1 or titles[0] not in sheets:
-        raise ValueError(f"{path} has the sheets {listed(sheets)}; name one, as in {path}:SHEET")
+        advice = f"name the one for {term(kind)}, as in {path}:SHEET"
+        raise ValueError(f"{path} has the sheets {listed(sheets)}; {advice}")
     title = titles[0]
 
     with _reading(path):
@@ -78,7 +79,9 @@ def _candidates(book: Workbook, sheets: dict[str, Any], kind: str) -> list[str]:
     if kind != "plan":  # one that was added to the workbook must not confuse the next run
         plans = [title for title in filled if book.is_marked(title) or _is_plan(sheets[title])]
         filled = [title for title in filled if title not in plans] or filled
-    return [title for title in filled if is_title_for(kind, title)] or filled or list(sheets)[:1]
+    named = [title for title in filled if is_title_for(kind, title)]
+    routes = [title for title in filled if kind == "flow" and is_title_for("routes", title)]
+    return named or routes or filled or list(sheets)[:1]
 
 
 def _is_plan(sheet: Any) -> bool:

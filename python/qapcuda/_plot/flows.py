@@ -42,7 +42,7 @@ def draw_flows(ax: Any, flows: Stored, at: Floats, colour: str = LINE) -> list[s
     lines.set_alpha(0.3 + 0.35 * share)
     ax.add_collection(lines)
     which = f"the {len(order)} heaviest of {count}" if count > most else "the"
-    ties = ", the shorter of equals" * bool(is_tied)
+    ties = ", and of equal ones the shortest" * bool(is_tied)
     return [f"lines: {which} flows{ties}", *["red: negative"] * bool(is_negative.any())]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qapcuda._errors import listed, term, warn
 from qapcuda._problem.labels import Labels
-from qapcuda._problem.names import Lookup, Names, Table, as_labels, positions
+from qapcuda._problem.names import Lookup, Names, Table, as_labels, look_alike, positions
 
 MOST = 10**9
 
@@ -54,7 +54,9 @@ def given_counts(option: str, value: Any, kind: str, names: Names, least: int) -
 def warn_of_missing(value: Any, missing: list[Hashable]) -> None:
     """From a file, a name is more likely lost than left out."""
     if missing and (reading := getattr(value, "reading", None)):
-        warn(f"{reading._source} lacks {listed(missing)}; each counts 1")
+        twin = look_alike(str(missing[0]), map(str, value.index))
+        hint = f"; is {missing[0]!r} a slip for {twin!r}?" if twin else ""
+        warn(f"{reading._source} lacks {listed(missing)}; each counts 1{hint}")
 
 
 def by_position(source: str, value: Any, kind: str, names: Names) -> Iterable[tuple[int, Any]]:

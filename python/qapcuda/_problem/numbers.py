@@ -4,6 +4,7 @@ import contextlib
 import decimal
 import math
 import numbers
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -48,6 +49,7 @@ def as_matrix(name: str, value: Any, side: int = 0) -> Matrix:
         array = array.reshape(0, 0)
     if array.ndim != 2:
         found = f"shape {array.shape}" if array.ndim else f"type {type(value).__name__}"
+        found += "; read_table and read_graph read files" * isinstance(value, str | os.PathLike)
         raise ValueError(f"{name} must be a matrix with two dimensions, but has {found}")
     check_size(name, *array.shape, side=side)
     if array.size == 0:

@@ -14,4 +14,4 @@ def gap_percent(cost: float, reference: float | None) -> float | None:
 
 def describe_bound(cost: float, bound: float) -> str:
     share = abs(gap_percent(bound, cost) or 0)
-    return f"bound {format_cost(bound)}" + (f", {share:.3g}% away" if share else "")
+    return f"bound {format_cost(bound)}" + (f", {share:.3g}% away from the cost" if share else "")

@@ -203,7 +203,8 @@ def _tolerable_slowdown(widening: float, generations_left: float) -> float:
     """How much slower each island may be, for `widening` times as many to be the better search.
 
     They are worth a power of their number, which rises with the length of the run: a population
-    needs generations to get anywhere, and then gains little from more. `./run bench widths` measures it.
+    needs generations to get anywhere, and then gains little from more.
+    `./run bench widths` measures that.
     """
     shortness = _HALFWAY_GENERATIONS / (generations_left + _HALFWAY_GENERATIONS)
     worth: float = widening ** (_MOST_POWER - (_MOST_POWER - _LEAST_POWER) * shortness)

@@ -67,7 +67,9 @@ def _claims(frame: Frame, request: Request) -> list[Claim]:
     if request.kind in _FIRST and (only := _FIRST[request.kind](frame, request)):
         return [only]
     usual: list[_Reader] = [lists.claim] if request.selection.columns else _OF_AMOUNTS
-    claims = filter(None, (reader(frame, request) for reader in _READERS.get(request.kind, usual)))
+    claims = [c for reader in _READERS.get(request.kind, usual) if (c := reader(frame, request))]
+    if request.is_graph and not request.selection.layout:  # uneven rows may list neighbours
+        claims = [claim for claim in claims if claim.layout != "triangle"]
     return [claim for claim in claims if request.selection.layout in (None, claim.layout)]
 
 

@@ -12,6 +12,8 @@ from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.layouts.list_headers import are_linked, named_ends, with_header_in_place
 from qapcuda._io.layouts.names import counts_up
 
+_FIRST_TIME = 6e8  # seconds since 1970
+
 
 def claim(frame: Frame, request: Request) -> Claim | None:
     selection, table = request.selection, with_header_in_place(frame.table)
@@ -21,6 +23,10 @@ def claim(frame: Frame, request: Request) -> Claim | None:
         return refusal(table, 0, "an edge needs two nodes", is_sure=True)
     if [title.casefold() for title in table.row(0)[:2]] == ["id", "label"]:
         return refusal(table, 0, "this is a table of nodes; give that of the edges", is_sure=True)
+    is_uneven = table.sheet.delimiter == " " and table.width > 3 and not table.filled.all()
+    if is_uneven and not table.is_text.any() and table.filled[0, 0]:
+        message = "the rows differ in length; if they list neighbours, name the file .adjlist"
+        return refusal(table, 0, message, is_sure=True)
     is_named = all(named_ends(table, request))
     if not (is_named or selection.layout) and _may_be_a_matrix(frame, request):
         return None
@@ -41,8 +47,9 @@ def _may_be_a_matrix(frame: Frame, request: Request) -> bool:
     if table.width == 2 or not table.is_square:
         return False
     is_labelled = table.row(0)[1:] == table.column(0)[1:] and table[:1, 1:].is_distinct
+    is_worded = bool(table.is_text.any())
     is_labelled = is_labelled and not table.filled[0, 0]
-    return is_labelled or (request.is_hollow(table) and not table.is_text.any())
+    return is_labelled if is_worded else request.is_hollow(table)
 
 
 def _doubts(table: Block, fit: Fit) -> list[str]:
@@ -56,6 +63,22 @@ def _doubts(table: Block, fit: Fit) -> list[str]:
             f"{sheet.source}: the first row is read as an edge, though no other names "
             f"{first[0]!r} or {first[1]!r}; if it is a header, give "
             f"{sheet.selecting(','.join(first[:2]))}, and if not, {sheet.selecting('list')}"
+        ]
+    ends = fit.request.numbers(table[:, :2])
+    counts_nodes = table.height > 2 and ends[0, 0] - ends[1:].max() in (0, 1)
+    if fit.is_pairs and counts_nodes and ends[0, 1] == table.height - 1:
+        return [
+            f"{sheet.source}: the first row is read as an edge; if it counts the nodes and edges, "
+            f"give {sheet.selecting(table[1:, :].span)}, and if not, {sheet.selecting('list')}"
+        ]
+    weights = fit.request.numbers(fit.cells)
+    if (
+        not (has_header or fit.is_pairs)
+        and _FIRST_TIME < weights.min() <= weights.max() < 5 * _FIRST_TIME
+    ):
+        return [
+            f"{sheet.source}: the third column is read as weights; if it holds times, give "
+            f"{sheet.selecting('A,B')}, and if not, {sheet.selecting('list')}"
         ]
     body = table[int(has_header) :, :]
     if table.width == 3 and not fit.is_pairs and body.height > 1 and counts_up(body.column(0)):

@@ -25,7 +25,7 @@ _OTHER_WORDS = {
     "flow": headings.DISTANCE - {"m"} | {"area"},
     "distance": headings.FLOW | {"width"},
     "corridors": headings.FLOW | {"width"},
-    "graph": headings.LABEL | headings.DATE | {"timestamp", "timeset", "type", "label"},
+    "graph": headings.LABEL | headings.DATE | {"timestamp", "timeset", "type", "label", "layer"},
     "linear": headings.SIZE | headings.PERMISSION,
     "allowed": headings.COST | headings.SIZE,
 }
@@ -91,6 +91,13 @@ def has_header(table: Block, request: Request) -> bool:
     holds_amounts = request.amounts_in(below).any(axis=0) & (
         2 * words[1:].sum(axis=0) < below.height
     )
+    if (
+        request.is_square
+        and not first[0]
+        and below.filled[:, 0].all()
+        and counts_up(first[1:], [0])
+    ):
+        return True  # as pandas heads a frame that has no headings
     recurs = bool(np.isin(table.codes[0, :2], table.codes[1:, :2]).any())
     for c in np.flatnonzero(words[0]).tolist():
         if (c > 1 or holds_amounts[c]) and is_amount_heading(first[c], request, exactly=recurs):
@@ -125,7 +132,7 @@ def _heads_its_ends(sample: Block, request: Request) -> bool:
     start = int(sample.width > 2 and not sample.filled[0, 0])
     titles, names = sample.row(0)[start : start + 2], below[:9, start : start + 2]
     are_alike = _stem(titles[0]) in map(_stem, names.names_of(names.codes.ravel()))
-    if below.height and (start or headings.are_twins(*titles)) and not are_alike:
+    if below.height and (start or (headings.are_twins(*titles) and not are_alike)):
         return True
     if request.is_graph and any(means(title, _OF_NODES) for title in titles):
         return True

@@ -23,6 +23,7 @@ from qapcuda._io.layouts.list_totals import total_rows, without_blank_repeats
 from qapcuda._io.layouts.names import listed_names
 
 _ROOM_NUMBERS = 100  # and upwards
+_NO_AMOUNT = frozenset(["shift", "date", "id", "step"])
 _ORDER = frozenset(["order", "basket", "invoice", "transaction"])
 _NEEDS_NAMES = "a list needs two names in each row: from, to, amount"
 
@@ -199,14 +200,16 @@ def _warnings(fit: Fit, selecting: str, *, is_named: bool) -> list[str]:
     sheet, request, doubts = fit.cells.sheet, fit.request, []
     if request.is_graph:
         return []
-    if not fit.is_pairs and is_of_other_meaning(fit.headings[2], request):
+    amount = "" if fit.is_pairs else fit.headings[2]
+    if is_of_other_meaning(amount, request) or headings.means(amount, _NO_AMOUNT):
         doubts.append(f"the column {fit.headings[2]!r} is read as {term(request.kind)}")
     if totals := {"Total", "TOTAL", "Grand Total"} & {*fit.rows, *fit.columns}:
         doubts.append(f"{min(totals)!r} is read as a name, since its amounts are no sums")
     if request.kind == "flow" and not is_named and _has_two_sorts_of_name(fit):
         doubts.append(
             f"{fit.headings[0]!r} and {fit.headings[1]!r} are read as the ends of flows, but they "
-            "name things of two sorts, as a list of orders and items or a route sheet would"
+            "name things of two sorts, as orders and items do; for a route sheet, give "
+            f"{sheet.selecting('routes')}"
         )
     return [f"{sheet.source}: {doubt}; if that is meant, give {selecting}" for doubt in doubts]
 
