@@ -99,7 +99,8 @@ def test_only_a_changed_source_causes_a_build(run, tmp_path):
         ("solve grid4x5 -o plan.csv", []),
         ("solve tai12a --plot=a.png", ["plot"]),
         ("solve --flow A.XLSX:Trips --locations b.xlsx --scheduler here", ["excel", "dask"]),
-        ("match a.txt b.mtx", ["scipy"]),
+        ("match a.txt b.mtx", []),
+        ("match a.txt b.GraphML", ["networkx"]),
         ("check nug30 a.sln", ["datasets"]),
     ],
 )
