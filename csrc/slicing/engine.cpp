@@ -42,6 +42,8 @@ class SlicingEngine final : public PopulationEngine {
     const auto effort = static_cast<int>(lesser<std::int64_t>(island.generation, kMostDoublings));
     const std::int64_t moves = std::int64_t{kFirstMovesToADepartment} * (problem_.movable + 4)
                                << effort;
+    // Where long reheats have stopped gaining, many short ones are likelier to find a better plan.
+    const int rounds = 1 << lesser<std::int64_t>(island.stalls, lesser(effort, kMostHalvings));
     // Where the rules are hard to keep, the cause is often the zones.
     const int tries = island.best_cost < kUnlawful
                           ? 2 + 2 * effort
@@ -57,9 +59,12 @@ class SlicingEngine final : public PopulationEngine {
       if (parents[k] < 0) {
         genes = annealed(founded(problem_, tries, own[0]), kFirstHeat, moves, own[1], workers);
       } else {
-        const double heat = kLeastReheat * (1 + own[0].below(3000) / 1000.0);
-        genes = annealed(Forest::of_genes(problem_, all[parents[k]].places), heat, moves, own[1],
-                         workers);
+        genes = all[parents[k]].places;
+        for (int round = 0; round < rounds && !workers.stopped(); ++round) {
+          const double heat = kLeastReheat * (1 + own[0][round].below(3000) / 1000.0);
+          genes = annealed(Forest::of_genes(problem_, genes), heat, moves / rounds, own[1][round],
+                           workers);
+        }
       }
       children[k].cost = cost_of(genes);
     });

@@ -13,6 +13,8 @@ constexpr int kReheated = 2;  // of those; the rest are new starts
 // Each generation anneals twice as long as the last, up to a limit.
 constexpr int kFirstMovesToADepartment = 100;
 constexpr int kMostDoublings = 7;
+// Each generation without a gain splits a reheat into twice as many rounds, up to a limit.
+constexpr int kMostHalvings = 4;
 
 // A heat of 1 is what a typical department's flows cost over its own width.
 constexpr double kFirstHeat = 1;
