@@ -184,12 +184,21 @@ def test_a_large_graph_stays_sparse(tmp_path):
         ("1 2 1082040961\n2 3 1082041938\n", "if it holds times", ":A,B"),
         ("4 3\n1 2\n2 3\n2 4\n", "if it counts the nodes", ":A2:B4"),
         ("0 11 12\n1 12 13\n2 13 11\n", "first column is read as nodes", ":B,C"),
+        ("0,1\n1,2\n2,3\n3,1\n", "if it numbers the columns", ":A2:B4"),
+        ("0,1,2\n0,2,0.5\n2,3,1.5\n3,1,2.5\n", "if it numbers the columns", ":A2:C4"),
+        ("0,1,2\n0,1,5\n1,2,7\n2,3,4\n", "if it numbers the columns", ":A2:C4"),
     ],
 )
 def test_a_doubt_is_a_warning_with_its_way_out(read, content, message, part):
     with pytest.warns(UserWarning, match=f"{message}.*graph{part}"):
         guessed = read(content)
     assert read(content, part=":list") == guessed != read(content, part=part)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("content", ["0,1\n1,2\n2,3\n3,4\n", "0,1,2\n1,2,5\n2,3,1.5\n3,0,4\n"])
+def test_a_first_edge_like_the_rest_is_no_header(read, content):
+    assert (0, 1) in read(content)
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,19 @@ def test_columns_may_be_headed_by_the_letters_of_the_rows(read):
     assert (table.columns, table.values[1, 2]) == (["A. Cut", "B. Bend", "C. Ship"], 3)
 
 
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("From,P,Q,R,All\nP,,1,2,1.5\nQ,3,,4,3.5\nR,5,6,,5.5\nAll,4,3.5,3,3.5\n", "P Q R"),
+        ("From,P,Q,R,All\nP,,1,2,1.5\nQ,3,,4,3.5\nR,5,6,,5.5\nAll,4,3.5,3,\n", "P Q R All"),
+        (",P,Q,R,(blank)\nP,,1,2,\nQ,3,,4,\nR,5,6,,\n(blank),,,,\n", "P Q R"),
+        (",P,Q,R,(blank)\nP,,1,2,\nQ,3,,4,8\nR,5,6,,\n(blank),,,,\n", "P Q R (blank)"),
+    ],
+)
+def test_a_pivot_tables_means_and_empty_group_are_no_departments(read, text, names):
+    assert read(text).index == names.split()
+
+
 def test_a_department_called_total_care_is_no_total(read):
     table = read(",Lab,Ward,Total Care\nLab,0,2,9\nWard,1,0,4\nTotal Care,5,6,0\n")
     assert table.index == ["Lab", "Ward", "Total Care"]

@@ -11,6 +11,7 @@ from qapcuda._io.layouts.fit import Claim, Fit, Request, refusal
 from qapcuda._io.layouts.framing import Frame
 from qapcuda._io.layouts.list_headers import are_linked, named_ends, with_header_in_place
 from qapcuda._io.layouts.names import counts_up
+from qapcuda._io.layouts.totals import Floats
 
 _FIRST_TIME = 6e8  # seconds since 1970
 
@@ -72,6 +73,11 @@ def _doubts(table: Block, fit: Fit) -> list[str]:
             f"give {sheet.selecting(table[1:, :].span)}, and if not, {sheet.selecting('list')}"
         ]
     weights = fit.request.numbers(fit.cells)
+    if not has_header and _may_be_pandas_header(table, weights):
+        return [
+            f"{sheet.source}: the first row is read as an edge; if it numbers the columns, "
+            f"give {sheet.selecting(table[1:, :].span)}, and if not, {sheet.selecting('list')}"
+        ]
     if (
         not (has_header or fit.is_pairs)
         and _FIRST_TIME < weights.min() <= weights.max() < 5 * _FIRST_TIME
@@ -91,3 +97,14 @@ def _doubts(table: Block, fit: Fit) -> list[str]:
                 f"give {others}, and if not, {sheet.selecting('list')}"
             ]
     return []
+
+
+def _may_be_pandas_header(table: Block, weights: Floats) -> bool:
+    """It writes 0,1,2 over unnamed columns. As an edge, that would be unlike the rest."""
+    if table.sheet.delimiter != "," or table.height < 4 or not counts_up(table.row(0), [0]):
+        return False
+    ends = table.codes[:, :2]
+    leaves = np.flatnonzero(np.bincount(ends.ravel()) == 1)
+    is_repeated = (ends[1:] == ends[0]).all(axis=1).any()
+    is_the_only_leaf = leaves.tolist() == [ends[0, 0]]
+    return bool(is_the_only_leaf or is_repeated or (weights[1:] % 1 != 0).all())

@@ -156,6 +156,7 @@ def without_margins(parts: Parts, request: Request) -> Parts:
     header = parts.top
     parts = parts.dropping([], _legend(parts, request), "the notes")
     parts = parts.dropping([], _remarks(parts, request), "the remarks")
+    parts = parts.dropping(*_blank_groups(parts), "the empty group")
     rows, columns = parts.rows, parts.columns
     parts = parts.dropping(_figures(rows, columns), _figures(columns, rows), "the other figures")
     if not parts.cells.codes.size:
@@ -193,6 +194,14 @@ def _remarks(parts: Parts, request: Request) -> list[int]:
         return headings.means(name, headings.REMARK) or bool(is_prose[c] and may_be_prose)
 
     return [c for c, name in enumerate(parts.columns) if name not in known and is_remark(c, name)]
+
+
+def _blank_groups(parts: Parts) -> tuple[list[int], list[int]]:
+    """Excel's pivot table has such a row and column if its source takes in empty rows."""
+    rows = [r for r, name in enumerate(parts.rows) if name == "(blank)"]
+    columns = [c for c, name in enumerate(parts.columns) if name == "(blank)"]
+    has_amounts = parts.cells[rows, :].filled.any() or parts.cells[:, columns].filled.any()
+    return ([], []) if has_amounts else (rows, columns)
 
 
 def _figures(names: list[str], opposite: list[str]) -> list[int]:

@@ -85,6 +85,14 @@ def find_totals(
     return Totals(*dropped, doubtful)
 
 
+def _may_be_means(values: Floats) -> bool:
+    """Whether the last column lies among each row's amounts, as pandas' margins do by default."""
+    given, terms = values[:, -1], values[:, :-1]
+    least = np.where(terms != 0, terms, np.inf).min(axis=1)
+    is_among = (least * (1 - _ROUNDING) <= given) & (given <= terms.max(axis=1) * (1 + _ROUNDING))
+    return bool(given[-1] and np.where(terms.any(axis=1), is_among, given == 0).all())
+
+
 def _is_total(
     values: Floats,
     edge: int,
@@ -103,6 +111,8 @@ def _is_total(
     is_stray = square and (width > height if others is None else name not in others)
     is_suggested = suggests_total(name or "")
     if (is_suggested and is_stray) or (headings.is_total(name or "") and (edge or not square)):
+        return True
+    if name == "All" and edge and _may_be_means(values):
         return True
     if width < 3 or (not is_stray and len(_Sums.of(values[:_GLANCE], edge).misses) > 1):
         return False
