@@ -40,7 +40,8 @@ MAY_INCLUDE = {
 
 @pytest.mark.parametrize("folder", MAY_INCLUDE)
 def test_a_native_folder_includes_only_those_below_it(folder):
-    text = "".join(path.read_text() for path in (ROOT / "csrc" / folder).rglob("*.*"))
+    paths = (ROOT / "csrc" / folder).rglob("*.*")
+    text = "".join(path.read_text() for path in paths if path.suffix != ".pyc")
     included = set(re.findall(r'#include "(\w+)/', text))
     assert included
     assert included <= MAY_INCLUDE[folder] | {folder}
