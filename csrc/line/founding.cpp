@@ -165,8 +165,7 @@ Indices multilevel_order(const Stretch& stretch, Cooling cooling, Random random,
 Indices spectral_order(const Stretch& stretch, Random random, Workers& workers) {
   const Grouping parts = parts_of(stretch);
   Indices order = sorted_by(fiedler_vector(stretch, parts, kSpectralSteps, random, workers));
-  std::stable_sort(order.begin(), order.end(),
-                   [&](int a, int b) { return parts.group_of[a] < parts.group_of[b]; });
+  sparse::rank_by(order, [&](int block) { return parts.group_of[block]; });
   const Indices reversed(order.rbegin(), order.rend());
   return stretch.score(reversed) < stretch.score(order) ? reversed : order;
 }
