@@ -36,7 +36,7 @@ def claim(frame: Frame, request: Request) -> Claim | None:
 
     def read() -> Fit:
         fit = lists.read(table, request)
-        return fit if selection.layout else replace(fit, warnings=_doubts(table, fit))
+        return fit if selection.layout else replace(fit, warnings=_warnings(table, fit))
 
     return Claim("list", True, read)
 
@@ -53,50 +53,43 @@ def _may_be_a_matrix(frame: Frame, request: Request) -> bool:
     return is_labelled if is_worded else request.is_hollow(table)
 
 
-def _doubts(table: Block, fit: Fit) -> list[str]:
-    """Nothing but the shape of the graph speaks against how these were read."""
-    sheet, first = table.sheet, table.row(0)
+def _warnings(table: Block, fit: Fit) -> list[str]:
+    if not (found := _doubt(table, fit)):
+        return []
+    doubt, other_reading = found
+    if_so, if_not = map(table.sheet.selecting, (other_reading, "list"))
+    return [f"{table.sheet.source}: {doubt}, give {if_so}, and if not, {if_not}"]
+
+
+def _doubt(table: Block, fit: Fit) -> tuple[str, str] | None:
+    """What the graph's shape speaks against, and the selection that would read it otherwise."""
+    first, as_an_edge = table.row(0), "the first row is read as an edge"
     has_header = fit.cells.rows[0] > table.rows[0]
     is_apart = not np.isin(table.codes[0, :2], table.codes[1:, :2]).any()
     could_be_one = fit.is_pairs and table.is_text[0, :2].all() and is_apart
     if could_be_one and not has_header and are_linked(table[1:, :2]):
-        return [
-            f"{sheet.source}: the first row is read as an edge, though no other names "
-            f"{first[0]!r} or {first[1]!r}; if it is a header, give "
-            f"{sheet.selecting(','.join(first[:2]))}, and if not, {sheet.selecting('list')}"
-        ]
+        reason = f"though no other names {first[0]!r} or {first[1]!r}"
+        return f"{as_an_edge}, {reason}; if it is a header", ",".join(first[:2])
     ends = fit.request.numbers(table[:, :2])
     counts_nodes = table.height > 2 and ends[0, 0] - ends[1:].max() in (0, 1)
     if fit.is_pairs and counts_nodes and ends[0, 1] == table.height - 1:
-        return [
-            f"{sheet.source}: the first row is read as an edge; if it counts the nodes and edges, "
-            f"give {sheet.selecting(table[1:, :].span)}, and if not, {sheet.selecting('list')}"
-        ]
+        return f"{as_an_edge}; if it counts the nodes and edges", table[1:, :].span
     weights = fit.request.numbers(fit.cells)
     if not has_header and _may_be_pandas_header(table, weights):
-        return [
-            f"{sheet.source}: the first row is read as an edge; if it numbers the columns, "
-            f"give {sheet.selecting(table[1:, :].span)}, and if not, {sheet.selecting('list')}"
-        ]
+        return f"{as_an_edge}; if it numbers the columns", table[1:, :].span
     if (
         not (has_header or fit.is_pairs)
         and _FIRST_TIME < weights.min() <= weights.max() < 5 * _FIRST_TIME
     ):
-        return [
-            f"{sheet.source}: the third column is read as weights; if it holds times, give "
-            f"{sheet.selecting('A,B')}, and if not, {sheet.selecting('list')}"
-        ]
+        return "the third column is read as weights; if it holds times", "A,B"
     body = table[int(has_header) :, :]
     if table.width == 3 and not fit.is_pairs and body.height > 1 and counts_up(body.column(0)):
         is_node, is_second = (np.isin(body.codes[:, c], body.codes[:, 1]).mean() for c in (2, 0))
         is_numbered = headings.means(first[0], headings.INDEX) or is_second < 0.5
         if is_node >= 0.5 and is_numbered:
-            others = sheet.selecting(f"{table.letter(1)},{table.letter(2)}")
-            return [
-                f"{sheet.source}: the first column is read as nodes; if it only numbers the rows, "
-                f"give {others}, and if not, {sheet.selecting('list')}"
-            ]
-    return []
+            others = f"{table.letter(1)},{table.letter(2)}"
+            return "the first column is read as nodes; if it only numbers the rows", others
+    return None
 
 
 def _may_be_pandas_header(table: Block, weights: Floats) -> bool:
