@@ -23,7 +23,7 @@ class Edges:
     Attributes:
         weights: None if the file has none.
         is_directed: None if the file does not say.
-        is_matrix: The file gives each way of an undirected edge by itself.
+        gives_both_ways: The file gives each way of an undirected edge by itself.
     """
 
     reading: Reading
@@ -32,7 +32,7 @@ class Edges:
     second: Indices
     weights: Matrix | None
     is_directed: bool | None = None
-    is_matrix: bool = False
+    gives_both_ways: bool = False
 
     def numbered(self) -> "Edges":
         """With integers for names, in their order, if all the names are such."""
@@ -58,7 +58,7 @@ class Edges:
         if self.is_directed is not None:
             return self.is_directed
         matrix = self._summed()
-        if self.is_matrix:
+        if self.gives_both_ways:
             return not is_symmetric(matrix)
         back = matrix.at(matrix.columns, matrix.rows)
         return bool(((back != 0) & (back != matrix.values)).any())

@@ -216,7 +216,7 @@ def _neighbours(file: GraphText, sizes: re.Match[str], text: str) -> Edges:
     if weights is not None and not (weights % 1).any() and abs(weights).max(initial=0) < 2**53:
         weights = weights.astype(np.int64)
     reading = file.reading("METIS", *["the weights of the nodes are not used"] * bool(skipped))
-    return Edges(reading, list(range(1, n + 1)), first, second, weights, is_matrix=True)
+    return Edges(reading, list(range(1, n + 1)), first, second, weights, gives_both_ways=True)
 
 
 def _sif_or_adjacency(file: GraphText) -> Edges | None:

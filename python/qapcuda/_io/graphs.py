@@ -109,8 +109,8 @@ def _read_edges(content: Content, text: str | None, request: Request) -> Edges:
         entries.columns.astype(np.intp),
         None if fit.is_pairs else entries.values,
         {"asym": True, "sym": False, "bip": False}.get(structure or ""),
-        is_matrix=not fit.is_listed
-        or structure == "directed",  # SNAP says so of symmetric ones too
+        # SNAP calls symmetric graphs directed too.
+        gives_both_ways=not fit.is_listed or structure == "directed",
     )
     if nodes:
         return _among(edges, nodes)
